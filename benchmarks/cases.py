@@ -1,0 +1,42 @@
+"""The train and test splits of the real recordings, found through P300NET_DATA."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from p300net.io.dataset import read_dataset
+from p300net.recording import Recording
+
+
+def data_folder() -> Path:
+    if "P300NET_DATA" not in os.environ:
+        raise SystemExit("Set P300NET_DATA to the folder of recordings that docs/benchmarks.md describes.")
+    return Path(os.environ["P300NET_DATA"])
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    train_files: str
+    test_files: str
+    train_trials: str | None = None
+    test_trials: str | None = None
+    text: str | None = None  #: where the test files hold no labels
+
+    def train(self) -> list[Recording]:
+        return read_dataset(sorted(data_folder().glob(self.train_files)), trials=self.train_trials)
+
+    def test(self) -> list[Recording]:
+        files = sorted(data_folder().glob(self.test_files))
+        return read_dataset(files, part="test", trials=self.test_trials, text=self.text)
+
+
+REFERENCE = [
+    *(Case(f"guger {name}", f"guger/{name}.mat", f"guger/{name}.mat") for name in ("s6", "s8", "s10")),
+    *(
+        Case(f"br41nio {name}", f"br41nio/{name}.mat", f"br41nio/{name}.mat", "1-3", "4-5")
+        for name in ("S1", "S2", "S3")
+    ),
+    Case("bci2-iib", "bci2-iib/AAS01[01]*.mat", "bci2-iib/AAS012*.mat", text="HAMPIE"),
+    Case("bci2000", "bci2000/eeg3_1.dat", "bci2000/eeg3_2.dat"),
+]

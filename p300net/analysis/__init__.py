@@ -1,0 +1,1 @@
+"""Judging recordings and models."""

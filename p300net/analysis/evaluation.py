@@ -1,0 +1,127 @@
+"""Scoring a model against labelled recordings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from p300net.decoding.detector import Detector
+from p300net.decoding.offline import Decoded, decode, select_keys
+from p300net.decoding.posterior import Selection
+from p300net.errors import InputError, warn
+from p300net.metrics import bits_per_selection, confusion_matrix, detection_metrics, roc_auc
+from p300net.recording import UNKNOWN, Recording
+
+#: Assumed between keys when no file has two trials to measure it from: the checkerboard study's.
+DEFAULT_PAUSE = 3.5
+
+
+@dataclass(frozen=True)
+class Pace:
+    """Seconds from flash to flash, and the further seconds between trials."""
+
+    interval: float
+    pause: float
+
+    def bits_per_minute(self, accuracy: float, n_keys: int, flashes: float) -> float:
+        return 60 * bits_per_selection(accuracy, n_keys) / (flashes * self.interval + self.pause)
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Single flashes are called targets where their score is above zero. Figures about keys are None
+    where the keys are unknown, and rates where the files hold no timing."""
+
+    auc: float
+    accuracy: float
+    precision: float
+    recall: float
+    f1: float
+    confusion_matrix: list[list[int]]
+    n_trained_on: int
+    text: str | None = None
+    key_accuracy: float | None = None
+    flashes_per_key: float | None = None
+    bits_per_minute: float | None = None
+    accuracy_by_repetitions: list[float] | None = None
+    bits_per_minute_by_repetitions: list[float] | None = None
+    pause_seconds: float | None = None
+
+
+def measure_pace(recordings: Sequence[Recording]) -> Pace | None:
+    intervals, gaps = [], []
+    for recording in recordings:
+        trials = [recording.flashes.onset[rows] for rows in recording.flashes.trials()]
+        intervals += [np.diff(onsets) for onsets in trials]
+        gaps += [after[0] - before[-1] for before, after in zip(trials, trials[1:], strict=False)]
+    steps = np.concatenate(intervals)
+    if not len(steps) or not np.median(steps) > 0:
+        return None
+    interval = float(np.median(steps))
+    return Pace(interval, max(0.0, float(np.median(gaps)) - interval) if gaps else DEFAULT_PAUSE)
+
+
+def evaluate(
+    detector: Detector, recordings: Sequence[Recording], repetitions: int | None = None
+) -> Evaluation:
+    labels = np.concatenate([recording.flashes.target for recording in recordings])
+    if (labels == UNKNOWN).all():
+        raise InputError(
+            f"{recordings[0].name} does not say which flashes were targets. Give what was spelled with --text."
+        )
+    prints = [fingerprint for recording in recordings for fingerprint in recording.fingerprints()]
+    if seen := sum(fingerprint in detector.info.trained_on for fingerprint in prints):
+        warn(
+            f"The model was trained on {seen} of these {len(prints)} trials, so the figures are too good. "
+            "Evaluate on another recording, or on other --trials."
+        )
+    decoded = decode(detector, recordings, repetitions)
+    known = (labels != UNKNOWN) & ~np.isnan(decoded.scores)
+    target, scores = labels[known] == 1, decoded.scores[known]
+    if target.all() or not target.any():
+        raise InputError(
+            f"{target.sum()} of the {len(target)} usable flashes are targets, but both classes are needed. "
+            "Check the labels."
+        )
+    return Evaluation(
+        auc=roc_auc(target, scores),
+        confusion_matrix=confusion_matrix(target, scores > 0),
+        n_trained_on=seen,
+        text=decoded.text,
+        **detection_metrics(target, scores > 0),
+        **_spelling(recordings, decoded),
+    )
+
+
+def _spelling(recordings: Sequence[Recording], decoded: Decoded) -> dict:
+    truth = [key for recording in recordings for key in recording.flashes.attended_keys]
+    if decoded.selections is None or not any(truth):
+        return {}
+
+    def accuracy(selections: list[Selection]) -> float:
+        return float(np.mean([s.key == key for s, key in zip(selections, truth, strict=True) if key]))
+
+    def flashes(selections: list[Selection]) -> float:
+        return float(np.mean([s.flashes for s, key in zip(selections, truth, strict=True) if key]))
+
+    tables = [recording.flashes for recording in recordings]
+    scores = np.split(decoded.scores, np.cumsum([len(table) for table in tables])[:-1])
+    most = max(-(-len(rows) // table.sequence_length) for table in tables for rows in table.trials())
+    steps = [
+        [s for table, own in zip(tables, scores, strict=True) for s in select_keys(table, own, count)]
+        for count in range(1, most + 1)
+    ]
+    figures = {
+        "key_accuracy": accuracy(decoded.selections),
+        "flashes_per_key": flashes(decoded.selections),
+        "accuracy_by_repetitions": [accuracy(step) for step in steps],
+    }
+    if pace := measure_pace(recordings):
+        n_keys = max(len(table.keys) for table in tables)
+        rates = [pace.bits_per_minute(accuracy(s), n_keys, flashes(s)) for s in (decoded.selections, *steps)]
+        figures |= {
+            "bits_per_minute": rates[0],
+            "bits_per_minute_by_repetitions": rates[1:],
+            "pause_seconds": pace.pause,
+        }
+    return figures

@@ -1,0 +1,50 @@
+"""Channel names: when two mean the same electrode, and where a model's channels are in a signal."""
+
+import re
+from collections.abc import Sequence
+
+from p300net.errors import InputError, warn
+
+_OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
+_NUMBERED = re.compile(r"(?:eeg|exg|ch|chan|channel|exg channel)?[ _-]*0*(\d+)")
+
+
+def canonical(name: str) -> str:
+    """One spelling for `Po7`, `EEG PO7-REF`, `EEG_PO7` and `Po7.`; bare digits for a numbered channel."""
+    text = name.strip().lower()
+    if numbered := _NUMBERED.fullmatch(text):
+        return numbered[1]
+    text = re.sub(r"^eeg[ _.:-]+|[ _-]+(ref|le|avg)$", "", text).strip(" .")
+    return _OLD_NAMES.get(text, text)
+
+
+def numbered_names(count: int) -> tuple[str, ...]:
+    """Names for channels that came without any."""
+    return tuple(f"EEG{number}" for number in range(1, count + 1))
+
+
+def _unnamed(names: Sequence[str]) -> bool:
+    return all(canonical(name).isdigit() for name in names)
+
+
+def match_channels(wanted: Sequence[str], present: Sequence[str], source: str) -> list[int]:
+    """The index in `present` of each wanted channel.
+
+    Where one side has only numbers for names and the counts agree, the order is taken to be the same.
+    """
+    names = [canonical(name) for name in present]
+    missing = [name for name in wanted if canonical(name) not in names]
+    if not missing:
+        if twice := [name for name in wanted if names.count(canonical(name)) > 1]:
+            raise InputError(f"{source} has more than one channel called {twice[0]}. Give each its own name.")
+        return [names.index(canonical(name)) for name in wanted]
+    if len(wanted) == len(present) and _unnamed(wanted) != _unnamed(present):
+        warn(
+            f"The channels of {source} ({', '.join(present)}) cannot be matched by name, so they are "
+            f"taken to be {', '.join(wanted)}, in that order."
+        )
+        return list(range(len(wanted)))
+    raise InputError(
+        f"Channel {', '.join(missing)} is needed, but {source} has {', '.join(present)}. "
+        "Rename one with --rename OLD=NEW, or train on the channels that are there."
+    )

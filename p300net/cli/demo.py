@@ -1,0 +1,44 @@
+"""Calibrate and spell with a simulated person."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from p300net.cli.evaluate import describe
+from p300net.cli.options import add_seed, within
+from p300net.cli.output import emit, note, progress_bar
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--strength",
+        type=within(float, 0.0, 100.0),
+        default=1.0,
+        metavar="X",
+        help="of the simulated P300 (default: 1)",
+    )
+    parser.add_argument("--out", type=Path, metavar="DIR", help="keep the run in this folder")
+    add_seed(parser)
+
+
+def run(args: Namespace) -> None:
+    note("Calibrating on 25 keys of simulated EEG, on the 8x9 checkerboard.")
+    from p300net.analysis.evaluation import evaluate
+    from p300net.config import load_config
+    from p300net.decoding.detector import Detector
+    from p300net.simulation import TEST_TEXT, simulate
+    from p300net.training.run import train
+
+    config = load_config(seed=args.seed)
+    with TemporaryDirectory() as scratch, progress_bar("Training") as progress:
+        folder = args.out or Path(scratch)
+        info = train([simulate(seed=config.seed, strength=args.strength)], config, folder, progress=progress)
+        detector = Detector.load(folder)
+    result = evaluate(detector, [simulate(TEST_TEXT, seed=config.seed + 1, strength=args.strength)])
+    lines = [
+        info.validation.summary,
+        f"\nSpelling {TEST_TEXT}:",
+        describe(result),
+        "\nThis EEG is simulated: the figures say nothing about real people.",
+    ]
+    emit(args, {**vars(result), "simulated": True}, "\n".join(lines))

@@ -1,0 +1,53 @@
+"""Measure a model on labelled recordings."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from p300net.cli.options import add_decoding, add_files, add_model, read_files
+from p300net.cli.output import emit, fields
+
+if TYPE_CHECKING:
+    from p300net.analysis.evaluation import Evaluation
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_model(parser)
+    add_files(parser, "test")
+    add_decoding(parser)
+
+
+def run(args: Namespace) -> None:
+    from p300net.analysis.evaluation import evaluate
+    from p300net.decoding.detector import Detector
+
+    result = evaluate(Detector.load(args.model), read_files(args), args.repetitions)
+    emit(args, vars(result), describe(result))
+
+
+def describe(result: Evaluation) -> str:
+    (rejected, false_alarms), (missed, hits) = result.confusion_matrix
+    rows = {
+        "AUC": f"{result.auc:.3f}",
+        "Accuracy": f"{result.accuracy:.1%}",
+        "Precision": f"{result.precision:.1%}",
+        "Recall": f"{result.recall:.1%}",
+        "F1": f"{result.f1:.3f}",
+        "Targets": f"{hits} detected, {missed} missed",
+        "Non-targets": f"{false_alarms} taken for targets, {rejected} rejected",
+    }
+    if result.accuracy_by_repetitions is None:
+        return fields(rows)
+    rates = result.bits_per_minute_by_repetitions
+    rows["Text"] = str(result.text)
+    rows["Keys right"] = f"{result.key_accuracy:.0%}, with {result.flashes_per_key:.0f} flashes a key"
+    rows["Bits a minute"] = (
+        f"{result.bits_per_minute:.1f}, with pauses of {result.pause_seconds:.1f} s"
+        if rates
+        else "unknown: there are no onsets"
+    )
+    table = ["Repetitions  Keys right" + ("  Bits a minute" if rates else "")]
+    for index, accuracy in enumerate(result.accuracy_by_repetitions):
+        table.append(f"{index + 1:>11}  {accuracy:>10.0%}" + (f"  {rates[index]:>13.1f}" if rates else ""))
+    return "\n".join([fields(rows), "", *table])

@@ -1,0 +1,85 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from p300net.recording import Recording
+
+Number = TypeVar("Number", int, float)
+
+
+def within(kind: type[Number], least: Number, most: Number) -> Callable[[str], Number]:
+    """An argument type for a number in a range."""
+
+    def parse(text: str) -> Number:
+        try:
+            if least <= (value := kind(text)) <= most:
+                return value
+        except ValueError:
+            pass
+        noun = "a whole number" if kind is int else "a number"
+        raise ArgumentTypeError(f"must be {noun} from {least} to {most}, but is '{text}'")
+
+    return parse
+
+
+def _renaming(text: str) -> tuple[str, str]:
+    old, _, new = text.partition("=")
+    if not old or not new:
+        raise ArgumentTypeError(f"must be OLD=NEW, but is '{text}'")
+    return old, new
+
+
+def add_model(parser: ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a model.onnx, or the folder of a run")
+
+
+def add_rename(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--rename",
+        type=_renaming,
+        action="append",
+        default=[],
+        metavar="OLD=NEW",
+        help="call a channel by another name; repeatable",
+    )
+
+
+def add_files(parser: ArgumentParser, part: str, *, nargs: str = "+", labels: bool = True) -> None:
+    parser.add_argument("files", nargs=nargs, metavar="FILE", help="recordings, which make one data set")
+    parser.add_argument("--trials", metavar="1-3,5", help="use only these, counted on through the files")
+    parser.add_argument(
+        "--part", choices=("train", "test"), default=part, help=f"of a file that holds both (default: {part})"
+    )
+    add_rename(parser)
+    if labels:
+        parser.add_argument("--text", help="what was spelled, a key for each trial, if the files do not say")
+    else:
+        parser.set_defaults(text=None)
+
+
+def read_files(args: Namespace) -> list[Recording]:
+    from p300net.io.dataset import read_dataset
+
+    return read_dataset(
+        args.files, part=args.part, trials=args.trials, text=args.text, rename=dict(args.rename)
+    )
+
+
+def add_decoding(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--repetitions",
+        type=within(int, 1, 1000),
+        metavar="N",
+        help="use the first N of each trial (default: all)",
+    )
+
+
+def add_seed(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed", type=within(int, 0, 2**31), metavar="N", help="for everything random (default: 0)"
+    )

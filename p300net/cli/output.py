@@ -1,0 +1,44 @@
+"""Results go to standard output; progress and warnings go to standard error."""
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+
+def note(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def emit(args: Namespace, result: Mapping[str, Any], text: str) -> None:
+    print(json.dumps(result, allow_nan=False) if args.json else text, flush=True)
+
+
+def fields(rows: Mapping[str, object]) -> str:
+    """Names and values in two columns."""
+    width = max(map(len, rows))
+    return "\n".join(f"{name:<{width}}  {value}" for name, value in rows.items())
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the share done. Off a terminal, it prints a line at each tenth."""
+    if not sys.stderr.isatty():
+        shown = -1
+
+        def print_line(done: float) -> None:
+            nonlocal shown
+            if int(10 * done) > shown:
+                shown = int(10 * done)
+                note(f"{label}: {10 * shown}%")
+
+        yield print_line
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=1.0)
+        yield lambda done: bar.update(task, completed=done)

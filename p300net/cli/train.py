@@ -1,0 +1,53 @@
+"""Train a detector and export it to ONNX."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from p300net.cli.options import add_files, add_seed, read_files
+from p300net.cli.output import emit, note, progress_bar
+from p300net.errors import InputError
+from p300net.files import dated_folder
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_files(parser, "train", nargs="*")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="the run's folder (default: a new one in checkpoints/)"
+    )
+    parser.add_argument("--model", metavar="NAME", help="cnn1d (default), cnn2d, cnn1d_ae or cnn2d_ae")
+    parser.add_argument("--config", metavar="NAME|YAML", help="a shipped config, or a file of settings")
+    add_seed(parser)
+    existing = parser.add_mutually_exclusive_group()
+    existing.add_argument("--resume", action="store_true", help="go on with the unfinished run in DIR")
+    existing.add_argument("--overwrite", action="store_true", help="replace the run in DIR")
+
+
+def run(args: Namespace) -> None:
+    from p300net.config import load_config
+
+    config = load_config(args.config, model=args.model, seed=args.seed)
+    if args.resume and not args.out:
+        raise InputError("--resume needs --out, the folder of the run that was stopped.")
+    if args.files:
+        recordings = read_files(args)
+    else:
+        from p300net.io.dataset import pick_trials
+        from p300net.simulation import simulate
+
+        note("No FILE was given, so this trains on simulated data.")
+        recordings = pick_trials([simulate(seed=config.seed)], args.trials or "1-")
+    from p300net.training.run import train
+
+    folder = args.out or dated_folder(Path("checkpoints"), config.model)
+    try:
+        with progress_bar("Training") as progress:
+            info = train(
+                recordings, config, folder, resume=args.resume, overwrite=args.overwrite, progress=progress
+            )
+    except KeyboardInterrupt:
+        note(f"To go on from here, repeat the command with: --out {folder} --resume")
+        raise
+    model = folder / "model.onnx"
+    result = {"path": str(model), **info.model_dump(include={"model", "channels", "simulated", "validation"})}
+    source = " It was trained on simulated data." if info.simulated else ""
+    emit(args, result, f"{info.validation.summary}\nSaved {model}.{source}")

@@ -1,0 +1,164 @@
+"""Training settings. Their defaults and meanings are in `configs/`; this module only checks them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, get_args
+
+import yaml
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from p300net.errors import InputError, suggest
+from p300net.yaml_files import CONFIGS, FORMAT_VERSION, load_mapping, locate
+
+NetworkName = Literal["cnn1d", "cnn2d", "cnn1d_ae", "cnn2d_ae"]
+NETWORKS: tuple[str, ...] = get_args(NetworkName)
+ModelName = NetworkName
+
+Size = Annotated[int, Field(ge=1, le=1024)]
+Count = Annotated[int, Field(ge=1, le=100_000)]
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Fraction = Annotated[float, Field(ge=0, lt=1)]
+Seconds = Annotated[float, Field(ge=-2, le=5)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+class FilterConfig(Section):
+    kind: Literal["chebyshev", "butterworth"]
+    order: Annotated[int, Field(ge=1, le=10)]
+    ripple: Annotated[float, Field(gt=0, le=6)]
+    low: Annotated[float, Field(ge=0.001)]
+    high: Positive
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.low >= self.high:
+            raise ValueError(f"low ({self.low:g} Hz) must be below high ({self.high:g} Hz)")
+        return self
+
+
+class EpochConfig(Section):
+    start: Seconds
+    stop: Seconds
+    rate: Annotated[float, Field(gt=0, le=2048)]
+
+    @model_validator(mode="after")
+    def _long_enough(self) -> Self:
+        if (self.stop - self.start) * self.rate < 2:
+            raise ValueError(f"{self.start:g} to {self.stop:g} s at {self.rate:g} Hz is under two samples")
+        return self
+
+
+class ChannelConfig(Section):
+    names: Annotated[list[str], Field(min_length=1)] | None
+    best: Size | None
+
+
+class ScalingConfig(Section):
+    baseline: tuple[Seconds, Seconds] | None
+    whiten: Positive | None
+    clip: Positive
+
+
+class NetworkConfig(Section):
+    spatial: Size | None
+    filters: Size
+    kernel: Size
+    pools: Annotated[list[Size], Field(min_length=1, max_length=6)]
+    kernel_channels: Size | None = None
+    pool_channels: Size = 1
+    hidden: Size | None
+    dropout: Fraction
+    reconstruction_epochs: Count = 1
+    freeze_encoder: bool = False
+
+
+class TrainingConfig(Section):
+    balance: Literal["adasyn", "weights"]
+    noise: NonNegative
+    batch_size: Annotated[int, Field(ge=2, le=100_000)]
+    min_batches: Count
+    learning_rate: Annotated[float, Field(gt=0, le=1)]
+    weight_decay: NonNegative
+    averaging: Fraction
+    min_epochs: Count
+    max_epochs: Count
+    patience: Count | None
+    folds: Annotated[int, Field(ge=2, le=100)]
+    rounds: Count | None
+    accelerator: Literal["auto", "cpu", "gpu", "cuda", "mps"]
+    precision: Literal["32-true", "16-mixed", "bf16-mixed"]
+
+
+class Config(Section):
+    model: ModelName
+    seed: Annotated[int, Field(ge=0, lt=2**32)]
+    filter: FilterConfig
+    epoch: EpochConfig
+    channels: ChannelConfig
+    scaling: ScalingConfig
+    training: TrainingConfig
+    cnn1d: NetworkConfig
+    cnn2d: NetworkConfig
+    cnn1d_ae: NetworkConfig
+    cnn2d_ae: NetworkConfig
+
+    @property
+    def members(self) -> list[str]:
+        """The classifiers whose scores the detector combines."""
+        return [self.model]
+
+    def to_yaml(self) -> str:
+        settings = {"version": FORMAT_VERSION, **self.model_dump(mode="json", exclude_unset=True)}
+        return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
+
+
+def load_config(name: str | Path | None = None, **overrides: Any) -> Config:
+    """The defaults, then a shipped config or YAML file, then any overrides that are not None."""
+    settings: dict[str, Any] = {}
+    for shipped in (*NETWORKS, "default"):
+        settings = _merged(settings, load_mapping(CONFIGS / f"{shipped}.yaml"))
+    if name is not None:
+        settings = _merged(settings, _with_parents(locate(name, CONFIGS, "config"), ()))
+    settings = _merged(settings, {key: value for key, value in overrides.items() if value is not None})
+    try:
+        return Config.model_validate(settings)
+    except ValidationError as error:
+        raise InputError(_explain(error) + (f" (config: {name})" if name else "")) from None
+
+
+def _with_parents(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
+    if path.resolve() in children:
+        raise InputError(f"{path} extends itself, by way of {children[-1].name}. Remove one 'extends'.")
+    settings = load_mapping(path)
+    if (parent := settings.pop("extends", None)) is None:
+        return settings
+    beside = path.parent / str(parent)
+    parent_path = locate(beside if beside.is_file() else str(parent), CONFIGS, "config")
+    return _merged(_with_parents(parent_path, (*children, path.resolve())), settings)
+
+
+def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        nested = isinstance(merged.get(key), dict) and isinstance(value, dict | None)
+        merged[key] = _merged(merged[key], value or {}) if nested else value
+    return merged
+
+
+def _explain(error: ValidationError) -> str:
+    problem = error.errors()[0]
+    place = ".".join(map(str, problem["loc"]))
+    if problem["type"] == "extra_forbidden":
+        section: Any = Config
+        for name in problem["loc"][:-1]:
+            section = section.model_fields[name].annotation
+        return f"There is no setting '{place}'. {suggest(str(problem['loc'][-1]), section.model_fields)}"
+    rule = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    seen = "" if isinstance(problem["input"], dict) else f", but is {problem['input']!r}"
+    return f"The setting '{place}' is wrong: {rule}{seen}."

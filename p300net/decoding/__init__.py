@@ -1,0 +1,1 @@
+"""From epochs to keys, on ONNX Runtime and NumPy alone."""

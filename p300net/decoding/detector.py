@@ -1,0 +1,72 @@
+"""A trained model on ONNX Runtime."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+import onnxruntime
+
+from p300net.decoding.metadata import METADATA_KEY, ModelInfo
+from p300net.errors import InputError, first_line, warn
+from p300net.preprocessing.epochs import extract_epochs, usable
+from p300net.recording import Floats, Recording
+
+MODEL_FILE = "model.onnx"
+_BATCH = 1024
+
+
+class Detector:
+    """Turns the EEG after a flash into a log-likelihood ratio: target against non-target."""
+
+    def __init__(self, model: bytes, source: str) -> None:
+        options = onnxruntime.SessionOptions()
+        # The graphs are so small that a thread pool costs more than it gives.
+        options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.log_severity_level = 4
+        remedy = "Rebuild it with 'p300net export DIR', or train again."
+        try:
+            self._session = onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+            metadata = self._session.get_modelmeta().custom_metadata_map
+            if METADATA_KEY not in metadata:
+                raise InputError(f"{source} is an ONNX file, but not one that p300net exported. {remedy}")
+            self.info = ModelInfo.parse(metadata[METADATA_KEY], source)
+            expected = self.info.probe_scores
+            sound = np.allclose(self.score(self.info.probe(len(expected))), expected, atol=0.01)
+        except InputError:
+            raise
+        except Exception as error:  # ONNX Runtime's errors have no common base of their own.
+            raise InputError(
+                f"{source} is damaged, or not a model ({first_line(error)}). {remedy}"
+            ) from error
+        if not sound:
+            raise InputError(
+                f"{source} is damaged: it no longer gives the scores that it was saved with. {remedy}"
+            )
+        self.times = np.array(self.info.times)
+
+    @classmethod
+    def load(cls, path: str | Path) -> Detector:
+        """Open a model file, or the one in a run's folder."""
+        file = Path(path) / MODEL_FILE if Path(path).is_dir() else Path(path)
+        if not file.is_file():
+            raise InputError(f"There is no model at {file}. Make one with 'p300net train FILE --out DIR'.")
+        detector = cls(file.read_bytes(), str(file))
+        if detector.info.validation.quality == "chance":
+            warn(f"The calibration of {file} was at chance, so its keys will be guesses. Calibrate again.")
+        return detector
+
+    def score(self, epochs: Floats) -> Floats:
+        """A score for each of the filtered (epochs, channels, times); NaN where the epoch is NaN."""
+        scores = np.full(len(epochs), np.nan)
+        rows = np.flatnonzero(usable(epochs))
+        for start in range(0, len(rows), _BATCH):
+            batch = rows[start : start + _BATCH]
+            scores[batch] = self._session.run(None, {"epochs": epochs[batch].astype(np.float32, copy=False)})[
+                0
+            ]
+        return scores
+
+    def epochs(self, recording: Recording) -> Floats:
+        """A recording's epochs, filtered and cut as this model needs them."""
+        return extract_epochs(recording, self.info.channels, self.info.filter, self.times)

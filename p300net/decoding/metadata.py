@@ -1,0 +1,66 @@
+"""What `model.onnx` says about itself, stored as JSON under the metadata key `p300net`."""
+
+from __future__ import annotations
+
+import json
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel
+
+from p300net.config import FilterConfig, ScalingConfig
+from p300net.errors import InputError
+from p300net.preprocessing.scaling import Scaler, baseline_weights
+from p300net.recording import Floats
+
+METADATA_KEY = "p300net"
+FORMAT_VERSION = 1
+
+
+class Validation(BaseModel):
+    """How the detector did on the parts of the calibration that were held out."""
+
+    auc: float
+    held_out: Literal["trials", "stretches of time"]
+    n_epochs: int
+    n_targets: int
+    quality: Literal["chance", "weak", "fair", "good", "excellent"]
+    #: The forecast share of keys right after 1, 2, ... repetitions; empty if the keys were unknown.
+    expected_accuracy: list[float]
+    summary: str
+
+
+class ModelInfo(BaseModel):
+    format_version: int = FORMAT_VERSION
+    model: str
+    channels: list[str]
+    filter: FilterConfig
+    times: list[float]
+    scaling: ScalingConfig
+    centre: list[float]
+    matrix: list[list[float]]
+    validation: Validation
+    trained_on: list[str]  #: `Recording.fingerprints` of the calibration trials
+    simulated: bool
+    probe_scores: list[float] = []  #: the scores of `probe(n)`, by which damaged weights are noticed
+
+    @classmethod
+    def parse(cls, text: str, source: str) -> ModelInfo:
+        fields = json.loads(text)
+        if fields["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{source} has format version {fields['format_version']}, but this p300net reads up to "
+                f"{FORMAT_VERSION}. Upgrade p300net."
+            )
+        return cls.model_validate(fields)
+
+    def scaler(self) -> Scaler:
+        """The scaling that the graph applies."""
+        centre, matrix = np.array(self.centre, np.float32)[:, None], np.array(self.matrix, np.float32)
+        return Scaler(baseline_weights(self.scaling, np.array(self.times)), centre, matrix, self.scaling.clip)
+
+    def probe(self, count: int) -> Floats:
+        """Epochs of about the calibration's size that are the same on every machine."""
+        shape = (count, len(self.channels), len(self.times))
+        pattern = 1.5 * np.sin(np.arange(np.prod(shape), dtype=np.float64) ** 2 % 100_003).reshape(shape)
+        return (np.linalg.inv(self.matrix) @ pattern + np.array(self.centre)[:, None]).astype(np.float32)

@@ -1,0 +1,90 @@
+"""BCI2000 `.dat` files (Schalk et al. 2004). MNE's own reader ignores their gains and channel names."""
+
+from pathlib import Path
+
+import numpy as np
+
+from p300net.channels import numbered_names
+from p300net.errors import InputError, warn
+from p300net.io.bci2000_header import Header, quantity, read_header
+from p300net.io.codes import code_onsets, coded_flashes
+from p300net.paradigms.keyboard import SPACE, Keyboard
+from p300net.recording import Ints, Recording
+
+_MAX_KEYS = 10_000
+
+
+def read_bci2000(path: Path) -> Recording:
+    header = read_header(path)
+    layout = np.dtype(
+        [("eeg", header.sample_type, (header.n_channels,)), ("states", "u1", (header.state_bytes,))]
+    )
+    n_samples, left_over = divmod(path.stat().st_size - header.length, layout.itemsize)
+    if left_over:
+        warn(f"{path.name} ends in the middle of a sample, so it was cut short. Reading what is there.")
+    samples = np.fromfile(path, layout, count=n_samples, offset=header.length)
+    signal = np.ascontiguousarray(samples["eeg"].T, dtype=np.float32)
+    with np.errstate(over="ignore", invalid="ignore"):
+        signal -= _per_channel(header, "SourceChOffset", 0.0)
+        signal *= _per_channel(header, "SourceChGain", 1.0)
+
+    code = _state(header, samples["states"], "StimulusCode")
+    if code is None:
+        raise InputError("It has no StimulusCode state, so it is not a P300 recording.")
+    begins = _state(header, samples["states"], "StimulusBegin")
+    # StimulusBegin separates two flashes of one code that follow each other with no gap.
+    onsets = code_onsets(code)
+    if begins is not None:
+        again = code_onsets(begins)
+        onsets = np.union1d(onsets, again[code[again] > 0])
+    keyboard = _keyboard(header)
+    sfreq = quantity(header.value("SamplingRate"), "SamplingRate")
+    lines = keyboard.rows + keyboard.columns if keyboard else None
+    flashes = coded_flashes(
+        onsets, sfreq or 1, code, lines, _state(header, samples["states"], "StimulusType")
+    )
+    names = tuple(header.values("ChannelNames"))
+    channels = names if len(names) == header.n_channels and all(names) else numbered_names(header.n_channels)
+    return Recording(path.name, signal, sfreq, channels, flashes)
+
+
+def _per_channel(header: Header, name: str, default: float) -> np.ndarray:
+    values = header.values(name)[: header.n_channels]
+    if not values or values == ["auto"]:
+        return np.array(default)
+    if len(values) < header.n_channels:
+        raise InputError(f"It has {header.n_channels} channels, but {len(values)} values of {name}.")
+    return np.array([[quantity(value, name)] for value in values])
+
+
+def _state(header: Header, vectors: np.ndarray, name: str) -> Ints | None:
+    """A state's value at every sample. States are packed bit fields, least significant bit first."""
+    if name not in header.states:
+        return None
+    first, n_bits = header.states[name]
+    if not 0 < n_bits <= 32 or first + n_bits > 8 * header.state_bytes:
+        raise InputError(f"Its state {name} ({n_bits} bits from bit {first}) lies outside the state vector.")
+    value = np.zeros(len(vectors), dtype=np.int64)
+    for place, byte in enumerate(range(first // 8, (first + n_bits + 7) // 8)):
+        value |= vectors[:, byte].astype(np.int64) << (8 * place)
+    return (value >> (first % 8)) & ((1 << n_bits) - 1)
+
+
+def _keyboard(header: Header) -> Keyboard | None:
+    """The speller's grid, or None for a plain oddball."""
+    sizes = [header.value("NumMatrixRows"), header.value("NumMatrixColumns")]
+    if not all(size.isdecimal() for size in sizes):
+        return None
+    n_rows, n_columns = map(int, sizes)
+    count = n_rows * n_columns
+    if not 2 <= count <= _MAX_KEYS:
+        raise InputError(f"Its grid of {n_rows} by {n_columns} keys is not 2 to {_MAX_KEYS:,} keys.")
+    definitions = header.matrix("TargetDefinitions")
+    if len(definitions) != count:
+        warn(f"The file does not label its {count} keys, so they are numbered row by row.")
+        return Keyboard(tuple(str(number) for number in range(1, count + 1)), n_columns)
+    labels: list[str] = []
+    for number, (shown, *typed) in enumerate(definitions, start=1):
+        label = SPACE if typed[:1] == [" "] else SPACE.join((shown or "".join(typed[:1])).split())
+        labels.append(label if label and label not in labels else f"{label}#{number}")
+    return Keyboard(tuple(labels), n_columns)

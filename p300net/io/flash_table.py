@@ -1,0 +1,107 @@
+"""The flash table as text: `<name>_events.tsv`, or the metadata of MNE epochs."""
+
+import csv
+import math
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from p300net.errors import InputError
+from p300net.files import read_text
+from p300net.recording import UNKNOWN, Flashes
+
+COLUMNS = ("onset", "trial", "lit", "attended", "target")
+_MISSING = ("", "n/a")
+_TARGET_WORDS = {"1": 1, "true": 1, "0": 0, "false": 0, "": UNKNOWN, "n/a": UNKNOWN}
+_QUOTED = re.compile(r'"((?:[^"]|"")*)"')
+
+
+def table_beside(path: Path) -> Path:
+    """Where the flash table of `<name>_raw.fif`, `<name>_eeg.edf` or `<name>.edf` belongs."""
+    stem = Path(path.name.removesuffix(".gz")).stem
+    whole = path.with_name(f"{stem}_events.tsv")
+    return whole if whole.is_file() else path.with_name(re.sub(r"[_-](raw|eeg)$", "", stem) + "_events.tsv")
+
+
+def read_flash_table(path: Path) -> Flashes:
+    try:
+        return flashes_from_columns(_read_columns(path))
+    except InputError as error:
+        raise InputError(f"In {path.name}: {error}") from error
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter != "\t":
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+    # `"` is a key, and most programs write it bare. So only a cell that is quoted whole is unquoted.
+    cells = [cell.strip() for cell in line.split("\t")]
+    return [match[1].replace('""', '"').strip() if (match := _QUOTED.fullmatch(c)) else c for c in cells]
+
+
+def _read_columns(path: Path) -> dict[str, list[str]]:
+    """The cells under each heading. The header is the first line that has an `onset` heading."""
+    lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), 1) if line.strip()]
+    for index, (_, line) in enumerate(lines):
+        for delimiter in "\t;,":
+            header = [cell.lower() for cell in _cells(line, delimiter)]
+            if "onset" in header:
+                return _columns_under(header, lines[index + 1 :], delimiter)
+    raise InputError(f"There is no 'onset' column. The header should name some of: {', '.join(COLUMNS)}.")
+
+
+def _columns_under(header: list[str], lines: list[tuple[int, str]], delimiter: str) -> dict[str, list[str]]:
+    if twice := [name for name in COLUMNS if header.count(name) > 1]:
+        raise InputError(f"There is more than one '{twice[0]}' column. Keep one.")
+    width = max(index for index, name in enumerate(header) if name) + 1
+    rows = []
+    for number, line in lines:
+        cells = _cells(line, delimiter)
+        if not any(cells) or (line.startswith("#") and header[0] not in ("lit", "attended")):
+            continue
+        if len(cells) < width or any(cells[len(header) :]):
+            raise InputError(
+                f"Line {number} has {len(cells)} cells, but the header has {width}: {line[:60]!r}."
+            )
+        rows.append(cells)
+    return {name: [row[index] for row in rows] for index, name in enumerate(header[:width])}
+
+
+def flashes_from_columns(columns: Mapping[str, Sequence[str]]) -> Flashes:
+    """Flashes from cells of text. Without an `onset` column, the onsets are unknown."""
+    count = len(next(iter(columns.values())))
+    used = {
+        name: columns[name]
+        for name in COLUMNS
+        if name in columns and (name == "onset" or any(cell not in _MISSING for cell in columns[name]))
+    }
+    cleared = {name: ["" if cell in _MISSING else cell for cell in cells] for name, cells in used.items()}
+    return Flashes.build(
+        _numbers("onset", used["onset"]) if "onset" in used else np.full(count, np.nan),
+        trial=_numbers("trial", used["trial"]) if "trial" in used else None,
+        lit=[cell.split() for cell in cleared["lit"]] if "lit" in used else None,
+        attended=cleared.get("attended"),
+        target=_targets(used["target"]) if "target" in used else None,
+    )
+
+
+def _numbers(name: str, cells: Sequence[str]) -> list[float]:
+    numbers = []
+    for row, cell in enumerate(cells, start=1):
+        try:
+            number = float(cell.replace(",", "."))
+        except ValueError:
+            number = math.nan
+        if not abs(number) < 1e12:
+            raise InputError(f"The '{name}' of flash {row} should be a number, but is '{cell}'.")
+        numbers.append(number)
+    return numbers
+
+
+def _targets(cells: Sequence[str]) -> list[int]:
+    words = [re.sub(r"[.,]0+$", "", cell.lower()) for cell in cells]
+    for row, word in enumerate(words):
+        if word not in _TARGET_WORDS:
+            raise InputError(f"The 'target' of flash {row + 1} should be 1 or 0, but is '{cells[row]}'.")
+    return [_TARGET_WORDS[word] for word in words]

@@ -1,0 +1,37 @@
+"""Measures of a detector and of a speller, in NumPy alone."""
+
+import math
+
+import numpy as np
+
+from p300net.recording import Bools, Floats
+
+
+def roc_auc(target: Bools, scores: Floats) -> float:
+    """The chance that a target outscores a non-target, ties counting half."""
+    others = np.sort(scores[~target])
+    below = np.searchsorted(others, scores[target], "left") + np.searchsorted(others, scores[target], "right")
+    return float(below.mean() / (2 * len(others)))
+
+
+def detection_metrics(target: Bools, detected: Bools) -> dict[str, float]:
+    hits = int((target & detected).sum())
+    return {
+        "accuracy": float((target == detected).mean()),
+        "precision": hits / max(1, int(detected.sum())),
+        "recall": hits / max(1, int(target.sum())),
+        "f1": 2 * hits / max(1, int(detected.sum() + target.sum())),
+    }
+
+
+def confusion_matrix(target: Bools, detected: Bools) -> list[list[int]]:
+    """Rows are the truth and columns the decision, non-target first."""
+    return np.bincount(2 * target + detected, minlength=4).reshape(2, 2).tolist()
+
+
+def bits_per_selection(accuracy: float, n_keys: int) -> float:
+    """Wolpaw's formula, and zero at or below chance."""
+    if accuracy <= 1 / n_keys:
+        return 0.0
+    errors = (1 - accuracy) * math.log2((1 - accuracy) / (n_keys - 1)) if accuracy < 1 else 0.0
+    return math.log2(n_keys) + accuracy * math.log2(accuracy) + errors

@@ -1,0 +1,1 @@
+"""The classifiers, and the graph that wraps them for export."""

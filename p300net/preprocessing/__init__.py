@@ -1,0 +1,1 @@
+"""From a signal to epochs that a detector can learn from or score."""

@@ -1,0 +1,117 @@
+"""Cutting epochs: the filtered signal at fixed times after each flash."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from p300net.channels import match_channels
+from p300net.config import EpochConfig, FilterConfig
+from p300net.errors import InputError, warn
+from p300net.preprocessing.filtering import StreamFilter, faulty_epochs
+from p300net.recording import Bools, Floats, Recording
+
+_TOLERANCE = 1e-6
+
+
+def epoch_times(config: EpochConfig, recordings: Sequence[Recording]) -> Floats:
+    """The time points of a new model: the config's, narrowed to what stored epochs can supply."""
+    times = (
+        config.start
+        + np.arange(np.ceil((config.stop - config.start) * config.rate - _TOLERANCE)) / config.rate
+    )
+    for recording in recordings:
+        stored = recording.epoch_times
+        if stored is None:
+            continue
+        if recording.sfreq <= config.rate:
+            times = stored[(stored >= times[0] - _TOLERANCE) & (stored <= times[-1] + _TOLERANCE)]
+        else:
+            times = times[(times >= stored[0] - _TOLERANCE) & (times <= stored[-1] + _TOLERANCE)]
+        if len(times) < 2:
+            raise InputError(
+                f"The epochs of {recording.name} span {stored[0]:g} to {stored[-1]:g} s, outside the "
+                f"config's {config.start:g} to {config.stop:g} s. Change epoch.start and epoch.stop."
+            )
+    return times
+
+
+def interpolate(signal: Floats, positions: Floats) -> Floats:
+    """The signal at fractional sample positions along its last axis."""
+    before = np.clip(np.floor(positions).astype(int), 0, signal.shape[-1] - 2)
+    weight = (positions - before).astype(np.float32)
+    return signal[..., before] * (1 - weight) + signal[..., before + 1] * weight
+
+
+def last_sample(positions: Floats) -> int:
+    """The last sample that an epoch at these positions needs."""
+    return int(np.floor(positions[-1])) + 1
+
+
+def cut_epoch(filtered: Floats, positions: Floats) -> Floats | None:
+    """One (channels, times) epoch, or None if it is cut off or touches a spoilt sample."""
+    first, last = int(np.floor(positions[0])), last_sample(positions)
+    if first < 0 or last >= filtered.shape[1] or np.isnan(filtered[0, first : last + 1]).any():
+        return None
+    return interpolate(filtered, positions)
+
+
+def extract_epochs(
+    recording: Recording, channels: Sequence[str], band: FilterConfig, times: Floats
+) -> Floats:
+    """(flashes, channels, times), NaN throughout for an epoch that is cut off or spoilt."""
+    picks = match_channels(channels, recording.channels, recording.name)
+    if recording.epoch_times is None:
+        epochs, faults = _from_continuous(recording, picks, band, times)
+    else:
+        epochs, faults = _from_stored(recording, recording.epoch_times, picks, times)
+    if lost := int((~usable(epochs)).sum()):
+        # Gaps are faults of every channel alike.
+        culprits = [name for name, count in zip(channels, faults, strict=True) if count > faults.min()]
+        cause = "are cut off by an end of the signal, or touch a gap"
+        if culprits:
+            cause = f"touch missing, flat or railed samples on {', '.join(culprits)}, or are cut off"
+        if lost == len(epochs):
+            raise InputError(
+                f"All epochs of {recording.name} {cause}. Record again, or train on other channels."
+            )
+        warn(f"{lost} of {len(epochs)} epochs of {recording.name} {cause}, and are left out.")
+    return epochs
+
+
+def usable(epochs: Floats) -> Bools:
+    return ~np.isnan(epochs[:, 0, 0])
+
+
+def _from_continuous(
+    recording: Recording, picks: list[int], band: FilterConfig, times: Floats
+) -> tuple[Floats, np.ndarray]:
+    stream = StreamFilter(band, recording.sfreq, len(picks))
+    onsets = recording.flashes.onset
+    n_samples = min(
+        recording.signal.shape[1], max(0, last_sample((onsets.max() + times) * recording.sfreq) + 1)
+    )
+    filtered = np.empty((len(picks), n_samples), dtype=np.float32)
+    for start in range(0, n_samples, 65_536):
+        span = slice(start, min(start + 65_536, n_samples))
+        filtered[:, span] = stream(recording.signal[picks, span])
+    epochs = np.full((len(onsets), len(picks), len(times)), np.nan, dtype=np.float32)
+    for row, onset in enumerate(onsets):
+        if (epoch := cut_epoch(filtered, (onset + times) * recording.sfreq)) is not None:
+            epochs[row] = epoch
+    return epochs, stream.faults
+
+
+def _from_stored(
+    recording: Recording, stored: Floats, picks: list[int], times: Floats
+) -> tuple[Floats, np.ndarray]:
+    if times[0] < stored[0] - _TOLERANCE or times[-1] > stored[-1] + _TOLERANCE:
+        raise InputError(
+            f"The model needs {times[0]:g} to {times[-1]:g} s after each flash, but the epochs of "
+            f"{recording.name} span {stored[0]:g} to {stored[-1]:g} s. Train on epochs of that span."
+        )
+    signal = recording.signal[:, picks]
+    faulty = faulty_epochs(signal)
+    with np.errstate(invalid="ignore"):
+        epochs = interpolate(signal, (times - stored[0]) * recording.sfreq)
+    epochs[faulty.any(axis=1)] = np.nan
+    return np.ascontiguousarray(epochs), faulty.sum(axis=0)

@@ -1,0 +1,71 @@
+"""Baseline removal, robust scaling, whitening and clipping, as one fitted transform."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from p300net.config import ScalingConfig
+from p300net.errors import InputError
+from p300net.recording import Floats
+
+_MAD_TO_SD = 1.4826
+_MAX_FIT_EPOCHS = 2000
+
+
+def baseline_weights(config: ScalingConfig, times: Floats) -> Floats:
+    """The weight of each time point in the mean that is subtracted from an epoch."""
+    if config.baseline is None:
+        return np.zeros(len(times), dtype=np.float32)
+    start, stop = config.baseline
+    inside = (times >= start - 1e-6) & (times <= stop + 1e-6)
+    if not inside.any():
+        raise InputError(
+            f"scaling.baseline is {start:g} to {stop:g} s, but epochs span {times[0]:g} to {times[-1]:g} s. "
+            "Move it inside them, or set it to null."
+        )
+    return (inside / inside.sum()).astype(np.float32)
+
+
+def remove_baseline(epochs: Floats, weights: Floats) -> Floats:
+    return epochs - (epochs @ weights)[..., None]
+
+
+def _spread(deviations: Floats) -> Floats:
+    spread = _MAD_TO_SD * np.median(np.abs(deviations), axis=-1, keepdims=True)
+    return np.where(spread > 0, spread, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Scaler:
+    """`clip(matrix @ (epoch - its baseline - centre))`. Whitening aligns one person with another."""
+
+    baseline: Floats  #: (times,)
+    centre: Floats  #: (channels, 1)
+    matrix: Floats  #: (channels, channels)
+    clip: float
+
+    @classmethod
+    def fit(cls, epochs: Floats, times: Floats, config: ScalingConfig) -> Scaler:
+        """Fit to (epochs, channels, times). No labels are needed."""
+        baseline = baseline_weights(config, times)
+        sample = remove_baseline(epochs[:: -(-len(epochs) // _MAX_FIT_EPOCHS)], baseline)
+        values = sample.transpose(1, 0, 2).reshape(sample.shape[1], -1)
+        centre = np.median(values, axis=1, keepdims=True)
+        values = values - centre
+        spread = _spread(values)
+        matrix = np.diag(1 / spread[:, 0])
+        if config.whiten is not None:
+            tame = np.clip(values / spread, -config.clip, config.clip).astype(np.float64)
+            power, axes = np.linalg.eigh(tame @ tame.T / tame.shape[1])
+            matrix = (axes / np.sqrt(np.abs(power) + config.whiten)) @ axes.T @ matrix
+            matrix /= _spread((matrix @ values).ravel())
+        return cls(baseline, centre.astype(np.float32), matrix.astype(np.float32), config.clip)
+
+    def unclipped(self, epochs: Floats) -> Floats:
+        return self.matrix @ (remove_baseline(epochs, self.baseline) - self.centre)
+
+    def __call__(self, epochs: Floats) -> Floats:
+        scaled = self.unclipped(epochs)
+        return np.clip(scaled, -self.clip, self.clip, out=scaled)

@@ -1,0 +1,192 @@
+"""A recording and its flash table."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from hashlib import sha256
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from p300net.errors import InputError
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+UNKNOWN = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Flashes:
+    """The flash table, a row per flash in file order. Make one with `build`."""
+
+    onset: Floats  #: seconds from the first sample; NaN where only epochs were stored
+    trial: Ints  #: 1, 2, ... in order of appearance
+    keys: tuple[str, ...]  #: the labels of the columns of `lit`; empty for a plain oddball
+    lit: Bools  #: (flashes, keys)
+    attended: NDArray[np.object_]  #: a key's label, or "" if unknown
+    target: Ints  #: 1, 0 or UNKNOWN
+
+    @classmethod
+    def build(
+        cls,
+        onset: ArrayLike,
+        *,
+        trial: ArrayLike | None = None,
+        lit: Sequence[Sequence[str]] | None = None,
+        attended: Sequence[str] | None = None,
+        target: ArrayLike | None = None,
+    ) -> Flashes:
+        """Complete a table: trials from the pauses, and `target` and `attended` from each other."""
+        onsets = np.asarray(onset, dtype=np.float64)
+        count = len(onsets)
+        keys = tuple(sorted({key for group in lit or () for key in group}))
+        column = {key: index for index, key in enumerate(keys)}
+        matrix = np.zeros((count, len(keys)), dtype=bool)
+        for row, group in enumerate(lit or ()):
+            matrix[row, [column[key] for key in group]] = True
+        flashes = cls(
+            onset=onsets,
+            trial=_trials_from_pauses(onsets) if trial is None else _renumber(np.asarray(trial)),
+            keys=keys,
+            lit=matrix,
+            attended=np.array([""] * count if attended is None else attended, dtype=object),
+            target=np.full(count, UNKNOWN) if target is None else np.array(target, dtype=int),
+        )
+        if keys:
+            for rows in flashes.trials():
+                flashes._complete_labels(rows)
+        return flashes
+
+    def _complete_labels(self, rows: Ints) -> None:
+        named = sorted(set(self.attended[rows]) - {""})
+        known = rows[self.target[rows] != UNKNOWN]
+        number = self.trial[rows[0]]
+        if len(named) > 1:
+            raise InputError(
+                f"Trial {number} has more than one attended key ({' '.join(named)}). "
+                "Give each selection its own number in the 'trial' column."
+            )
+        if named:
+            implied = self.lit[:, self.keys.index(named[0])] if named[0] in self.keys else None
+            if implied is None and len(rows) >= self.sequence_length:
+                raise InputError(
+                    f"The attended key of trial {number}, '{named[0]}', is never lit. "
+                    f"The keys are: {' '.join(self.keys)}"
+                )
+            implied = np.zeros(len(self), dtype=bool) if implied is None else implied
+            if (self.target[known] != implied[known]).any():
+                raise InputError(
+                    f"In trial {number}, 'target' disagrees with 'lit' and the attended key "
+                    f"'{named[0]}'. Correct one of the columns, or remove it."
+                )
+            self.attended[rows], self.target[rows] = named[0], implied[rows]
+        elif self.target[known].any():
+            fits = (self.lit[known] == self.target[known, None]).all(axis=0)
+            if fits.sum() == 1:
+                self.attended[rows] = self.keys[int(fits.argmax())]
+
+    def __len__(self) -> int:
+        return len(self.onset)
+
+    def __getitem__(self, rows: Ints | Bools | slice) -> Flashes:
+        return replace(
+            self,
+            onset=self.onset[rows],
+            trial=self.trial[rows],
+            lit=self.lit[rows],
+            attended=self.attended[rows],
+            target=self.target[rows],
+        )
+
+    def trials(self) -> list[Ints]:
+        """The rows of each trial, in the order that they were shown."""
+        order = np.lexsort((self.onset, self.trial))
+        return np.split(order, np.flatnonzero(np.diff(self.trial[order])) + 1) if len(self) else []
+
+    def lit_labels(self, row: int) -> list[str]:
+        return [self.keys[index] for index in np.flatnonzero(self.lit[row])]
+
+    @property
+    def attended_keys(self) -> list[str]:
+        """The attended key of each trial, "" where it is unknown."""
+        return [self.attended[rows[0]] for rows in self.trials()]
+
+    @property
+    def sequence_length(self) -> int:
+        """Flashes in one repetition: until each key has been lit twice on average, or once if alone."""
+        group = float(self.lit.sum(axis=1).mean())
+        return len(self.keys) if group <= 1 else round(2 * len(self.keys) / group)
+
+    def labelled(self, attended: Sequence[str]) -> Flashes:
+        """The same flashes with the given key attended in each trial."""
+        flashes = replace(self, attended=self.attended.copy(), target=np.full(len(self), UNKNOWN))
+        for rows, key in zip(self.trials(), attended, strict=True):
+            flashes.attended[rows] = key
+            flashes._complete_labels(rows)
+        return flashes
+
+
+def _renumber(labels: NDArray[Any]) -> Ints:
+    _, first, inverse = np.unique(labels, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[inverse] + 1
+
+
+def _trials_from_pauses(onset: Floats) -> Ints:
+    trial = np.ones(len(onset), dtype=int)
+    if len(onset) > 1 and np.isfinite(onset).all():
+        order = np.argsort(onset, kind="stable")
+        gaps = np.diff(onset[order])
+        trial[order[1:]] += np.cumsum(gaps > max(1.0, 3 * float(np.median(gaps))))
+    return trial
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """EEG with its flashes.
+
+    A continuous `signal` is (channels, samples), unfiltered, in µV where the file states a unit, and
+    NaN where nothing was recorded. If `epoch_times` is set, the file held filtered epochs instead,
+    and `signal` is (flashes, channels, times).
+    """
+
+    name: str
+    signal: Floats
+    sfreq: float
+    channels: tuple[str, ...]
+    flashes: Flashes
+    epoch_times: Floats | None = None
+    simulated: bool = False
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.sfreq <= 100_000:
+            raise InputError(f"The sampling rate must be 1 to 100,000 Hz, but is {self.sfreq:g}.")
+        if not self.channels or not self.signal.size:
+            raise InputError("There is no EEG in it. Check that the recording was saved whole.")
+
+    def select(self, rows: Ints | Bools) -> Recording:
+        """The same signal with only some of the flashes."""
+        signal = self.signal if self.epoch_times is None else self.signal[rows]
+        return replace(self, signal=signal, flashes=self.flashes[rows])
+
+    def fingerprints(self) -> list[str]:
+        """A short hash of each trial's EEG, which survives a change of file name, format or unit."""
+        prints = []
+        for rows in self.flashes.trials():
+            if self.epoch_times is None:
+                samples = np.rint(self.flashes.onset[rows] * self.sfreq).astype(int)
+                values = self.signal[:, np.clip(samples, 0, self.signal.shape[1] - 1)]
+            else:
+                values = self.signal[rows, :, 0].T
+            rises = np.packbits(values[:, 1:] > values[:, :-1], axis=1)
+            prints.append(sha256(b"".join(sorted(map(bytes, rises)))).hexdigest()[:12])
+        return prints
+
+
+def spelled_text(recordings: Sequence[Recording]) -> str | None:
+    """The attended keys of a data set, joined, or None unless all are known."""
+    keys = [key for recording in recordings for key in recording.flashes.attended_keys]
+    return "".join(keys) if keys and all(keys) else None

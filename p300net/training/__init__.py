@@ -1,0 +1,1 @@
+"""Fitting a detector, and writing it out."""

@@ -1,0 +1,78 @@
+"""The checkpoint: a trained detector's weights and settings, as tensors and text only."""
+
+from __future__ import annotations
+
+import json
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import torch
+
+from p300net.config import Config, load_config
+from p300net.decoding.metadata import ModelInfo
+from p300net.errors import InputError
+from p300net.files import replacing
+from p300net.models.graph import DetectorGraph
+from p300net.models.networks import build_network
+
+CHECKPOINT_FILE = "checkpoint.ckpt"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    config: Config
+    info: ModelInfo
+    graph: DetectorGraph
+
+    def save(self, path: Path) -> None:
+        contents = {
+            "format_version": FORMAT_VERSION,
+            "config": self.config.model_dump_json(exclude_unset=True),
+            "info": self.info.model_dump_json(),
+            "state_dict": self.graph.state_dict(),
+            "weights": self.graph.weights,
+            "offset": self.graph.offset,
+        }
+        with replacing(path) as temporary:
+            torch.save(contents, temporary)
+
+    @classmethod
+    def load(cls, path: str | Path) -> Checkpoint:
+        """Open a checkpoint, or the one in a run's folder, on the CPU. No code is unpickled."""
+        file = Path(path) / CHECKPOINT_FILE if Path(path).is_dir() else Path(path)
+        if not file.is_file():
+            raise InputError(
+                f"There is no checkpoint at {file}. Give the folder of a finished 'p300net train'."
+            )
+        try:
+            if damaged := _first_damaged_entry(file):
+                raise ValueError(damaged)
+            contents = torch.load(file, map_location="cpu", weights_only=True)
+            if contents["format_version"] > FORMAT_VERSION:
+                raise InputError(
+                    f"{file} has format version {contents['format_version']}, but this p300net reads up to "
+                    f"{FORMAT_VERSION}. Upgrade p300net."
+                )
+            config = load_config(**json.loads(contents["config"]))
+            info = ModelInfo.parse(contents["info"], str(file))
+            members = [
+                build_network(name, len(info.channels), len(info.times), config) for name in config.members
+            ]
+            graph = DetectorGraph(info.scaler(), members, contents["weights"], contents["offset"])
+            graph.load_state_dict(contents["state_dict"])
+        except InputError:
+            raise
+        except Exception as error:  # torch's own message would advise loading it unsafely.
+            raise InputError(
+                f"{file} is damaged, or not a p300net checkpoint ({type(error).__name__}). "
+                "Restore it from a copy, or train again."
+            ) from error
+        return cls(config, info, graph)
+
+
+def _first_damaged_entry(file: Path) -> str | None:
+    """torch writes a checksum for each tensor, but does not verify it."""
+    with zipfile.ZipFile(file) as archive:
+        return archive.testzip()

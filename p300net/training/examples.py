@@ -1,0 +1,113 @@
+"""The labelled epochs of a data set, and their split into folds."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from p300net.config import FilterConfig
+from p300net.errors import InputError, warn
+from p300net.preprocessing.epochs import extract_epochs, usable
+from p300net.recording import UNKNOWN, Bools, Flashes, Floats, Ints, Recording
+
+MIN_PER_CLASS = 6
+#: Where a file holds no onsets, flashes are taken to be this close: the fastest that spellers go.
+_FASTEST_INTERVAL = 0.0625
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    """Every usable, labelled epoch. The arrays have a row for each."""
+
+    channels: list[str]
+    times: Floats
+    epochs: Floats
+    target: Bools
+    file: Ints
+    trial: Ints  #: from 0, counted on through the files
+    clock: Floats  #: seconds, on one line on which the files lie far apart
+    tables: list[Flashes]  #: each file's rows
+
+    @classmethod
+    def gather(
+        cls, recordings: Sequence[Recording], channels: list[str], band: FilterConfig, times: Floats
+    ) -> Examples:
+        epochs, tables, clocks, trials = [], [], [], []
+        end, n_trials = 0.0, 0
+        for recording in recordings:
+            flashes = recording.flashes
+            if (flashes.target == UNKNOWN).all():
+                raise InputError(
+                    f"{recording.name} has no labels, and training needs them. Give what was spelled with "
+                    "--text, or add an 'attended' or 'target' column to its flash table."
+                )
+            cut = extract_epochs(recording, channels, band, times)
+            keep = usable(cut) & (flashes.target != UNKNOWN)
+            if unlabelled := int((flashes.target == UNKNOWN).sum()):
+                warn(
+                    f"{unlabelled} of the {len(flashes)} flashes of {recording.name} have no label, and are left out."
+                )
+            clock = flashes.onset
+            if np.isnan(clock).any():
+                clock = _FASTEST_INTERVAL * np.arange(len(flashes)) + 10.0 * flashes.trial
+            clock = clock - clock.min() + end + 100
+            epochs.append(cut if keep.all() else cut[keep])
+            tables.append(flashes[keep])
+            clocks.append(clock[keep])
+            trials.append(flashes.trial[keep] + n_trials)
+            end, n_trials = clock.max(), n_trials + flashes.trial.max()
+        target = np.concatenate([table.target for table in tables]) == 1
+        if min(target.sum(), (~target).sum()) < MIN_PER_CLASS:
+            raise InputError(
+                f"Training needs at least {MIN_PER_CLASS} flashes of each class, but there are {target.sum()} "
+                f"usable targets and {(~target).sum()} non-targets. Check the labels, or record for longer."
+            )
+        file = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+        trial = np.unique(np.concatenate(trials), return_inverse=True)[1]
+        return cls(
+            channels, times, np.concatenate(epochs), target, file, trial, np.concatenate(clocks), tables
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Fold:
+    train: Ints
+    held_out: Ints
+
+
+def make_folds(examples: Examples, count: int) -> tuple[list[Fold], Literal["trials", "stretches of time"]]:
+    """Hold out whole trials, or stretches of time where that leaves a side without both classes.
+
+    Training epochs that share a sample with a held-out one are dropped.
+    """
+    n_trials = int(examples.trial.max()) + 1
+    by_trial = [_fold(examples, examples.trial % count == part) for part in range(min(count, n_trials))]
+    if all(_sound(fold, examples.target) for fold in by_trial):
+        return by_trial, "trials"
+    # Cut at the rarer class's quantiles, so that each stretch has its share of it.
+    rarer = examples.target == (examples.target.mean() < 0.5)
+    stretch = np.searchsorted(np.quantile(examples.clock[rarer], np.arange(1, count) / count), examples.clock)
+    by_time = [_fold(examples, stretch == part) for part in range(count)]
+    if sound := [fold for fold in by_time if _sound(fold, examples.target)]:
+        return sound, "stretches of time"
+    raise InputError(
+        f"The {len(examples.target)} flashes cannot be split so that both sides have targets and non-targets. "
+        "Record for longer."
+    )
+
+
+def _fold(examples: Examples, held_out: Bools) -> Fold:
+    span = examples.times[-1] + examples.times[1] - 2 * examples.times[0]
+    moments = np.sort(examples.clock[held_out])
+    near = np.searchsorted(moments, examples.clock + span, "right") > np.searchsorted(
+        moments, examples.clock - span
+    )
+    return Fold(np.flatnonzero(~near), np.flatnonzero(held_out))
+
+
+def _sound(fold: Fold, target: Bools) -> bool:
+    sides = ((fold.train, 2), (fold.held_out, 1))
+    return all(np.bincount(target[rows], minlength=2).min() >= least for rows, least in sides)

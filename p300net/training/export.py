@@ -1,0 +1,60 @@
+"""Exporting a checkpoint to ONNX."""
+
+import logging
+import warnings
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from p300net.decoding.detector import MODEL_FILE, Detector
+from p300net.decoding.metadata import METADATA_KEY
+from p300net.files import replacing
+from p300net.training.checkpoint import Checkpoint
+from p300net.training.monitor import predict
+
+TOLERANCE = 1e-4
+_CHECK_BATCHES = (1, 1000)
+
+
+def to_onnx(checkpoint: Checkpoint) -> bytes:
+    """The self-contained model file, checked against torch."""
+    graph, info = checkpoint.graph, checkpoint.info
+    logging.getLogger("torch.onnx").setLevel(logging.ERROR)  # It lists the torchvision operators it lacks.
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        program = torch.onnx.export(
+            graph,
+            (torch.as_tensor(info.probe(2)),),
+            input_names=["epochs"],
+            output_names=["llr"],
+            dynamic_shapes=({0: torch.export.Dim("batch")},),
+            external_data=False,
+            verbose=False,
+        )
+    assert program is not None
+    model = program.model_proto
+    # The exporter notes source paths on every node, which a file that is passed around should not hold.
+    for part in (model.graph, *model.graph.node, *model.graph.value_info):
+        del part.metadata_props[:]
+    info = info.model_copy(update={"probe_scores": predict(graph, info.probe(8)).tolist()})
+    model.metadata_props.add(key=METADATA_KEY, value=info.model_dump_json())
+    data = model.SerializeToString()
+
+    detector = Detector(data, "The exported model")
+    for count in _CHECK_BATCHES:
+        epochs = info.probe(count)
+        difference = np.abs(detector.score(epochs) - predict(graph, epochs)).max()
+        if not difference <= TOLERANCE:
+            raise RuntimeError(
+                f"ONNX and torch differ by {difference:.2g} at batch {count}; nothing was written."
+            )
+    return data
+
+
+def export(checkpoint: Checkpoint, folder: Path) -> Path:
+    """Write `model.onnx` into a folder, whole or not at all."""
+    data = to_onnx(checkpoint)
+    with replacing(folder / MODEL_FILE) as temporary:
+        temporary.write_bytes(data)
+    return folder / MODEL_FILE

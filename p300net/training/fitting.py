@@ -1,0 +1,132 @@
+"""Running one network through Lightning, in a way that can be interrupted and resumed."""
+
+import logging
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import torch
+from lightning.fabric.utilities.exceptions import MisconfigurationException
+from lightning.pytorch import Callback, LightningModule, Trainer
+from lightning.pytorch.plugins.environments import LightningEnvironment
+
+from p300net.errors import InputError
+from p300net.files import replacing
+from p300net.models.base import Network
+from p300net.training.batches import Batches
+from p300net.training.monitor import Monitor
+
+_SAVE_EVERY_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One run of the optimiser. With a `folder`, it leaves there what is needed to resume it."""
+
+    name: str
+    max_epochs: int
+    folder: Path | None
+    report: Callable[[float], None]  #: called with the share done
+
+
+class _Interrupted(Exception):
+    """Lightning turns KeyboardInterrupt into an exit, so Ctrl-C passes through it as this."""
+
+
+class _Keeper(Callback):
+    """After each epoch: report progress, and save on Ctrl-C or when the last save is old."""
+
+    def __init__(self, stage: Stage, checkpoint: Path | None) -> None:
+        self._stage, self._checkpoint = stage, checkpoint
+        self._saved_at = time.monotonic()
+        self.interrupted = False
+
+    def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        done = trainer.current_epoch + 1
+        self._stage.report(done / self._stage.max_epochs)
+        if trainer.should_stop or done == self._stage.max_epochs:
+            return
+        stopping = self.interrupted
+        if self._checkpoint and (stopping or time.monotonic() - self._saved_at > _SAVE_EVERY_SECONDS):
+            with replacing(self._checkpoint) as temporary:
+                trainer.save_checkpoint(temporary, weights_only=False)
+            self._saved_at = time.monotonic()
+        if stopping:
+            raise _Interrupted
+
+    @contextmanager
+    def deferring_ctrl_c(self) -> Iterator[None]:
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        previous = signal.signal(signal.SIGINT, lambda *_: setattr(self, "interrupted", True))
+        try:
+            yield
+        except _Interrupted:
+            raise KeyboardInterrupt from None
+        finally:
+            signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def _quiet_lightning() -> Iterator[None]:
+    """Silence its banners and its advice on loaders and frozen layers, which does not apply here."""
+    loggers = [logging.getLogger(name) for name in ("lightning.pytorch", "lightning.fabric")]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.ERROR)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module=r"lightning\..*")
+            warnings.filterwarnings("ignore", message=r".*LeafSpec.*")
+            yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
+
+
+def _trainer(network: Network, stage: Stage, callbacks: list[Callback]) -> Trainer:
+    settings = network.settings
+    try:
+        return Trainer(
+            accelerator=settings.accelerator,
+            devices=1,
+            precision=settings.precision,
+            max_epochs=stage.max_epochs,
+            callbacks=callbacks,
+            plugins=[LightningEnvironment()],  # Else it probes for MPI, and takes a Slurm job as its own.
+            logger=False,
+            enable_checkpointing=False,
+            enable_progress_bar=False,
+            enable_model_summary=False,
+        )
+    except MisconfigurationException as error:
+        raise InputError(
+            f"training.accelerator is '{settings.accelerator}', but this machine has none. Set it to auto."
+        ) from error
+
+
+def run_stage(network: Network, batches: Batches, monitor: Monitor, stage: Stage) -> None:
+    """Train, or pick up where the stage's files left off. The network ends with its averaged weights."""
+    finished = stage.folder and stage.folder / f"{stage.name}.pt"
+    checkpoint = stage.folder and stage.folder / f"{stage.name}.ckpt"
+    if finished and finished.exists():
+        monitor.load_state_dict(torch.load(finished, map_location="cpu", weights_only=True))
+    else:
+        keeper = _Keeper(stage, checkpoint)
+        resume_from = checkpoint if checkpoint and checkpoint.exists() else None
+        with _quiet_lightning(), keeper.deferring_ctrl_c():
+            trainer = _trainer(network, stage, [monitor, keeper])
+            trainer.fit(network, batches, ckpt_path=resume_from, weights_only=True)
+            if finished:
+                with replacing(finished) as temporary:
+                    torch.save(monitor.state_dict(), temporary)
+        if keeper.interrupted:
+            raise KeyboardInterrupt
+    network.load_state_dict(monitor.averaged.state_dict())
+    stage.report(1.0)

@@ -1,0 +1,88 @@
+"""A run's folder: claiming it, resuming in it, and filling it."""
+
+import hashlib
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from p300net.config import Config
+from p300net.decoding.detector import MODEL_FILE
+from p300net.decoding.metadata import ModelInfo
+from p300net.errors import InputError
+from p300net.recording import Recording
+from p300net.training.checkpoint import CHECKPOINT_FILE
+from p300net.training.curves import CURVES_PICTURE, CURVES_TABLE, save_curves
+from p300net.training.export import export
+from p300net.training.pipeline import Progress, fit_detector
+
+CONFIG_FILE = "config.yaml"
+UNFINISHED = "unfinished"
+_RESULTS = (CONFIG_FILE, CURVES_TABLE, CURVES_PICTURE, CHECKPOINT_FILE, MODEL_FILE)
+_EXPORT_SHARE = 0.2
+
+
+def train(
+    recordings: Sequence[Recording],
+    config: Config,
+    folder: Path,
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+    progress: Progress = lambda _: None,
+) -> ModelInfo:
+    """Train into `folder`. Results are made aside and moved in last, so a failure costs no earlier run."""
+    was_there = folder.exists()
+    work = _claim(folder, _identity(recordings, config), resume, overwrite)
+    try:
+        trained = fit_detector(recordings, config, work, lambda done: progress((1 - _EXPORT_SHARE) * done))
+    except InputError:
+        if not resume:
+            shutil.rmtree(work if was_there else folder)
+        raise
+    (work / CONFIG_FILE).write_text(config.to_yaml(), encoding="utf-8")
+    save_curves(trained.curves, work)
+    trained.checkpoint.save(work / CHECKPOINT_FILE)
+    export(trained.checkpoint, work)
+    for name in _RESULTS:
+        (work / name).replace(folder / name)
+    shutil.rmtree(work)
+    progress(1.0)
+    return trained.checkpoint.info
+
+
+def _identity(recordings: Sequence[Recording], config: Config) -> str:
+    digest = hashlib.sha256(config.model_dump_json().encode())
+    for recording in recordings:
+        digest.update(
+            repr((recording.channels, recording.fingerprints())).encode() + recording.flashes.target.tobytes()
+        )
+    return digest.hexdigest()
+
+
+def _claim(folder: Path, identity: str, resume: bool, overwrite: bool) -> Path:
+    work = folder / UNFINISHED
+    marker = work / "identity"
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"--out must be a folder, but {folder} is a file.")
+    if resume:
+        if not marker.is_file():
+            raise InputError(f"There is no unfinished run in {folder} to resume. Leave out --resume.")
+        if marker.read_text() != identity:
+            raise InputError(
+                f"The unfinished run in {folder} was started with other data or settings. Repeat its command "
+                "with --resume, or start afresh with --overwrite."
+            )
+        return work
+    if marker.is_file():
+        if not overwrite:
+            raise InputError(
+                f"{folder} holds an unfinished run. Go on with --resume, or replace it with --overwrite."
+            )
+        shutil.rmtree(work)
+    if not overwrite and (taken := [name for name in _RESULTS if (folder / name).exists()]):
+        raise InputError(
+            f"{folder} already holds {taken[-1]}. Choose another --out, or replace it with --overwrite."
+        )
+    work.mkdir(parents=True)
+    marker.write_text(identity)
+    return work
