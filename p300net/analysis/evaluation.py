@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -53,7 +55,7 @@ def measure_pace(recordings: Sequence[Recording]) -> Pace | None:
     for recording in recordings:
         trials = [recording.flashes.onset[rows] for rows in recording.flashes.trials()]
         intervals += [np.diff(onsets) for onsets in trials]
-        gaps += [after[0] - before[-1] for before, after in zip(trials, trials[1:], strict=False)]
+        gaps += [after[0] - before[-1] for before, after in pairwise(trials)]
     steps = np.concatenate(intervals)
     if not len(steps) or not np.median(steps) > 0:
         return None
@@ -83,17 +85,17 @@ def evaluate(
             f"{target.sum()} of the {len(target)} usable flashes are targets, but both classes are needed. "
             "Check the labels."
         )
+    figures: dict[str, Any] = {**detection_metrics(target, scores > 0), **_spelling(recordings, decoded)}
     return Evaluation(
         auc=roc_auc(target, scores),
         confusion_matrix=confusion_matrix(target, scores > 0),
         n_trained_on=seen,
         text=decoded.text,
-        **detection_metrics(target, scores > 0),
-        **_spelling(recordings, decoded),
+        **figures,
     )
 
 
-def _spelling(recordings: Sequence[Recording], decoded: Decoded) -> dict:
+def _spelling(recordings: Sequence[Recording], decoded: Decoded) -> dict[str, Any]:
     truth = [key for recording in recordings for key in recording.flashes.attended_keys]
     if decoded.selections is None or not any(truth):
         return {}

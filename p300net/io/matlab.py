@@ -69,7 +69,7 @@ def _competition_iii(name: str, variables: Variables) -> Recording:
     length = max(n_samples + 1, int(flashing.max(initial=0) + _COMPETITION_PAUSE * _COMPETITION_RATE))
     signal = np.full((n_channels, n_keys, length), np.nan, dtype=np.float32)
     signal[:, :, :n_samples] = segments.transpose(2, 0, 1)
-    states = {
+    states: Variables = {
         state: np.pad(np.atleast_2d(variables[state]), ((0, 0), (0, length - n_samples))).ravel()
         for state in ("StimulusCode", "StimulusType", "Flashing")
         if state in variables

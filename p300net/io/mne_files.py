@@ -1,5 +1,8 @@
 """Whatever MNE reads: continuous files with a flash table beside them, and epochs with metadata."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import mne
@@ -12,15 +15,28 @@ from p300net.recording import Recording
 _MICROVOLTS = 1e6
 
 
+@contextmanager
+def _quiet_mne() -> Iterator[None]:
+    """MNE logs to standard output, and trips deprecation warnings in pandas."""
+    with mne.use_log_level("error"), warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)
+        warnings.simplefilter("ignore", PendingDeprecationWarning)
+        yield
+
+
 def read_fif(path: Path) -> Recording:
-    with mne.use_log_level("error"):
-        if mne.what(path) == "epochs":
+    with _quiet_mne():
+        try:
+            raw = mne.io.read_raw_fif(path)
+        except ValueError as error:
+            if "No raw data" not in str(error):
+                raise
             return _from_epochs(path.name, mne.read_epochs(path, proj=False))
-        return _from_raw(path, mne.io.read_raw_fif(path))
+        return _from_raw(path, raw)
 
 
 def read_continuous(path: Path) -> Recording:
-    with mne.use_log_level("error"):
+    with _quiet_mne():
         return _from_raw(path, mne.io.read_raw(path))
 
 

@@ -1,0 +1,155 @@
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+import torch
+
+from p300net.training import export
+from p300net.training import run as training_run
+from tests.helpers import save_raw
+
+TOP = Path(__file__).parents[2]
+
+
+def test_decode_gives_the_same_without_labels(cli, run, spelling, spelling_file, tmp_path):
+    labelled = cli("decode", run, spelling_file, "--json").json
+    assert (labelled["text"], len(labelled["scores"])) == ('H="I', 480)
+    assert (
+        cli("decode", run, save_raw(spelling, tmp_path / "a_raw.fif", labels=False), "--json").json
+        == labelled
+    )
+
+
+def test_repetitions_limit_the_flashes(cli, run, spelling_file):
+    selections = cli("decode", run / "model.onnx", spelling_file, "--repetitions", 2, "--json").json[
+        "selections"
+    ]
+    assert [selection["flashes"] for selection in selections] == [48] * 4
+
+
+def test_a_trial_in_a_gap_has_null_scores_and_no_key(cli, run, spelling, tmp_path):
+    signal = spelling.signal.copy()
+    signal[:, 21 * 250 : 39 * 250] = np.nan
+    result = cli("decode", run, save_raw(replace(spelling, signal=signal), tmp_path / "a_raw.fif"), "--json")
+    assert (result.json["text"], result.json["scores"][120:240]) == ('H"I', [None] * 120)
+    assert "120 of 480 epochs" in result.err
+
+
+def test_evaluate_counts_the_pauses(cli, run, spelling_file):
+    result = cli("evaluate", run, spelling_file, "--json")
+    assert result.json["bits_per_minute"] == pytest.approx(np.log2(72) * 60 / (15 + 3.5))
+    assert len(result.json["accuracy_by_repetitions"]) == 5
+    assert np.sum(result.json["confusion_matrix"], axis=1).tolist() == [440, 40]
+    assert "trained on" not in result.err
+
+
+def test_evaluate_warns_of_training_trials(cli, run, calibration_file):
+    assert "trained on 2 of these 2 trials" in cli("evaluate", run, calibration_file, "--trials", "2-3").err
+
+
+def test_text_stands_in_for_labels(cli, run, spelling, tmp_path):
+    file = save_raw(spelling, tmp_path / "a_raw.fif", labels=False)
+    assert "--text" in cli("evaluate", run, file).error
+    assert "no labels" in cli("train", file, "--out", tmp_path / "run").error
+    assert not (tmp_path / "run").exists()
+    assert cli("evaluate", run, file, "--text", 'h="x', "--json").json["key_accuracy"] == 0.75
+
+
+def test_decoding_never_imports_torch(run, spelling_file):
+    code = "import sys; from p300net.cli import main; sys.exit(main(sys.argv[1:]) or 'torch' in sys.modules)"
+    subprocess.run(
+        [sys.executable, "-c", code, "evaluate", run, spelling_file], check=True, capture_output=True
+    )
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys; from p300net.cli import main; main([]); sys.exit('numpy' in sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
+
+
+def test_export_py_rebuilds_a_damaged_model(cli, run, spelling_file, tmp_path):
+    copy = shutil.copytree(run, tmp_path / "copy")
+    (copy / "model.onnx").write_bytes((run / "model.onnx").read_bytes()[:3000])
+    assert "damaged" in cli("decode", copy, spelling_file).error
+    subprocess.run([sys.executable, TOP / "export.py", copy], check=True, capture_output=True)
+    assert (
+        cli("decode", copy, spelling_file, "--json").json == cli("decode", run, spelling_file, "--json").json
+    )
+
+
+def test_an_export_that_fails_its_check_writes_nothing(cli, run, tmp_path, monkeypatch):
+    copy = shutil.copytree(run, tmp_path / "copy")
+    (copy / "model.onnx").write_text("the earlier model")
+    honest = export.predict
+    monkeypatch.setattr(export, "predict", lambda *args: honest(*args) + 1e-3)
+    with pytest.raises(RuntimeError, match="differ"):
+        cli("export", copy)
+    assert (copy / "model.onnx").read_text() == "the earlier model"
+
+
+def test_a_checkpoint_that_holds_objects_is_not_unpickled(cli, run, tmp_path):
+    torch.save(torch.load(run / "checkpoint.ckpt") | {"extra": Path("x")}, tmp_path / "checkpoint.ckpt")
+    assert "UnpicklingError" in cli("export", tmp_path).error
+
+
+def test_an_existing_run_outlives_refusal_and_interruption(
+    cli, run, spelling_file, quick, tmp_path, monkeypatch
+):
+    copy = shutil.copytree(run, tmp_path / "copy")
+    command = ["train", spelling_file, "--config", quick, "--out", copy]
+    assert "--overwrite" in cli(*command).error
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(training_run, "export", interrupt)
+        stopped = cli(*command, "--overwrite")
+    assert stopped.status == 130
+    assert "--resume" in stopped.err
+    assert all((copy / file.name).read_bytes() == file.read_bytes() for file in run.iterdir())
+    assert "--resume" in cli(*command).error
+    assert "other data or settings" in cli(*command, "--resume", "--seed", 5).error
+    assert cli(*command, "--resume").status == 0
+    assert (copy / "model.onnx").read_bytes() != (run / "model.onnx").read_bytes()
+
+
+def test_train_with_no_file_says_that_it_simulates(cli, quick, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = cli("train", "--config", quick, "--trials", "1-3", "--json")
+    assert "simulated" in result.err
+    assert result.json["simulated"]
+    assert Path(result.json["path"]).parent.parent == Path("checkpoints")
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.mat", None, "There is no file"),
+        ("a.mat", b"", "It is empty"),
+        ("a.mat", b"MATLAB 5.0 MAT-file", "cut short"),
+        ("a.xyz", b"\x01\x02hello", "unknown format"),
+    ],
+)
+def test_unreadable_files(cli, tmp_path, name, content, message):
+    if content is not None:
+        (tmp_path / name).write_bytes(content)
+    assert message in cli("inspect", tmp_path / name).error
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--trials", "3-9"], "the trials are 1-4"),
+        (["--trials", "first"], "but got 'first'"),
+        (["--repetitions", "0"], "but is '0'"),
+        (["--rename", "Cz=C3"], "Channel Cz is needed"),
+        (["--rename", "C3=Cz"], "--rename names C3"),
+    ],
+)
+def test_bad_options(cli, run, spelling_file, options, message):
+    assert message in cli("decode", run, spelling_file, *options).error

@@ -1,0 +1,119 @@
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import p300net  # noqa: F401  (turns ONNX Runtime's telemetry off before any test imports it)
+from p300net.cli import main
+from tests.helpers import QUICK, save_raw
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real recordings."""
+    if "P300NET_DATA" not in os.environ:
+        pytest.skip("P300NET_DATA does not name the folder of real recordings")
+    return Path(os.environ["P300NET_DATA"])
+
+
+@dataclass
+class Result:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+    @property
+    def error(self):
+        assert self.status == 2, self.out + self.err
+        assert not self.out
+        assert self.err.count("Error: ") == 1
+        return self.err.partition("Error: ")[2]
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*args):
+        capsys.readouterr()
+        status = main([str(arg) for arg in args])
+        return Result(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def quick(tmp_path_factory):
+    """A config file that trains in a moment."""
+    path = tmp_path_factory.mktemp("config") / "quick.yaml"
+    path.write_text(json.dumps(QUICK))
+    return path
+
+
+@pytest.fixture(scope="session")
+def calibration():
+    from p300net.simulation import simulate
+
+    return simulate("GREATS", strength=2)
+
+
+@pytest.fixture(scope="session")
+def spelling():
+    from p300net.simulation import simulate
+
+    return simulate('H="I', seed=1, strength=2)
+
+
+@pytest.fixture(scope="session")
+def calibration_file(calibration, tmp_path_factory):
+    return save_raw(calibration, tmp_path_factory.mktemp("eeg") / "calibration_raw.fif")
+
+
+@pytest.fixture(scope="session")
+def spelling_file(spelling, tmp_path_factory):
+    return save_raw(spelling, tmp_path_factory.mktemp("eeg") / "spelling_raw.fif")
+
+
+@pytest.fixture(scope="session")
+def run(calibration_file, quick, tmp_path_factory):
+    """The folder of a run on simulated EEG. Copy it before changing it."""
+    folder = tmp_path_factory.mktemp("run")
+    assert main(["train", str(calibration_file), "--config", str(quick), "--out", str(folder)]) == 0
+    return folder
+
+
+@pytest.fixture(scope="session")
+def detector(run):
+    from p300net.decoding.detector import Detector
+
+    return Detector.load(run)
+
+
+@pytest.fixture(scope="session")
+def real_run(data, tmp_path_factory):
+    """Trains with default settings on the real files that a pattern matches, once for each."""
+    runs = {}
+
+    def train(pattern):
+        if pattern not in runs:
+            runs[pattern] = tmp_path_factory.mktemp("real")
+            assert main(["train", *map(str, sorted(data.glob(pattern))), "--out", str(runs[pattern])]) == 0
+        return runs[pattern]
+
+    return train

@@ -1,0 +1,55 @@
+from collections import Counter
+from itertools import combinations
+
+import mne
+
+from p300net.config import load_config
+
+QUICK = {"training": {"min_epochs": 4, "max_epochs": 4, "min_batches": 1, "folds": 2}}
+
+
+def quick_config(name=None, **overrides):
+    training = QUICK["training"] | overrides.pop("training", {})
+    return load_config(name, training=training, **overrides)
+
+
+def to_raw(recording):
+    info = mne.create_info(list(recording.channels), recording.sfreq, "eeg")
+    return mne.io.RawArray(recording.signal.astype(float) * 1e-6, info, verbose="error")
+
+
+def table_text(flashes, labels=True):
+    """A flash table as another program would write it, with no quoting."""
+    lines = ["onset\ttrial\tlit" + "\tattended" * labels]
+    for row in range(len(flashes)):
+        cells = [repr(float(flashes.onset[row])), str(flashes.trial[row]), " ".join(flashes.lit_labels(row))]
+        lines.append("\t".join(cells + [flashes.attended[row]] * labels))
+    return "\n".join(lines) + "\n"
+
+
+def save_raw(recording, path, labels=True):
+    to_raw(recording).save(path, verbose="error")
+    table = path.with_name(path.name.replace("_raw.fif", "_events.tsv"))
+    table.write_text(table_text(recording.flashes, labels), encoding="utf-8")
+    return path
+
+
+def flashes_between_repeats(flashes):
+    """The fewest flashes that pass before any key is lit again."""
+    last, gaps = {}, []
+    for index, flash in enumerate(flashes):
+        gaps += [index - last[key] - 1 for key in flash if key in last]
+        last.update(dict.fromkeys(flash, index))
+    return min(gaps)
+
+
+def assert_checkerboard(flashes, keyboard):
+    """The rules of the 8x9 checkerboard, for flashes from the start of a sequence on."""
+    assert {len(flash) for flash in flashes} == {6}
+    assert flashes_between_repeats(flashes) >= 6
+    for flash in flashes:
+        places = [divmod(keyboard.keys.index(key), 9) for key in flash]
+        assert all(abs(a[0] - b[0]) + abs(a[1] - b[1]) > 1 for a, b in combinations(places, 2))
+    for start in range(0, len(flashes) - 23, 24):
+        counts = Counter(key for flash in flashes[start : start + 24] for key in flash)
+        assert counts == dict.fromkeys(keyboard.keys, 2)
