@@ -9,6 +9,7 @@ from benchmarks.cases import REFERENCE
 from benchmarks.common import print_table, train_detector
 from p300net.analysis.evaluation import evaluate
 from p300net.config import NETWORKS, load_config
+from p300net.decoding.decoder import DecodeOptions
 
 
 def main() -> None:
@@ -22,7 +23,12 @@ def main() -> None:
         start = time.perf_counter()
         configs = [load_config(args.config, model=model, seed=seed) for seed in range(args.seeds)]
         aucs = [
-            np.mean([evaluate(train_detector(case.train(), config), case.test()).auc for config in configs])
+            np.mean(
+                [
+                    evaluate(train_detector(case.train(), config), case.test(), DecodeOptions()).auc
+                    for config in configs
+                ]
+            )
             for case in REFERENCE
         ]
         seconds = (time.perf_counter() - start) / (len(aucs) * len(configs))

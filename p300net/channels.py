@@ -1,12 +1,17 @@
 """Channel names: when two mean the same electrode, and where a model's channels are in a signal."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from p300net.errors import InputError, warn
 
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 _NUMBERED = re.compile(r"(?:eeg|exg|ch|chan|channel|exg channel)?[ _-]*0*(\d+)")
+_NOT_EEG = re.compile(
+    r"time|stamp|mark|trig|trg|stim|sti ?\d|event|status|target|label|class|code|flash|trial|epoch|aux|misc"
+    r"|counter|index|sample|packet|package|battery|valid|quality|interpol|imped|analog|digital|other|unused"
+    r"|not used|acc|gyr|eog|ecg|ekg|emg|ppg|gsr|resp|temp|photo|diode"
+)
 
 
 def canonical(name: str) -> str:
@@ -48,3 +53,16 @@ def match_channels(wanted: Sequence[str], present: Sequence[str], source: str) -
         f"Channel {', '.join(missing)} is needed, but {source} has {', '.join(present)}. "
         "Rename one with --rename OLD=NEW, or train on the channels that are there."
     )
+
+
+def renamed(channels: Sequence[str], names: Mapping[str, str], source: str) -> tuple[str, ...]:
+    """The channels, with each that is a key of `names` called by its value."""
+    new = {canonical(old): name for old, name in names.items()}
+    if absent := [old for old in names if canonical(old) not in map(canonical, channels)]:
+        raise InputError(f"--rename names {absent[0]}, but {source} has {', '.join(channels)}.")
+    return tuple(new.get(canonical(channel), channel) for channel in channels)
+
+
+def is_eeg(name: str, kind: str = "") -> bool:
+    """False for a channel whose name or stated type marks it as time, a trigger or another sensor."""
+    return not any(_NOT_EEG.search(text.lower()) for text in (name, kind))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
@@ -50,7 +51,7 @@ class Flashes:
             matrix[row, [column[key] for key in group]] = True
         flashes = cls(
             onset=onsets,
-            trial=_trials_from_pauses(onsets) if trial is None else _renumber(np.asarray(trial)),
+            trial=_trials_from_pauses(onsets) if trial is None else _renumber(np.asarray(trial), onsets),
             keys=keys,
             lit=matrix,
             attended=np.array([""] * count if attended is None else attended, dtype=object),
@@ -115,7 +116,7 @@ class Flashes:
         """The attended key of each trial, "" where it is unknown."""
         return [self.attended[rows[0]] for rows in self.trials()]
 
-    @property
+    @cached_property
     def sequence_length(self) -> int:
         """Flashes in one repetition: until each key has been lit twice on average, or once if alone."""
         group = float(self.lit.sum(axis=1).mean())
@@ -130,9 +131,9 @@ class Flashes:
         return flashes
 
 
-def _renumber(labels: NDArray[Any]) -> Ints:
-    _, first, inverse = np.unique(labels, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[inverse] + 1
+def _renumber(labels: NDArray[Any], onset: Floats) -> Ints:
+    distinct, first = np.unique(labels[np.argsort(onset, kind="stable")], return_index=True)
+    return np.argsort(np.argsort(first))[np.searchsorted(distinct, labels)] + 1
 
 
 def _trials_from_pauses(onset: Floats) -> Ints:

@@ -1,14 +1,15 @@
 """Scoring a model against labelled recordings."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.detector import Detector
-from p300net.decoding.offline import Decoded, decode, select_keys
+from p300net.decoding.offline import Decoded, decode_epochs
 from p300net.decoding.posterior import Selection
 from p300net.errors import InputError, warn
 from p300net.metrics import bits_per_selection, confusion_matrix, detection_metrics, roc_auc
@@ -63,9 +64,7 @@ def measure_pace(recordings: Sequence[Recording]) -> Pace | None:
     return Pace(interval, max(0.0, float(np.median(gaps)) - interval) if gaps else DEFAULT_PAUSE)
 
 
-def evaluate(
-    detector: Detector, recordings: Sequence[Recording], repetitions: int | None = None
-) -> Evaluation:
+def evaluate(detector: Detector, recordings: Sequence[Recording], options: DecodeOptions) -> Evaluation:
     labels = np.concatenate([recording.flashes.target for recording in recordings])
     if (labels == UNKNOWN).all():
         raise InputError(
@@ -77,7 +76,13 @@ def evaluate(
             f"The model was trained on {seen} of these {len(prints)} trials, so the figures are too good. "
             "Evaluate on another recording, or on other --trials."
         )
-    decoded = decode(detector, recordings, repetitions)
+    parts = [(recording.flashes, detector.epochs(recording)) for recording in recordings]
+
+    def decode(repetitions: int | None = None) -> Decoded:
+        fixed = options if repetitions is None else replace(options, repetitions=repetitions)
+        return decode_epochs(Decoder(detector, fixed), parts)
+
+    decoded = decode()
     known = (labels != UNKNOWN) & ~np.isnan(decoded.scores)
     target, scores = labels[known] == 1, decoded.scores[known]
     if target.all() or not target.any():
@@ -85,7 +90,10 @@ def evaluate(
             f"{target.sum()} of the {len(target)} usable flashes are targets, but both classes are needed. "
             "Check the labels."
         )
-    figures: dict[str, Any] = {**detection_metrics(target, scores > 0), **_spelling(recordings, decoded)}
+    figures: dict[str, Any] = {
+        **detection_metrics(target, scores > 0),
+        **_spelling(recordings, decoded, decode),
+    }
     return Evaluation(
         auc=roc_auc(target, scores),
         confusion_matrix=confusion_matrix(target, scores > 0),
@@ -95,7 +103,9 @@ def evaluate(
     )
 
 
-def _spelling(recordings: Sequence[Recording], decoded: Decoded) -> dict[str, Any]:
+def _spelling(
+    recordings: Sequence[Recording], decoded: Decoded, decode: Callable[[int], Decoded]
+) -> dict[str, Any]:
     truth = [key for recording in recordings for key in recording.flashes.attended_keys]
     if decoded.selections is None or not any(truth):
         return {}
@@ -107,12 +117,8 @@ def _spelling(recordings: Sequence[Recording], decoded: Decoded) -> dict[str, An
         return float(np.mean([s.flashes for s, key in zip(selections, truth, strict=True) if key]))
 
     tables = [recording.flashes for recording in recordings]
-    scores = np.split(decoded.scores, np.cumsum([len(table) for table in tables])[:-1])
     most = max(-(-len(rows) // table.sequence_length) for table in tables for rows in table.trials())
-    steps = [
-        [s for table, own in zip(tables, scores, strict=True) for s in select_keys(table, own, count)]
-        for count in range(1, most + 1)
-    ]
+    steps = [decode(count).selections or [] for count in range(1, most + 1)]
     figures = {
         "key_accuracy": accuracy(decoded.selections),
         "flashes_per_key": flashes(decoded.selections),

@@ -1,9 +1,15 @@
 """Spell what recordings hold, without reading their labels."""
 
-from argparse import ArgumentParser, Namespace
+from __future__ import annotations
 
-from p300net.cli.options import add_decoding, add_files, add_model, read_files
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from p300net.cli.options import add_decoding, add_files, add_model, decode_options, read_files
 from p300net.cli.output import emit
+
+if TYPE_CHECKING:
+    from p300net.decoding.offline import Decoded
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -16,6 +22,10 @@ def run(args: Namespace) -> None:
     from p300net.decoding.detector import Detector
     from p300net.decoding.offline import decode
 
-    decoded = decode(Detector.load(args.model), read_files(args), args.repetitions)
+    decoded = decode(Detector.load(args.model), read_files(args), decode_options(args))
+    emit(args, decoded.to_json(), describe(decoded))
+
+
+def describe(decoded: Decoded) -> str:
     no_keys = f"The lit keys are unknown, so there is no text. --json gives the {len(decoded.scores)} scores."
-    emit(args, decoded.to_json(), no_keys if decoded.text is None else decoded.text)
+    return no_keys if decoded.text is None else decoded.text

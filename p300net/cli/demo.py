@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from p300net.cli import serve
 from p300net.cli.evaluate import describe
 from p300net.cli.options import add_seed, within
 from p300net.cli.output import emit, note, progress_bar
@@ -18,13 +19,30 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="of the simulated P300 (default: 1)",
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="keep the run in this folder")
+    parser.add_argument("--live", action="store_true", help="open the speller page with the simulated person")
     add_seed(parser)
 
 
 def run(args: Namespace) -> None:
+    if args.live:
+        _live(args)
+    else:
+        _offline(args)
+
+
+def _live(args: Namespace) -> None:
+    parser = ArgumentParser()
+    serve.add_arguments(parser)
+    with TemporaryDirectory() as scratch:
+        options = ["--source", "simulator", "--port", "0", "--out", str(args.out or scratch)]
+        serve.run(parser.parse_args(options, Namespace(json=args.json)), args.strength)
+
+
+def _offline(args: Namespace) -> None:
     note("Calibrating on 25 keys of simulated EEG, on the 8x9 checkerboard.")
     from p300net.analysis.evaluation import evaluate
     from p300net.config import load_config
+    from p300net.decoding.decoder import DecodeOptions
     from p300net.decoding.detector import Detector
     from p300net.simulation import TEST_TEXT, simulate
     from p300net.training.run import train
@@ -34,7 +52,9 @@ def run(args: Namespace) -> None:
         folder = args.out or Path(scratch)
         info = train([simulate(seed=config.seed, strength=args.strength)], config, folder, progress=progress)
         detector = Detector.load(folder)
-    result = evaluate(detector, [simulate(TEST_TEXT, seed=config.seed + 1, strength=args.strength)])
+    result = evaluate(
+        detector, [simulate(TEST_TEXT, seed=config.seed + 1, strength=args.strength)], DecodeOptions()
+    )
     lines = [
         info.validation.summary,
         f"\nSpelling {TEST_TEXT}:",

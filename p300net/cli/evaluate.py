@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from p300net.cli.options import add_decoding, add_files, add_model, read_files
+from p300net.cli.options import add_decoding, add_files, add_model, decode_options, read_files
 from p300net.cli.output import emit, fields
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ def run(args: Namespace) -> None:
     from p300net.analysis.evaluation import evaluate
     from p300net.decoding.detector import Detector
 
-    result = evaluate(Detector.load(args.model), read_files(args), args.repetitions)
+    result = evaluate(Detector.load(args.model), read_files(args), decode_options(args))
     emit(args, vars(result), describe(result))
 
 

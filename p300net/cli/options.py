@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
+    from p300net.decoding.decoder import DecodeOptions
     from p300net.recording import Recording
 
 Number = TypeVar("Number", int, float)
@@ -27,10 +28,10 @@ def within(kind: type[Number], least: Number, most: Number) -> Callable[[str], N
     return parse
 
 
-def _renaming(text: str) -> tuple[str, str]:
+def assignment(text: str) -> tuple[str, str]:
     old, _, new = text.partition("=")
     if not old or not new:
-        raise ArgumentTypeError(f"must be OLD=NEW, but is '{text}'")
+        raise ArgumentTypeError(f"must be two words joined by =, but is '{text}'")
     return old, new
 
 
@@ -38,10 +39,10 @@ def add_model(parser: ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="a model.onnx, or the folder of a run")
 
 
-def add_rename(parser: ArgumentParser) -> None:
+def add_rename(parser: _ActionsContainer) -> None:
     parser.add_argument(
         "--rename",
-        type=_renaming,
+        type=assignment,
         action="append",
         default=[],
         metavar="OLD=NEW",
@@ -77,6 +78,12 @@ def add_decoding(parser: ArgumentParser) -> None:
         metavar="N",
         help="use the first N of each trial (default: all)",
     )
+
+
+def decode_options(args: Namespace) -> DecodeOptions:
+    from p300net.decoding.decoder import DecodeOptions
+
+    return DecodeOptions(args.repetitions)
 
 
 def add_seed(parser: ArgumentParser) -> None:

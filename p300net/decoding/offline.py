@@ -1,13 +1,16 @@
 """Decoding whole recordings."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.detector import Detector
-from p300net.decoding.posterior import KeyPosterior, Selection
+from p300net.decoding.posterior import Selection
 from p300net.recording import Flashes, Floats, Recording
 
 
@@ -15,6 +18,12 @@ from p300net.recording import Flashes, Floats, Recording
 class Decoded:
     scores: Floats  #: one for each flash, in file order; NaN where its epoch is cut off or spoilt
     selections: list[Selection] | None  #: one for each trial; None unless the lit keys are known
+
+    @classmethod
+    def join(cls, parts: Sequence[Decoded]) -> Decoded:
+        spelled = all(part.selections is not None for part in parts)
+        selections = [selection for part in parts for selection in part.selections or []]
+        return cls(np.concatenate([part.scores for part in parts]), selections if spelled else None)
 
     @property
     def text(self) -> str | None:
@@ -28,22 +37,27 @@ class Decoded:
         }
 
 
-def select_keys(flashes: Flashes, scores: Floats, repetitions: int | None = None) -> list[Selection]:
-    """A selection for each trial, from all its flashes or from its first repetitions."""
-    selections = []
-    for rows in flashes.trials():
-        posterior = KeyPosterior(flashes.keys)
-        for row in rows[: repetitions and repetitions * flashes.sequence_length]:
-            posterior.add_flash(flashes.lit[row], scores[row])
-        selections.append(posterior.select())
-    return selections
-
-
-def decode(detector: Detector, recordings: Sequence[Recording], repetitions: int | None = None) -> Decoded:
+def decode(detector: Detector, recordings: Sequence[Recording], options: DecodeOptions) -> Decoded:
     """Score every flash and spell. The labels are never read."""
-    scores = [detector.score(detector.epochs(recording)) for recording in recordings]
-    selections = None
-    if all(recording.flashes.keys for recording in recordings):
-        pairs = zip(recordings, scores, strict=True)
-        selections = [s for recording, own in pairs for s in select_keys(recording.flashes, own, repetitions)]
-    return Decoded(np.concatenate(scores), selections)
+    parts = ((recording.flashes, detector.epochs(recording)) for recording in recordings)
+    return decode_epochs(Decoder(detector, options), parts)
+
+
+def decode_epochs(decoder: Decoder, parts: Iterable[tuple[Flashes, Floats]]) -> Decoded:
+    """Decode each file's flashes and their epochs, a trial at a time."""
+    decoded = []
+    for flashes, epochs in parts:
+        if not flashes.keys:
+            decoded.append(Decoded(decoder.score(epochs), None))
+            continue
+        scores, selections, length = np.empty(len(flashes)), [], flashes.sequence_length
+        for rows in flashes.trials():
+            decoder.begin(flashes.keys, length)
+            scores[rows] = decoder.score(epochs[rows])
+            for row in rows:
+                decoder.add(flashes.lit[row], scores[row], epochs[row])
+                if decoder.done:
+                    break
+            selections.append(decoder.finish())
+        decoded.append(Decoded(scores, selections))
+    return Decoded.join(decoded)

@@ -7,6 +7,9 @@ import numpy as np
 
 from p300net.recording import Bools, Floats
 
+#: A trial that lost most of its epochs selects a key only if the rest make it this probable.
+_SURE = 0.99
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -22,13 +25,15 @@ class KeyPosterior:
 
     def __init__(self, keys: Sequence[str]) -> None:
         self.keys = keys
-        self.n_flashes = 0
+        self.n_flashes = self._n_spoilt = 0
         self._log_odds = np.zeros(len(keys))
 
     def add_flash(self, lit: Bools, llr: float) -> None:
         """Credit a flash's log-likelihood ratio to the keys that it lit. NaN counts as no evidence."""
         self.n_flashes += 1
-        if not np.isnan(llr):
+        if np.isnan(llr):
+            self._n_spoilt += 1
+        else:
             self._log_odds[lit] += llr
 
     def probabilities(self) -> Floats:
@@ -39,4 +44,7 @@ class KeyPosterior:
         probabilities = self.probabilities()
         best = int(probabilities.argmax())
         tied = (probabilities == probabilities[best]).sum() > 1
-        return Selection(None if tied else self.keys[best], float(probabilities[best]), self.n_flashes)
+        guess = 2 * self._n_spoilt > self.n_flashes and probabilities[best] < _SURE
+        return Selection(
+            None if tied or guess else self.keys[best], float(probabilities[best]), self.n_flashes
+        )

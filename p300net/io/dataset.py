@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from p300net.channels import canonical
+from p300net.channels import renamed
 from p300net.errors import InputError, first_line
 from p300net.io.bci2000 import read_bci2000
 from p300net.io.matlab import read_matlab
@@ -73,14 +73,6 @@ def pick_trials(recordings: Sequence[Recording], spec: str) -> list[Recording]:
         if keep.any():
             picked.append(recording.select(keep))
     return picked
-
-
-def renamed(channels: Sequence[str], names: Mapping[str, str], source: str) -> tuple[str, ...]:
-    """The channels, with each that is a key of `names` called by its value."""
-    new = {canonical(old): name for old, name in names.items()}
-    if absent := [old for old in names if canonical(old) not in map(canonical, channels)]:
-        raise InputError(f"--rename names {absent[0]}, but {source} has {', '.join(channels)}.")
-    return tuple(new.get(canonical(channel), channel) for channel in channels)
 
 
 def with_text(recordings: Sequence[Recording], text: str) -> list[Recording]:

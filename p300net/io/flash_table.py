@@ -13,6 +13,7 @@ from p300net.files import read_text
 from p300net.recording import UNKNOWN, Flashes
 
 COLUMNS = ("onset", "trial", "lit", "attended", "target")
+HEADER = "onset\tduration\ttrial\tlit\tattended\ttarget\n"
 _MISSING = ("", "n/a")
 _TARGET_WORDS = {"1": 1, "true": 1, "0": 0, "false": 0, "": UNKNOWN, "n/a": UNKNOWN}
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"')
@@ -23,6 +24,17 @@ def table_beside(path: Path) -> Path:
     stem = Path(path.name.removesuffix(".gz")).stem
     whole = path.with_name(f"{stem}_events.tsv")
     return whole if whole.is_file() else path.with_name(re.sub(r"[_-](raw|eeg)$", "", stem) + "_events.tsv")
+
+
+def table_row(onset: float, trial: int, lit: Sequence[str], attended: str, target: int) -> str:
+    """A line under `HEADER`. A space before a label such as `=` keeps a spreadsheet from running it."""
+    labels = [
+        cell if cell[:1].isalnum() else f" {cell}" for cell in (" ".join(lit) or "n/a", attended or "n/a")
+    ]
+    return (
+        "\t".join([f"{onset:.8f}", "n/a", str(trial), *labels, "n/a" if target == UNKNOWN else str(target)])
+        + "\n"
+    )
 
 
 def read_flash_table(path: Path) -> Flashes:

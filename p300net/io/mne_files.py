@@ -10,6 +10,7 @@ import numpy as np
 
 from p300net.errors import InputError, warn
 from p300net.io.flash_table import COLUMNS, flashes_from_columns, read_flash_table, table_beside
+from p300net.io.writer import marked_simulated
 from p300net.recording import Recording
 
 _MICROVOLTS = 1e6
@@ -61,7 +62,8 @@ def _from_raw(path: Path, raw: mne.io.BaseRaw) -> Recording:
             f"{outside} of the {len(flashes)} flashes in {table.name} lie outside the "
             f"{raw.n_times / sfreq:.1f} s of {path.name}. Is it cut short, or are the onsets not in seconds?"
         )
-    return Recording(path.name, signal, sfreq, tuple(raw.ch_names[pick] for pick in picks), flashes)
+    channels = tuple(raw.ch_names[pick] for pick in picks)
+    return Recording(path.name, signal, sfreq, channels, flashes, simulated=marked_simulated(path))
 
 
 def _from_epochs(name: str, epochs: mne.BaseEpochs) -> Recording:

@@ -42,6 +42,11 @@ def interpolate(signal: Floats, positions: Floats) -> Floats:
     return signal[..., before] * (1 - weight) + signal[..., before + 1] * weight
 
 
+def epoch_positions(onset: float, times: Floats, sfreq: float) -> Floats:
+    """Sample positions of an epoch, rounded so that a last digit cannot change which samples it needs."""
+    return np.round((onset + times) * sfreq, 5)
+
+
 def last_sample(positions: Floats) -> int:
     """The last sample that an epoch at these positions needs."""
     return int(np.floor(positions[-1])) + 1
@@ -64,18 +69,20 @@ def extract_epochs(
         epochs, faults = _from_continuous(recording, picks, band, times)
     else:
         epochs, faults = _from_stored(recording, recording.epoch_times, picks, times)
-    if lost := int((~usable(epochs)).sum()):
-        # Gaps are faults of every channel alike.
-        culprits = [name for name, count in zip(channels, faults, strict=True) if count > faults.min()]
-        cause = "are cut off by an end of the signal, or touch a gap"
-        if culprits:
-            cause = f"touch missing, flat or railed samples on {', '.join(culprits)}, or are cut off"
-        if lost == len(epochs):
-            raise InputError(
-                f"All epochs of {recording.name} {cause}. Record again, or train on other channels."
-            )
-        warn(f"{lost} of {len(epochs)} epochs of {recording.name} {cause}, and are left out.")
+    # Gaps are faults of every channel alike.
+    culprits = [name for name, count in zip(channels, faults, strict=True) if count > faults.min()]
+    report_lost(recording.name, ~usable(epochs), culprits)
     return epochs
+
+
+def report_lost(name: str, lost: Bools, culprits: Sequence[str] = ()) -> None:
+    """Warn of epochs that were lost, or fail if all were."""
+    where = f" on {', '.join(culprits)}" if culprits else ""
+    cause = f"are cut off, or touch missing, flat or railed samples{where}"
+    if lost.all():
+        raise InputError(f"All epochs of {name} {cause}. Record again, or train on other channels.")
+    if lost.any():
+        warn(f"{lost.sum()} of {len(lost)} epochs of {name} {cause}; they are left out.")
 
 
 def usable(epochs: Floats) -> Bools:
@@ -88,7 +95,8 @@ def _from_continuous(
     stream = StreamFilter(band, recording.sfreq, len(picks))
     onsets = recording.flashes.onset
     n_samples = min(
-        recording.signal.shape[1], max(0, last_sample((onsets.max() + times) * recording.sfreq) + 1)
+        recording.signal.shape[1],
+        max(0, last_sample(epoch_positions(onsets.max(), times, recording.sfreq)) + 1),
     )
     filtered = np.empty((len(picks), n_samples), dtype=np.float32)
     for start in range(0, n_samples, 65_536):
@@ -96,7 +104,7 @@ def _from_continuous(
         filtered[:, span] = stream(recording.signal[picks, span])
     epochs = np.full((len(onsets), len(picks), len(times)), np.nan, dtype=np.float32)
     for row, onset in enumerate(onsets):
-        if (epoch := cut_epoch(filtered, (onset + times) * recording.sfreq)) is not None:
+        if (epoch := cut_epoch(filtered, epoch_positions(onset, times, recording.sfreq))) is not None:
             epochs[row] = epoch
     return epochs, stream.faults
 

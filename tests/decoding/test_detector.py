@@ -6,7 +6,6 @@ import pytest
 from scipy.signal import resample_poly
 
 from p300net.decoding.detector import Detector
-from p300net.decoding.offline import decode
 from p300net.errors import InputError
 
 
@@ -16,12 +15,17 @@ def test_channels_match_by_name_in_any_order_or_case(detector, spelling):
         signal=np.vstack([spelling.signal[::-1], np.zeros_like(spelling.signal[:1])]),
         channels=(*(name.lower() for name in spelling.channels[::-1]), "AUX"),
     )
-    np.testing.assert_array_equal(decode(detector, [shuffled]).scores, decode(detector, [spelling]).scores)
+    np.testing.assert_array_equal(
+        detector.score(detector.epochs(shuffled)), detector.score(detector.epochs(spelling))
+    )
 
 
 def test_a_model_outlives_a_change_of_rate(detector, spelling):
     faster = replace(spelling, signal=resample_poly(spelling.signal, 2, 1, axis=1, padtype="line"), sfreq=500)
-    assert np.corrcoef(decode(detector, [faster]).scores, decode(detector, [spelling]).scores)[0, 1] > 0.99
+    assert (
+        np.corrcoef(detector.score(detector.epochs(faster)), detector.score(detector.epochs(spelling)))[0, 1]
+        > 0.99
+    )
 
 
 def test_the_file_is_self_contained_and_holds_no_source_paths(run):

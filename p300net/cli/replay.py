@@ -1,0 +1,40 @@
+"""Stream recordings through the live engine."""
+
+from argparse import ArgumentParser, Namespace
+
+from p300net.cli.decode import describe
+from p300net.cli.options import add_decoding, add_files, add_model, decode_options, read_files, within
+from p300net.cli.output import emit, note
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_model(parser)
+    add_files(parser, "test", labels=False)
+    add_decoding(parser)
+    parser.add_argument(
+        "--speed",
+        type=within(float, 0.0, 1e6),
+        metavar="X",
+        help="times real time (default, or 0: no waiting)",
+    )
+    parser.add_argument(
+        "--chunk", type=within(int, 1, 10**9), default=8, metavar="N", help="samples at a time (default: 8)"
+    )
+
+
+def run(args: Namespace) -> None:
+    from p300net.decoding.decoder import Decoder
+    from p300net.decoding.detector import Detector
+    from p300net.online.replay import replay
+
+    decoder = Decoder(Detector.load(args.model), decode_options(args))
+    decoded, latencies = replay(
+        decoder,
+        read_files(args),
+        chunk=args.chunk,
+        speed=args.speed or None,
+        on_key=lambda key: note(f"Selected: {key or 'no key'}"),
+    )
+    latency = latencies.milliseconds()
+    note(f"Latency: median {latency['p50']:.2f} ms, 99th percentile {latency['p99']:.2f} ms.")
+    emit(args, {**decoded.to_json(), "latency_ms": latency}, describe(decoded))

@@ -1,0 +1,121 @@
+"""Run the live speller, and open its page."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from p300net.cli.options import add_rename, assignment, within
+from p300net.cli.output import emit
+from p300net.files import dated_folder
+
+_SETTINGS = ("keyboard", "paradigm", "repetitions", "display_lag_ms")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("model", nargs="?", metavar="MODEL", help="a saved model, to skip calibration")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("sessions"),
+        metavar="DIR",
+        help="for recordings and models (default: sessions)",
+    )
+    parser.add_argument("--config", metavar="NAME|YAML", help="for training after a calibration")
+    signal = parser.add_argument_group("the signal")
+    signal.add_argument(
+        "--source", default="lsl", help="lsl (default), brainflow:BOARD, simulator or file:PATH"
+    )
+    signal.add_argument("--stream", metavar="NAME", help="the LSL stream (default: the only one of type EEG)")
+    signal.add_argument(
+        "--board-option",
+        type=assignment,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="for BrainFlow, such as serial_port=COM3",
+    )
+    add_rename(signal)
+    signal.add_argument(
+        "--markers", metavar="NAME", help="take flashes from this LSL stream, not from the page"
+    )
+    signal.add_argument(
+        "--lsl-network", action="store_true", help="look for LSL streams on other machines too"
+    )
+    signal.add_argument(
+        "--no-lsl-out", action="store_true", help="send no flashes or selections as LSL markers"
+    )
+    speller = parser.add_argument_group("the speller (the page's settings have these and more)")
+    speller.add_argument("--keyboard", metavar="NAME|YAML", help="paper (default), everyday or classic")
+    speller.add_argument("--paradigm", help="checkerboard (default), row-column or single")
+    speller.add_argument("--repetitions", type=int, metavar="N", help="for each key (default: 5)")
+    speller.add_argument(
+        "--display-lag-ms", type=float, metavar="MS", help="the screen's measured delay (default: 0)"
+    )
+    server = parser.add_argument_group("the server")
+    server.add_argument(
+        "--host", default="127.0.0.1", help="any address but this default needs P300NET_TOKEN"
+    )
+    server.add_argument(
+        "--port",
+        type=within(int, 0, 65535),
+        default=8300,
+        metavar="N",
+        help="(default: 8300; 0 takes a free one)",
+    )
+    server.add_argument(
+        "--allow-origin", action="append", default=[], metavar="URL", help="of another front end's page"
+    )
+    server.add_argument("--no-browser", action="store_true", help="do not open the page")
+
+
+def run(args: Namespace, strength: float = 1.0) -> None:
+    import asyncio
+
+    from p300net.config import load_config
+    from p300net.decoding.detector import Detector
+    from p300net.online import lsl, protocol
+    from p300net.online.access import Access
+    from p300net.online.server import serving
+    from p300net.online.session import Session
+    from p300net.online.sources.choice import source_opener
+    from p300net.online.station import Station
+
+    lsl.confine(args.lsl_network)
+    access = Access(args.host, os.environ.get("P300NET_TOKEN"), args.allow_origin)
+    opener = source_opener(
+        args.source, stream=args.stream, board_options=dict(args.board_option), strength=strength
+    )
+    fixed = {name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None}
+    if args.config:
+        load_config(args.config)  # A mistake should show now, not after the person has calibrated.
+    station = Station(Detector.load(args.model) if args.model else None, args.out, dict(args.rename))
+    folder = dated_folder(args.out, "sitting")
+    session = Session(
+        station,
+        protocol.changed(protocol.Settings(), fixed),
+        folder,
+        ["--config", args.config] if args.config else [],
+    )
+
+    async def serve() -> None:
+        markers = {"markers_in": args.markers, "markers_out": not args.no_lsl_out}
+        async with serving(session, opener, access, args.port, fixed=list(fixed), **markers) as url:
+            emit(
+                args,
+                {"url": url, "folder": str(folder)},
+                f"The speller is at {url}\nRecordings go to {folder}. Ctrl-C stops it.",
+            )
+            if not args.no_browser:
+                _open_browser(url, access.token)
+            await asyncio.Event().wait()
+
+    asyncio.run(serve())
+
+
+def _open_browser(url: str, token: str | None) -> None:
+    import threading
+    import webbrowser
+    from urllib.parse import urlencode
+
+    address = f"{url}?{urlencode({'token': token})}" if token else url
+    threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()

@@ -1,0 +1,1 @@
+"""The live speller: sources, the engine, the server and its page. Nothing here imports torch."""

@@ -1,0 +1,98 @@
+"""The threads that read from devices. They only read and hand on, so nothing else can stall them."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing
+
+import numpy as np
+import pylsl
+
+from p300net.errors import InputError, first_line, warn
+from p300net.online import lsl
+from p300net.online.sources.base import READ_TIMEOUT, Chunk, Source
+
+_RETRY_SECONDS = 0.3
+#: EEG varies by far more than this in microvolts, and by far less in volts.
+_VOLTS_BELOW = 0.02
+_UNIT_SAMPLES = 32
+
+
+class Reader:
+    """Runs a generator on a thread, and starts it again whenever its device fails."""
+
+    def __init__(self, connection: Callable[[], Iterator[None]], on_problem: Callable[[str], None]) -> None:
+        self._connection, self._on_problem = connection, on_problem
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def _run(self) -> None:
+        while not self._stopping.is_set():
+            try:
+                for _ in self._connection():
+                    if self._stopping.is_set():
+                        return
+            except InputError as error:
+                self._on_problem(str(error))
+            except (
+                Exception
+            ) as error:  # Whatever a driver raises, the person must be told, and it is retried.
+                self._on_problem(f"{first_line(error)}. Trying to connect again.")
+            self._stopping.wait(_RETRY_SECONDS)
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._thread.join(timeout=5)
+
+
+def read_eeg(
+    opener: Callable[[], Source], on_open: Callable[[Source], None], on_chunk: Callable[[Chunk, float], None]
+) -> Iterator[None]:
+    """Hand on each chunk in µV, with the time of its arrival."""
+    with closing(opener()) as source:
+        on_open(source)
+        units = UnitFixer(source.name)
+        while True:
+            chunk = source.read()
+            arrived = time.perf_counter()
+            if chunk is not None and (chunk := units.convert(chunk)) is not None:
+                on_chunk(chunk, arrived)
+            yield
+
+
+def read_markers(name: str, on_marker: Callable[[str, float], None]) -> Iterator[None]:
+    found = lsl.find(name, "Markers")
+    if found.channel_format() != pylsl.cf_string:
+        raise InputError(
+            f"Stream '{name}' holds numbers, but --markers needs strings that list the lit keys."
+        )
+    with closing(lsl.Inlet(found)) as inlet:
+        while True:
+            for sample, stamp in zip(*inlet.pull(READ_TIMEOUT), strict=True):
+                on_marker(sample[0].decode(errors="replace"), float(stamp))
+            yield
+
+
+class UnitFixer:
+    """Tells volts from microvolts by the first samples that vary, which it holds back until then."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._gain: float | None = None
+        self._held: list[Chunk] = []
+
+    def convert(self, chunk: Chunk) -> Chunk | None:
+        if self._gain is None:
+            self._held.append(chunk)
+            if sum(len(held.stamps) for held in self._held) < _UNIT_SAMPLES:
+                return None
+            chunk, self._held = Chunk(*map(np.hstack, zip(*self._held, strict=True))), []
+            with np.errstate(invalid="ignore"):
+                steps = np.abs(np.diff(chunk.samples))
+            if not len(steps := steps[steps > 0]):
+                return chunk
+            self._gain = 1e6 if np.median(steps) < _VOLTS_BELOW else 1.0
+            if self._gain != 1:
+                warn(f"The values of {self._name} are so small that they are taken to be volts.")
+        return chunk if self._gain == 1 else Chunk(chunk.samples * np.float32(self._gain), chunk.stamps)

@@ -1,0 +1,127 @@
+"""WebSocket clients. Each has its own queue and its own allowance, so none can hold up the others."""
+
+import asyncio
+import json
+from contextlib import suppress
+from typing import Any
+
+from aiohttp import WSCloseCode, WSMsgType, web
+
+from p300net.errors import InputError
+from p300net.online import protocol
+from p300net.online.lsl import now
+from p300net.online.session import Session
+from p300net.yaml_files import CONFIGS
+
+_PRESENTER_ONLY = ("trial", "speak")
+
+
+class _Client:
+    def __init__(self, request: web.Request) -> None:
+        self._request = request
+        self.socket = web.WebSocketResponse(
+            max_msg_size=protocol.MAX_MESSAGE_BYTES, heartbeat=10, compress=False, timeout=1
+        )
+        self._queue: asyncio.Queue[str] = asyncio.Queue(protocol.MAX_BACKLOG)
+        self._allowance, self._counted_at = float(protocol.MESSAGE_BURST), now()
+
+    def send(self, text: str) -> None:
+        try:
+            self._queue.put_nowait(text)
+        except asyncio.QueueFull:
+            if self._request.transport:
+                self._request.transport.abort()
+
+    def reply(self, kind: str, **fields: Any) -> None:
+        self.send(json.dumps({"type": kind, **fields}))
+
+    async def drain(self) -> None:
+        with suppress(ConnectionError):
+            while True:
+                await self.socket.send_str(await self._queue.get())
+
+    def within_rate(self) -> bool:
+        earned, self._counted_at = (now() - self._counted_at) * protocol.MESSAGES_PER_SECOND, now()
+        self._allowance = min(protocol.MESSAGE_BURST, self._allowance + earned) - 1
+        return self._allowance >= 0
+
+
+class Clients:
+    """The client that last started or resumed is the presenter: it alone draws and reports flashes."""
+
+    def __init__(self, session: Session, fixed: list[str]) -> None:
+        self._session, self._fixed = session, fixed
+        self._clients: set[_Client] = set()
+        self._presenter: _Client | None = None
+        # A client may name only these, and so cannot make the server open a file.
+        shipped = sorted(path.stem for path in (CONFIGS / "keyboards").glob("*.yaml"))
+        self._keyboards = list(dict.fromkeys([*shipped, session.settings.keyboard]))
+        session.listeners.append(self._broadcast)
+
+    def __len__(self) -> int:
+        return len(self._clients)
+
+    def _broadcast(self, message: dict[str, Any]) -> None:
+        text = json.dumps(message)
+        for client in self._clients:
+            if client is self._presenter or message["type"] not in _PRESENTER_ONLY:
+                client.send(text)
+
+    async def serve(self, request: web.Request) -> web.WebSocketResponse:
+        if len(self._clients) >= protocol.MAX_CLIENTS:
+            raise web.HTTPServiceUnavailable(text=f"At most {protocol.MAX_CLIENTS} clients may connect.")
+        client = _Client(request)
+        await client.socket.prepare(request)
+        self._clients.add(client)
+        sender = asyncio.create_task(client.drain())
+        client.reply("hello", protocol=protocol.VERSION, keyboards=self._keyboards, fixed=self._fixed)
+        client.reply("state", **self._session.state())
+        try:
+            async for message in client.socket:
+                if not client.within_rate():
+                    await client.socket.close(code=WSCloseCode.POLICY_VIOLATION, message=b"Too many messages")
+                elif message.type != WSMsgType.ERROR:
+                    try:
+                        self._obey(client, protocol.parse(message.data))
+                    except (InputError, OSError) as error:
+                        client.reply("error", message=str(error))
+        finally:
+            sender.cancel()
+            self._clients.discard(client)
+            if client is self._presenter and self._session.mode != "markers":
+                self._session.pause("page")
+        return client.socket
+
+    def _obey(self, client: _Client, message: protocol.Incoming) -> None:
+        session = self._session
+        match message:
+            case protocol.Ping():
+                client.reply("pong", sent=message.sent, time=now())
+            case protocol.Configure():
+                settings = protocol.changed(session.settings, message.settings)
+                if settings.keyboard not in self._keyboards:
+                    raise InputError(f"The keyboard must be one of: {', '.join(self._keyboards)}.")
+                session.configure(settings)
+            case protocol.UseModel():
+                session.use_model(message.name)
+            case protocol.Start():
+                self._presenter = self._presenter if session.mode else client
+                session.start(message.mode)
+            case protocol.Control(type="resume"):
+                self._presenter = client if session.paused else self._presenter
+                session.resume()
+            case protocol.Control(type="pause"):
+                if message.reason == "user" or client is self._presenter:
+                    session.pause(message.reason)
+            case protocol.Control():
+                session.stop()
+            case _ if client is not self._presenter:
+                raise InputError("Only the client that started or resumed may report flashes.")
+            case protocol.Flash():
+                session.dropped_frames += message.dropped_frames
+                session.add_flash(message.trial, message.lit, message.time)
+            case protocol.TrialEnd():
+                session.end_trial(message.trial)
+
+    async def close(self, _: web.Application) -> None:
+        await asyncio.gather(*(client.socket.close(code=WSCloseCode.GOING_AWAY) for client in self._clients))

@@ -1,0 +1,144 @@
+"""The offline filter, epoching and decoder, fed in chunks."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from p300net.channels import match_channels
+from p300net.decoding.decoder import Decoder
+from p300net.decoding.posterior import Selection
+from p300net.preprocessing.epochs import cut_epoch, epoch_positions, last_sample
+from p300net.preprocessing.filtering import StreamFilter
+from p300net.recording import Bools, Floats
+
+#: A flash may be reported this long after it was shown.
+BUFFER_SECONDS = 10
+
+
+@dataclass(eq=False)
+class Trial:
+    number: int
+    keys: Sequence[str]
+    sequence_length: int
+    attended: str = ""
+    selected: bool = False
+    n_shown: int = 0  #: live, this includes the flashes shown while the deciding epoch came in
+
+
+@dataclass(frozen=True)
+class Scored:
+    """A flash's epoch has come in. The score is NaN if it was spoilt."""
+
+    trial: Trial
+    score: float
+
+
+@dataclass(frozen=True)
+class Selected:
+    trial: Trial
+    selection: Selection
+
+
+Event = Scored | Selected
+
+
+class RingBuffer:
+    """The latest samples, contiguous in memory. It moves them down when it runs out of room."""
+
+    def __init__(self, n_channels: int, size: int) -> None:
+        self._data, self.size = np.empty((n_channels, 2 * size), dtype=np.float32), size
+        self.start = self.stop = 0
+
+    def append(self, samples: Floats) -> None:
+        """Add at most `size` samples. The `size` before them are kept."""
+        if self.stop - self.start + samples.shape[1] > 2 * self.size:
+            self._data[:, : self.size] = self.samples[:, -self.size :]
+            self.start = self.stop - self.size
+        at = self.stop - self.start
+        self._data[:, at : at + samples.shape[1]] = samples
+        self.stop += samples.shape[1]
+
+    @property
+    def samples(self) -> Floats:
+        return self._data[:, : self.stop - self.start]
+
+
+class TrialRunner:
+    """Passes epochs to the decoder one at a time, and has it select once in each trial."""
+
+    def __init__(self, decoder: Decoder) -> None:
+        self.decoder = decoder
+        self._trial: Trial | None = None
+
+    def add(self, trial: Trial, lit: Bools, epoch: Floats) -> list[Event]:
+        if trial.keys and trial is not self._trial:
+            self._trial = trial
+            self.decoder.begin(trial.keys, trial.sequence_length)
+        score = float(self.decoder.score(epoch[None])[0])
+        if trial.keys and not trial.selected:
+            self.decoder.add(lit, score, epoch)
+            if self.decoder.done:
+                return [Scored(trial, score), *self.end(trial)]
+        return [Scored(trial, score)]
+
+    def end(self, trial: Trial) -> list[Event]:
+        if trial.selected or not trial.keys:
+            return []
+        trial.selected = True
+        return [Selected(trial, self.decoder.finish() if trial is self._trial else Selection(None, 0.0, 0))]
+
+
+class Engine:
+    """Flashes queue until their EEG has arrived. Every method returns what it made happen."""
+
+    def __init__(self, decoder: Decoder, sfreq: float, channels: Sequence[str], source: str) -> None:
+        info = decoder.detector.info
+        self._picks = np.array(match_channels(info.channels, channels, source))
+        self._sfreq, self._times = sfreq, decoder.detector.times
+        self._filter = StreamFilter(info.filter, sfreq, len(self._picks))
+        self._buffer = RingBuffer(len(self._picks), round(BUFFER_SECONDS * sfreq))
+        self._spoilt = np.full((len(self._picks), len(self._times)), np.nan, dtype=np.float32)
+        self._runner = TrialRunner(decoder)
+        #: Each flash's trial, lit keys and sample positions; a trial's end has neither of the last two.
+        self._waiting: deque[tuple[Trial, tuple[Bools, Floats] | None]] = deque()
+
+    def push(self, samples: Floats) -> list[Event]:
+        """Take the next (channels, samples), evenly spaced, with NaN for any that were lost."""
+        events = []
+        for at in range(0, samples.shape[1], self._buffer.size):
+            self._buffer.append(self._filter(samples[self._picks, at : at + self._buffer.size]))
+            events += self._advance()
+        return events
+
+    def add_flash(self, trial: Trial, lit: Bools, onset: float) -> list[Event]:
+        """Queue a flash, `onset` seconds of samples after the first one."""
+        self._waiting.append((trial, (lit, epoch_positions(onset, self._times, self._sfreq))))
+        return self._advance()
+
+    def end_trial(self, trial: Trial) -> list[Event]:
+        self._waiting.append((trial, None))
+        return self._advance()
+
+    def cancel(self) -> None:
+        """Forget what is waiting, so that nothing is selected from it."""
+        self._waiting.clear()
+
+    def flush(self) -> list[Event]:
+        """The signal has ended: what still waits is cut off."""
+        return self._advance(ended=True)
+
+    def _advance(self, ended: bool = False) -> list[Event]:
+        events = []
+        while self._waiting:
+            trial, flash = self._waiting[0]
+            if flash is None:
+                events += self._runner.end(trial)
+            elif ended or last_sample(flash[1]) < self._buffer.stop:
+                epoch = cut_epoch(self._buffer.samples, flash[1] - self._buffer.start)
+                events += self._runner.add(trial, flash[0], self._spoilt if epoch is None else epoch)
+            else:
+                break
+            self._waiting.popleft()
+        return events

@@ -1,0 +1,43 @@
+"""The keys that a person is prompted to spell."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from p300net.errors import InputError
+from p300net.paradigms.keyboard import Keyboard, split_keys
+
+
+@dataclass
+class Script:
+    """Words of keys, and what has been selected for them so far. Errors stay uncorrected."""
+
+    words: list[list[str]]
+    selected: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, words: list[str], keyboard: Keyboard) -> "Script":
+        if not words:
+            raise InputError("The text to spell is blank. Enter one in the settings.")
+        return cls([split_keys(word, keyboard.keys) for word in words])
+
+    @property
+    def keys(self) -> list[str]:
+        return [key for word in self.words for key in word]
+
+    @property
+    def next_key(self) -> str:
+        """The key to attend, or "" once all are done."""
+        return next(iter(self.keys[len(self.selected) :]), "")
+
+    def progress(self) -> dict[str, Any]:
+        index = len(self.selected)
+        for word in self.words:
+            if index < len(word):
+                break
+            index -= len(word)
+        return {
+            "prompt": f"{''.join(word)} ({self.next_key})" if self.next_key else None,
+            "done": len(self.selected),
+            "total": len(self.keys),
+            "right": sum(map(str.__eq__, self.selected, self.keys)),
+        }

@@ -1,0 +1,75 @@
+"""Wiring a session to its devices and its clients."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from functools import partial
+from typing import Any
+
+from aiohttp import web
+
+from p300net.errors import InputError, warn
+from p300net.online.access import Access
+from p300net.online.acquisition import Reader, read_eeg, read_markers
+from p300net.online.markers import MarkerInput, MarkerOutput
+from p300net.online.routes import make_app
+from p300net.online.session import Session
+from p300net.online.sources.base import Source
+
+_TICK_SECONDS = 0.25
+
+
+@asynccontextmanager
+async def serving(
+    session: Session,
+    opener: Callable[[], Source],
+    access: Access,
+    port: int = 0,
+    *,
+    markers_in: str | None = None,
+    markers_out: bool = True,
+    fixed: Sequence[str] = (),
+) -> AsyncIterator[str]:
+    """Serve while the block runs, and yield the page's address. Port 0 takes a free one."""
+    loop = asyncio.get_running_loop()
+
+    def on_loop(function: Callable[..., None]) -> Callable[..., None]:
+        def call(*args: Any) -> None:
+            with suppress(RuntimeError):  # A reader may outlive the loop by a moment.
+                loop.call_soon_threadsafe(function, *args)
+
+        return call
+
+    async with AsyncExitStack() as stack:
+        runner = web.AppRunner(make_app(session, access, list(fixed)), access_log=None, shutdown_timeout=2)
+        await runner.setup()
+        stack.push_async_callback(runner.cleanup)
+        try:
+            await web.TCPSite(runner, access.host, port).start()
+        except OSError as error:
+            raise InputError(
+                f"Cannot listen on {access.host}, port {port} ({error.strerror}). Try another --port."
+            ) from error
+        stack.push_async_callback(session.close)
+
+        eeg = partial(read_eeg, opener, on_loop(session.connect), on_loop(session.receive))
+        stack.push_async_callback(asyncio.to_thread, Reader(eeg, on_loop(session.station.disconnect)).stop)
+        chores = [session.check_signal]
+        if markers_in:
+            bridge = MarkerInput(session)
+            chores.append(bridge.tick)
+            reader = Reader(partial(read_markers, markers_in, on_loop(bridge.receive)), on_loop(warn))
+            stack.push_async_callback(asyncio.to_thread, reader.stop)
+        if markers_out:
+            session.listeners.append(MarkerOutput())
+            stack.callback(session.listeners.pop)
+
+        async def tick() -> None:
+            while True:
+                for chore in chores:
+                    loop.call_soon(chore)  # So that one failure is logged, and does not end the ticking.
+                await asyncio.sleep(_TICK_SECONDS)
+
+        stack.callback(asyncio.create_task(tick()).cancel)
+        host = f"[{access.host}]" if ":" in access.host else access.host
+        yield f"http://{host}:{runner.addresses[0][1]}/"

@@ -1,0 +1,78 @@
+"""EEG from BrainFlow: OpenBCI, Muse, Unicorn and other boards."""
+
+import time
+from collections.abc import Mapping
+
+import numpy as np
+
+from p300net.channels import numbered_names
+from p300net.errors import InputError, first_line, suggest
+from p300net.online.lsl import now
+from p300net.online.sources.base import Chunk, Source
+
+try:
+    from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
+    from brainflow.exit_codes import BrainFlowError
+except ImportError as error:
+    raise InputError(
+        'BrainFlow is not installed. In the project\'s folder, run: pip install ".[brainflow]"'
+    ) from error
+
+#: BrainFlow reports no lost link, so after this long with no samples the board is opened again.
+_GIVE_UP_SECONDS = 5
+
+
+def board_settings(board: str, options: Mapping[str, str]) -> tuple[int, BrainFlowInputParams]:
+    """A board's id, from a name such as `cyton`, and its connection settings."""
+    ids = {item.name.lower().removesuffix("_board"): item.value for item in BoardIds}
+    name = board.lower().replace("-", "_").removesuffix("_board")
+    if name not in ids:
+        raise InputError(f"BrainFlow has no board '{board}'. {suggest(name, ids)}")
+    params = BrainFlowInputParams()
+    for key, value in options.items():
+        if key not in vars(params):
+            raise InputError(f"BrainFlow has no option '{key}'. {suggest(key, vars(params))}")
+        try:
+            setattr(params, key, value if isinstance(getattr(params, key), str) else int(value))
+        except ValueError:
+            raise InputError(f"The board option {key} must be a whole number, but is '{value}'.") from None
+    return ids[name], params
+
+
+class BrainFlowSource(Source):
+    def __init__(self, board: str, options: Mapping[str, str]) -> None:
+        BoardShim.disable_board_logger()
+        self.name = f"board '{board}'"
+        try:
+            self._board = BoardShim(*board_settings(board, options))
+            self._layout = BoardShim.get_board_descr(self._board.get_board_id())
+            self._board.prepare_session()
+            self._board.start_stream()
+        except BrainFlowError as error:
+            raise InputError(
+                f"Cannot open {self.name} ({first_line(error)}). Switch it on, and check --board-option serial_port=..."
+            ) from error
+        self.simulated = self._board.get_board_id() == BoardIds.SYNTHETIC_BOARD
+        self.sfreq = float(self._layout["sampling_rate"])
+        names, count = self._layout.get("eeg_names", "").split(","), len(self._layout["eeg_channels"])
+        self.channels = tuple(names) if len(names) == count and all(names) else numbered_names(count)
+        self._heard_at = now()
+        self._unix_offset = now() - time.time()
+
+    def read(self) -> Chunk | None:
+        time.sleep(0.004)
+        try:
+            data = self._board.get_board_data()
+        except BrainFlowError as error:
+            raise ConnectionError(f"The {self.name} failed ({first_line(error)})") from error
+        if not data.shape[1]:
+            if now() - self._heard_at > _GIVE_UP_SECONDS:
+                raise ConnectionError(f"The {self.name} has gone silent")
+            return None
+        self._heard_at = now()
+        stamps = data[self._layout["timestamp_channel"]] + self._unix_offset
+        return Chunk(data[self._layout["eeg_channels"]].astype(np.float32), stamps)
+
+    def close(self) -> None:
+        if self._board.is_prepared():
+            self._board.release_session()

@@ -1,0 +1,37 @@
+"""A simulated person who watches the real flashes."""
+
+import time
+from collections import deque
+
+import numpy as np
+
+from p300net.online.lsl import now
+from p300net.online.sources.base import Chunk, Source
+from p300net.simulation import CHANNELS, SFREQ, SimulatedPerson
+
+#: What the person spells, over and over, when there is no prompt.
+FREE_TEXT = "HELLO_WORLD_"
+
+
+class SimulatorSource(Source):
+    name, sfreq, channels, simulated = "the simulated person", SFREQ, CHANNELS, True
+
+    def __init__(self, seed: int = 0, strength: float = 1.0) -> None:
+        self._person, self._started = SimulatedPerson(seed, strength), now()
+        self._seen: deque[tuple[float, bool]] = deque()  # `watch` and `read` run on different threads.
+        self._trial, self._n_free = 0, 0
+
+    def watch(self, moment: float, lit: list[str], trial: int, prompt: str) -> None:
+        if trial != self._trial:
+            self._trial, self._n_free = trial, 0 if prompt else self._n_free + 1
+        attended = prompt or FREE_TEXT[(self._n_free - 1) % len(FREE_TEXT)]
+        self._seen.append((moment - self._started, attended in lit))
+
+    def read(self) -> Chunk | None:
+        time.sleep(0.02)
+        while self._seen:
+            self._person.see(*self._seen.popleft())
+        start, stop = self._person.n_samples, int((now() - self._started) * SFREQ)
+        if stop <= start:
+            return None
+        return Chunk(self._person.samples(stop - start), self._started + np.arange(start, stop) / SFREQ)

@@ -1,0 +1,102 @@
+"""The equipment of a sitting: the amplifier's feed, the model, and whether the two can work together."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from p300net.channels import match_channels
+from p300net.decoding.detector import MODEL_FILE, Detector
+from p300net.errors import InputError, warn
+from p300net.online.feed import Feed
+from p300net.online.sources.base import Source
+from p300net.preprocessing.filtering import design
+
+_MODELS_OFFERED = 5
+_MAX_DELAY_SECONDS = 2
+
+
+class Station:
+    def __init__(self, detector: Detector | None, folder: Path, rename: Mapping[str, str]) -> None:
+        self.feed: Feed | None = None
+        self.detector = detector
+        self.connection_problem: str | None = "Looking for the EEG signal."
+        self._folder, self._rename = folder, rename
+        self.saved_models = self._find_models()
+        self._match()
+
+    def connect(self, source: Source) -> bool:
+        """Take a source that has opened. Return whether it goes on from the one before."""
+        self.connection_problem = None
+        if self.feed and self.feed.continues(source):
+            self.feed.source = source
+            return True
+        try:
+            self.feed = Feed(source, self._rename)
+        except InputError as error:
+            self.feed = None
+            self.disconnect(str(error))
+        self._match()
+        return False
+
+    def disconnect(self, problem: str) -> None:
+        if problem != self.connection_problem:
+            warn(problem)
+        self.connection_problem = problem
+
+    def load_model(self, path: Path) -> None:
+        self.detector = Detector.load(path)
+        self.saved_models = self._find_models()
+        self._match()
+
+    def _find_models(self) -> dict[str, Path]:
+        """The latest calibrations of this and earlier sittings."""
+        files = sorted(self._folder.glob(f"*/*/{MODEL_FILE}"), key=lambda file: file.stat().st_mtime)
+        return {
+            file.parent.relative_to(self._folder).as_posix(): file for file in files[::-1][:_MODELS_OFFERED]
+        }
+
+    def _match(self) -> None:
+        self.model_problem: str | None = None
+        self._needed: list[int] = []
+        if self.feed and self.detector:
+            try:
+                self._needed = match_channels(
+                    self.detector.info.channels, self.feed.channels, self.feed.source.name
+                )
+                design(self.detector.info.filter, self.feed.sfreq)
+            except InputError as error:
+                self.model_problem = str(error)
+                warn(self.model_problem)
+
+    def signal(self, decoding: bool) -> dict[str, Any]:
+        """The signal's state. It has a `problem` if flashing now would be in vain."""
+        feed, problem = self.feed, self.connection_problem
+        channels = feed.quality() if feed and not feed.silent and not problem else []
+        dead = [index for index, channel in enumerate(channels) if channel["state"] == "dead"]
+        if feed and not problem and not channels:
+            problem = f"No EEG is coming from {feed.source.name}. Check that the headset is on and in range."
+        elif feed and not problem and abs(feed.delay) > _MAX_DELAY_SECONDS:
+            problem = f"The timestamps of {feed.source.name} are {feed.delay:.1f} s off. Restart its program."
+        elif blocking := [
+            index for index in dead if len(dead) == len(channels) or (decoding and index in self._needed)
+        ]:
+            problem = f"No signal on {', '.join(channels[index]['name'] for index in blocking)}. Check the electrodes."
+        return {
+            "problem": problem,
+            "source": feed and feed.source.name,
+            "simulated": bool(feed and feed.source.simulated),
+            "sfreq": feed and feed.sfreq,
+            "measured_sfreq": feed and round(1 / feed.timeline.period, 2),
+            "lost_samples": feed and feed.timeline.n_lost,
+            "channels": channels,
+        }
+
+    def model(self) -> dict[str, Any] | None:
+        if self.detector is None:
+            return None
+        info = self.detector.info
+        return {
+            **info.model_dump(include={"model", "channels", "times", "simulated"}),
+            **info.validation.model_dump(include={"auc", "quality", "summary"}),
+            "problem": self.model_problem,
+        }

@@ -1,0 +1,71 @@
+"""Stand-ins for hardware, on real LSL outlets."""
+
+import json
+import threading
+import time
+import uuid
+
+import numpy as np
+import pylsl
+
+from p300net.online import lsl
+from p300net.online.sources.simulator import SimulatorSource
+from p300net.simulation import CHANNELS, SFREQ
+
+
+def unique_name():
+    return f"test-{uuid.uuid4().hex[:8]}"
+
+
+def eeg_outlet(name, channels=CHANNELS, sfreq=SFREQ, named=True):
+    info = pylsl.StreamInfo(name, "EEG", len(channels), sfreq, "float32", name)
+    if named:
+        info.set_channel_labels(list(channels))
+    return pylsl.StreamOutlet(info)
+
+
+def marker_outlet(name):
+    return pylsl.StreamOutlet(pylsl.StreamInfo(name, "Markers", 1, 0, "string", name))
+
+
+def push(outlet, samples, stamps):
+    outlet.push_chunk(np.ascontiguousarray(samples.T, dtype=np.float32), list(map(float, stamps)))
+
+
+class Headset:
+    """A simulated person who watches the server's flash markers, and whose EEG goes out over LSL."""
+
+    def __init__(self, strength):
+        self.name, self._person = unique_name(), SimulatorSource(strength=strength)
+        self._outlet, self._markers = eeg_outlet(self.name), None
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._run)
+
+    def watch(self, pid):
+        (found,) = pylsl.resolve_byprop("source_id", f"p300net-flashes-{pid}", timeout=10)
+        self._markers = lsl.Inlet(found)
+
+    def _run(self):
+        while not self._stop.is_set():
+            if self._markers:
+                for sample, stamp in zip(*self._markers.pull(0), strict=True):
+                    flash = json.loads(sample[0])
+                    self._person.watch(stamp, flash["lit"], flash["trial"], flash["attended"] or "")
+            if chunk := self._person.read():
+                push(self._outlet, *chunk)
+
+    def __enter__(self):
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_):
+        self._stop.set()
+        self._thread.join()
+
+
+def wait_until(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "It did not happen in time"
+        time.sleep(0.02)
+    return result
