@@ -58,13 +58,11 @@ class Detector:
 
     def score(self, epochs: Floats) -> Floats:
         """A score for each of the filtered (epochs, channels, times); NaN where the epoch is NaN."""
-        scores = np.full(len(epochs), np.nan)
-        rows = np.flatnonzero(usable(epochs))
-        for start in range(0, len(rows), _BATCH):
-            batch = rows[start : start + _BATCH]
-            scores[batch] = self._session.run(None, {"epochs": epochs[batch].astype(np.float32, copy=False)})[
-                0
-            ]
+        scores = np.empty(len(epochs))
+        for start in range(0, len(epochs), _BATCH):
+            batch = np.ascontiguousarray(epochs[start : start + _BATCH], dtype=np.float32)
+            scores[start : start + _BATCH] = self._session.run(["llr"], {"epochs": batch})[0]
+        scores[~usable(epochs)] = np.nan
         return scores
 
     def epochs(self, recording: Recording) -> Floats:

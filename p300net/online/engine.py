@@ -48,7 +48,8 @@ class RingBuffer:
     """The latest samples, contiguous in memory. It moves them down when it runs out of room."""
 
     def __init__(self, n_channels: int, size: int) -> None:
-        self._data, self.size = np.empty((n_channels, 2 * size), dtype=np.float32), size
+        # With each moment's channels side by side, both appending and cutting touch little memory.
+        self._data, self.size = np.empty((n_channels, 2 * size), dtype=np.float32, order="F"), size
         self.start = self.stop = 0
 
     def append(self, samples: Floats) -> None:

@@ -15,6 +15,7 @@ from p300net.online.markers import MarkerInput, MarkerOutput
 from p300net.online.routes import make_app
 from p300net.online.session import Session
 from p300net.online.sources.base import Source
+from p300net.preprocessing.filtering import signal_module
 
 _TICK_SECONDS = 0.25
 
@@ -71,5 +72,6 @@ async def serving(
                 await asyncio.sleep(_TICK_SECONDS)
 
         stack.callback(asyncio.create_task(tick()).cancel)
+        loop.run_in_executor(None, signal_module)  # Ready by the time that anyone has read the notice.
         host = f"[{access.host}]" if ":" in access.host else access.host
         yield f"http://{host}:{runner.addresses[0][1]}/"

@@ -9,7 +9,7 @@ from p300net.decoding.detector import MODEL_FILE, Detector
 from p300net.errors import InputError, warn
 from p300net.online.feed import Feed
 from p300net.online.sources.base import Source
-from p300net.preprocessing.filtering import design
+from p300net.preprocessing.filtering import check_rate
 
 _MODELS_OFFERED = 5
 _MAX_DELAY_SECONDS = 2
@@ -63,7 +63,7 @@ class Station:
                 self._needed = match_channels(
                     self.detector.info.channels, self.feed.channels, self.feed.source.name
                 )
-                design(self.detector.info.filter, self.feed.sfreq)
+                check_rate(self.detector.info.filter, self.feed.sfreq)
             except InputError as error:
                 self.model_problem = str(error)
                 warn(self.model_problem)

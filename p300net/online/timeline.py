@@ -12,9 +12,13 @@ LATE_SECONDS = 0.02
 _HOLD_SECONDS = 0.5
 #: A longer gap is shortened to this, and the timeline starts afresh.
 MAX_GAP_SECONDS = 10.0
+#: A stamp this far ahead of the line means that the clock was set back.
+_SET_BACK_SECONDS = 2.0
 _BIN_SECONDS = 0.25
 _RATE_BINS, _OFFSET_BINS = 120, 12
 _MAX_RATE_ERROR = 0.05
+#: Until the true rate is known, a slow amplifier must not be taken for one that loses samples.
+_SLACK_SECONDS, _SLACK_BINS = 0.1, 20
 
 
 class Timeline:
@@ -54,21 +58,23 @@ class Timeline:
         while len(stamps):
             origins = stamps - (self.n_samples + np.arange(len(stamps))) * self.period
             if self._origin == np.inf:
-                self._origin = origins[: round(_HOLD_SECONDS / self.period)].min()
+                self._origin = origins[origins > origins[0] - _SET_BACK_SECONDS].min()
             late = origins - self._origin
-            on_time = np.flatnonzero(late <= self._tolerance)
-            if late[0] < -1:
-                lost = np.inf  # The clock was set back.
-            elif len(on_time):
-                count = min(int(on_time[-1]) + 1, self._bin_end - self.n_samples)
+            if len(set_back := np.flatnonzero(late < -_SET_BACK_SECONDS)):
+                late = late[: set_back[0]]
+            unsure = max(0, 1 - len(self._points) / _SLACK_BINS)
+            on_time = np.flatnonzero(late <= self._tolerance + _SLACK_SECONDS * unsure)
+            if len(on_time):
+                # Stop at the first that closes a bin, so that a long chunk is fitted as it goes.
+                closing = int(np.searchsorted(on_time, self._bin_end - self.n_samples - 1))
+                count = int(on_time[min(closing, len(on_time) - 1)]) + 1
                 self._accept(stamps[:count], origins[:count])
                 settled.append(samples[:, :count])
                 samples, stamps = samples[:, count:], stamps[count:]
                 continue
-            elif len(stamps) * self.period >= _HOLD_SECONDS:
-                lost = late[: round(_HOLD_SECONDS / self.period)].min()
-            else:
+            if len(stamps) * self.period < _HOLD_SECONDS:
                 break
+            lost = late.min(initial=np.inf)
             count = round(min(lost, MAX_GAP_SECONDS) / self.period)
             settled.append(np.full((len(samples), count), np.nan, dtype=np.float32))
             self.n_samples, self.n_lost = self.n_samples + count, self.n_lost + count
@@ -83,9 +89,9 @@ class Timeline:
         self._earliest = min(self._earliest, (origins[at], self.n_samples + at, stamps[at]))
         self._origin = min(self._origin, origins[at])
         self.n_samples += len(stamps)
-        if self.n_samples == self._bin_end:
+        if self.n_samples >= self._bin_end:
             self._points.append(self._earliest[1:])
-            self._earliest, self._bin_end = (np.inf, 0, 0.0), self._bin_end + self._bin_size
+            self._earliest, self._bin_end = (np.inf, 0, 0.0), self.n_samples + self._bin_size
             self._refit()
 
     def _refit(self) -> None:

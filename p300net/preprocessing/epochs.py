@@ -1,5 +1,6 @@
 """Cutting epochs: the filtered signal at fixed times after each flash."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +12,7 @@ from p300net.preprocessing.filtering import StreamFilter, faulty_epochs
 from p300net.recording import Bools, Floats, Recording
 
 _TOLERANCE = 1e-6
+_CHUNK = 8192
 
 
 def epoch_times(config: EpochConfig, recordings: Sequence[Recording]) -> Floats:
@@ -37,7 +39,7 @@ def epoch_times(config: EpochConfig, recordings: Sequence[Recording]) -> Floats:
 
 def interpolate(signal: Floats, positions: Floats) -> Floats:
     """The signal at fractional sample positions along its last axis."""
-    before = np.clip(np.floor(positions).astype(int), 0, signal.shape[-1] - 2)
+    before = np.minimum(positions.astype(int), signal.shape[-1] - 2)
     weight = (positions - before).astype(np.float32)
     return signal[..., before] * (1 - weight) + signal[..., before + 1] * weight
 
@@ -49,12 +51,12 @@ def epoch_positions(onset: float, times: Floats, sfreq: float) -> Floats:
 
 def last_sample(positions: Floats) -> int:
     """The last sample that an epoch at these positions needs."""
-    return int(np.floor(positions[-1])) + 1
+    return math.floor(positions[-1]) + 1
 
 
 def cut_epoch(filtered: Floats, positions: Floats) -> Floats | None:
     """One (channels, times) epoch, or None if it is cut off or touches a spoilt sample."""
-    first, last = int(np.floor(positions[0])), last_sample(positions)
+    first, last = math.floor(positions[0]), last_sample(positions)
     if first < 0 or last >= filtered.shape[1] or np.isnan(filtered[0, first : last + 1]).any():
         return None
     return interpolate(filtered, positions)
@@ -99,8 +101,8 @@ def _from_continuous(
         max(0, last_sample(epoch_positions(onsets.max(), times, recording.sfreq)) + 1),
     )
     filtered = np.empty((len(picks), n_samples), dtype=np.float32)
-    for start in range(0, n_samples, 65_536):
-        span = slice(start, min(start + 65_536, n_samples))
+    for start in range(0, n_samples, _CHUNK):
+        span = slice(start, min(start + _CHUNK, n_samples))
         filtered[:, span] = stream(recording.signal[picks, span])
     epochs = np.full((len(onsets), len(picks), len(times)), np.nan, dtype=np.float32)
     for row, onset in enumerate(onsets):

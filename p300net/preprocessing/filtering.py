@@ -1,9 +1,10 @@
 """The causal band-pass filter, which is the same offline and live."""
 
+from importlib import import_module
 from itertools import pairwise
+from types import ModuleType
 
 import numpy as np
-from scipy import signal as dsp
 
 from p300net.config import FilterConfig
 from p300net.errors import InputError
@@ -15,14 +16,23 @@ STUCK_SECONDS = 0.1
 RINGING_RATIO = 4.0
 
 
-def design(config: FilterConfig, sfreq: float) -> Floats:
-    """Second-order sections at the signal's own rate."""
+def signal_module() -> ModuleType:
+    """`scipy.signal`, which takes a second to import: half of the server's start-up, if it came first."""
+    return import_module("scipy.signal")
+
+
+def check_rate(config: FilterConfig, sfreq: float) -> None:
     if config.high >= sfreq / 2:
         raise InputError(
             f"The filter passes up to {config.high:g} Hz, so the signal must be sampled faster than "
             f"{2 * config.high:g} Hz, but its rate is {sfreq:g} Hz. Train with a lower filter.high."
         )
-    band = (config.low, config.high)
+
+
+def design(config: FilterConfig, sfreq: float) -> Floats:
+    """Second-order sections at the signal's own rate."""
+    check_rate(config, sfreq)
+    dsp, band = signal_module(), (config.low, config.high)
     if config.kind == "butterworth":
         return dsp.butter(config.order, band, "bandpass", fs=sfreq, output="sos")
     return dsp.cheby1(config.order, config.ripple, band, "bandpass", fs=sfreq, output="sos")
@@ -39,7 +49,7 @@ class FaultFinder:
     def __call__(self, chunk: Floats) -> Bools:
         faulty = ~(np.abs(chunk) < 1e30)
         same = chunk == np.concatenate([self._previous, chunk[:, :-1]], axis=1)
-        self._previous = chunk[:, -1:]
+        self._previous = chunk[:, -1:].copy()
         if not same.any():
             self._repeats[:] = 0
             return faulty
@@ -49,18 +59,44 @@ class FaultFinder:
         return faulty | (repeats >= self._limit)
 
 
+class _Sections:
+    """Second-order sections, applied a short block at a time as one matrix product.
+
+    A block's output and the next state are linear in its input and the present state. The matrix for each
+    length is found once with `sosfilt`, whose call alone takes longer than the product.
+    """
+
+    MAX_BLOCK = 32
+
+    def __init__(self, sos: Floats) -> None:
+        dsp, order = signal_module(), 2 * len(sos)
+        #: The state that a constant input of 1 settles to.
+        self.steady = dsp.sosfilt_zi(sos).ravel()
+        self._matrices = {}
+        for length in range(1, self.MAX_BLOCK + 1):
+            units = np.eye(length + order)
+            out, state = dsp.sosfilt(
+                sos, units[:, :length], zi=units[:, length:].reshape(-1, len(sos), 2).swapaxes(0, 1)
+            )
+            self._matrices[length] = np.hstack([out, state.swapaxes(0, 1).reshape(-1, order)])
+
+    def __call__(self, block: Floats, state: Floats) -> tuple[Floats, Floats]:
+        length = block.shape[1]
+        result = np.concatenate([block, state], axis=1) @ self._matrices[length]
+        return result[:, :length], result[:, length:]
+
+
 class StreamFilter:
     """A stateful band-pass whose output does not depend on how the signal is cut into chunks.
 
     It starts as though the first sample had always been there, so a DC offset does not excite it. A
-    sample is spoilt if any channel is faulty; it comes out as NaN on every channel, and
-    the filter starts afresh after it. A 0.1 Hz high-pass rings for a minute after a large transient,
-    so once a second each ringing channel is restarted. No rule depends on the signal's unit.
+    sample is spoilt if any channel is faulty; it comes out as NaN on every channel, and the filter starts
+    afresh after it. A 0.1 Hz high-pass rings for a minute after a large transient, so once a second each
+    ringing channel is restarted. No rule depends on the signal's unit.
     """
 
     def __init__(self, config: FilterConfig, sfreq: float, n_channels: int) -> None:
-        self._sos = design(config, sfreq)
-        self._steady = dsp.sosfilt_zi(self._sos)[:, None, :]
+        self._sections = _Sections(design(config, sfreq))
         self._state: Floats | None = None
         self._find_faults = FaultFinder(sfreq, n_channels)
         self._second = np.zeros((2, n_channels, max(8, round(sfreq))))  # its input and its output
@@ -72,31 +108,33 @@ class StreamFilter:
 
     def __call__(self, chunk: Floats) -> Floats:
         """Filter the next (channels, samples) of the signal, to float32."""
-        out = np.full(chunk.shape, np.nan, dtype=np.float32)
-        size = self._second.shape[2]
-        for at in range(0, chunk.shape[1], size):
-            piece = chunk[:, at : at + size].astype(np.float64)
-            faulty = self._find_faults(piece)
-            self.faults += faulty.sum(axis=1)
-            spoilt = np.asarray(faulty.any(axis=0))
-            edges = np.flatnonzero(spoilt[1:] != spoilt[:-1]) + 1
-            for start, stop in pairwise([0, *edges, len(spoilt)]):
-                if spoilt[start]:
-                    self._state = None
-                else:
-                    self._run(piece[:, start:stop], out[:, at + start : at + stop])
+        out = np.empty(chunk.shape, dtype=np.float32)
+        if not chunk.shape[1]:
+            return out
+        faulty = self._find_faults(chunk)
+        if not faulty.any():
+            self._run(chunk, out)
+            return out
+        self.faults += faulty.sum(axis=1)
+        spoilt = np.asarray(faulty.any(axis=0))
+        for start, stop in pairwise([0, *np.flatnonzero(spoilt[1:] != spoilt[:-1]) + 1, len(spoilt)]):
+            if spoilt[start]:
+                out[:, start:stop], self._state = np.nan, None
+            else:
+                self._run(chunk[:, start:stop], out[:, start:stop])
         return out
 
     def _run(self, samples: Floats, out: Floats) -> None:
         if self._state is None:
-            self._state, self._filled = self._steady * samples[None, :, :1], 0
+            self._state, self._filled = samples[:, :1] * self._sections.steady, 0
         size, at = self._second.shape[2], 0
         while at < samples.shape[1]:
-            piece = samples[:, at : at + size - self._filled]
-            count = piece.shape[1]
-            filtered, self._state = dsp.sosfilt(self._sos, piece, zi=self._state)
+            block = samples[:, at : at + min(size - self._filled, _Sections.MAX_BLOCK)]
+            filtered, self._state = self._sections(block, self._state)
+            count = block.shape[1]
             out[:, at : at + count] = filtered
-            self._second[:, :, self._filled : self._filled + count] = piece, filtered
+            self._second[0, :, self._filled : self._filled + count] = block
+            self._second[1, :, self._filled : self._filled + count] = filtered
             at, self._filled = at + count, (self._filled + count) % size
             if not self._filled:
                 self._stop_ringing(self._state)
@@ -107,8 +145,8 @@ class StreamFilter:
         activity = filtered.var(axis=1) - slope**2 / len(self._ramp)
         ringing = filtered.mean(axis=1) ** 2 > RINGING_RATIO**2 * activity
         if ringing.any():
-            level = raw[ringing, -len(self._ramp) // 4 :].mean(axis=1)
-            state[:, ringing] = self._steady * level[None, :, None]
+            level = raw[ringing, -len(self._ramp) // 4 :].mean(axis=1, keepdims=True)
+            state[ringing] = level * self._sections.steady
 
 
 def faulty_epochs(epochs: Floats) -> Bools:

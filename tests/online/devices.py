@@ -35,8 +35,8 @@ def push(outlet, samples, stamps):
 class Headset:
     """A simulated person who watches the server's flash markers, and whose EEG goes out over LSL."""
 
-    def __init__(self, strength):
-        self.name, self._person = unique_name(), SimulatorSource(strength=strength)
+    def __init__(self, strength, name=None):
+        self.name, self._person = name or unique_name(), SimulatorSource(strength=strength)
         self._outlet, self._markers = eeg_outlet(self.name), None
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run)
@@ -58,9 +58,13 @@ class Headset:
         self._thread.start()
         return self
 
-    def __exit__(self, *_):
+    def unplug(self):
         self._stop.set()
         self._thread.join()
+        self._outlet = None
+
+    def __exit__(self, *_):
+        self.unplug()
 
 
 def wait_until(condition, seconds=30):

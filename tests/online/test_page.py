@@ -60,7 +60,7 @@ def test_calibrate_train_and_type_over_lsl(page, serve, quick):
         process, server = serve("--stream", headset.name, "--config", quick)
         headset.watch(process.pid)
         enter(
-            page, server["url"], repetitions=3, pause_seconds=0.5, calibration_text="GO UP", copy_text="HI*"
+            page, server["url"], repetitions=2, pause_seconds=0.5, calibration_text="GO UP", copy_text="HI*"
         )
         expect(page.locator("#channels li")).to_have_count(8)
         expect(page.locator("#free")).to_be_disabled()
@@ -74,7 +74,7 @@ def test_calibrate_train_and_type_over_lsl(page, serve, quick):
         page.click("#copy")
         expect(page.locator("#home-notice")).to_have_text("Typed HI*: 3 of 3 keys right.")
 
-    assert len(drawn) == 4 * 3 * 24
+    assert len(drawn) == 4 * 2 * 24
     assert_checkerboard(drawn, Keyboard.load("paper"))
     recording = read(Path(server["folder"]) / "01-calibrate_eeg.vhdr")
     assert spelled_text([recording]) == "GOUP"

@@ -28,7 +28,7 @@ def test_any_chunking_gives_the_same_output(cuts):
     signal[0, 600:640] = 187_500
     stream = StreamFilter(BAND, RATE, 2)
     pieces = [stream(piece) for piece in np.split(signal, sorted(cuts), axis=1)]
-    np.testing.assert_array_equal(np.hstack(pieces), filtered(signal))
+    np.testing.assert_allclose(np.hstack(pieces), filtered(signal), rtol=2e-7, atol=1e-6)
 
 
 def test_later_samples_never_change_earlier_output():

@@ -1,7 +1,9 @@
 """EEG from BrainFlow: OpenBCI, Muse, Unicorn and other boards."""
 
+import sys
 import time
 from collections.abc import Mapping
+from importlib.resources import files
 
 import numpy as np
 
@@ -11,12 +13,17 @@ from p300net.online.lsl import now
 from p300net.online.sources.base import Chunk, Source
 
 try:
+    from brainflow import board_shim
     from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
     from brainflow.exit_codes import BrainFlowError
 except ImportError as error:
     raise InputError(
         'BrainFlow is not installed. In the project\'s folder, run: pip install ".[brainflow]"'
     ) from error
+
+if sys.version_info < (3, 12):
+    # There BrainFlow's look-up of its own library fails, and its fallback, pkg_resources, is gone.
+    board_shim.files = lambda _: files("brainflow")
 
 #: BrainFlow reports no lost link, so after this long with no samples the board is opened again.
 _GIVE_UP_SECONDS = 5

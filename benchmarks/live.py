@@ -1,0 +1,175 @@
+"""The live server's latency, start-up and memory, on simulated EEG of 64 channels at 512 Hz."""
+
+import asyncio
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import aiohttp
+import numpy as np
+import psutil
+import pylsl
+from scipy.signal import resample_poly
+
+from benchmarks.common import print_table
+from p300net.config import load_config
+from p300net.decoding.decoder import DecodeOptions, Decoder
+from p300net.decoding.detector import Detector
+from p300net.online import lsl
+from p300net.online.activity import Activity
+from p300net.online.engine import Trial
+from p300net.online.feed import Feed
+from p300net.online.latency import Latencies
+from p300net.online.replay import replay
+from p300net.online.sources.base import Chunk
+from p300net.online.sources.replay import ReplaySource
+from p300net.recording import Recording
+from p300net.simulation import simulate
+
+RATE, N_CHANNELS, CHUNK = 512, 64, 8
+
+
+def wide_recording(text: str) -> Recording:
+    narrow, rng = simulate(text), np.random.default_rng(0)
+    signal = rng.normal(0, 0.4, (N_CHANNELS, 8)) @ resample_poly(
+        narrow.signal, RATE, 250, axis=1, padtype="line"
+    )
+    signal += rng.normal(0, 2, signal.shape)
+    return replace(
+        narrow,
+        signal=signal.astype(np.float32),
+        sfreq=RATE,
+        channels=tuple(f"E{n}" for n in range(N_CHANNELS)),
+    )
+
+
+def megabytes(pid: int | None = None) -> float:
+    return psutil.Process(pid).memory_info().rss / 1e6
+
+
+def percentiles(figures: dict[str, Any]) -> str:
+    return f"median {figures['p50']:.2f} ms, 99th percentile {figures['p99']:.2f} ms"
+
+
+def memory_over_two_hours(detector: Detector, recording: Recording, folder: Path) -> str:
+    """Loop a recording through the timeline, the engine and the writer."""
+    feed, flashes = Feed(ReplaySource(recording), {}), recording.flashes
+    activity, sizes, numbers = (
+        Activity(feed, Decoder(detector, DecodeOptions()), folder / "long"),
+        [],
+        count(1),
+    )
+    length = recording.signal.shape[1]
+    for first in range(0, 7200 * RATE, length):
+        for rows in flashes.trials():
+            trial = Trial(next(numbers), flashes.keys, flashes.sequence_length)
+            for row in rows:
+                activity.add_flash(trial, flashes.lit_labels(row), first / RATE + flashes.onset[row])
+            activity.end_trial(trial, first / RATE + flashes.onset[rows[-1]])
+        for at in range(0, length, 64):
+            samples = recording.signal[:, at : at + 64]
+            activity.push(feed.push(Chunk(samples, (first + at + np.arange(samples.shape[1])) / RATE)))
+        sizes.append(megabytes())
+    activity.writer.close()
+    return f"{sizes[-1] - sizes[len(sizes) // 12]:+.1f} MB"
+
+
+@contextmanager
+def server(model: Path, stream: str) -> Iterator[tuple[int, str]]:
+    options = ["--stream", stream, "--port", "0", "--no-browser", "--json", "--out", str(model / "sessions")]
+    with subprocess.Popen(
+        [sys.executable, "-m", "p300net", "serve", str(model), *options], stdout=subprocess.PIPE
+    ) as process:
+        try:
+            assert process.stdout is not None
+            yield process.pid, json.loads(process.stdout.readline())["url"]
+        finally:
+            process.send_signal(signal.SIGINT)
+
+
+async def client_latency(
+    url: str, outlet: pylsl.StreamOutlet, recording: Recording, span: float
+) -> Latencies:
+    """From pushing the chunk that completes an epoch into LSL, to reading its score off the WebSocket."""
+    latencies, start = Latencies(), lsl.now()
+    pushed: list[float] = []
+    needs: dict[int, list[int]] = {}
+    trial: dict[str, Any] = {}
+
+    async def listen(socket: aiohttp.ClientWebSocketResponse) -> None:
+        async for frame in socket:
+            received, message = time.perf_counter(), frame.json()
+            if message["type"] == "trial":
+                trial.update(message)
+            elif message["type"] == "score":
+                latencies.add(received - pushed[needs[message["trial"]].pop(0)])
+
+    async with aiohttp.ClientSession(url) as http, http.ws_connect("/v1/ws") as socket:
+        listener = asyncio.create_task(listen(socket))
+        for number in range(min(75 * RATE, recording.signal.shape[1]) // CHUNK):
+            samples = np.arange(number * CHUNK, (number + 1) * CHUNK)
+            await asyncio.sleep(start + samples[-1] / RATE - lsl.now())
+            data, stamps = (
+                np.ascontiguousarray(recording.signal[:, samples].T),
+                (start + samples / RATE).tolist(),
+            )
+            pushed.append(time.perf_counter())
+            outlet.push_chunk(data, stamps)
+            if number == 3 * RATE // CHUNK:
+                await socket.send_json({"type": "start", "mode": "free"})
+            elif number % 8 == 0 and trial.get("flashes"):
+                needs.setdefault(trial["trial"], []).append((int(samples[0] + span * RATE) + 1) // CHUNK)
+                await socket.send_json(
+                    {
+                        "type": "flash",
+                        "trial": trial["trial"],
+                        "lit": trial["flashes"].pop(0),
+                        "time": stamps[0],
+                    }
+                )
+                if not trial["flashes"]:
+                    await socket.send_json({"type": "trial_end", "trial": trial["trial"]})
+        listener.cancel()
+    return latencies
+
+
+def main() -> None:
+    from p300net.training.run import train
+
+    lsl.confine()
+    recording, name = wide_recording("GREAT"), f"benchmark-{os.getpid()}"
+    with TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        train([recording], load_config(), folder)
+        detector = Detector.load(folder)
+        engine = replay(Decoder(detector, DecodeOptions()), [recording] * 3, chunk=CHUNK)[1]
+        info = pylsl.StreamInfo(name, "EEG", N_CHANNELS, RATE, "float32", name)
+        info.set_channel_labels(list(recording.channels))
+        outlet, started = pylsl.StreamOutlet(info), time.perf_counter()
+        with server(folder, name) as (pid, url):
+            ready = time.perf_counter() - started
+            client = asyncio.run(client_latency(url, outlet, recording, detector.times[-1]))
+            size = megabytes(pid)
+            torch = any("libtorch" in region.path for region in psutil.Process(pid).memory_maps())
+        rows = [
+            ["last sample to key probabilities", percentiles(engine.milliseconds())],
+            ["LSL outlet to WebSocket client", percentiles(client.milliseconds())],
+            ["listening, with the model loaded", f"{ready:.2f} s"],
+            ["server's memory", f"{size:.0f} MB, torch {'' if torch else 'not '}loaded"],
+            ["memory from 10 minutes to 2 hours", memory_over_two_hours(detector, recording, folder)],
+        ]
+    print_table(["measure", "result"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,134 @@
+"""Sources, with real LSL outlets and BrainFlow's synthetic board."""
+
+import time
+import warnings
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.signal import resample_poly
+
+from p300net.decoding.decoder import DecodeOptions, Decoder
+from p300net.decoding.detector import Detector
+from p300net.decoding.offline import decode
+from p300net.errors import InputError
+from p300net.io.dataset import read
+from p300net.online import lsl
+from p300net.online.acquisition import read_eeg
+from p300net.online.activity import Activity
+from p300net.online.engine import Selected, Trial
+from p300net.online.feed import Feed
+from p300net.online.sources.choice import source_opener
+from tests.online.devices import eeg_outlet, push, unique_name, wait_until
+
+
+def spell_over_lsl(detector, recording, folder, *, clock=lsl.now, named=True, keep=None):
+    """Send a recording through an outlet faster than real time, and spell what comes out of the source."""
+    name, flashes = unique_name(), recording.flashes
+    outlet, opened, chunks = eeg_outlet(name, recording.channels, recording.sfreq, named), [], []
+    with closing(
+        read_eeg(source_opener("lsl", stream=name), opened.append, lambda chunk, _: chunks.append(chunk))
+    ) as reading:
+        next(reading)
+        feed, start, sent_start = Feed(opened[0], {}), lsl.now(), clock()
+        numbers = np.arange(recording.signal.shape[1])[slice(None) if keep is None else keep]
+        for block in np.array_split(numbers, len(numbers) // 500):
+            push(outlet, recording.signal[:, block], sent_start + block / recording.sfreq)
+            last = start + (block[-1] - 1) / recording.sfreq
+            wait_until(lambda last=last: next(reading) or (chunks and chunks[-1].stamps[-1] > last))
+    activity = Activity(feed, Decoder(detector, DecodeOptions()), folder / "live")
+    for number, rows in enumerate(flashes.trials(), 1):
+        trial = Trial(number, flashes.keys, flashes.sequence_length)
+        for row in rows:
+            activity.add_flash(trial, flashes.lit_labels(row), start + flashes.onset[row])
+        activity.end_trial(trial, start + flashes.onset[rows[-1]])
+    events = [event for chunk in chunks for event in activity.push(feed.push(chunk))]
+    activity.writer.close()
+    return "".join(event.selection.key or "" for event in events if isinstance(event, Selected))
+
+
+@pytest.mark.parametrize(
+    ("train", "test"), [("guger/s10.mat", "guger/s10.mat"), ("bci2000/eeg3_1.dat", "bci2000/eeg3_2.dat")]
+)
+def test_real_files_spell_the_same_over_lsl(data, real_run, tmp_path, train, test):
+    detector, recording = Detector.load(real_run(train)), read(data / test, "test")
+    assert (
+        spell_over_lsl(detector, recording, tmp_path) == decode(detector, [recording], DecodeOptions()).text
+    )
+
+
+def reordered(r):
+    signal = np.vstack([r.signal[::-1], np.zeros((2, r.signal.shape[1]))])
+    return replace(r, signal=signal, channels=(*r.channels[::-1], "C3", "Right AUX"))
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "warning"),
+    [
+        (None, {"clock": time.time}, "Unix time"),
+        (None, {"named": False}, "in that order"),
+        (lambda r: replace(r, signal=r.signal * 1e-6), {}, "taken to be volts"),
+        (reordered, {}, ""),
+        (
+            lambda r: replace(r, signal=resample_poly(r.signal, 4, 5, axis=1, padtype="line"), sfreq=200),
+            {},
+            "",
+        ),
+    ],
+    ids=["unix time", "unnamed", "volts", "reordered and extra", "another rate"],
+)
+def test_what_amplifiers_do(detector, spelling, tmp_path, change, options, warning):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        assert (
+            spell_over_lsl(detector, change(spelling) if change else spelling, tmp_path, **options) == 'H="I'
+        )
+    assert len(caught) == bool(warning)
+    assert all(warning in str(each.message) for each in caught)
+
+
+def test_no_key_comes_from_a_gap_and_the_recording_shows_it(detector, spelling, tmp_path):
+    seconds = np.arange(spelling.signal.shape[1]) / 250
+    keep = ~(((seconds > 22) & (seconds < 30)) | ((seconds > 30.6) & (seconds < 38)))
+    assert spell_over_lsl(detector, spelling, tmp_path, keep=keep) == 'H"I'
+    saved = read(tmp_path / "live_eeg.vhdr")
+    np.testing.assert_array_equal(np.isnan(saved.signal[0]), ~keep)
+    np.testing.assert_allclose(saved.signal[:, keep], spelling.signal[:, keep], rtol=1e-6)
+    np.testing.assert_allclose(saved.flashes.onset, spelling.flashes.onset, atol=1e-3)
+    np.testing.assert_array_equal(saved.flashes.lit, spelling.flashes.lit)
+    cells = (tmp_path / "live_events.tsv").read_text().replace("\n", "\t").split("\t")
+    assert not any(cell.startswith(tuple('=+-@"')) for cell in cells)
+
+
+def test_an_unknown_clock_is_refused(detector, spelling, tmp_path):
+    with pytest.raises(InputError, match="neither LSL time"):
+        spell_over_lsl(detector, spelling, tmp_path, clock=lambda: lsl.now() + 1e6)
+
+
+def test_a_missing_stream_lists_those_found():
+    name = unique_name()
+    outlet = eeg_outlet(name)
+    with pytest.raises(InputError, match=f"no LSL stream called 'absent'.*{name}"):
+        source_opener("lsl", stream="absent")()
+    del outlet
+
+
+def test_discovery_is_confined_unless_the_user_says_otherwise(monkeypatch):
+    for own, network, expected in ((False, False, [lsl.LOCAL_ONLY]), (True, False, []), (False, True, [])):
+        given = []
+        monkeypatch.setattr(lsl.pylsl, "set_config_content", given.append)
+        monkeypatch.setattr(lsl, "has_own_config", lambda own=own: own)
+        monkeypatch.setattr(lsl, "_settled", False)
+        lsl.confine(network)
+        assert given == expected
+
+
+def test_brainflows_synthetic_board():
+    with closing(source_opener("brainflow:synthetic")()) as source:
+        chunk = wait_until(source.read)
+        assert (source.sfreq, len(source.channels), source.simulated) == (250, len(chunk.samples), True)
+        assert "Pz" in source.channels
+        assert chunk.stamps[-1] == pytest.approx(lsl.now(), abs=30)
+    with pytest.raises(InputError, match="Did you mean 'cyton'"):
+        source_opener("brainflow:cyten")
