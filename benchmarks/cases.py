@@ -40,3 +40,19 @@ REFERENCE = [
     Case("bci2-iib", "bci2-iib/AAS01[01]*.mat", "bci2-iib/AAS012*.mat", text="HAMPIE"),
     Case("bci2000", "bci2000/eeg3_1.dat", "bci2000/eeg3_2.dat"),
 ]
+
+
+def people(trials: str | None = None) -> list[Case]:
+    """The Akimpech people who have a test file, with all their calibration or only some trials of it."""
+    names = sorted(
+        path.name.partition("_")[0] for path in data_folder().glob("akimpech/people/*_train-epo.fif")
+    )
+    return [
+        Case(name, f"akimpech/people/{name}_train-epo.fif", f"akimpech/people/{name}_test-epo.fif", trials)
+        for name in names
+    ]
+
+
+def pool() -> list[Recording]:
+    """The other Akimpech people, for pre-training."""
+    return read_dataset(sorted(data_folder().glob("akimpech/pool/*.fif")))

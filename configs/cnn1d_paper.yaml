@@ -5,10 +5,11 @@ version: 1
 model: cnn1d
 epoch: {start: 0.0, stop: 1.0, rate: 240}
 channels: {best: 7}
-scaling: {baseline: [0.0, 0.1], whiten: null}
+scaling: {baseline: [0.0, 0.1], whiten: null, per_file: false}
 training:
   noise: 0
   min_batches: 1
+  max_batches: null
   learning_rate: 0.001
   weight_decay: 0.01
   averaging: 0

@@ -14,7 +14,8 @@ from p300net.yaml_files import CONFIGS, FORMAT_VERSION, load_mapping, locate
 
 NetworkName = Literal["cnn1d", "cnn2d", "cnn1d_ae", "cnn2d_ae"]
 NETWORKS: tuple[str, ...] = get_args(NetworkName)
-ModelName = NetworkName
+MemberName = Literal[NetworkName, "toeplitz_lda"]
+ModelName = Literal["ensemble", MemberName]
 
 Size = Annotated[int, Field(ge=1, le=1024)]
 Count = Annotated[int, Field(ge=1, le=100_000)]
@@ -63,6 +64,7 @@ class ScalingConfig(Section):
     baseline: tuple[Seconds, Seconds] | None
     whiten: Positive | None
     clip: Positive
+    per_file: bool
 
 
 class NetworkConfig(Section):
@@ -83,6 +85,7 @@ class TrainingConfig(Section):
     noise: NonNegative
     batch_size: Annotated[int, Field(ge=2, le=100_000)]
     min_batches: Count
+    max_batches: Count | None
     learning_rate: Annotated[float, Field(gt=0, le=1)]
     weight_decay: NonNegative
     averaging: Fraction
@@ -95,14 +98,23 @@ class TrainingConfig(Section):
     precision: Literal["32-true", "16-mixed", "bf16-mixed"]
 
 
+class FineTuningConfig(Section):
+    learning_rate: Annotated[float, Field(gt=0, le=1)]
+    weight_decay: NonNegative
+    min_epochs: Count
+    max_epochs: Count
+
+
 class Config(Section):
     model: ModelName
+    ensemble: Annotated[list[MemberName], Field(min_length=1)]
     seed: Annotated[int, Field(ge=0, lt=2**32)]
     filter: FilterConfig
     epoch: EpochConfig
     channels: ChannelConfig
     scaling: ScalingConfig
     training: TrainingConfig
+    fine_tuning: FineTuningConfig
     cnn1d: NetworkConfig
     cnn2d: NetworkConfig
     cnn1d_ae: NetworkConfig
@@ -111,18 +123,20 @@ class Config(Section):
     @property
     def members(self) -> list[str]:
         """The classifiers whose scores the detector combines."""
-        return [self.model]
+        return list(dict.fromkeys(self.ensemble)) if self.model == "ensemble" else [self.model]
 
     def to_yaml(self) -> str:
         settings = {"version": FORMAT_VERSION, **self.model_dump(mode="json", exclude_unset=True)}
         return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
 
 
-def load_config(name: str | Path | None = None, **overrides: Any) -> Config:
-    """The defaults, then a shipped config or YAML file, then any overrides that are not None."""
+def load_config(name: str | Path | None = None, base: Config | None = None, **overrides: Any) -> Config:
+    """The defaults, then `base`, then a shipped config or YAML file, then the overrides that are not None."""
     settings: dict[str, Any] = {}
     for shipped in (*NETWORKS, "default"):
         settings = _merged(settings, load_mapping(CONFIGS / f"{shipped}.yaml"))
+    if base is not None:
+        settings = _merged(settings, base.model_dump(exclude_unset=True))
     if name is not None:
         settings = _merged(settings, _with_parents(locate(name, CONFIGS, "config"), ()))
     settings = _merged(settings, {key: value for key, value in overrides.items() if value is not None})

@@ -79,7 +79,7 @@ def evaluate(detector: Detector, recordings: Sequence[Recording], options: Decod
     parts = [(recording.flashes, detector.epochs(recording)) for recording in recordings]
 
     def decode(repetitions: int | None = None) -> Decoded:
-        fixed = options if repetitions is None else replace(options, repetitions=repetitions)
+        fixed = options if repetitions is None else replace(options, repetitions=repetitions, stop=None)
         return decode_epochs(Decoder(detector, fixed), parts)
 
     decoded = decode()

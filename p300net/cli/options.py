@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
+
+from p300net.decoding import DEFAULT_STOP
 
 if TYPE_CHECKING:
     from p300net.decoding.decoder import DecodeOptions
@@ -71,19 +74,50 @@ def read_files(args: Namespace) -> list[Recording]:
     )
 
 
-def add_decoding(parser: ArgumentParser) -> None:
+def _probability(text: str) -> float:
+    try:
+        return within(float, 0.5, 0.9999)(text)
+    except ArgumentTypeError as error:
+        raise ArgumentTypeError(f"{error}. Put --stop after the files, or give it a probability") from None
+
+
+def add_aids(parser: _ActionsContainer, stop: _ActionsContainer | None = None) -> None:
+    """The options that make typing faster."""
+    (stop or parser).add_argument(
+        "--stop",
+        nargs="?",
+        type=_probability,
+        const=DEFAULT_STOP,
+        metavar="P",
+        help=f"select once a key is this probable (P defaults to {DEFAULT_STOP})",
+    )
     parser.add_argument(
+        "--language", metavar="CODE", help="favour likely keys by this language's words, such as en or es"
+    )
+    parser.add_argument("--own-text", type=Path, metavar="FILE", help="favour the words of this text")
+    parser.add_argument(
+        "--adapt",
+        action="store_true",
+        default=None,
+        help="keep learning from the selections; the saved model is not changed",
+    )
+
+
+def add_decoding(parser: ArgumentParser) -> None:
+    length = parser.add_mutually_exclusive_group()
+    length.add_argument(
         "--repetitions",
         type=within(int, 1, 1000),
         metavar="N",
         help="use the first N of each trial (default: all)",
     )
+    add_aids(parser, length)
 
 
 def decode_options(args: Namespace) -> DecodeOptions:
     from p300net.decoding.decoder import DecodeOptions
 
-    return DecodeOptions(args.repetitions)
+    return DecodeOptions(args.repetitions, args.stop, args.language, args.own_text, bool(args.adapt))
 
 
 def add_seed(parser: ArgumentParser) -> None:

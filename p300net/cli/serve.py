@@ -4,11 +4,12 @@ import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from p300net.cli.options import add_rename, assignment, within
+from p300net.cli.options import add_aids, add_rename, assignment, within
 from p300net.cli.output import emit
+from p300net.errors import InputError
 from p300net.files import dated_folder
 
-_SETTINGS = ("keyboard", "paradigm", "repetitions", "display_lag_ms")
+_SETTINGS = ("keyboard", "paradigm", "repetitions", "display_lag_ms", "stop", "language", "adapt")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,6 +22,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="for recordings and models (default: sessions)",
     )
     parser.add_argument("--config", metavar="NAME|YAML", help="for training after a calibration")
+    parser.add_argument(
+        "--init", type=Path, metavar="DIR", help="a run on other people, which a calibration fine-tunes"
+    )
     signal = parser.add_argument_group("the signal")
     signal.add_argument(
         "--source", default="lsl", help="lsl (default), brainflow:BOARD, simulator or file:PATH"
@@ -47,7 +51,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     speller = parser.add_argument_group("the speller (the page's settings have these and more)")
     speller.add_argument("--keyboard", metavar="NAME|YAML", help="paper (default), everyday or classic")
     speller.add_argument("--paradigm", help="checkerboard (default), row-column or single")
-    speller.add_argument("--repetitions", type=int, metavar="N", help="for each key (default: 5)")
+    speller.add_argument(
+        "--repetitions",
+        type=int,
+        metavar="N",
+        help="for each key in calibration (default: 5), and in typing unless --stop is given too",
+    )
+    add_aids(speller)
     speller.add_argument(
         "--display-lag-ms", type=float, metavar="MS", help="the screen's measured delay (default: 0)"
     )
@@ -73,6 +83,7 @@ def run(args: Namespace, strength: float = 1.0) -> None:
 
     from p300net.config import load_config
     from p300net.decoding.detector import Detector
+    from p300net.decoding.vocabulary import language_frequencies, text_frequencies
     from p300net.online import lsl, protocol
     from p300net.online.access import Access
     from p300net.online.server import serving
@@ -86,15 +97,26 @@ def run(args: Namespace, strength: float = 1.0) -> None:
         args.source, stream=args.stream, board_options=dict(args.board_option), strength=strength
     )
     fixed = {name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None}
+    if args.repetitions and not args.stop:
+        fixed["stop"] = None
+    # A mistake in these should show now, not after the person has calibrated.
     if args.config:
-        load_config(args.config)  # A mistake should show now, not after the person has calibrated.
+        load_config(args.config)
+    if args.language:
+        language_frequencies(args.language)
+    if args.own_text:
+        text_frequencies(args.own_text)
+    if args.init and not (args.init / "checkpoint.ckpt").is_file():
+        raise InputError(f"--init must be the folder of a run, but {args.init} has no checkpoint.ckpt.")
+    training = [f"--{name}={getattr(args, name)}" for name in ("config", "init") if getattr(args, name)]
     station = Station(Detector.load(args.model) if args.model else None, args.out, dict(args.rename))
     folder = dated_folder(args.out, "sitting")
     session = Session(
         station,
         protocol.changed(protocol.Settings(), fixed),
         folder,
-        ["--config", args.config] if args.config else [],
+        training,
+        args.own_text,
     )
 
     async def serve() -> None:

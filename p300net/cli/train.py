@@ -14,8 +14,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="the run's folder (default: a new one in checkpoints/)"
     )
-    parser.add_argument("--model", metavar="NAME", help="cnn1d (default), cnn2d, cnn1d_ae or cnn2d_ae")
+    parser.add_argument(
+        "--model", metavar="NAME", help="ensemble (default), cnn1d, cnn2d, cnn1d_ae, cnn2d_ae or toeplitz_lda"
+    )
     parser.add_argument("--config", metavar="NAME|YAML", help="a shipped config, or a file of settings")
+    parser.add_argument(
+        "--init", type=Path, metavar="DIR", help="fine-tune this run, such as one on many people"
+    )
     add_seed(parser)
     existing = parser.add_mutually_exclusive_group()
     existing.add_argument("--resume", action="store_true", help="go on with the unfinished run in DIR")
@@ -25,7 +30,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from p300net.config import load_config
 
-    config = load_config(args.config, model=args.model, seed=args.seed)
+    init = None
+    if args.init:
+        from p300net.training.checkpoint import Checkpoint
+
+        init = Checkpoint.load(args.init)
+    config = load_config(args.config, init.config if init else None, model=args.model, seed=args.seed)
     if args.resume and not args.out:
         raise InputError("--resume needs --out, the folder of the run that was stopped.")
     if args.files:
@@ -42,7 +52,13 @@ def run(args: Namespace) -> None:
     try:
         with progress_bar("Training") as progress:
             info = train(
-                recordings, config, folder, resume=args.resume, overwrite=args.overwrite, progress=progress
+                recordings,
+                config,
+                folder,
+                init=init,
+                resume=args.resume,
+                overwrite=args.overwrite,
+                progress=progress,
             )
     except KeyboardInterrupt:
         note(f"To go on from here, repeat the command with: --out {folder} --resume")

@@ -10,10 +10,12 @@ import onnxruntime
 from p300net.decoding.metadata import METADATA_KEY, ModelInfo
 from p300net.errors import InputError, first_line, warn
 from p300net.preprocessing.epochs import extract_epochs, usable
+from p300net.preprocessing.scaling import MAD_TO_SD
 from p300net.recording import Floats, Recording
 
 MODEL_FILE = "model.onnx"
 _BATCH = 1024
+_MISFIT = 3
 
 
 class Detector:
@@ -67,4 +69,20 @@ class Detector:
 
     def epochs(self, recording: Recording) -> Floats:
         """A recording's epochs, filtered and cut as this model needs them."""
-        return extract_epochs(recording, self.info.channels, self.info.filter, self.times)
+        epochs = extract_epochs(recording, self.info.channels, self.info.filter, self.times)
+        if problem := self.misfit(epochs):
+            warn(problem)
+        return epochs
+
+    def misfit(self, epochs: Floats) -> str | None:
+        """Why the model does not fit these epochs, if they are plainly unlike its calibration's."""
+        sample = epochs[np.flatnonzero(usable(epochs))[:: max(1, len(epochs) // 200)]]
+        if not len(sample):
+            return None
+        size = MAD_TO_SD * float(np.median(np.abs(self.info.scaler().unclipped(sample))))
+        if 1 / _MISFIT < size < _MISFIT:
+            return None
+        return (
+            f"The model does not fit this signal, which is {size:.2g} times the size of its calibration's. "
+            "Check the unit, the reference and the electrodes, or calibrate on this amplifier."
+        )

@@ -16,12 +16,14 @@ from p300net.recording import Floats
 METADATA_KEY = "p300net"
 FORMAT_VERSION = 1
 
+HeldOut = Literal["files", "trials", "stretches of time"]
+
 
 class Validation(BaseModel):
     """How the detector did on the parts of the calibration that were held out."""
 
     auc: float
-    held_out: Literal["trials", "stretches of time"]
+    held_out: HeldOut
     n_epochs: int
     n_targets: int
     quality: Literal["chance", "weak", "fair", "good", "excellent"]
@@ -39,6 +41,8 @@ class ModelInfo(BaseModel):
     scaling: ScalingConfig
     centre: list[float]
     matrix: list[list[float]]
+    discount: float  #: the factor on scores when they are summed for keys
+    separation: float  #: the mean held-out score of targets less that of non-targets
     validation: Validation
     trained_on: list[str]  #: `Recording.fingerprints` of the calibration trials
     simulated: bool

@@ -18,12 +18,17 @@ from p300net.recording import Flashes, Floats, Recording
 class Decoded:
     scores: Floats  #: one for each flash, in file order; NaN where its epoch is cut off or spoilt
     selections: list[Selection] | None  #: one for each trial; None unless the lit keys are known
+    typed: str | None = None  #: what the keys do to a text, with Backspace, Shift and completions obeyed
 
     @classmethod
     def join(cls, parts: Sequence[Decoded]) -> Decoded:
         spelled = all(part.selections is not None for part in parts)
         selections = [selection for part in parts for selection in part.selections or []]
-        return cls(np.concatenate([part.scores for part in parts]), selections if spelled else None)
+        return cls(
+            np.concatenate([part.scores for part in parts]),
+            selections if spelled else None,
+            parts[-1].typed if spelled else None,
+        )
 
     @property
     def text(self) -> str | None:
@@ -32,6 +37,7 @@ class Decoded:
     def to_json(self) -> dict[str, Any]:
         return {
             "text": self.text,
+            "typed": self.typed,
             "scores": [None if np.isnan(score) else float(score) for score in self.scores],
             "selections": [vars(selection) for selection in self.selections or []],
         }
@@ -48,6 +54,7 @@ def decode_epochs(decoder: Decoder, parts: Iterable[tuple[Flashes, Floats]]) -> 
     decoded = []
     for flashes, epochs in parts:
         if not flashes.keys:
+            decoder.ignore_options()
             decoded.append(Decoded(decoder.score(epochs), None))
             continue
         scores, selections, length = np.empty(len(flashes)), [], flashes.sequence_length
@@ -59,5 +66,5 @@ def decode_epochs(decoder: Decoder, parts: Iterable[tuple[Flashes, Floats]]) -> 
                 if decoder.done:
                     break
             selections.append(decoder.finish())
-        decoded.append(Decoded(scores, selections))
+        decoded.append(Decoded(scores, selections, decoder.typist.text))
     return Decoded.join(decoded)

@@ -1,5 +1,7 @@
 """What the selected keys do to the text."""
 
+import re
+
 from p300net.paradigms.keyboard import SPACE
 
 _WHITE_SPACE = {SPACE: " ", "Enter": "\n", "Tab": "\t"}
@@ -11,6 +13,11 @@ def character_of(key: str) -> str | None:
     return _WHITE_SPACE.get(key, key.lower() if len(key) == 1 else None)
 
 
+def completion_slot(key: str) -> int | None:
+    """Which completion a key such as `Word1` takes, from 0."""
+    return int(match[1]) - 1 if (match := re.fullmatch(r"Word([1-9])", key)) else None
+
+
 class Typist:
     """Letters are small unless Shift came before. After Pause, every key but Pause is ignored."""
 
@@ -18,6 +25,11 @@ class Typist:
         self.text = text
         self.shifted = False
         self.resting = False
+        self.offer("", [])
+
+    def offer(self, begun: str, words: list[str]) -> None:
+        """Put words on the completion keys. Each starts with `begun`, which ends the text."""
+        self._begun, self.completions = begun, words
 
     def press(self, key: str) -> None:
         if key == PAUSE:
@@ -28,6 +40,11 @@ class Typist:
             self.shifted = not self.shifted
         elif key == BACKSPACE:
             self.text = self.text[:-1]
+        elif (slot := completion_slot(key)) is not None and slot < len(self.completions):
+            self._type(self.completions[slot][len(self._begun) :] + " ")
         elif (character := character_of(key)) is not None:
-            self.text += character.upper() if self.shifted else character
-            self.shifted = False
+            self._type(character)
+
+    def _type(self, letters: str) -> None:
+        self.text += letters.capitalize() if self.shifted else letters
+        self.shifted = False

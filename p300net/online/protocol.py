@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
+from p300net.decoding import DEFAULT_STOP
 from p300net.errors import InputError
 
 VERSION = 1
@@ -30,6 +31,10 @@ class Settings(Message):
     stimulus: Literal["face", "brighten"] = "face"
     photodiode: bool = False
     repetitions: Annotated[int, Field(ge=1, le=30)] = 5
+    stop: Annotated[float, Field(ge=0.5, le=0.9999)] | None = DEFAULT_STOP
+    max_repetitions: Annotated[int, Field(ge=1, le=30)] = 10
+    language: Annotated[str, Field(max_length=20)] | None = "en"
+    adapt: bool = False
     flash_ms: Annotated[float, Field(ge=30, le=1000)] = 62.5
     gap_ms: Annotated[float, Field(ge=30, le=1000)] = 62.5
     pause_seconds: Annotated[float, Field(ge=0.5, le=60)] = 3.5

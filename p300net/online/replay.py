@@ -34,6 +34,8 @@ def replay(
     parts, latencies = [], Latencies()
     for recording in recordings:
         flashes, scores, selections = recording.flashes, [], []
+        if not flashes.keys:
+            decoder.ignore_options()
         streamed = recording.epoch_times is None
         for arrived, events in (
             _stream(decoder, recording, chunk, speed) if streamed else _epochs(decoder, recording)
@@ -49,7 +51,7 @@ def replay(
         in_file_order = np.empty(len(flashes))
         in_file_order[np.concatenate(flashes.trials())] = scores
         report_lost(recording.name, np.isnan(in_file_order))
-        parts.append(Decoded(in_file_order, selections if flashes.keys else None))
+        parts.append(Decoded(in_file_order, selections if flashes.keys else None, decoder.typist.text))
     return Decoded.join(parts), latencies
 
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from p300net.errors import InputError
+from p300net.metrics import bits_per_selection
+from p300net.online.lsl import now
 from p300net.paradigms.keyboard import Keyboard, split_keys
 
 
@@ -13,6 +15,9 @@ class Script:
 
     words: list[list[str]]
     selected: list[str] = field(default_factory=list)
+    since: float = field(default_factory=now)  #: when the trial that is on began, its pause included
+    seconds: float = 0.0
+    flashes: int = 0
 
     @classmethod
     def of(cls, words: list[str], keyboard: Keyboard) -> "Script":
@@ -28,6 +33,23 @@ class Script:
     def next_key(self) -> str:
         """The key to attend, or "" once all are done."""
         return next(iter(self.keys[len(self.selected) :]), "")
+
+    def count(self, flashes: int, moment: float) -> None:
+        """Add the cost of a trial that ended at this moment, whether or not it selected a key."""
+        self.flashes, self.seconds, self.since = (
+            self.flashes + flashes,
+            self.seconds + moment - self.since,
+            moment,
+        )
+
+    def score(self, n_keys: int) -> str:
+        right, total = self.progress()["right"], len(self.keys)
+        rate = 60 * total / self.seconds
+        bits = rate * bits_per_selection(right / total, n_keys)
+        return (
+            f"Typed {''.join(self.selected)}: {right} of {total} keys right. With the pauses, that is "
+            f"{rate:.1f} keys and {bits:.0f} bits a minute, at {self.flashes / total:.0f} flashes a key."
+        )
 
     def progress(self) -> dict[str, Any]:
         index = len(self.selected)

@@ -6,7 +6,7 @@ Everything here runs on the server's event loop. Clients only draw what they are
 import asyncio
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any, Literal
@@ -14,6 +14,7 @@ from typing import Any, Literal
 import numpy as np
 
 from p300net.decoding.decoder import DecodeOptions, Decoder
+from p300net.decoding.detector import Detector
 from p300net.decoding.posterior import Selection
 from p300net.decoding.typist import SPEAK, Typist
 from p300net.errors import InputError, first_line
@@ -42,7 +43,12 @@ PAUSES = {
 
 class Session:
     def __init__(
-        self, station: Station, settings: Settings, folder: Path, train_arguments: Sequence[str] = ()
+        self,
+        station: Station,
+        settings: Settings,
+        folder: Path,
+        train_arguments: Sequence[str] = (),
+        own_text: Path | None = None,
     ) -> None:
         self.station, self.settings, self.keyboard = station, settings, Keyboard.load(settings.keyboard)
         self.listeners: list[Listener] = []
@@ -51,10 +57,11 @@ class Session:
         self.mode: Mode | Literal["markers"] | None = None
         self.paused: str | None = None
         self.notice: str | None = None
-        self._folder, self._train_arguments = folder, train_arguments
+        self._folder, self._train_arguments, self._own_text = folder, train_arguments, own_text
         self._typist = Typist()
         self._script: Script | None = None
         self._decoder: Decoder | None = None
+        self._last_decoder: Decoder | None = None
         self._activity: Activity | None = None
         self._showing: Trial | None = None
         self._last_flash = -np.inf
@@ -78,6 +85,7 @@ class Session:
             "text": "".join(script.selected) if script and self.mode == "copy" else self._typist.text,
             "shifted": self._typist.shifted,
             "resting": self._typist.resting,
+            "completions": self._typist.completions if self.mode == "free" else [],
             "script": script and script.progress(),
             "settings": self.settings.model_dump(),
             "keyboard": self.keyboard.rows,
@@ -115,7 +123,7 @@ class Session:
             raise InputError(problem)
         words = {"calibrate": settings.calibration_text.split(), "copy": [settings.copy_text]}.get(mode)
         script = None if words is None else Script.of(words, self.keyboard)
-        decoder = Decoder(detector, DecodeOptions(), None if script else self._typist) if detector else None
+        decoder = self._make_decoder(detector, free=script is None) if detector else None
         assert station.feed is not None
         self._n_activities += 1
         self._activity = Activity(station.feed, decoder, self._folder / f"{self._n_activities:02}-{mode}")
@@ -123,6 +131,19 @@ class Session:
         self._typist.resting = False
         self._schedule = sequences(settings.paradigm, self.keyboard, np.random.default_rng())
         self._carry_on()
+
+    def _make_decoder(self, detector: Detector, free: bool) -> Decoder:
+        """The language model serves free typing only, so that a copy test measures the detector."""
+        settings = self.settings
+        options = DecodeOptions(stop=settings.stop, adapt=settings.adapt)
+        if free:
+            options = replace(options, language=settings.language, own_text=self._own_text)
+        decoder = Decoder(detector, options, self._typist if free else None)
+        if self._last_decoder:
+            decoder.carry_on_from(self._last_decoder)
+        decoder.use_keys(self.keyboard.keys)
+        self._last_decoder = decoder
+        return decoder
 
     def pause(self, reason: str) -> None:
         """Abandon the trial that is on. Its key is prompted again on resuming."""
@@ -134,6 +155,8 @@ class Session:
     def resume(self) -> None:
         if self.paused:
             self.paused = None
+            if self._script:
+                self._script.since = now()
             self._carry_on()
             self.check_signal()
 
@@ -164,10 +187,10 @@ class Session:
         self.announce()
         if self.mode != "markers":
             attended = self._script.next_key if self._script else ""
-            flashes = [
-                flash for sequence in islice(self._schedule, self.settings.repetitions) for flash in sequence
-            ]
-            number = self.open_trial(attended, len(flashes) // self.settings.repetitions)
+            settings = self.settings
+            count = settings.max_repetitions if self._decoder and settings.stop else settings.repetitions
+            flashes = [flash for sequence in islice(self._schedule, count) for flash in sequence]
+            number = self.open_trial(attended, len(flashes) // count)
             self.emit("trial", trial=number, attended=attended or None, flashes=flashes)
 
     def open_trial(self, attended: str, sequence_length: int = 1) -> int:
@@ -214,7 +237,7 @@ class Session:
 
     def _report_score(self, event: Scored) -> None:
         assert self._decoder is not None
-        chances = self._decoder.posterior.probabilities()
+        chances = self._decoder.posterior.probabilities()[:-1]
         best = int(chances.argmax())
         score = None if np.isnan(event.score) else event.score
         self.emit(
@@ -230,6 +253,9 @@ class Session:
         script, typist = self._script, self._typist
         if self._decoder:
             self.emit("selection", trial=trial.number, **{**asdict(selection), "flashes": trial.n_shown})
+            self.notice = self._decoder.misfit()
+            if script:
+                script.count(trial.n_shown, now())
             if self.mode == "free" and selection.key == SPEAK and not typist.resting:
                 self.emit("speak", text=typist.text.strip().rpartition("\n")[2])
         if script and selection.key:
@@ -239,8 +265,7 @@ class Session:
         if not script or script.next_key:
             self._carry_on()
         elif self.mode == "copy":
-            score = script.progress()
-            self.stop(f"Typed {''.join(script.selected)}: {score['right']} of {score['total']} keys right.")
+            self.stop(script.score(len(self.keyboard.keys)))
         else:
             recording, self._trained_share = self._activity.writer.path, 0.0
             self.stop()

@@ -10,7 +10,7 @@ from p300net.config import ScalingConfig
 from p300net.errors import InputError
 from p300net.recording import Floats
 
-_MAD_TO_SD = 1.4826
+MAD_TO_SD = 1.4826
 _MAX_FIT_EPOCHS = 2000
 
 
@@ -33,7 +33,7 @@ def remove_baseline(epochs: Floats, weights: Floats) -> Floats:
 
 
 def _spread(deviations: Floats) -> Floats:
-    spread = _MAD_TO_SD * np.median(np.abs(deviations), axis=-1, keepdims=True)
+    spread = MAD_TO_SD * np.median(np.abs(deviations), axis=-1, keepdims=True)
     return np.where(spread > 0, spread, 1.0)
 
 

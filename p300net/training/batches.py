@@ -23,7 +23,8 @@ class Batches:
         self._network, self._seed = network, seed
         settings = network.settings
         self._size = settings.batch_size
-        self._length = max(settings.min_batches, -(-len(epochs) // self._size))
+        whole = -(-len(epochs) // self._size)
+        self._length = max(settings.min_batches, min(whole, settings.max_batches or whole))
         weights = len(target) / (2 * np.bincount(target)[target.astype(int)])
         self._tensors = [torch.as_tensor(array, dtype=torch.float32) for array in (epochs, target, weights)]
         self._background = None

@@ -9,10 +9,11 @@ from pathlib import Path
 
 import torch
 
-from p300net.config import Config, load_config
+from p300net.config import NETWORKS, Config, load_config
 from p300net.decoding.metadata import ModelInfo
 from p300net.errors import InputError
 from p300net.files import replacing
+from p300net.models.classical import LinearScorer
 from p300net.models.graph import DetectorGraph
 from p300net.models.networks import build_network
 
@@ -57,8 +58,10 @@ class Checkpoint:
                 )
             config = load_config(**json.loads(contents["config"]))
             info = ModelInfo.parse(contents["info"], str(file))
+            shape = (len(info.channels), len(info.times))
             members = [
-                build_network(name, len(info.channels), len(info.times), config) for name in config.members
+                build_network(name, *shape, config) if name in NETWORKS else LinearScorer(shape[0] * shape[1])
+                for name in config.members
             ]
             graph = DetectorGraph(info.scaler(), members, contents["weights"], contents["offset"])
             graph.load_state_dict(contents["state_dict"])

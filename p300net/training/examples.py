@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from p300net.config import FilterConfig
+from p300net.decoding.metadata import HeldOut
 from p300net.errors import InputError, warn
 from p300net.preprocessing.epochs import extract_epochs, usable
 from p300net.recording import UNKNOWN, Bools, Flashes, Floats, Ints, Recording
@@ -71,6 +71,20 @@ class Examples:
             channels, times, np.concatenate(epochs), target, file, trial, np.concatenate(clocks), tables
         )
 
+    def runs(self, scores: Floats) -> Iterator[tuple[Bools, Floats, int]]:
+        """Each two repetitions of the trials that have scores: the lit keys, the scores, the attended key."""
+        for index, table in enumerate(self.tables):
+            own = scores[self.file == index]
+            for rows in table.trials() if table.keys else []:
+                rows, key, length = (
+                    rows[~np.isnan(own[rows])],
+                    table.attended[rows[0]],
+                    2 * table.sequence_length,
+                )
+                for start in range(0, len(rows) - length + 1, length) if key in table.keys else []:
+                    run = rows[start : start + length]
+                    yield table.lit[run], own[run], table.keys.index(key)
+
 
 @dataclass(frozen=True, eq=False)
 class Fold:
@@ -78,11 +92,15 @@ class Fold:
     held_out: Ints
 
 
-def make_folds(examples: Examples, count: int) -> tuple[list[Fold], Literal["trials", "stretches of time"]]:
-    """Hold out whole trials, or stretches of time where that leaves a side without both classes.
+def make_folds(examples: Examples, count: int) -> tuple[list[Fold], HeldOut]:
+    """Hold out whole files, else trials, else stretches of time: the first that gives each side both classes.
 
     Training epochs that share a sample with a held-out one are dropped.
     """
+    sizes = np.bincount(examples.file % count, minlength=count)
+    by_file = [_fold(examples, examples.file % count == part) for part in range(count)]
+    if sizes.max() <= 2 * sizes.min() and all(_sound(fold, examples.target) for fold in by_file):
+        return by_file, "files"
     n_trials = int(examples.trial.max()) + 1
     by_trial = [_fold(examples, examples.trial % count == part) for part in range(min(count, n_trials))]
     if all(_sound(fold, examples.target) for fold in by_trial):

@@ -11,6 +11,7 @@ import torch
 from torch import nn
 
 from p300net.config import Config
+from p300net.models.classical import fit_classical
 from p300net.models.networks import Autoencoder, build_network
 from p300net.preprocessing.channel_choice import peak_channels
 from p300net.preprocessing.oversampling import adasyn
@@ -19,7 +20,9 @@ from p300net.recording import Floats, Ints
 from p300net.training.batches import Batches
 from p300net.training.examples import Examples, Fold
 from p300net.training.fitting import Stage, run_stage
-from p300net.training.monitor import Labelled, Monitor
+from p300net.training.monitor import Labelled, Monitor, predict
+
+_MIN_EPOCHS_TO_ALIGN = 100
 
 Curve = list[dict[str, float]]
 
@@ -35,14 +38,22 @@ class ScaledFold:
             unmixed = Scaler.fit(epochs, times, config.scaling.model_copy(update={"whiten": None}))
             self.picks = peak_channels(unmixed(epochs), target, times, config.channels.best)
             epochs = epochs[:, self.picks]
+        #: What the model is saved with. It is also what a file gets that has no epochs on the training side.
         self.scaler = Scaler.fit(epochs, times, config.scaling)
-        self.train: Labelled = (self.scaler(epochs), target)
-        self.held_out: Labelled | None = None
-        if len(fold.held_out):
-            self.held_out = (
-                self.scaler(examples.epochs[fold.held_out][:, self.picks]),
-                examples.target[fold.held_out],
-            )
+        files, own = examples.file[fold.train], {}
+        if config.scaling.per_file and len(examples.tables) > 1:
+            enough = np.flatnonzero(np.bincount(files) >= _MIN_EPOCHS_TO_ALIGN)
+            own = {file: Scaler.fit(epochs[files == file], times, config.scaling) for file in enough}
+
+        def scale(rows: Ints) -> Labelled:
+            scaled = np.empty((len(rows), *epochs.shape[1:]), dtype=np.float32)
+            for file in np.unique(examples.file[rows]):
+                mine = examples.file[rows] == file
+                scaled[mine] = own.get(file, self.scaler)(examples.epochs[np.ix_(rows[mine], self.picks)])
+            return scaled, examples.target[rows]
+
+        self.train = scale(fold.train)
+        self.held_out = scale(fold.held_out) if len(fold.held_out) else None
 
     @cached_property
     def balanced(self) -> Labelled:
@@ -57,6 +68,11 @@ class Fit:
     held_out_scores: list[Floats]  #: after each training epoch
 
 
+def fit_without_network(name: str, fold: ScaledFold, config: Config) -> Fit:
+    module = fit_classical(name, *fold.train, config)
+    return Fit(module, {}, [predict(module, fold.held_out[0])] if fold.held_out else [])
+
+
 def fit_network(
     name: str,
     fold: ScaledFold,
@@ -64,7 +80,9 @@ def fit_network(
     max_epochs: int,
     folder: Path | None,
     report: Callable[[float], None],
+    start: nn.Module | None,
 ) -> Fit:
+    """Train from scratch, or on from the weights of `start`."""
     label = f"{name}-{fold.name}"
     seed = zlib.crc32(f"{label}-{config.seed}".encode())
     epochs, target = fold.train
@@ -73,7 +91,9 @@ def fit_network(
         torch.manual_seed(seed)
         network = build_network(name, epochs.shape[1], epochs.shape[2], config)
         first = 0.0
-        if isinstance(network, Autoencoder):
+        if start is not None:
+            network.load_state_dict(start.state_dict())
+        elif isinstance(network, Autoencoder):
             length = network.config.reconstruction_epochs
             first = length / (length + max_epochs)
             network.enter_stage(reconstructing=True)

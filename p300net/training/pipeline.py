@@ -11,17 +11,18 @@ from pathlib import Path
 
 import numpy as np
 
-from p300net.config import Config
+from p300net.config import NETWORKS, Config
+from p300net.decoding.calibration import calibrate, fit_discount
 from p300net.decoding.metadata import ModelInfo
 from p300net.models.graph import DetectorGraph
 from p300net.preprocessing.channel_choice import working_channels
 from p300net.preprocessing.epochs import epoch_times
 from p300net.recording import Floats, Recording
-from p300net.training.calibration import calibrate
 from p300net.training.checkpoint import Checkpoint
 from p300net.training.examples import Examples, Fold, make_folds
-from p300net.training.members import Fit, ScaledFold, fit_network
+from p300net.training.members import Fit, ScaledFold, fit_network, fit_without_network
 from p300net.training.monitor import best_epoch
+from p300net.training.transfer import fine_tuning_config, fine_tuning_examples
 from p300net.training.verdict import judge
 
 Progress = Callable[[float], None]
@@ -44,17 +45,25 @@ def fit_detector(
     config: Config,
     folder: Path | None = None,
     progress: Progress = lambda _: None,
+    init: Checkpoint | None = None,
 ) -> Trained:
-    """Train. With a `folder`, finished steps are kept there and are not repeated."""
-    examples = prepare(recordings, config)
+    """Train, or fine-tune `init`. With a `folder`, finished steps are kept there and are not repeated."""
+    given, starts = config, {}
+    if init is None:
+        examples = prepare(recordings, config)
+    else:
+        config, examples = fine_tuning_config(config, init), fine_tuning_examples(recordings, init)
+        starts = dict(zip(init.config.members, init.graph.members, strict=True))
     folds, held_out = make_folds(examples, config.training.folds)
     folds = folds[::-1][: config.training.rounds]
     names = config.members
-    steps = iter(range(n_steps := (len(folds) + 1) * len(names)))
+    steps = iter(range(n_steps := (len(folds) + 1) * len(set(names) & set(NETWORKS))))
 
     def fit(name: str, fold: ScaledFold, max_epochs: int) -> Fit:
+        if name not in NETWORKS:
+            return fit_without_network(name, fold, config)
         report = partial(lambda step, done: progress((step + done) / n_steps), next(steps))
-        return fit_network(name, fold, config, max_epochs, folder, report)
+        return fit_network(name, fold, config, max_epochs, folder, report, starts.get(name))
 
     fits: dict[str, list[Fit]] = {name: [] for name in names}
     for number, fold in enumerate(folds, start=1):
@@ -63,8 +72,11 @@ def fit_detector(
             fits[name].append(fit(name, scaled, config.training.max_epochs))
     lengths = {name: _settled_length(fits[name], config) for name in names}
     scores = np.stack([_held_out_scores(fits[name], lengths[name]) for name in names], axis=1)
-    target = examples.target[np.concatenate([fold.held_out for fold in folds])]
+    rows = np.concatenate([fold.held_out for fold in folds])
+    target = examples.target[rows]
     weights, offset = calibrate(scores, target)
+    llr = np.full(len(examples.target), np.nan)
+    llr[rows] = scores @ weights + offset
 
     scaled = ScaledFold("all", examples, Fold(np.arange(len(examples.target)), np.arange(0)), config)
     members = [fit(name, scaled, lengths[name]).module for name in names]
@@ -76,8 +88,11 @@ def fit_detector(
         scaling=config.scaling,
         centre=scaled.scaler.centre[:, 0].tolist(),
         matrix=scaled.scaler.matrix.tolist(),
-        validation=judge(scores @ weights + offset, target, examples.tables, held_out),
-        trained_on=[fingerprint for recording in recordings for fingerprint in recording.fingerprints()],
+        discount=fit_discount(examples.runs(llr)),
+        separation=float(llr[rows][target].mean() - llr[rows][~target].mean()),
+        validation=judge(llr[rows], target, examples.tables, held_out),
+        trained_on=[mark for recording in recordings for mark in recording.fingerprints()]
+        + (init.info.trained_on if init else []),
         simulated=any(recording.simulated for recording in recordings),
     )
     curves: list[dict[str, str | float]] = [
@@ -87,13 +102,13 @@ def fit_detector(
         for stage, curve in fold_fit.curves.items()
         for epoch, point in enumerate(curve, start=1)
     ]
-    return Trained(Checkpoint(config, info, DetectorGraph(scaled.scaler, members, weights, offset)), curves)
+    return Trained(Checkpoint(given, info, DetectorGraph(scaled.scaler, members, weights, offset)), curves)
 
 
 def _settled_length(fits: list[Fit], config: Config) -> int:
     """The number of training epochs for the final fit: the mean of the folds' best."""
     settings = config.training
-    if settings.patience is None:
+    if settings.patience is None or not fits[0].curves:
         return settings.max_epochs
     aucs = [[point["held_out_auc"] for point in fit.curves["classification"]] for fit in fits]
     return round(float(np.mean([best_epoch(curve, settings.min_epochs) for curve in aucs])))

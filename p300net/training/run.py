@@ -10,7 +10,7 @@ from p300net.decoding.detector import MODEL_FILE
 from p300net.decoding.metadata import ModelInfo
 from p300net.errors import InputError
 from p300net.recording import Recording
-from p300net.training.checkpoint import CHECKPOINT_FILE
+from p300net.training.checkpoint import CHECKPOINT_FILE, Checkpoint
 from p300net.training.curves import CURVES_PICTURE, CURVES_TABLE, save_curves
 from p300net.training.export import export
 from p300net.training.pipeline import Progress, fit_detector
@@ -26,32 +26,41 @@ def train(
     config: Config,
     folder: Path,
     *,
+    init: Checkpoint | None = None,
     resume: bool = False,
     overwrite: bool = False,
     progress: Progress = lambda _: None,
 ) -> ModelInfo:
     """Train into `folder`. Results are made aside and moved in last, so a failure costs no earlier run."""
     was_there = folder.exists()
-    work = _claim(folder, _identity(recordings, config), resume, overwrite)
+    work = _claim(folder, _identity(recordings, config, init), resume, overwrite)
     try:
-        trained = fit_detector(recordings, config, work, lambda done: progress((1 - _EXPORT_SHARE) * done))
+        trained = fit_detector(
+            recordings, config, work, lambda done: progress((1 - _EXPORT_SHARE) * done), init
+        )
     except InputError:
         if not resume:
             shutil.rmtree(work if was_there else folder)
         raise
     (work / CONFIG_FILE).write_text(config.to_yaml(), encoding="utf-8")
-    save_curves(trained.curves, work)
+    if trained.curves:
+        save_curves(trained.curves, work)
     trained.checkpoint.save(work / CHECKPOINT_FILE)
     export(trained.checkpoint, work)
     for name in _RESULTS:
-        (work / name).replace(folder / name)
+        if (work / name).exists():
+            (work / name).replace(folder / name)
+        else:
+            (folder / name).unlink(missing_ok=True)  # The curves of an overwritten run.
     shutil.rmtree(work)
     progress(1.0)
     return trained.checkpoint.info
 
 
-def _identity(recordings: Sequence[Recording], config: Config) -> str:
-    digest = hashlib.sha256(config.model_dump_json().encode())
+def _identity(recordings: Sequence[Recording], config: Config, init: Checkpoint | None) -> str:
+    digest = hashlib.sha256(
+        (config.model_dump_json() + (init.info.model_dump_json() if init else "")).encode()
+    )
     for recording in recordings:
         digest.update(
             repr((recording.channels, recording.fingerprints())).encode() + recording.flashes.target.tobytes()

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtri
 
-from p300net.decoding.metadata import Validation
+from p300net.decoding.metadata import HeldOut, Validation
 from p300net.metrics import roc_auc
 from p300net.recording import Bools, Flashes, Floats
 
@@ -28,9 +28,7 @@ _ADVICE = (
 )
 
 
-def judge(
-    llr: Floats, target: Bools, tables: Sequence[Flashes], held_out: Literal["trials", "stretches of time"]
-) -> Validation:
+def judge(llr: Floats, target: Bools, tables: Sequence[Flashes], held_out: HeldOut) -> Validation:
     auc = roc_auc(target, llr)
     n_targets, n_others = int(target.sum()), int((~target).sum())
     error = np.sqrt((len(target) + 1) / (12 * n_targets * n_others))

@@ -72,7 +72,7 @@ def test_calibrate_train_and_type_over_lsl(page, serve, quick):
         drawn = page.evaluate("drawn")
         expect(page.locator("#model-summary")).to_contain_text("keys in 10")
         page.click("#copy")
-        expect(page.locator("#home-notice")).to_have_text("Typed HI*: 3 of 3 keys right.")
+        expect(page.locator("#home-notice")).to_contain_text("Typed HI*: 3 of 3 keys right.")
 
     assert len(drawn) == 4 * 2 * 24
     assert_checkerboard(drawn, Keyboard.load("paper"))
@@ -109,4 +109,4 @@ def test_a_reload_or_a_hidden_tab_pauses_and_keeps_the_text(page, serve, run):
         expect(page.locator("#paused-message")).to_contain_text("out of sight")
         page.evaluate(set_hidden, False)
         page.click("#resume")
-        expect(page.locator("#home-notice")).to_have_text("Typed OK: 2 of 2 keys right.")
+        expect(page.locator("#home-notice")).to_contain_text("Typed OK: 2 of 2 keys right.")

@@ -41,8 +41,8 @@ def test_paper_configs_have_the_papers_shapes(name, latent, epochs):
     assert build_network(name, 7, 240, config).latent_shape == latent
 
 
-@pytest.mark.parametrize("name", NETWORKS)
-def test_each_network_learns_and_survives_checkpoint_and_export(name, calibration, spelling, tmp_path):
+@pytest.mark.parametrize("name", [*NETWORKS, "toeplitz_lda", "ensemble"])
+def test_each_model_learns_and_survives_checkpoint_and_export(name, calibration, spelling, tmp_path):
     trained = fit_detector([calibration], quick_config(model=name))
     trained.checkpoint.save(tmp_path / "checkpoint.ckpt")
     detector = Detector(to_onnx(Checkpoint.load(tmp_path)), name)

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 import torch
 
+from p300net.decoding.calibration import calibrate
 from p300net.errors import InputError
 from p300net.io.dataset import pick_trials
 from p300net.simulation import simulate
 from p300net.training import members
-from p300net.training.calibration import calibrate
 from p300net.training.examples import make_folds
 from p300net.training.members import ScaledFold
 from p300net.training.pipeline import fit_detector, prepare

@@ -45,7 +45,8 @@ const link = new Link({
       flasher.stop();
       clearMarks();
     }
-    keyboard.show(state.keyboard, state.settings.stimulus);
+    if (state.mode && state.notice) warn(state.notice, 8);
+    keyboard.show(state.keyboard, state.settings.stimulus, state.completions);
     refresh();
   },
   signal(message) {

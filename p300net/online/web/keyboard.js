@@ -8,13 +8,15 @@ export class KeyboardView {
     this.element = element;
   }
 
-  show(rows, stimulus) {
+  show(rows, stimulus, completions) {
     this.element.className = stimulus;
     if (JSON.stringify(rows) !== this.#layout) this.#build(rows);
     for (const [label, key] of this.#keys) {
-      const caption = label === "_" ? "Space" : label;
+      const slot = /^Word([1-9])$/.exec(label);
+      const caption = slot ? (completions[slot[1] - 1] ?? "") : label === "_" ? "Space" : label;
+      key.classList.toggle("word", Boolean(slot));
       key.textContent = caption;
-      key.classList.toggle("long", caption.length > 1);
+      key.classList.toggle("long", Boolean(slot) || caption.length > 1);
       key.style.setProperty("--length", caption.length);
     }
   }

@@ -21,10 +21,11 @@ export function settingsToRestore({ fixed, keyboards }) {
 
 export function editSettings(current, keyboards, save) {
   form.elements.keyboard.replaceChildren(...keyboards.map((name) => new Option(name)));
-  for (const field of fields) field[field.type === "checkbox" ? "checked" : "value"] = current[field.name];
+  for (const field of fields) field[field.type === "checkbox" ? "checked" : "value"] = current[field.name] ?? "";
   form.onsubmit = (event) => {
     event.preventDefault();
-    const read = (field) => ({ checkbox: field.checked, number: field.valueAsNumber })[field.type] ?? field.value;
+    const read = (field) =>
+      field.value === "" ? null : ({ checkbox: field.checked, number: field.valueAsNumber }[field.type] ?? field.value);
     const entries = fields.map((field) => [field.name, read(field)]);
     const changes = Object.fromEntries(entries.filter(([name, value]) => value !== current[name]));
     save(changes);

@@ -1,0 +1,63 @@
+"""Linear detectors as scikit-learn classifiers of (epochs, channels, times), or of (epochs, features)."""
+
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, check_X_y
+
+from p300net.models.toeplitz import discriminants, toeplitz_covariance
+from p300net.recording import Bools, Floats
+
+
+class BinaryClassifier(ClassifierMixin, BaseEstimator):
+    """The second of two classes is the target, and a score above zero predicts it."""
+
+    def fit(self, X: Any, y: Any) -> Self:
+        X, y = check_X_y(X, y, allow_nd=True, dtype=[np.float64, np.float32])
+        check_classification_targets(y)
+        self.classes_ = np.unique(y)
+        if len(self.classes_) != 2:
+            raise ValueError(f"Two classes are needed, but y has {len(self.classes_)}.")
+        self._fit(X if X.ndim == 3 else X[:, :, None], y == self.classes_[1])
+        return self
+
+    def _fit(self, epochs: Floats, target: Bools) -> None:
+        raise NotImplementedError
+
+    def decision_function(self, X: Any) -> Floats:
+        raise NotImplementedError
+
+    def predict(self, X: Any) -> np.ndarray:
+        is_target = self.decision_function(X) > 0
+        return self.classes_[is_target.astype(int)]
+
+
+class LinearClassifier(BinaryClassifier):
+    """Scores by `coef_`, with the threshold half-way between the class means."""
+
+    def _weights(self, epochs: Floats, target: Bools) -> Floats:
+        raise NotImplementedError
+
+    def _fit(self, epochs: Floats, target: Bools) -> None:
+        self.coef_ = self._weights(epochs, target).ravel()
+        self.intercept_ = -float(class_means(epochs, target).mean(axis=0).ravel() @ self.coef_)
+
+    def decision_function(self, X: Any) -> Floats:
+        check_is_fitted(self)
+        return np.reshape(X, (len(X), -1)) @ self.coef_ + self.intercept_
+
+
+def class_means(epochs: Floats, target: Bools) -> Floats:
+    return np.stack([epochs[~target].mean(axis=0), epochs[target].mean(axis=0)])
+
+
+class ToeplitzLDA(LinearClassifier):
+    """Shrinkage LDA with a block-Toeplitz covariance (Sosulski and Tangermann 2022)."""
+
+    def _weights(self, epochs: Floats, target: Bools) -> Floats:
+        means = class_means(epochs, target)
+        return discriminants(toeplitz_covariance(epochs - means[target.astype(int)]), np.diff(means, axis=0))[
+            0
+        ]

@@ -1,0 +1,59 @@
+import pytest
+
+from p300net.decoding.language import FLOOR, LanguageModel
+from p300net.decoding.typist import Typist
+from p300net.errors import InputError
+from p300net.paradigms.keyboard import Keyboard
+
+CLASSIC, EVERYDAY = Keyboard.load("classic").keys, Keyboard.load("everyday").keys
+
+
+def prior(text, language="en", keys=CLASSIC, own_text=None, doubt=0.0):
+    return dict(zip(keys, LanguageModel(language, own_text, keys).prior(Typist(text), doubt), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "key"),
+    [
+        ("en", "I want the q", "U"),
+        ("en", "because", "_"),
+        ("es", "quierodormirahor", "A"),
+        ("es", "xkq7mana", "N"),
+        ("es", "zxqwtambi", "E"),
+    ],
+)
+def test_the_likeliest_key(language, text, key):
+    chances = prior(text, language)
+    assert max(chances, key=chances.get) == key
+
+
+@pytest.mark.parametrize("text", ["", "q", "zzzzzz" * 50, "Ω 12\n"])
+def test_every_key_can_always_be_typed(text):
+    chances = prior(text, keys=EVERYDAY)
+    assert sum(chances.values()) == pytest.approx(1)
+    assert min(chances.values()) >= FLOOR / len(EVERYDAY) - 1e-12
+
+
+def test_doubt_about_the_last_key_favours_backspace():
+    assert prior("th", keys=EVERYDAY, doubt=0.3)["Backspace"] > 5 * prior("th", keys=EVERYDAY)["Backspace"]
+
+
+def test_a_completion_finishes_the_word():
+    model, typist = LanguageModel("en", None, EVERYDAY), Typist("Tha")
+    typist.offer(*model.completions(typist.text))
+    assert len(typist.completions) == 7
+    assert model.prior(typist).argmax() == EVERYDAY.index("Word1")
+    typist.press("Word1")
+    assert typist.text == "That "
+
+
+def test_own_text_teaches_names(tmp_path):
+    (tmp_path / "mine.txt").write_text("Tell Zoltán that Zoltán is late. " * 20, encoding="utf-16")
+    assert LanguageModel("en", tmp_path / "mine.txt", EVERYDAY).completions("z")[1][0] == "zoltan"
+    assert prior("zol", None, own_text=tmp_path / "mine.txt")["T"] > 0.8
+
+
+@pytest.mark.parametrize(("language", "message"), [("xx", "no word list"), ("ru", "spell few words")])
+def test_an_unusable_language_is_refused(language, message):
+    with pytest.raises(InputError, match=message):
+        LanguageModel(language, None, CLASSIC)
