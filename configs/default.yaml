@@ -45,7 +45,8 @@ training:
   precision: 32-true # or 16-mixed, bf16-mixed
 
 fine_tuning:         # takes the place of these training settings under --init
-  learning_rate: 0.002
+  balance: weights
+  learning_rate: 0.001
   weight_decay: 0.1
   min_epochs: 3
   max_epochs: 12

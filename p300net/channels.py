@@ -7,10 +7,12 @@ from p300net.errors import InputError, warn
 
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 _NUMBERED = re.compile(r"(?:eeg|exg|ch|chan|channel|exg channel)?[ _-]*0*(\d+)")
+_ELECTRODE = re.compile(r"(fp|af[pf]?|f[fct]{0,2}|c[cp]{0,2}|t[tp]{0,2}|p[po]{0,2}|oi?|[inam])(z|\d\d?h?)")
 _NOT_EEG = re.compile(
     r"time|stamp|mark|trig|trg|stim|sti ?\d|event|status|target|label|class|code|flash|trial|epoch|aux|misc"
     r"|counter|index|sample|packet|package|battery|valid|quality|interpol|imped|analog|digital|other|unused"
-    r"|not used|acc|gyr|eog|ecg|ekg|emg|ppg|gsr|resp|temp|photo|diode"
+    r"|not used|acc|gyr|eog|ecg|ekg|emg|ppg|gsr|resp|temp(?!oral)|photo|diode|annot"
+    r"|alpha|beta|gamma|delta|theta|hsi|headband|elements|(^|[._])(cq|eq|pow)[._]|^unnamed"
 )
 
 
@@ -19,8 +21,13 @@ def canonical(name: str) -> str:
     text = name.strip().lower()
     if numbered := _NUMBERED.fullmatch(text):
         return numbered[1]
-    text = re.sub(r"^eeg[ _.:-]+|[ _-]+(ref|le|avg)$", "", text).strip(" .")
+    text = re.sub(r"^(eeg|raw)[ _.:-]+|[ _-]+(ref|le|avg)$", "", text).strip(" .")
     return _OLD_NAMES.get(text, text)
+
+
+def is_electrode(name: str) -> bool:
+    """Whether it names a place of the 10-5 system."""
+    return bool(_ELECTRODE.fullmatch(canonical(name)))
 
 
 def numbered_names(count: int) -> tuple[str, ...]:

@@ -99,6 +99,7 @@ class TrainingConfig(Section):
 
 
 class FineTuningConfig(Section):
+    balance: Literal["adasyn", "weights"]
     learning_rate: Annotated[float, Field(gt=0, le=1)]
     weight_decay: NonNegative
     min_epochs: Count

@@ -18,6 +18,7 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
 UNKNOWN = -1
+MAX_LIT_CELLS = 1_000_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,8 @@ class Flashes:
         onsets = np.asarray(onset, dtype=np.float64)
         count = len(onsets)
         keys = tuple(sorted({key for group in lit or () for key in group}))
+        if count * len(keys) > MAX_LIT_CELLS:
+            raise InputError(f"{count:,} flashes of {len(keys):,} keys are too many. Check the 'lit' column.")
         column = {key: index for index, key in enumerate(keys)}
         matrix = np.zeros((count, len(keys)), dtype=bool)
         for row, group in enumerate(lit or ()):
@@ -161,6 +164,7 @@ class Recording:
     flashes: Flashes
     epoch_times: Floats | None = None
     simulated: bool = False
+    convention: str = ""  #: how events were taken to be flashes, where the format leaves that open
 
     def __post_init__(self) -> None:
         if not 1 <= self.sfreq <= 100_000:

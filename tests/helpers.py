@@ -1,9 +1,15 @@
+import warnings
 from collections import Counter
 from itertools import combinations
 
 import mne
+import numpy as np
+import pytest
 
+from p300net.analysis.summary import summarise
 from p300net.config import load_config
+from p300net.errors import InputError, InputWarning
+from p300net.paradigms.keyboard import Keyboard
 
 QUICK = {"training": {"min_epochs": 4, "max_epochs": 4, "min_batches": 1, "folds": 2}}
 
@@ -53,3 +59,38 @@ def assert_checkerboard(flashes, keyboard):
     for start in range(0, len(flashes) - 23, 24):
         counts = Counter(key for flash in flashes[start : start + 24] for key in flash)
         assert counts == dict.fromkeys(keyboard.keys, 2)
+
+
+def line_codes(flashes):
+    """Rows 1-6, then columns 7-12, of the classic grid."""
+    keyboard = Keyboard.load("classic")
+    lines = list(map(set, keyboard.rows + keyboard.columns))
+    return np.array([lines.index(set(flashes.lit_labels(row))) + 1 for row in range(len(flashes))])
+
+
+def trigger(recording, values, width=1):
+    """A channel that holds a value for each flash."""
+    channel = np.zeros(recording.signal.shape[1])
+    for offset in range(width):
+        channel[np.rint(recording.flashes.onset * recording.sfreq).astype(int) + offset] = values
+    return channel
+
+
+def assert_same_recording(found, expected, atol=1e-3):
+    assert (found.sfreq, found.channels) == (pytest.approx(expected.sfreq), expected.channels)
+    np.testing.assert_allclose(found.signal[..., : expected.signal.shape[-1]], expected.signal, atol=atol)
+    np.testing.assert_allclose(found.flashes.onset, expected.flashes.onset, atol=1e-3)
+    np.testing.assert_array_equal(found.flashes.target, expected.flashes.target)
+
+
+def assert_clear(read):
+    """Damaged input gives a clear error or a recording that hangs together, perhaps with a warning."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        try:
+            recording = read()
+        except InputError as error:
+            assert "Cannot read" in str(error) or "no flashes" in str(error)
+        else:
+            assert len(recording.signal) == len(recording.channels)
+            assert summarise([recording]).n_flashes == len(recording.flashes) > 0

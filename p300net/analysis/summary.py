@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from p300net.analysis.quality import Finding, check_quality
 from p300net.errors import warn
 from p300net.recording import UNKNOWN, Recording, spelled_text
 
@@ -19,6 +20,8 @@ class Summary:
     n_trials: int
     n_keys: int
     text: str | None
+    events: list[str]  #: the conventions by which events were read
+    quality: list[Finding]
 
 
 def summarise(recordings: Sequence[Recording]) -> Summary:
@@ -36,4 +39,6 @@ def summarise(recordings: Sequence[Recording]) -> Summary:
         n_trials=sum(len(recording.flashes.trials()) for recording in recordings),
         n_keys=len({key for recording in recordings for key in recording.flashes.keys}),
         text=spelled_text(recordings),
+        events=list(dict.fromkeys(recording.convention for recording in recordings if recording.convention)),
+        quality=[finding for recording in recordings for finding in check_quality(recording)],
     )

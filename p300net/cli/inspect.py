@@ -1,6 +1,7 @@
 """Show what recordings hold."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
 
 from p300net.cli.options import add_files, read_files
 from p300net.cli.output import emit, fields
@@ -23,4 +24,6 @@ def run(args: Namespace) -> None:
         "Keys": summary.n_keys or "unknown, so it cannot be spelled",
         "Text": summary.text or "unknown",
     }
-    emit(args, vars(summary), fields(rows))
+    several = len({finding.file for finding in summary.quality}) > 1 or len(args.files) > 1
+    findings = [f"{finding.file}: " * several + finding.message for finding in summary.quality]
+    emit(args, asdict(summary), "\n".join([fields(rows), "", *(findings or ["No faults were found."])]))

@@ -5,8 +5,9 @@ from __future__ import annotations
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
+from p300net.cli.output import note
 from p300net.decoding import DEFAULT_STOP
 
 if TYPE_CHECKING:
@@ -53,25 +54,63 @@ def add_rename(parser: _ActionsContainer) -> None:
     )
 
 
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(","))
+
+
 def add_files(parser: ArgumentParser, part: str, *, nargs: str = "+", labels: bool = True) -> None:
-    parser.add_argument("files", nargs=nargs, metavar="FILE", help="recordings, which make one data set")
+    parser.add_argument(
+        "files",
+        nargs=nargs,
+        metavar="FILE",
+        help="recordings, folders of them or moabb:DATASET:PERSON; together, one data set",
+    )
     parser.add_argument("--trials", metavar="1-3,5", help="use only these, counted on through the files")
     parser.add_argument(
         "--part", choices=("train", "test"), default=part, help=f"of a file that holds both (default: {part})"
     )
-    add_rename(parser)
+    group = parser.add_argument_group("what a file does not say")
     if labels:
-        parser.add_argument("--text", help="what was spelled, a key for each trial, if the files do not say")
+        group.add_argument("--text", help="what was spelled, a key for each trial")
     else:
         parser.set_defaults(text=None)
+    group.add_argument("--rate", type=within(float, 1.0, 100_000.0), metavar="HZ", help="the sampling rate")
+    group.add_argument("--unit", choices=("V", "mV", "uV", "nV"), help="of the numbers in the file")
+    group.add_argument(
+        "--channel-names",
+        type=_names,
+        default=(),
+        metavar="A,B,...",
+        help="of the EEG channels, or of every column of a table with no header",
+    )
+    add_rename(group)
+    group.add_argument("--grid", metavar="7x7|NAME|YAML", help="the keyboard that the flash codes refer to")
+    group.add_argument("--order", choices=("rows", "columns"), help="which the codes count first")
+    group.add_argument("--events", metavar="NAME", help="the column, channel or stream with the flashes")
+    group.add_argument(
+        "--target", type=_names, default=(), metavar="EVENT,...", help="the events that are targets"
+    )
+    group.add_argument(
+        "--non-target", type=_names, default=(), metavar="EVENT,...", help="and those that are not"
+    )
+    group.add_argument("--stream", metavar="NAME", help="the EEG stream of an XDF file")
+
+
+def read_options(args: Namespace) -> dict[str, Any]:
+    """The keywords for `read_dataset`."""
+    from p300net.io.options import ReadOptions
+
+    names = ("trials", "text", *ReadOptions.__dataclass_fields__)
+    return {**{name: getattr(args, name) for name in names}, "rename": dict(args.rename)}
 
 
 def read_files(args: Namespace) -> list[Recording]:
     from p300net.io.dataset import read_dataset
 
-    return read_dataset(
-        args.files, part=args.part, trials=args.trials, text=args.text, rename=dict(args.rename)
-    )
+    recordings = read_dataset(args.files, **read_options(args))
+    for convention in dict.fromkeys(recording.convention for recording in recordings if recording.convention):
+        note(f"Events: {convention}.")
+    return recordings
 
 
 def _probability(text: str) -> float:

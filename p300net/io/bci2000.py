@@ -8,14 +8,14 @@ from p300net.channels import numbered_names
 from p300net.errors import InputError, warn
 from p300net.io.bci2000_header import Header, quantity, read_header
 from p300net.io.codes import code_onsets, coded_flashes
+from p300net.io.options import ReadOptions, check_size, unlabelled_grid
 from p300net.paradigms.keyboard import SPACE, Keyboard
 from p300net.recording import Ints, Recording
 
-_MAX_KEYS = 10_000
 
-
-def read_bci2000(path: Path) -> Recording:
+def read_bci2000(path: Path, options: ReadOptions) -> Recording:
     header = read_header(path)
+    check_size(header.n_channels, path.stat().st_size // (2 * header.n_channels + header.state_bytes))
     layout = np.dtype(
         [("eeg", header.sample_type, (header.n_channels,)), ("states", "u1", (header.state_bytes,))]
     )
@@ -37,11 +37,12 @@ def read_bci2000(path: Path) -> Recording:
     if begins is not None:
         again = code_onsets(begins)
         onsets = np.union1d(onsets, again[code[again] > 0])
-    keyboard = _keyboard(header)
-    sfreq = quantity(header.value("SamplingRate"), "SamplingRate")
-    lines = keyboard.rows + keyboard.columns if keyboard else None
+    keyboard = options.keyboard() or _keyboard(header)
+    sfreq = options.rate or quantity(header.value("SamplingRate"), "SamplingRate")
+    flags = _state(header, samples["states"], "StimulusType")
+    lines = options.groups(keyboard, code.max(initial=0), "rows") if keyboard else None
     flashes = coded_flashes(
-        onsets, sfreq or 1, code, lines, _state(header, samples["states"], "StimulusType")
+        onsets / (sfreq or 1), code[onsets], lines, None if flags is None else flags[onsets]
     )
     names = tuple(header.values("ChannelNames"))
     channels = names if len(names) == header.n_channels and all(names) else numbered_names(header.n_channels)
@@ -76,13 +77,12 @@ def _keyboard(header: Header) -> Keyboard | None:
     if not all(size.isdecimal() for size in sizes):
         return None
     n_rows, n_columns = map(int, sizes)
-    count = n_rows * n_columns
-    if not 2 <= count <= _MAX_KEYS:
-        raise InputError(f"Its grid of {n_rows} by {n_columns} keys is not 2 to {_MAX_KEYS:,} keys.")
-    definitions = header.matrix("TargetDefinitions")
-    if len(definitions) != count:
-        warn(f"The file does not label its {count} keys, so they are numbered row by row.")
-        return Keyboard(tuple(str(number) for number in range(1, count + 1)), n_columns)
+    plain, definitions = unlabelled_grid(n_rows, n_columns), header.matrix("TargetDefinitions")
+    if len(definitions) != len(plain.keys):
+        warn(
+            f"The file does not label its {len(plain.keys)} keys, so they are called R1C1 and so on. See --grid."
+        )
+        return plain
     labels: list[str] = []
     for number, (shown, *typed) in enumerate(definitions, start=1):
         label = SPACE if typed[:1] == [" "] else SPACE.join((shown or "".join(typed[:1])).split())

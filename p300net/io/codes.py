@@ -1,43 +1,59 @@
-"""Flashes from the per-sample stimulus codes that speller programs store."""
+"""Events, and flashes from the stimulus codes that speller programs store."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from p300net.errors import warn
-from p300net.recording import Flashes, Ints
+from p300net.recording import Bools, Flashes, Floats, Ints
+
+#: Events this many seconds apart, or fewer, belong to one flash.
+SAME_MOMENT = 0.02
+
+
+class Events(NamedTuple):
+    onsets: Floats  #: seconds from the first sample
+    labels: list[str]
+
+
+def near(moments: Floats, others: Floats) -> Bools:
+    """Which moments have one of the others at the same time."""
+    ordered = np.sort(others)
+    return np.searchsorted(ordered, moments + SAME_MOMENT) > np.searchsorted(ordered, moments - SAME_MOMENT)
 
 
 def code_onsets(code: ArrayLike) -> Ints:
     """The samples at which a code other than zero begins."""
-    values = np.nan_to_num(np.asarray(code, dtype=np.float64).ravel())
-    return np.flatnonzero((values != 0) & (np.diff(values, prepend=0) != 0))
+    values = np.nan_to_num(np.asarray(code).ravel())
+    return np.flatnonzero((values != 0) & np.r_[True, values[1:] != values[:-1]][: len(values)])
+
+
+def channel_events(values: Floats, sfreq: float) -> Events:
+    """The events of a trigger channel. One that never rests at zero rests at its commonest value."""
+    values = np.nan_to_num(values)
+    if values.all():
+        levels, counts = np.unique(values, return_counts=True)
+        values = values - levels[counts.argmax()]
+    onsets = code_onsets(values)
+    return Events(onsets / sfreq, [f"{value:.7g}" for value in values[onsets]])
 
 
 def coded_flashes(
-    onsets: Ints,
-    sfreq: float,
-    code: np.ndarray,
-    groups: Sequence[Sequence[str]] | None,
-    is_target: np.ndarray | None,
+    onsets: Floats, codes: np.ndarray, groups: Sequence[Sequence[str]] | None, flags: np.ndarray | None
 ) -> Flashes:
-    """Flashes at `onsets`, where code n lights `groups[n - 1]`.
-
-    `code` and `is_target` have a value per sample. A file that flags no target at all is unlabelled.
-    """
+    """Flashes in which code n lights `groups[n - 1]`. If no flash is flagged a target, they are unlabelled."""
     lit = None
     if groups is not None:
-        codes = np.rint(code.ravel()[onsets]).astype(int)
         known = (codes >= 1) & (codes <= len(groups))
         if known.all():
-            lit = [groups[value - 1] for value in codes]
+            lit = [groups[value - 1] for value in np.rint(codes).astype(int)]
         else:
             warn(
-                f"Stimulus code {codes[~known][0]} is not one of the keyboard's {len(groups)} lines, so "
-                "the lit keys are unknown: this file can train and test a detector, but not spell."
+                f"Stimulus code {codes[~known][0]:g} is not one of the keyboard's {len(groups)}, so the lit keys "
+                "are unknown: this file can train and test a detector, but not spell."
             )
-    target = None if is_target is None else is_target.ravel()[onsets] > 0
-    if target is not None and not target.any():
-        target = None
-    return Flashes.build(onsets / sfreq, lit=lit, target=target)
+    return Flashes.build(
+        onsets, lit=lit, target=flags > 0 if flags is not None and (flags > 0).any() else None
+    )

@@ -3,16 +3,19 @@
 import csv
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from p300net.errors import InputError
 from p300net.files import read_text
+from p300net.io.codes import Events
+from p300net.io.options import ReadOptions
 from p300net.recording import UNKNOWN, Flashes
 
-COLUMNS = ("onset", "trial", "lit", "attended", "target")
+FLASH_COLUMNS = ("lit", "attended", "target")
+COLUMNS = ("onset", "trial", *FLASH_COLUMNS)
 HEADER = "onset\tduration\ttrial\tlit\tattended\ttarget\n"
 _MISSING = ("", "n/a")
 _TARGET_WORDS = {"1": 1, "true": 1, "0": 0, "false": 0, "": UNKNOWN, "n/a": UNKNOWN}
@@ -26,21 +29,41 @@ def table_beside(path: Path) -> Path:
     return whole if whole.is_file() else path.with_name(re.sub(r"[_-](raw|eeg)$", "", stem) + "_events.tsv")
 
 
+def as_text(cell: str) -> str:
+    """A space before a cell such as `=` keeps a spreadsheet from running it, and readers trim it away."""
+    return cell if cell[:1].isalnum() else f" {cell}"
+
+
 def table_row(onset: float, trial: int, lit: Sequence[str], attended: str, target: int) -> str:
-    """A line under `HEADER`. A space before a label such as `=` keeps a spreadsheet from running it."""
-    labels = [
-        cell if cell[:1].isalnum() else f" {cell}" for cell in (" ".join(lit) or "n/a", attended or "n/a")
-    ]
+    """A line under `HEADER`."""
+    labels = [as_text(cell or "n/a") for cell in (" ".join(lit), attended)]
     return (
         "\t".join([f"{onset:.8f}", "n/a", str(trial), *labels, "n/a" if target == UNKNOWN else str(target)])
         + "\n"
     )
 
 
-def read_flash_table(path: Path) -> Flashes:
+def table_rows(flashes: Flashes) -> Iterator[str]:
+    for row in range(len(flashes)):
+        yield table_row(
+            flashes.onset[row],
+            flashes.trial[row],
+            flashes.lit_labels(row),
+            flashes.attended[row],
+            flashes.target[row],
+        )
+
+
+def read_events_file(path: Path, options: ReadOptions) -> Flashes | dict[str, Events]:
+    """A flash table; or, from any other BIDS events file, the events in each of its columns."""
     try:
-        return flashes_from_columns(_read_columns(path))
-    except InputError as error:
+        columns = read_columns(path, "onset")
+        if set(columns) & set(FLASH_COLUMNS) and not (options.events or options.target):
+            return flashes_from_columns(columns)
+        onsets = np.array(_numbers("onset", columns["onset"]))
+        others = [name for name in columns if name not in ("onset", "duration", "sample", "trial")]
+        return {name: Events(onsets, columns[name]) for name in others} or flashes_from_columns(columns)
+    except (InputError, csv.Error) as error:
         raise InputError(f"In {path.name}: {error}") from error
 
 
@@ -52,15 +75,15 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [match[1].replace('""', '"').strip() if (match := _QUOTED.fullmatch(c)) else c for c in cells]
 
 
-def _read_columns(path: Path) -> dict[str, list[str]]:
-    """The cells under each heading. The header is the first line that has an `onset` heading."""
+def read_columns(path: Path, heading: str) -> dict[str, list[str]]:
+    """The cells under each heading. The header is the first line that has the given one."""
     lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), 1) if line.strip()]
     for index, (_, line) in enumerate(lines):
         for delimiter in "\t;,":
             header = [cell.lower() for cell in _cells(line, delimiter)]
-            if "onset" in header:
+            if heading in header:
                 return _columns_under(header, lines[index + 1 :], delimiter)
-    raise InputError(f"There is no 'onset' column. The header should name some of: {', '.join(COLUMNS)}.")
+    raise InputError(f"There is no '{heading}' column. Add a header that names it.")
 
 
 def _columns_under(header: list[str], lines: list[tuple[int, str]], delimiter: str) -> dict[str, list[str]]:

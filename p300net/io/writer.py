@@ -4,19 +4,15 @@ BrainVision's header states no length and its samples are only appended, so the 
 moment. Each write goes straight to the operating system, and outlives the process being killed.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from p300net.files import read_text, replacing
+from p300net.files import replacing
 from p300net.io.flash_table import HEADER, table_row
 from p300net.recording import UNKNOWN, Floats
 
 FORMAT_VERSION = 1
-_SIMULATED = "This EEG is simulated."
-
-
-def marked_simulated(path: Path) -> bool:
-    return path.suffix == ".vhdr" and _SIMULATED in read_text(path)
+SIMULATED = "This EEG is simulated."
 
 
 class RecordingWriter:
@@ -42,7 +38,7 @@ class RecordingWriter:
             *(f"Ch{number}={name},,1,µV" for number, name in enumerate(names, start=1)),
             "[Comment]",
             f"p300net recording, format version {FORMAT_VERSION}.",
-            *([_SIMULATED] if simulated else []),
+            *([SIMULATED] if simulated else []),
         ]
         marker_header = ["Brain Vision Data Exchange Marker File, Version 1.0", *common, "[Marker Infos]"]
         stem.parent.mkdir(parents=True, exist_ok=True)
@@ -65,6 +61,9 @@ class RecordingWriter:
         self._table.write(
             table_row(onset, trial, lit, attended, int(attended in lit) if attended else UNKNOWN)
         )
+
+    def add_rows(self, rows: Iterable[str]) -> None:
+        self._table.writelines(rows)
 
     def set_text(self, text: str) -> None:
         with replacing(self._file("text.txt")) as temporary:

@@ -9,12 +9,11 @@ import numpy as np
 import pylsl
 
 from p300net.errors import InputError, first_line, warn
+from p300net.io.continuous import VOLTS_BELOW, typical_step
 from p300net.online import lsl
 from p300net.online.sources.base import READ_TIMEOUT, Chunk, Source
 
 _RETRY_SECONDS = 0.3
-#: EEG varies by far more than this in microvolts, and by far less in volts.
-_VOLTS_BELOW = 0.02
 _UNIT_SAMPLES = 32
 
 
@@ -88,11 +87,9 @@ class UnitFixer:
             if sum(len(held.stamps) for held in self._held) < _UNIT_SAMPLES:
                 return None
             chunk, self._held = Chunk(*map(np.hstack, zip(*self._held, strict=True))), []
-            with np.errstate(invalid="ignore"):
-                steps = np.abs(np.diff(chunk.samples))
-            if not len(steps := steps[steps > 0]):
+            if (step := typical_step(chunk.samples)) is None:
                 return chunk
-            self._gain = 1e6 if np.median(steps) < _VOLTS_BELOW else 1.0
+            self._gain = 1e6 if step < VOLTS_BELOW else 1.0
             if self._gain != 1:
                 warn(f"The values of {self._name} are so small that they are taken to be volts.")
         return chunk if self._gain == 1 else Chunk(chunk.samples * np.float32(self._gain), chunk.stamps)

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from p300net.channels import renamed
-from p300net.online.engine import RingBuffer
 from p300net.online.lsl import now
 from p300net.online.sources.base import Chunk, Source
 from p300net.online.timeline import Timeline
-from p300net.preprocessing.filtering import FaultFinder
+from p300net.preprocessing.filtering import FaultFinder, spectrum
+from p300net.preprocessing.ring import RingBuffer
 from p300net.recording import Floats
 
 #: With no samples for this long, the signal counts as lost.
@@ -53,14 +53,8 @@ class Feed:
         faulty = FaultFinder(self.sfreq, len(recent))(recent)
         sound = np.where(faulty, 0, recent)
         level = sound.sum(axis=1, keepdims=True) / np.maximum(1, (~faulty).sum(axis=1, keepdims=True))
-        window = np.hanning(recent.shape[1])
-        power = np.abs(np.fft.rfft(np.where(faulty, 0, sound - level) * window)) ** 2
-        hertz = np.fft.rfftfreq(len(window), 1 / self.sfreq)
-        rms = np.sqrt(
-            2
-            * power[:, (hertz >= _BAND[0]) & (hertz <= _BAND[1])].sum(axis=1)
-            / (len(window) * window @ window)
-        )
+        hertz, power = spectrum(np.where(faulty, level, sound), self.sfreq)
+        rms = np.sqrt(power[:, (hertz >= _BAND[0]) & (hertz <= _BAND[1])].sum(axis=1))
         states = np.where(
             faulty.mean(axis=1) > 0.5, "dead", np.where(rms > NOISY_MICROVOLTS, "noisy", "good")
         )

@@ -9,6 +9,7 @@ from p300net.channels import match_channels
 from p300net.config import EpochConfig, FilterConfig
 from p300net.errors import InputError, warn
 from p300net.preprocessing.filtering import StreamFilter, faulty_epochs
+from p300net.preprocessing.ring import RingBuffer
 from p300net.recording import Bools, Floats, Recording
 
 _TOLERANCE = 1e-6
@@ -95,18 +96,14 @@ def _from_continuous(
     recording: Recording, picks: list[int], band: FilterConfig, times: Floats
 ) -> tuple[Floats, np.ndarray]:
     stream = StreamFilter(band, recording.sfreq, len(picks))
-    onsets = recording.flashes.onset
-    n_samples = min(
-        recording.signal.shape[1],
-        max(0, last_sample(epoch_positions(onsets.max(), times, recording.sfreq)) + 1),
-    )
-    filtered = np.empty((len(picks), n_samples), dtype=np.float32)
-    for start in range(0, n_samples, _CHUNK):
-        span = slice(start, min(start + _CHUNK, n_samples))
-        filtered[:, span] = stream(recording.signal[picks, span])
+    onsets, total = recording.flashes.onset, recording.signal.shape[1]
+    ring = RingBuffer(len(picks), max(_CHUNK, math.ceil((times[-1] - times[0]) * recording.sfreq) + 3))
     epochs = np.full((len(onsets), len(picks), len(times)), np.nan, dtype=np.float32)
-    for row, onset in enumerate(onsets):
-        if (epoch := cut_epoch(filtered, epoch_positions(onset, times, recording.sfreq))) is not None:
+    for row in np.argsort(onsets):
+        positions = epoch_positions(onsets[row], times, recording.sfreq)
+        while ring.stop <= min(last_sample(positions), total - 1):
+            ring.append(stream(recording.signal[picks, ring.stop : ring.stop + _CHUNK]))
+        if (epoch := cut_epoch(ring.samples, positions - ring.start)) is not None:
             epochs[row] = epoch
     return epochs, stream.faults
 

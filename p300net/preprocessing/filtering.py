@@ -153,3 +153,13 @@ def faulty_epochs(epochs: Floats) -> Bools:
     """Which channels of each stored epoch are not finite or are flat: (epochs, channels)."""
     with np.errstate(invalid="ignore"):
         return ~np.isfinite(epochs).all(axis=2) | (np.ptp(epochs, axis=2) == 0)
+
+
+def spectrum(pieces: Floats, sfreq: float) -> tuple[Floats, Floats]:
+    """Frequencies, and the mean square that each adds to a piece."""
+    length = pieces.shape[-1]
+    window, ramp = np.hanning(length), np.linspace(-1, 1, length)
+    level = pieces - pieces.mean(axis=-1, keepdims=True) - (pieces @ ramp / (ramp @ ramp))[..., None] * ramp
+    return np.fft.rfftfreq(length, 1 / sfreq), 2 * np.abs(np.fft.rfft(level * window)) ** 2 / (
+        length * window @ window
+    )

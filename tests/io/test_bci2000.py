@@ -1,5 +1,3 @@
-import warnings
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,6 +6,7 @@ from hypothesis import strategies as st
 from p300net.errors import InputError, InputWarning
 from p300net.io.dataset import read
 from p300net.recording import spelled_text
+from tests.helpers import assert_clear
 
 RAW = np.arange(200).reshape(100, 2)
 PARAMETERS = """\
@@ -73,12 +72,4 @@ def test_absurd_sizes_are_refused(tmp_path):
 @given(st.integers(0, 1200), st.binary(max_size=3), st.booleans())
 def test_damage_gives_an_error_or_a_consistent_recording(tmp_path, at, junk, cut):
     content = dat()[:at] + junk + (b"" if cut else dat()[at + len(junk) :])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
-        try:
-            recording = read_bytes(tmp_path, content)
-        except InputError as error:
-            assert "a.dat" in str(error)
-        else:
-            assert len(recording.signal) == len(recording.channels)
-            assert recording.flashes.onset.max() * recording.sfreq < recording.signal.shape[1]
+    assert_clear(lambda: read_bytes(tmp_path, content))

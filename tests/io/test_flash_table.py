@@ -4,7 +4,13 @@ import io
 import pytest
 
 from p300net.errors import InputError
-from p300net.io.flash_table import read_flash_table
+from p300net.io.flash_table import read_events_file
+from p300net.io.options import ReadOptions
+
+
+def read_flash_table(path):
+    return read_events_file(path, ReadOptions())
+
 
 ROWS = [
     ["onset", "trial", "lit", "attended"],

@@ -1,0 +1,76 @@
+"""Time and peak memory of reading and cutting a simulated file of Competition III's size, and multiples."""
+
+import time
+import tracemalloc
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from scipy.io import savemat
+
+from benchmarks.common import print_table
+from p300net.analysis.summary import summarise
+from p300net.config import load_config
+from p300net.io.dataset import read
+from p300net.preprocessing.epochs import epoch_times, extract_epochs
+
+N_KEYS, N_SAMPLES, N_CHANNELS = 85, 7794, 64
+
+
+def write_competition_iii(path: Path, n_keys: int = N_KEYS, dtype: type = np.float32) -> None:
+    """White noise, with a small bump after each target."""
+    rng = np.random.default_rng(0)
+    code = np.zeros((n_keys, N_SAMPLES), dtype=np.float32)
+    order = rng.permuted(np.tile(np.arange(1, 13), (n_keys, 15, 1)), axis=2).reshape(n_keys, 180)
+    for offset in range(24):
+        code[:, offset : 180 * 42 : 42] = order
+    flag = np.isin(code, (2, 9)).astype(np.float32)
+    signal = 10 * rng.standard_normal((N_CHANNELS, N_SAMPLES, n_keys), dtype=np.float32).T
+    signal[:, :, :16] += np.roll(flag, 60, axis=1)[:, :, None]
+    savemat(
+        path,
+        {
+            "Signal": signal.astype(dtype, copy=False),
+            "StimulusCode": code,
+            "StimulusType": flag,
+            "Flashing": np.sign(code),
+        },
+    )
+
+
+def work(path: Path) -> None:
+    config, recording = load_config(), read(path)
+    summarise([recording])
+    extract_epochs(recording, recording.channels, config.filter, epoch_times(config.epoch, []))
+
+
+def main() -> None:
+    rows = []
+    with TemporaryDirectory() as scratch:
+        path = Path(scratch) / "large.mat"
+        write_competition_iii(path, 2)
+        work(path)  # So that no row pays for the imports.
+        for factor, dtype in ((1, np.float32), (3, np.float32), (10, np.float32), (10, np.float64)):
+            write_competition_iii(path, factor * N_KEYS, dtype)
+            start = time.perf_counter()
+            work(path)
+            seconds = time.perf_counter() - start
+            tracemalloc.start()
+            work(path)
+            peak = tracemalloc.get_traced_memory()[1]
+            tracemalloc.stop()
+            signal = 4 * factor * N_KEYS * N_SAMPLES * N_CHANNELS
+            rows.append(
+                [
+                    f"{factor}x, {dtype.__name__}",
+                    f"{path.stat().st_size / 1e9:.2f}",
+                    f"{seconds:.1f}",
+                    f"{peak / 1e9:.2f}",
+                    f"{peak / signal:.2f}",
+                ]
+            )
+    print_table(["size", "file, GB", "seconds", "peak allocated, GB", "peak / float32 signal"], rows)
+
+
+if __name__ == "__main__":
+    main()

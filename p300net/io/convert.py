@@ -1,0 +1,97 @@
+"""Writing recordings as FIF or BIDS, each with its flash table."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import mne
+import numpy as np
+import pandas as pd
+
+from p300net.errors import InputError
+from p300net.io.flash_table import HEADER, as_text, table_beside, table_rows
+from p300net.io.mne_files import quiet_mne
+from p300net.io.writer import SIMULATED, RecordingWriter
+from p300net.recording import UNKNOWN, Recording
+
+_COLUMNS = {
+    "trial": "The number of the selection that the flash belongs to.",
+    "lit": "The labels of the lit keys, separated by spaces; _ is the space key.",
+    "attended": "The label of the key that the person was told to watch.",
+    "target": "1 if the flash lit the attended key, else 0.",
+}
+
+
+def convert(recordings: Sequence[Recording], out: Path) -> list[Path]:
+    """Write a FIF file, or else a BIDS folder, and return what was made. Nothing is overwritten."""
+    out.parent.mkdir(parents=True, exist_ok=True)
+    if out.exists():
+        raise InputError(f"{out} exists already. Choose another --out.")
+    with TemporaryDirectory(dir=out.parent) as scratch:
+        draft = Path(scratch) / out.name
+        with quiet_mne(out.name):
+            if out.suffix == ".fif":
+                _write_fif(recordings, draft)
+            elif out.suffix:
+                raise InputError(f"--out must be a .fif file, or a folder for BIDS, but is {out.name}.")
+            else:
+                _write_bids(recordings, draft)
+        made = {path: out.with_name(path.name) for path in sorted(Path(scratch).iterdir())}
+        if taken := [path for path in made.values() if path.exists()]:
+            raise InputError(f"{taken[0]} exists already. Choose another --out.")
+        return [path.replace(place) for path, place in made.items()]
+
+
+def _write_fif(recordings: Sequence[Recording], path: Path) -> None:
+    if len(recordings) != 1:
+        raise InputError(
+            f"A FIF file holds one recording, but there are {len(recordings)}. Give --out a folder, for BIDS."
+        )
+    (recording,) = recordings
+    info, flashes = mne.create_info(list(recording.channels), recording.sfreq, "eeg"), recording.flashes
+    info["description"] = SIMULATED if recording.simulated else None
+    volts = np.multiply(recording.signal, 1e-6, dtype=np.float64)
+    if recording.epoch_times is None:
+        mne.io.RawArray(volts, info).save(path)
+        table_beside(path).write_text(HEADER + "".join(table_rows(flashes)), encoding="utf-8", newline="\n")
+        return
+    metadata = pd.DataFrame(
+        {
+            "onset": flashes.onset,
+            "trial": flashes.trial,
+            "lit": [" ".join(flashes.lit_labels(row)) for row in range(len(flashes))],
+            "attended": flashes.attended,
+            "target": np.where(flashes.target == UNKNOWN, np.nan, flashes.target),
+        }
+    )
+    mne.EpochsArray(
+        volts, info, tmin=recording.epoch_times[0], metadata=metadata.dropna(axis=1, how="all")
+    ).save(path)
+
+
+def _write_bids(recordings: Sequence[Recording], root: Path) -> None:
+    def write_json(path: Path, fields: dict[str, object]) -> None:
+        path.write_text(json.dumps(fields, indent=2) + "\n", encoding="utf-8")
+
+    for number, recording in enumerate(recordings, start=1):
+        if recording.epoch_times is not None:
+            raise InputError(
+                f"BIDS holds continuous signals, but {recording.name} is epochs. Give --out a -epo.fif file."
+            )
+        stem = root / "sub-01" / "eeg" / f"sub-01_task-p300_run-{number:02}"
+        writer = RecordingWriter(stem, recording.sfreq, recording.channels, recording.simulated)
+        for start in range(0, recording.signal.shape[1], 100_000):
+            writer.add_samples(recording.signal[:, start : start + 100_000])
+        writer.add_rows(table_rows(recording.flashes))
+        writer.close()
+        rows = "".join(f"{as_text(' '.join(name.split()))}\tEEG\tµV\n" for name in recording.channels)
+        Path(f"{stem}_channels.tsv").write_text("name\ttype\tunits\n" + rows, encoding="utf-8", newline="\n")
+        unknown = dict.fromkeys(("EEGReference", "PowerLineFrequency", "SoftwareFilters"), "n/a")
+        write_json(
+            Path(f"{stem}_eeg.json"), {"TaskName": "p300", "SamplingFrequency": recording.sfreq, **unknown}
+        )
+        write_json(
+            Path(f"{stem}_events.json"), {name: {"Description": text} for name, text in _COLUMNS.items()}
+        )
+    write_json(root / "dataset_description.json", {"Name": root.name, "BIDSVersion": "1.9.0"})

@@ -1,0 +1,210 @@
+"""Flashes from a file's events, by the conventions that P300 programs follow."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from p300net.errors import InputError
+from p300net.io import openvibe
+from p300net.io.codes import Events, coded_flashes, near
+from p300net.io.options import ReadOptions
+from p300net.recording import Flashes
+
+_TARGET_WORDS = {"target", "targets", "oddball", "rare", "deviant"}
+_NON_TARGET_WORDS = {"nontarget", "nontargets", "notarget", "standard", "frequent"}
+_HOUSEKEEPING = re.compile(r"|n/a|nan|boundary|new segment.*|(bad|edge)([_ ].*)?")
+#: An event that comes no more often than this, such as a start or a stop, does not make a pair ambiguous.
+_STRAY = 2
+_RARER = 0.4
+
+
+class Reading(NamedTuple):
+    flashes: Flashes
+    convention: str
+
+
+def plain(label: str) -> str:
+    """`Stimulus/S  2`, `S2`, `2.0` and `2` are one event; so are `Non-Target` and `nontarget`."""
+    text = label.strip().lower()
+    if number := re.fullmatch(r"(?:(?:stimulus|comment|marker)/)?(?:s\s*)?(-?\d+)(?:[.,]0*)?", text):
+        return str(int(number[1]))
+    return re.sub(r"^(stimulus|comment|marker)/|[ _-]", "", text)
+
+
+def interpret(sources: Mapping[str, Events], options: ReadOptions) -> Reading:
+    """`sources` are the file's annotations, trigger channels, marker columns or marker streams, by name."""
+    if options.events is not None:
+        chosen = {name: events for name, events in sources.items() if name.lower() == options.events.lower()}
+        if not chosen:
+            raise InputError(
+                f"--events names '{options.events}', but its events are in: {', '.join(sources) or 'nothing'}."
+            )
+    else:
+        chosen = dict(sources)
+    tidy = {name: kept for name, events in chosen.items() if (kept := _tidied(events)).labels}
+    if not tidy:
+        raise InputError("It holds no events. Put a flash table, <name>_events.tsv, beside it.")
+
+    conventions = (_as_told,) if options.target else (_keyed_strings, _openvibe, _words, _flag, _pair, _codes)
+    for convention in conventions:
+        readings = {
+            name: reading
+            for name, events in tidy.items()
+            if (reading := convention(events, sources, options))
+        }
+        if readings:
+            (name, first), *others = readings.items()
+            if all(_agree(first.flashes, other.flashes) for _, other in others):
+                return Reading(_with_keys(first.flashes, sources, options), f"{first.convention}, in {name}")
+            raise InputError(f"Its events disagree. {_listing(tidy)} Choose with --events NAME.")
+    raise InputError(
+        f"It is not clear which events are the flashes. {_listing(tidy)} Name them with --target and "
+        "--non-target; or, if they are row and column codes, give --grid."
+    )
+
+
+def _tidied(events: Events) -> Events:
+    rows = [
+        row
+        for row in np.argsort(events.onsets, kind="stable")
+        if not _HOUSEKEEPING.fullmatch(events.labels[row].strip().lower())
+    ]
+    return Events(events.onsets[rows], [events.labels[row] for row in rows])
+
+
+def _listing(sources: Mapping[str, Events]) -> str:
+    return " ".join(
+        f"In {name}: "
+        + ", ".join(f"{label[:30]!r} x{count}" for label, count in Counter(events.labels).most_common(20))
+        + "."
+        for name, events in sources.items()
+    )
+
+
+def _agree(first: Flashes, second: Flashes) -> bool:
+    return (
+        len(first) == len(second)
+        and np.allclose(first.onset, second.onset, rtol=0, atol=0.02)
+        and (first.target == second.target).all()
+    )
+
+
+def _two_classes(events: Events, targets: set[str], others: set[str]) -> Reading | None:
+    labels = np.array([plain(label) for label in events.labels])
+    target, other = np.isin(labels, list(targets)), np.isin(labels, list(others))
+    if not target.any() or not other.any():
+        return None
+    names = [", ".join(sorted(set(np.array(events.labels)[rows]))[:6]) for rows in (target, other)]
+    keep = target | other
+    return Reading(
+        Flashes.build(events.onsets[keep], target=target[keep]),
+        f"'{names[0]}' is a target and '{names[1]}' is not",
+    )
+
+
+def _usual(events: Events) -> list[tuple[str, int]]:
+    return [
+        (label, count) for label, count in Counter(map(plain, events.labels)).most_common() if count > _STRAY
+    ]
+
+
+def _as_told(events: Events, _: Mapping[str, Events], options: ReadOptions) -> Reading | None:
+    targets = set(map(plain, options.target))
+    rest = {label for label, _ in _usual(events)} - targets
+    return _two_classes(
+        events, targets, set(map(plain, options.non_target)) or (rest if len(rest) == 1 else set())
+    )
+
+
+def _words(events: Events, *_: object) -> Reading | None:
+    return _two_classes(events, _TARGET_WORDS, _NON_TARGET_WORDS)
+
+
+def _pair(events: Events, *_: object) -> Reading | None:
+    usual = _usual(events)
+    if len(usual) != 2 or not all(re.fullmatch(r"-?\d+", label) for label, _ in usual):
+        return None
+    (common, many), (rare, few) = usual
+    reading = _two_classes(events, {rare}, {common}) if few < _RARER * (few + many) else None
+    return reading and Reading(reading.flashes, f"{reading.convention}, being the rarer")
+
+
+def _flag(events: Events, sources: Mapping[str, Events], _: ReadOptions) -> Reading | None:
+    """One column marks every flash, and another, called target or type, marks some of them."""
+    for name, flags in sources.items():
+        if re.search("target|type|label", name.lower()) and set(map(plain, flags.labels)) == {"1"}:
+            target = near(events.onsets, flags.onsets)
+            if target.sum() == len(flags.labels) < len(target) / 2:
+                return Reading(
+                    Flashes.build(events.onsets, target=target), f"{name} marks the targets among the flashes"
+                )
+    return None
+
+
+def _code_values(events: Events, options: ReadOptions) -> tuple[np.ndarray, list[tuple[str, ...]]] | None:
+    """The events as codes, and the keys that each code lights, if they are just those of the given grid."""
+    keyboard = options.keyboard()
+    if keyboard is None:
+        return None
+    codes = np.array(
+        [int(label) if label.isdecimal() and len(label) < 9 else 0 for label in map(plain, events.labels)]
+    )
+    groups = options.groups(
+        keyboard, max((int(label) for label, _ in _usual(events) if label.isdecimal()), default=0), "rows"
+    )
+    codes[codes > len(groups)] = 0
+    return (codes, groups) if len(set(codes) - {0}) == len(groups) else None
+
+
+def _codes(events: Events, _: Mapping[str, Events], options: ReadOptions) -> Reading | None:
+    if (found := _code_values(events, options)) is None:
+        return None
+    codes, groups = found
+    flashes = coded_flashes(events.onsets[codes > 0], codes[codes > 0], groups, None)
+    return Reading(flashes, f"codes 1-{len(groups)} light the grid, {options.order or 'rows'} first")
+
+
+def _with_keys(flashes: Flashes, sources: Mapping[str, Events], options: ReadOptions) -> Flashes:
+    """Add the lit keys to labelled flashes, where --grid is given and some source has a code for each."""
+    if flashes.keys or options.grid is None:
+        return flashes
+    for events in map(_tidied, sources.values()):
+        found = _code_values(events, options)
+        if found and (same := near(events.onsets, flashes.onset) & (found[0] > 0)).sum() == len(flashes):
+            return coded_flashes(flashes.onset, found[0][same], found[1], flashes.target)
+    raise InputError(
+        f"No events are codes for the grid {options.grid}. {_listing(sources)} Change or leave out --grid."
+    )
+
+
+def _openvibe(events: Events, _: Mapping[str, Events], options: ReadOptions) -> Reading | None:
+    found = openvibe.read_stimulations(events.onsets, [plain(label) for label in events.labels], options)
+    return found and Reading(*found)
+
+
+def _keyed_strings(events: Events, *_: object) -> Reading | None:
+    """Markers that list the lit keys: bci-essentials' `p300,m,<keys>,<target>,<lit>...`, or p300net's JSON."""
+    onsets, lit, attended = [], [], []
+    for onset, label in zip(events.onsets, events.labels, strict=True):
+        if match := re.fullmatch(r"p300,[ms],(\d+),(-?\d+)((?:,\d+)+)", label.replace(" ", "")):
+            keys, key = match[3].split(",")[1:], match[2] if 0 <= int(match[2]) < int(match[1]) else ""
+        elif label.startswith('{"') and "lit" in (fields := json.loads(label)):
+            keys, key = _labels(fields["lit"]), fields.get("attended") or ""
+        else:
+            continue
+        onsets.append(onset)
+        lit.append(keys)
+        attended.append(key)
+    return (
+        Reading(Flashes.build(onsets, lit=lit, attended=attended), "markers list the lit keys")
+        if onsets
+        else None
+    )
+
+
+def _labels(lit: str | Sequence[object]) -> list[str]:
+    return lit.split() if isinstance(lit, str) else [str(key) for key in lit]

@@ -1,0 +1,56 @@
+"""Public data sets, which MOABB downloads and keeps."""
+
+import re
+import sys
+from contextlib import redirect_stdout
+from dataclasses import replace
+
+from p300net.errors import InputError, first_line, suggest
+from p300net.io.mne_files import from_raw, quiet_mne
+from p300net.io.options import ReadOptions
+from p300net.recording import Recording
+
+
+def read_moabb(spec: str, options: ReadOptions) -> list[Recording]:
+    """Every run of `moabb:DATASET:PERSON`, or of `moabb:DATASET:PERSON:SESSION`."""
+    if not (parts := re.fullmatch(r"moabb:([\w-]+):(\d+)(?::(.+))?", spec)):
+        raise InputError(
+            f"A MOABB data set is written moabb:DATASET:PERSON, such as moabb:BNCI2014_009:1, not '{spec}'."
+        )
+    name, person, session = parts[1].replace("-", "_"), int(parts[2]), parts[3]
+    with quiet_mne(spec), redirect_stdout(sys.stderr):
+        try:
+            from moabb import datasets
+        except ImportError as error:
+            raise InputError(
+                'MOABB is not installed. In the project\'s folder, run: pip install ".[moabb]"'
+            ) from error
+        known = {key: value for key, value in vars(datasets).items() if isinstance(value, type)}
+        if name not in known:
+            raise InputError(f"MOABB has no data set '{name}'. {suggest(name, known)}")
+        fake = (
+            {"paradigm": "p300", "event_list": ["Target", "NonTarget"], "seed": 0}
+            if name == "FakeDataset"
+            else {}
+        )
+        dataset = known[name](**fake)
+        if dataset.paradigm != "p300" or person not in dataset.subject_list:
+            raise InputError(
+                f"{spec} must name a person of a P300 data set, but {name} is {dataset.paradigm} and has "
+                f"{min(dataset.subject_list)} to {max(dataset.subject_list)}."
+            )
+        try:
+            sessions = dataset.get_data([person])[person]
+        except Exception as error:  # Its downloaders raise many kinds.
+            raise InputError(
+                f"MOABB could not get {spec} ({first_line(error)}). Check the connection."
+            ) from error
+        if session is not None and session not in sessions:
+            raise InputError(f"{spec} names no session. {suggest(session, sessions)}")
+        recordings = [
+            from_raw(raw, f"{name} person {person} session {key} run {number}", options)
+            for key, runs in sessions.items()
+            for number, raw in runs.items()
+            if session in (None, key)
+        ]
+    return [replace(recording, simulated=bool(fake)) for recording in recordings]

@@ -1,0 +1,76 @@
+"""Finding the header, the delimiter and the decimal mark of a table of samples."""
+
+import csv
+import re
+from dataclasses import dataclass
+
+from p300net.errors import InputError
+from p300net.io.options import check_size
+
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?|[nN]a[nN]")
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+_LOOKED_AT = 30
+
+
+@dataclass(frozen=True)
+class Layout:
+    delimiter: str
+    decimal: str
+    header: list[str] | None
+    n_columns: int
+    skip: int  #: lines before the first sample
+    preamble: str
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return line.split()
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+
+
+def _is_samples(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in filled)
+    return numbers >= 2 and 2 * numbers > len(filled)
+
+
+def find_layout(start: str) -> Layout:
+    """From the first lines of a file. The samples begin at the first run of lines that are mostly numbers."""
+    lines = re.split(r"\r\n|\r|\n", start)
+    for delimiter in _DELIMITERS:
+        rows = [
+            (at, cells)
+            for at, line in enumerate(lines[:500])
+            if any(cells := _cells(line[:100_000], delimiter))
+        ]
+        numeric = [_is_samples(cells) and not cells[0].startswith(("#", "%")) for _, cells in rows]
+        first = next((index for index in range(len(rows) - 1) if all(numeric[index : index + 2])), None)
+        if first is None:
+            continue
+        header = rows[first - 1][1] if first else None
+        if (
+            header
+            and first > 1
+            and all(re.fullmatch(r"[(\[]?([mµu]?[vs]|sec)?[)\]]?", cell.lower()) for cell in header)
+        ):
+            header = rows[first - 2][1]  # That was a row of units.
+        sample = [cells for _, cells in rows[first : first + _LOOKED_AT]]
+        width = max(index for cells in sample for index, cell in enumerate(cells) if cell) + 1
+        if header and 2 * sum(map(bool, header)) <= width:
+            header = None  # That was a title.
+        if header and len(header) < width:
+            raise InputError(
+                f"Its header has {len(header)} cells, but line {rows[first][0] + 1} and on have {width}."
+            )
+        n_columns = max(len(header or ()), *map(len, sample))
+        check_size(n_columns)
+        commas = any("," in cell and _NUMBER.fullmatch(cell) for cells in sample for cell in cells)
+        return Layout(
+            delimiter,
+            "," if commas else ".",
+            header,
+            n_columns,
+            rows[first][0],
+            "\n".join(lines[: rows[first][0]]),
+        )
+    raise InputError("It is text, but in an unknown format: no rows of numbers were found in it.")

@@ -1,0 +1,82 @@
+import struct
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from p300net.errors import InputError
+from p300net.io.dataset import read
+from tests.helpers import assert_clear, assert_same_recording
+
+
+def chunk(tag, body):
+    return struct.pack("<BIH", 4, len(body) + 2, tag) + body
+
+
+def stream(number, name, kind, rate, stamps, rows, labels=()):
+    text = isinstance(rows[0][0], str)
+    described = "".join(f"<channel><label>{label}</label></channel>" for label in labels)
+    header = (
+        f"<info><name>{name}</name><type>{kind}</type><channel_count>{len(rows[0])}</channel_count>"
+        f"<nominal_srate>{rate}</nominal_srate><channel_format>{'string' if text else 'float32'}</channel_format>"
+        f"<desc><channels>{described}</channels></desc></info>"
+    )
+    samples = b"".join(
+        struct.pack("<Bd", 8, stamp)
+        + (bytes([1, len(row[0])]) + row[0].encode() if text else np.float32(row).tobytes())
+        for stamp, row in zip(stamps, rows, strict=True)
+    )
+    return chunk(2, struct.pack("<I", number) + header.encode()) + chunk(
+        3, struct.pack("<IBI", number, 4, len(rows)) + samples
+    )
+
+
+def xdf(short, markers, *more):
+    stamps = 500 + np.arange(short.signal.shape[1]) / 250
+    return b"".join(
+        [
+            b"XDF:" + chunk(1, b"<info><version>1.0</version></info>"),
+            stream(1, "Responses", "Markers", 0, [501, 502, 503], [["ping"]] * 3),
+            stream(2, "Amp", "EEG", 250, stamps, short.signal.T, short.channels),
+            stream(
+                3,
+                "Flashes",
+                "Markers",
+                0,
+                500 + short.flashes.onset,
+                [[markers[flag]] for flag in short.flashes.target],
+            ),
+            *more,
+        ]
+    )
+
+
+def read_bytes(folder, content, **options):
+    (folder / "a.xdf").write_bytes(content)
+    return read(folder / "a.xdf", **options)
+
+
+@pytest.mark.parametrize("markers", [(1, 2), ("nontarget", "target")])
+def test_numeric_and_string_markers(short, tmp_path, markers):
+    assert_same_recording(read_bytes(tmp_path, xdf(short, markers)), short)
+
+
+def test_two_eeg_streams_must_be_chosen_between(short, tmp_path):
+    content = xdf(short, (1, 2), stream(4, "Other", "EEG", 250, [500, 501], np.ones((2, 8))))
+    with pytest.raises(InputError, match=r"--stream.*'Amp' \(EEG\)"):
+        read_bytes(tmp_path, content)
+    assert_same_recording(read_bytes(tmp_path, content, stream="Amp"), short)
+
+
+def test_an_absurd_sample_count_is_refused(short, tmp_path):
+    with pytest.raises(InputError, match="4,000,000,000 samples"):
+        read_bytes(tmp_path, xdf(short, (1, 2), chunk(3, struct.pack("<IBI", 2, 4, 4_000_000_000))))
+
+
+@given(st.integers(0, 900) | st.integers(0, 180_000), st.binary(max_size=3), st.booleans())
+def test_damage_gives_a_clear_error_or_a_partial_read(short, tmp_path, at, junk, cut):
+    content = xdf(short, (1, 2))
+    assert_clear(
+        lambda: read_bytes(tmp_path, content[:at] + junk + (b"" if cut else content[at + len(junk) :]))
+    )
