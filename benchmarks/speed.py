@@ -8,14 +8,14 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks.cases import REFERENCE, Case, people, pool
-from benchmarks.common import print_table, train_detector
+from benchmarks.common import print_table
 from p300net.config import load_config
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.detector import Detector
 from p300net.decoding.offline import decode_epochs
 from p300net.metrics import roc_auc
-from p300net.training.export import to_onnx
+from p300net.training.export import to_onnx, train_detector
 from p300net.training.pipeline import fit_detector
 
 Figures = dict[str, list[float]]

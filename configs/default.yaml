@@ -16,15 +16,17 @@ epoch:
   start: 0.0         # seconds after the flash
   stop: 0.8
   rate: 40           # time points a second
+  windows: null      # keep only these spans, such as [[0.16, 0.55]]; `p300net windows` chooses them
 
 channels:
-  names: null        # such as [Fz, Cz, Pz]; null takes every working EEG channel
+  names: null        # such as [Fz, Cz, Pz]; or six, eight, ten, study1_a, study1_b; null for all that work
   best: null         # keep only this many: those with the tallest P300 peak
 
 scaling:             # by each channel's median and median absolute deviation
   baseline: [0.0, 0.8]  # subtract each epoch's mean over these seconds; null for none
   whiten: 0.1        # decorrelate the channels, with this much shrinkage; null for none
   clip: 4            # robust standard deviations
+  winsor: null       # such as [10, 90]: clip at these percentiles and scale to [-1, 1] instead
   per_file: true     # scale each training file by itself, which aligns different people
 
 training:
@@ -50,3 +52,15 @@ fine_tuning:         # takes the place of these training settings under --init
   weight_decay: 0.1
   min_epochs: 3
   max_epochs: 12
+
+classical:           # the models that are not networks
+  average: 1         # train on means of this many epochs of one trial and class
+  band_power: null   # in place of time samples: {bands: [[8, 13], [13, 30]], window: 0.25, step: 0.125}
+  enter: 0.10        # stepwise_lda's p-values
+  remove: 0.15
+  max_features: 60
+  svm_cost: 0.01
+  neighbours: 15
+
+votes: null          # {threshold: 0.5, cost: 5} selects keys by hard decisions: a flash is a target if its
+                     # probability passes the threshold, once a missed target is weighed `cost` times a false one

@@ -5,6 +5,14 @@ from collections.abc import Mapping, Sequence
 
 from p300net.errors import InputError, warn
 
+#: The published studies' channels, which `channels.names` accepts by name.
+CHANNEL_SETS = {
+    "study1_a": "Fz Cz Pz C3 C4 PO7 PO8",
+    "study1_b": "Cz C3 C2 F2 F8 FC4 T8",
+    "six": "Fz Cz Pz PO7 PO8 Oz",
+    "ten": "Fz Cz Pz PO7 PO8 Oz P3 P4 O1 O2",
+    "eight": "Fz Cz Pz P3 P4 PO7 PO8 Oz",
+}
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 _NUMBERED = re.compile(r"(?:eeg|exg|ch|chan|channel|exg channel)?[ _-]*0*(\d+)")
 _ELECTRODE = re.compile(r"(fp|af[pf]?|f[fct]{0,2}|c[cp]{0,2}|t[tp]{0,2}|p[po]{0,2}|oi?|[inam])(z|\d\d?h?)")

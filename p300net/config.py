@@ -7,15 +7,21 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
 import yaml
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
+from p300net.channels import CHANNEL_SETS
 from p300net.errors import InputError, suggest
 from p300net.yaml_files import CONFIGS, FORMAT_VERSION, load_mapping, locate
 
 NetworkName = Literal["cnn1d", "cnn2d", "cnn1d_ae", "cnn2d_ae"]
 NETWORKS: tuple[str, ...] = get_args(NetworkName)
-MemberName = Literal[NetworkName, "toeplitz_lda"]
+LinearName = Literal["toeplitz_lda", "fisher_lda", "stepwise_lda", "bayesian_lda", "svm"]
+LINEAR: tuple[str, ...] = get_args(LinearName)
+MemberName = Literal[NetworkName, LinearName, "knn"]
 ModelName = Literal["ensemble", MemberName]
+
+#: Sections that null turns off. Any other that is left empty keeps its settings.
+_OPTIONAL = ("votes", "band_power")
 
 Size = Annotated[int, Field(ge=1, le=1024)]
 Count = Annotated[int, Field(ge=1, le=100_000)]
@@ -47,6 +53,7 @@ class EpochConfig(Section):
     start: Seconds
     stop: Seconds
     rate: Annotated[float, Field(gt=0, le=2048)]
+    windows: Annotated[list[tuple[Seconds, Seconds]], Field(min_length=1)] | None
 
     @model_validator(mode="after")
     def _long_enough(self) -> Self:
@@ -59,12 +66,45 @@ class ChannelConfig(Section):
     names: Annotated[list[str], Field(min_length=1)] | None
     best: Size | None
 
+    @field_validator("names", mode="before")
+    @classmethod
+    def _named_set(cls, names: object) -> object:
+        if isinstance(names, str) and names not in CHANNEL_SETS:
+            raise ValueError(f"it should be a list, or one of {', '.join(CHANNEL_SETS)}")
+        return CHANNEL_SETS[names].split() if isinstance(names, str) else names
+
 
 class ScalingConfig(Section):
     baseline: tuple[Seconds, Seconds] | None
     whiten: Positive | None
     clip: Positive
     per_file: bool
+    winsor: tuple[Annotated[float, Field(ge=0, lt=50)], Annotated[float, Field(gt=50, le=100)]] | None
+
+    @property
+    def limit(self) -> float:
+        return 1.0 if self.winsor else self.clip
+
+
+class BandPowerConfig(Section):
+    bands: Annotated[list[tuple[Positive, Positive]], Field(min_length=1, max_length=16)]
+    window: Annotated[float, Field(ge=0.05)]
+    step: Annotated[float, Field(ge=0.01)]
+
+
+class ClassicalConfig(Section):
+    average: Count
+    band_power: BandPowerConfig | None
+    enter: Fraction
+    remove: Fraction
+    max_features: Size
+    svm_cost: Positive
+    neighbours: Size
+
+
+class VoteConfig(Section):
+    threshold: Annotated[float, Field(gt=0, lt=1)]
+    cost: Positive
 
 
 class NetworkConfig(Section):
@@ -116,6 +156,8 @@ class Config(Section):
     scaling: ScalingConfig
     training: TrainingConfig
     fine_tuning: FineTuningConfig
+    classical: ClassicalConfig
+    votes: VoteConfig | None
     cnn1d: NetworkConfig
     cnn2d: NetworkConfig
     cnn1d_ae: NetworkConfig
@@ -161,7 +203,9 @@ def _with_parents(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
 def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(base)
     for key, value in changes.items():
-        nested = isinstance(merged.get(key), dict) and isinstance(value, dict | None)
+        nested = isinstance(merged.get(key), dict) and isinstance(
+            value, dict if key in _OPTIONAL else dict | None
+        )
         merged[key] = _merged(merged[key], value or {}) if nested else value
     return merged
 
@@ -173,6 +217,7 @@ def _explain(error: ValidationError) -> str:
         section: Any = Config
         for name in problem["loc"][:-1]:
             section = section.model_fields[name].annotation
+            section = next(iter(get_args(section)), section)
         return f"There is no setting '{place}'. {suggest(str(problem['loc'][-1]), section.model_fields)}"
     rule = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     seen = "" if isinstance(problem["input"], dict) else f", but is {problem['input']!r}"

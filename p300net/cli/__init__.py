@@ -8,11 +8,24 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from p300net import __version__
-from p300net.cli import convert, decode, demo, evaluate, export, inspect, replay, serve, train
+from p300net.cli import (
+    compare,
+    convert,
+    decode,
+    demo,
+    evaluate,
+    export,
+    inspect,
+    replay,
+    report,
+    serve,
+    train,
+    windows,
+)
 from p300net.cli.output import note
 from p300net.errors import InputError, InputWarning
 
-_COMMANDS = (demo, inspect, train, export, decode, evaluate, replay, serve, convert)
+_COMMANDS = (demo, inspect, train, export, decode, evaluate, replay, serve, report, windows, compare, convert)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -15,7 +15,10 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--out", type=Path, metavar="DIR", help="the run's folder (default: a new one in checkpoints/)"
     )
     parser.add_argument(
-        "--model", metavar="NAME", help="ensemble (default), cnn1d, cnn2d, cnn1d_ae, cnn2d_ae or toeplitz_lda"
+        "--model",
+        metavar="NAME",
+        help="ensemble (default), cnn1d, cnn2d, cnn1d_ae, cnn2d_ae, toeplitz_lda, fisher_lda, "
+        "stepwise_lda, bayesian_lda, svm or knn",
     )
     parser.add_argument("--config", metavar="NAME|YAML", help="a shipped config, or a file of settings")
     parser.add_argument(

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from p300net.config import VoteConfig
+from p300net.decoding.metadata import Votes
 from p300net.recording import Bools, Floats
 
 #: Even a detector at chance keeps its ranking, so that its AUC can still be measured.
@@ -40,6 +42,18 @@ def calibrate(scores: Floats, target: Bools) -> tuple[list[float], float]:
     fitted = minimize(loss, np.r_[0.0, np.full(count, 1 / count)], jac=True, bounds=bounds).x
     weights = fitted[1:] / spread
     return weights.tolist(), float(fitted[0] - weights @ centre)
+
+
+def fit_votes(llr: Floats, target: Bools, config: VoteConfig) -> Votes:
+    above = float(
+        np.log(config.threshold / (1 - config.threshold) / config.cost * (~target).sum() / target.sum())
+    )
+    hit, alarm = (((llr[rows] > above).sum() + 1) / (rows.sum() + 2) for rows in (target, ~target))
+    return Votes(
+        above=above,
+        yes=max(_MIN_SLOPE, np.log(hit / alarm)),
+        no=min(-_MIN_SLOPE, np.log((1 - hit) / (1 - alarm))),
+    )
 
 
 def fit_discount(runs: Iterable[tuple[Bools, Floats, int]]) -> float:

@@ -71,7 +71,8 @@ class Decoder:
         if self._learning:
             self._adapter = self._learning.result()  # Live, it has had the pause between keys to finish.
         scores = self._adapter or self.detector.info
-        self.posterior = KeyPosterior(keys, prior, scores.discount, scores.separation)
+        separation = 0.0 if self.detector.info.votes else scores.separation  # Votes are not normal scores.
+        self.posterior = KeyPosterior(keys, prior, scores.discount, separation)
         self._limit = self.options.repetitions and self.options.repetitions * sequence_length
         self._seen = []
 
@@ -79,6 +80,8 @@ class Decoder:
         return (self._adapter or self.detector).score(epochs)
 
     def add(self, lit: Bools, llr: float, epoch: Floats) -> None:
+        if (votes := self.detector.info.votes) and not np.isnan(llr):
+            llr = votes.yes if llr > votes.above else votes.no
         self.posterior.add_flash(lit, llr)
         if not np.isnan(llr):
             self._seen.append((epoch, lit))

@@ -32,6 +32,15 @@ class Validation(BaseModel):
     summary: str
 
 
+class Votes(BaseModel):
+    """Hard decisions: a score above `above` is a vote. Each decision counts by its held-out likelihood ratio,
+    which ranks keys as a majority does, and keeps their probabilities honest."""
+
+    above: float
+    yes: float
+    no: float
+
+
 class ModelInfo(BaseModel):
     format_version: int = FORMAT_VERSION
     model: str
@@ -43,6 +52,7 @@ class ModelInfo(BaseModel):
     matrix: list[list[float]]
     discount: float  #: the factor on scores when they are summed for keys
     separation: float  #: the mean held-out score of targets less that of non-targets
+    votes: Votes | None
     validation: Validation
     trained_on: list[str]  #: `Recording.fingerprints` of the calibration trials
     simulated: bool
@@ -61,7 +71,9 @@ class ModelInfo(BaseModel):
     def scaler(self) -> Scaler:
         """The scaling that the graph applies."""
         centre, matrix = np.array(self.centre, np.float32)[:, None], np.array(self.matrix, np.float32)
-        return Scaler(baseline_weights(self.scaling, np.array(self.times)), centre, matrix, self.scaling.clip)
+        return Scaler(
+            baseline_weights(self.scaling, np.array(self.times)), centre, matrix, self.scaling.limit
+        )
 
     def probe(self, count: int) -> Floats:
         """Epochs of about the calibration's size that are the same on every machine."""

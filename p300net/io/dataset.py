@@ -167,6 +167,17 @@ def pick_trials(recordings: Sequence[Recording], spec: str) -> list[Recording]:
     return picked
 
 
+def split_trials(recordings: Sequence[Recording]) -> tuple[list[Recording], list[Recording]]:
+    """The first two thirds of the trials, and the last third."""
+    total = sum(len(recording.flashes.trials()) for recording in recordings)
+    if total < 2:
+        raise InputError(
+            f"{recordings[0].name} is a single trial, so none can be held out. Test on another file."
+        )
+    last = total - max(1, round(total / 3))
+    return pick_trials(recordings, f"1-{last}"), pick_trials(recordings, f"{last + 1}-")
+
+
 def with_text(recordings: Sequence[Recording], text: str) -> list[Recording]:
     """Label the trials with the text that was spelled, a key each."""
     for recording in recordings:

@@ -4,15 +4,20 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.linear_model import BayesianRidge
+from sklearn.svm import LinearSVC
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, check_X_y
 
-from p300net.models.toeplitz import discriminants, toeplitz_covariance
+from p300net.models.toeplitz import check_size, discriminants, toeplitz_covariance
 from p300net.recording import Bools, Floats
 
 
 class BinaryClassifier(ClassifierMixin, BaseEstimator):
     """The second of two classes is the target, and a score above zero predicts it."""
+
+    coef_: Floats
+    intercept_: float
 
     def fit(self, X: Any, y: Any) -> Self:
         X, y = check_X_y(X, y, allow_nd=True, dtype=[np.float64, np.float32])
@@ -61,3 +66,37 @@ class ToeplitzLDA(LinearClassifier):
         return discriminants(toeplitz_covariance(epochs - means[target.astype(int)]), np.diff(means, axis=0))[
             0
         ]
+
+
+class FisherLDA(LinearClassifier):
+    """Fisher's discriminant, with no shrinkage; the least-norm one if there are too few epochs."""
+
+    def _weights(self, epochs: Floats, target: Bools) -> Floats:
+        check_size(epochs[0].size)
+        flat = epochs.reshape(len(epochs), -1).astype(np.float64)
+        means = class_means(flat, target)
+        flat -= means[target.astype(int)]
+        return np.linalg.pinv(flat.T @ flat / len(flat), rcond=1e-6, hermitian=True) @ (means[1] - means[0])
+
+
+class BayesianLDA(LinearClassifier):
+    """Regression on the labels, with the ridge that maximises the evidence (Hoffmann et al. 2008)."""
+
+    def _weights(self, epochs: Floats, target: Bools) -> Floats:
+        check_size(epochs[0].size)
+        return BayesianRidge().fit(epochs.reshape(len(epochs), -1).astype(np.float64), 2.0 * target - 1).coef_
+
+
+class LinearSVM(LinearClassifier):
+    """A linear support vector machine, with the classes weighted equally."""
+
+    def __init__(self, cost: float = 0.01) -> None:
+        self.cost = cost
+
+    def _weights(self, epochs: Floats, target: Bools) -> Floats:
+        flat = epochs.reshape(len(epochs), -1)
+        return (
+            LinearSVC(C=self.cost, class_weight="balanced", dual=False)
+            .fit(flat - flat.mean(axis=0), target)
+            .coef_
+        )

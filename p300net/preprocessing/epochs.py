@@ -35,7 +35,15 @@ def epoch_times(config: EpochConfig, recordings: Sequence[Recording]) -> Floats:
                 f"The epochs of {recording.name} span {stored[0]:g} to {stored[-1]:g} s, outside the "
                 f"config's {config.start:g} to {config.stop:g} s. Change epoch.start and epoch.stop."
             )
+    if config.windows and len(times := times[inside(times, config.windows)]) < 2:
+        raise InputError(f"epoch.windows, {config.windows}, leaves under two time points. Widen it.")
     return times
+
+
+def inside(times: Floats, windows: Sequence[tuple[float, float]]) -> Bools:
+    return np.any(
+        [(times >= start - _TOLERANCE) & (times < stop - _TOLERANCE) for start, stop in windows], axis=0
+    )
 
 
 def interpolate(signal: Floats, positions: Floats) -> Floats:

@@ -53,15 +53,18 @@ class Scaler:
         sample = remove_baseline(epochs[:: -(-len(epochs) // _MAX_FIT_EPOCHS)], baseline)
         values = sample.transpose(1, 0, 2).reshape(sample.shape[1], -1)
         centre = np.median(values, axis=1, keepdims=True)
+        spread = _spread(values - centre)
+        if config.winsor:
+            low, high = np.percentile(values, config.winsor, axis=1, keepdims=True)
+            centre, spread = (high + low) / 2, np.where(high > low, (high - low) / 2, 1)
         values = values - centre
-        spread = _spread(values)
         matrix = np.diag(1 / spread[:, 0])
-        if config.whiten is not None:
+        if config.whiten is not None and not config.winsor:
             tame = np.clip(values / spread, -config.clip, config.clip).astype(np.float64)
             power, axes = np.linalg.eigh(tame @ tame.T / tame.shape[1])
             matrix = (axes / np.sqrt(np.abs(power) + config.whiten)) @ axes.T @ matrix
             matrix /= _spread((matrix @ values).ravel())
-        return cls(baseline, centre.astype(np.float32), matrix.astype(np.float32), config.clip)
+        return cls(baseline, centre.astype(np.float32), matrix.astype(np.float32), config.limit)
 
     def unclipped(self, epochs: Floats) -> Floats:
         return self.matrix @ (remove_baseline(epochs, self.baseline) - self.centre)

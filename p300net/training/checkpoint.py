@@ -7,13 +7,14 @@ import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import torch
 
 from p300net.config import NETWORKS, Config, load_config
 from p300net.decoding.metadata import ModelInfo
 from p300net.errors import InputError
 from p300net.files import replacing
-from p300net.models.classical import LinearScorer
+from p300net.models.classical import build_classical
 from p300net.models.graph import DetectorGraph
 from p300net.models.networks import build_network
 
@@ -58,10 +59,8 @@ class Checkpoint:
                 )
             config = load_config(**json.loads(contents["config"]))
             info = ModelInfo.parse(contents["info"], str(file))
-            shape = (len(info.channels), len(info.times))
             members = [
-                build_network(name, *shape, config) if name in NETWORKS else LinearScorer(shape[0] * shape[1])
-                for name in config.members
+                _member(index, config, info, contents["state_dict"]) for index in range(len(config.members))
             ]
             graph = DetectorGraph(info.scaler(), members, contents["weights"], contents["offset"])
             graph.load_state_dict(contents["state_dict"])
@@ -73,6 +72,14 @@ class Checkpoint:
                 "Restore it from a copy, or train again."
             ) from error
         return cls(config, info, graph)
+
+
+def _member(index: int, config: Config, info: ModelInfo, state: dict[str, torch.Tensor]) -> torch.nn.Module:
+    name, prefix = config.members[index], f"members.{index}.1."
+    if name in NETWORKS:
+        return build_network(name, len(info.channels), len(info.times), config)
+    tensors = {key.removeprefix(prefix): tensor for key, tensor in state.items() if key.startswith(prefix)}
+    return build_classical(name, np.array(info.times), config, tensors)
 
 
 def _first_damaged_entry(file: Path) -> str | None:

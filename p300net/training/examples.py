@@ -71,6 +71,21 @@ class Examples:
             channels, times, np.concatenate(epochs), target, file, trial, np.concatenate(clocks), tables
         )
 
+    def take(self, rows: Ints) -> Examples:
+        kept = np.isin(np.arange(len(self.target)), rows)
+        tables = [table[kept[self.file == index]] for index, table in enumerate(self.tables)]
+        trial = np.unique(self.trial[kept], return_inverse=True)[1]
+        return Examples(
+            self.channels,
+            self.times,
+            self.epochs[kept],
+            self.target[kept],
+            self.file[kept],
+            trial,
+            self.clock[kept],
+            tables,
+        )
+
     def runs(self, scores: Floats) -> Iterator[tuple[Bools, Floats, int]]:
         """Each two repetitions of the trials that have scores: the lit keys, the scores, the attended key."""
         for index, table in enumerate(self.tables):

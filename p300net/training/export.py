@@ -2,16 +2,20 @@
 
 import logging
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import torch
 
+from p300net.config import Config
 from p300net.decoding.detector import MODEL_FILE, Detector
 from p300net.decoding.metadata import METADATA_KEY
 from p300net.files import replacing
+from p300net.recording import Recording
 from p300net.training.checkpoint import Checkpoint
 from p300net.training.monitor import predict
+from p300net.training.pipeline import fit_detector
 
 TOLERANCE = 1e-4
 _CHECK_BATCHES = (1, 1000)
@@ -58,3 +62,8 @@ def export(checkpoint: Checkpoint, folder: Path) -> Path:
     with replacing(folder / MODEL_FILE) as temporary:
         temporary.write_bytes(data)
     return folder / MODEL_FILE
+
+
+def train_detector(recordings: Sequence[Recording], config: Config) -> Detector:
+    """Train and export in memory."""
+    return Detector(to_onnx(fit_detector(recordings, config).checkpoint), config.model)

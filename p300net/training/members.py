@@ -13,6 +13,7 @@ from torch import nn
 from p300net.config import Config
 from p300net.models.classical import fit_classical
 from p300net.models.networks import Autoencoder, build_network
+from p300net.preprocessing.averaging import average_repetitions
 from p300net.preprocessing.channel_choice import peak_channels
 from p300net.preprocessing.oversampling import adasyn
 from p300net.preprocessing.scaling import Scaler
@@ -31,7 +32,12 @@ class ScaledFold:
     """A fold's epochs, with the channels and scaling that its training side alone has chosen."""
 
     def __init__(self, name: str, examples: Examples, fold: Fold, config: Config) -> None:
-        self.name, self._config = name, config
+        self.name, self.times, self._config, self._trials = (
+            name,
+            examples.times,
+            config,
+            examples.trial[fold.train],
+        )
         epochs, target, times = examples.epochs[fold.train], examples.target[fold.train], examples.times
         self.picks: Ints = np.arange(epochs.shape[1])
         if config.channels.best is not None:
@@ -56,6 +62,10 @@ class ScaledFold:
         self.held_out = scale(fold.held_out) if len(fold.held_out) else None
 
     @cached_property
+    def averaged(self) -> Labelled:
+        return average_repetitions(*self.train, self._trials, self._config.classical.average)
+
+    @cached_property
     def balanced(self) -> Labelled:
         use_adasyn = self._config.training.balance == "adasyn"
         return adasyn(*self.train, self._config.seed) if use_adasyn else self.train
@@ -69,7 +79,7 @@ class Fit:
 
 
 def fit_without_network(name: str, fold: ScaledFold, config: Config) -> Fit:
-    module = fit_classical(name, *fold.train, config)
+    module = fit_classical(name, *fold.averaged, fold.times, config)
     return Fit(module, {}, [predict(module, fold.held_out[0])] if fold.held_out else [])
 
 

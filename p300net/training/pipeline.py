@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from p300net.config import NETWORKS, Config
-from p300net.decoding.calibration import calibrate, fit_discount
+from p300net.decoding.calibration import calibrate, fit_discount, fit_votes
 from p300net.decoding.metadata import ModelInfo
 from p300net.models.graph import DetectorGraph
 from p300net.preprocessing.channel_choice import working_channels
@@ -90,6 +90,7 @@ def fit_detector(
         matrix=scaled.scaler.matrix.tolist(),
         discount=fit_discount(examples.runs(llr)),
         separation=float(llr[rows][target].mean() - llr[rows][~target].mean()),
+        votes=fit_votes(llr[rows], target, config.votes) if config.votes else None,
         validation=judge(llr[rows], target, examples.tables, held_out),
         trained_on=[mark for recording in recordings for mark in recording.fingerprints()]
         + (init.info.trained_on if init else []),

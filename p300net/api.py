@@ -1,0 +1,78 @@
+"""The functions behind `p300net.read`, `train`, `load` and the rest. Each imports only what it needs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from p300net.analysis.evaluation import Evaluation
+    from p300net.analysis.windows import WindowChoice
+    from p300net.decoding.detector import Detector
+    from p300net.decoding.offline import Decoded
+    from p300net.recording import Recording
+
+
+def read(*sources: Any, **options: Any) -> list[Recording]:
+    """Read paths, `moabb:` names, or MNE Raw and Epochs. Keywords are the command line's: `part`, `trials`, ..."""
+    from p300net.io.dataset import read_dataset
+
+    return read_dataset(sources, **options)
+
+
+def simulate(text: str, seed: int = 0) -> list[Recording]:
+    """Simulated EEG of a person spelling `text` on the checkerboard."""
+    from p300net import simulation
+
+    return [simulation.simulate(text, seed=seed)]
+
+
+def split(recordings: Sequence[Recording]) -> tuple[list[Recording], list[Recording]]:
+    """The first two thirds of the trials, and the last third."""
+    from p300net.io.dataset import split_trials
+
+    return split_trials(recordings)
+
+
+def train(
+    recordings: Sequence[Recording], out: str | Path, config: str | Path | None = None, **settings: Any
+) -> Detector:
+    """Train into the folder `out`. Keywords override the config, such as `model="cnn2d"`."""
+    from p300net.config import load_config
+    from p300net.training import run
+
+    run.train(recordings, load_config(config, **settings), Path(out))
+    return load(out)
+
+
+def load(model: str | Path) -> Detector:
+    """Open a `model.onnx`, or a run's folder."""
+    from p300net.decoding.detector import Detector
+
+    return Detector.load(model)
+
+
+def decode(detector: Detector, recordings: Sequence[Recording], **options: Any) -> Decoded:
+    """Spell. The keywords are `repetitions`, `stop`, `language`, `own_text` and `adapt`."""
+    from p300net.decoding import decoder, offline
+
+    return offline.decode(detector, recordings, decoder.DecodeOptions(**options))
+
+
+def evaluate(detector: Detector, recordings: Sequence[Recording], **options: Any) -> Evaluation:
+    """Measure against the labels. The keywords are those of `decode`."""
+    from p300net.analysis import evaluation
+    from p300net.decoding.decoder import DecodeOptions
+
+    return evaluation.evaluate(detector, recordings, DecodeOptions(**options))
+
+
+def choose_windows(
+    recordings: Sequence[Recording], config: str | Path = "windows", measure: str = "f-score", **settings: Any
+) -> WindowChoice:
+    """Score the nine component windows, and select among them."""
+    from p300net.analysis import windows
+    from p300net.config import load_config
+
+    return windows.choose_windows(recordings, load_config(config, **settings), measure)

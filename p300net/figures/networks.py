@@ -1,0 +1,117 @@
+"""Inside the networks of a run's folder. These import torch."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import torch
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from sklearn.decomposition import PCA
+
+from p300net.analysis.inspection import Inspection
+from p300net.errors import InputError
+from p300net.figures.style import DARK, LIGHT, SERIES, TIME, new_figure
+from p300net.models.base import Network
+from p300net.models.networks import Autoencoder
+from p300net.preprocessing.oversampling import adasyn
+from p300net.recording import Bools, Floats
+from p300net.training.checkpoint import Checkpoint
+from p300net.training.curves import CURVES_TABLE
+
+__all__ = ["plot_adasyn", "plot_autoencoder", "plot_convergence", "plot_kernels"]
+
+
+def _network(run: str | Path, kind: type[Network]) -> Network:
+    for member in Checkpoint.load(run).graph.members:
+        if isinstance(member, kind):
+            return member
+    raise InputError(f"The run in {run} has no {kind.__name__.lower()}. Train one with --model.")
+
+
+def _scatter(axes: Axes, points: Floats, groups: Sequence[tuple[Bools, str]], title: str) -> None:
+    for (rows, label), colour, marker in zip(groups, ("0.7", DARK, LIGHT), ".^x", strict=False):
+        axes.scatter(
+            points[rows, 0], points[rows, 1], s=12, color=colour, marker=marker, label=label, linewidths=0.7
+        )
+    axes.set(title=title, xlabel="First principal component", ylabel="Second principal component")
+    axes.legend(fontsize="small")
+
+
+def plot_kernels(run: str | Path) -> Figure:
+    """The first kernels over time, each as an image of its inputs against its taps."""
+    layers = (
+        layer
+        for layer in _network(run, Network).encoder
+        if isinstance(layer, torch.nn.Conv1d | torch.nn.Conv2d)
+    )
+    weights = [layer.weight.detach() for layer in layers]
+    kernels = next((w for w in weights if w.shape[-1] > 1), weights[0]).flatten(1, -2).numpy()[:16]
+    figure, limit = new_figure(10, 3.6), np.abs(kernels).max()
+    grid = figure.subplots(2, -(-len(kernels) // 2), sharex=True, sharey=True, squeeze=False)
+    for axes, kernel in zip(grid.ravel(), kernels, strict=False):
+        image = axes.imshow(kernel, cmap="cividis", vmin=-limit, vmax=limit, aspect="auto")
+    figure.colorbar(image, ax=grid, label="Weight")
+    figure.supxlabel("Tap (time points)", fontsize="medium")
+    figure.supylabel("Input (channel or spatial filter)", fontsize="medium")
+    return figure
+
+
+@torch.no_grad()
+def plot_autoencoder(run: str | Path, view: Inspection) -> Figure:
+    """A target epoch beside its reconstruction, and the latent space. Train with `freeze_encoder: true`:
+    otherwise the encoder has moved on from its decoder."""
+    network = _network(run, Autoencoder)
+    assert isinstance(network, Autoencoder)
+    scaled = torch.as_tensor(view.detector.info.scaler()(view.epochs[:2000]))
+    target, channel = view.target[:2000], int(np.abs(view.signed_r2).sum(axis=1).argmax())
+    figure, example = new_figure(10, 3.4), scaled[target][:1]
+    wave, latent = figure.subplots(1, 2)
+    wave.plot(view.milliseconds, example[0, channel], color=DARK, label="epoch")
+    wave.plot(
+        view.milliseconds, network.reconstruct(example)[0, channel], "--", color=LIGHT, label="reconstruction"
+    )
+    wave.set(title=f"One target at {view.channels[channel]}", xlabel=TIME, ylabel="Scaled EEG (robust SD)")
+    wave.legend(fontsize="small")
+    points = PCA(2, random_state=0).fit_transform(network.encoder(scaled).flatten(1).numpy())
+    _scatter(latent, points, [(~target, "non-target"), (target, "target")], "The latent space")
+    return figure
+
+
+def plot_convergence(runs: Mapping[str, str | Path]) -> Figure:
+    """Held-out loss and AUC of each named run's classification stage, as means over its folds."""
+    figure = new_figure(10, 3.2)
+    grid = figure.subplots(1, 2)
+    for (name, run), style in zip(runs.items(), cycle(SERIES)):
+        curves = pd.read_csv(Path(run) / CURVES_TABLE).query("stage == 'classification'").groupby("epoch")
+        for axes, column, label in zip(
+            grid, ("loss", "auc"), ("Held-out cross-entropy (nats)", "Held-out AUC"), strict=True
+        ):
+            axes.plot(
+                curves[f"held_out_{column}"].mean()[curves.size() == curves.size().max()], label=name, **style
+            )
+            axes.set(xlabel="Training epoch", ylabel=label)
+    grid[0].legend(frameon=False)
+    return figure
+
+
+def plot_adasyn(view: Inspection) -> Figure:
+    """The mean target wave, and the epochs' scatter, before and after ADASYN."""
+    scaled, count = view.detector.info.scaler()(view.epochs), len(view.epochs)
+    balanced, target = adasyn(scaled, view.target, 0)
+    real, channel = np.arange(len(target)) < count, int(np.abs(view.signed_r2).sum(axis=1).argmax())
+    figure = new_figure(12, 3.4)
+    wave, before, after = figure.subplots(1, 3)
+    wave.plot(view.milliseconds, balanced[target & real, channel].mean(axis=0), color=DARK, label="before")
+    wave.plot(view.milliseconds, balanced[target, channel].mean(axis=0), "--", color=LIGHT, label="after")
+    wave.set(title=f"Mean target at {view.channels[channel]}", xlabel=TIME, ylabel="Scaled EEG (robust SD)")
+    wave.legend(fontsize="small")
+    points = (
+        PCA(2, random_state=0).fit(scaled.reshape(count, -1)).transform(balanced.reshape(len(target), -1))
+    )
+    groups = [(~target, "non-target"), (target & real, "target"), (~real, "synthetic target")]
+    _scatter(before, points, groups[:2], "Before ADASYN")
+    _scatter(after, points, groups, "After ADASYN")
+    return figure
