@@ -9,6 +9,7 @@ import pandas as pd
 import torch
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from sklearn.decomposition import PCA
 
 from p300net.analysis.inspection import Inspection
@@ -93,6 +94,7 @@ def plot_convergence(runs: Mapping[str, str | Path]) -> Figure:
                 curves[f"held_out_{column}"].mean()[curves.size() == curves.size().max()], label=name, **style
             )
             axes.set(xlabel="Training epoch", ylabel=label)
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     grid[0].legend(frameon=False)
     return figure
 

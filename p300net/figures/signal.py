@@ -62,13 +62,13 @@ def _channel_map(view: Inspection, values: Floats, label: str) -> Figure:
 
 def plot_discriminability(view: Inspection) -> Figure:
     """Signed r² by channel and time."""
-    return _channel_map(view, view.signed_r2, "Signed r² (target above non-target)")
+    return _channel_map(view, view.signed_r2, "Signed r²")
 
 
 def plot_attention(view: Inspection) -> Figure:
     """What the model attends to: a linear model's activation pattern, or else attribution."""
     if view.linear:
-        return _channel_map(view, view.activation_pattern(), "Activation pattern (µV per SD of score)")
+        return _channel_map(view, view.activation_pattern(), "Pattern (µV per SD of score)")
     return _channel_map(view, view.attribution(), "Share of the score (nats)")
 
 
