@@ -1,7 +1,8 @@
 """Time and peak memory of reading and cutting a simulated file of Competition III's size, and multiples."""
 
+import re
 import time
-import tracemalloc
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -44,32 +45,31 @@ def work(path: Path) -> None:
     extract_epochs(recording, recording.channels, config.filter, epoch_times(config.epoch, []))
 
 
+def peak_bytes() -> int:
+    """The process's largest resident size so far. Linux only."""
+    return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+
+
+def measure(path: Path, small: Path) -> tuple[float, int]:
+    work(small)  # So that the imports are paid for.
+    before, start = peak_bytes(), time.process_time()
+    work(path)
+    return time.process_time() - start, peak_bytes() - before
+
+
 def main() -> None:
     rows = []
     with TemporaryDirectory() as scratch:
-        path = Path(scratch) / "large.mat"
-        write_competition_iii(path, 2)
-        work(path)  # So that no row pays for the imports.
+        path, small = Path(scratch) / "large.mat", Path(scratch) / "small.mat"
+        write_competition_iii(small, 1)
         for factor, dtype in ((1, np.float32), (3, np.float32), (10, np.float32), (10, np.float64)):
             write_competition_iii(path, factor * N_KEYS, dtype)
-            start = time.perf_counter()
-            work(path)
-            seconds = time.perf_counter() - start
-            tracemalloc.start()
-            work(path)
-            peak = tracemalloc.get_traced_memory()[1]
-            tracemalloc.stop()
+            with get_context("spawn").Pool(1) as fresh:
+                seconds, peak = fresh.apply(measure, (path, small))
             signal = 4 * factor * N_KEYS * N_SAMPLES * N_CHANNELS
-            rows.append(
-                [
-                    f"{factor}x, {dtype.__name__}",
-                    f"{path.stat().st_size / 1e9:.2f}",
-                    f"{seconds:.1f}",
-                    f"{peak / 1e9:.2f}",
-                    f"{peak / signal:.2f}",
-                ]
-            )
-    print_table(["size", "file, GB", "seconds", "peak allocated, GB", "peak / float32 signal"], rows)
+            sizes = [f"{size / 1e9:.2f}" for size in (path.stat().st_size, peak)]
+            rows.append([f"{factor}x, {dtype.__name__}", *sizes, f"{peak / signal:.2f}", f"{seconds:.1f}"])
+    print_table(["size", "file, GB", "peak memory, GB", "peak / float32 signal", "CPU seconds"], rows)
 
 
 if __name__ == "__main__":

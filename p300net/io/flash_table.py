@@ -93,7 +93,7 @@ def _columns_under(header: list[str], lines: list[tuple[int, str]], delimiter: s
     rows = []
     for number, line in lines:
         cells = _cells(line, delimiter)
-        if not any(cells) or (line.startswith("#") and header[0] not in ("lit", "attended")):
+        if not any(cells) or (line.startswith("#") and len(cells) < width):
             continue
         if len(cells) < width or any(cells[len(header) :]):
             raise InputError(

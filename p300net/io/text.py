@@ -17,6 +17,7 @@ from p300net.io.options import ReadOptions, check_size
 from p300net.io.text_layout import Layout, find_layout
 from p300net.recording import Floats, Ints, Recording
 
+_FOOTER = r"\s*(total|sum|mean|average)\b"
 _ROWS_AT_ONCE = 20_000
 _TIME = re.compile(r"(lsl|unix)?[ _]?(time|t$|sec|ms$)", re.IGNORECASE)
 _MARKER = re.compile(
@@ -89,7 +90,10 @@ def _column_names(layout: Layout, options: ReadOptions) -> list[str]:
 def _numbers(cells: pd.Series, layout: Layout) -> pd.Series:
     if pd.api.types.is_numeric_dtype(cells):
         return cells.astype(float)
-    return pd.to_numeric(cells.astype(str).str.strip().str.replace(layout.decimal, "."), errors="coerce")
+    return pd.to_numeric(
+        cells.astype(str).str.strip().str.replace(layout.decimal, ".").str.replace("\N{MINUS SIGN}", "-"),
+        errors="coerce",
+    )
 
 
 def _read_columns(
@@ -110,6 +114,8 @@ def _read_columns(
             low_memory=False,
         ):
             frame = frame.dropna(how="all")
+            if not pd.api.types.is_numeric_dtype(frame[0]):
+                frame = frame[~frame[0].astype(str).str.match(_FOOTER, case=False)]
             numbers = [_numbers(frame[index], layout) for index in eeg]
             for index, column in zip(eeg, numbers, strict=True):
                 if (bad := column.isna() & frame[index].notna()).any():

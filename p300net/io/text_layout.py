@@ -51,7 +51,7 @@ def find_layout(start: str) -> Layout:
         if (
             header
             and first > 1
-            and all(re.fullmatch(r"[(\[]?([mµu]?[vs]|sec)?[)\]]?", cell.lower()) for cell in header)
+            and all(re.fullmatch(r"[(\[].*[)\]]|[mµμu]?[vs]|sec|-?", cell.lower()) for cell in header)
         ):
             header = rows[first - 2][1]  # That was a row of units.
         sample = [cells for _, cells in rows[first : first + _LOOKED_AT]]

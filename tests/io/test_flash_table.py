@@ -55,6 +55,7 @@ def test_every_saved_form_reads_the_same(tmp_path, form):
     [
         ("time\ttarget\n1\t1\n", "no 'onset' column"),
         ("onset\ttarget\n1\t1\nsoon\t0\n", "'onset' of flash 2 should be a number, but is 'soon'"),
+        ("onset\ttarget\n#REF!\t1\n", "but is '#REF!'"),
         ("onset\ttarget\n1\t2\n", "should be 1 or 0, but is '2'"),
         ("onset\ttarget\n1\t1\n2\t0\t7\n", "Line 3 has 3 cells"),
     ],

@@ -43,6 +43,10 @@ SAVED = {
     "crlf": lambda f: text(f).replace("\n", "\r\n"),
     "blank rows": lambda f: text(f).replace("\n", "\n\n,,,,,,,,,,\n", 40) + "\n\n",
     "title and comments": lambda f: "Oddball,,,,,,,,,,\n# 3, 4\n\n" + text(f),
+    "units and totals": lambda f: (
+        text(f).replace("\n", "\ns," + "µV," * 9 + "-\n", 1) + "Total" + ",999" * 10
+    ),
+    "minus signs": lambda f: text(f).replace("-", "\N{MINUS SIGN}"),
     "spaces": lambda f: text(f).replace(",", " , "),
     "other headers": lambda f: text(f).replace("timestamps", " Time (s)").replace("Marker", "MARKER "),
     "trailing delimiter": lambda f: text(f).replace("\n", ",\n"),
