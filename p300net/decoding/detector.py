@@ -34,7 +34,7 @@ class Detector:
                 raise InputError(f"{source} is an ONNX file, but not one that p300net exported. {remedy}")
             self.info = ModelInfo.parse(metadata[METADATA_KEY], source)
             expected = self.info.probe_scores
-            sound = np.allclose(self.score(self.info.probe(len(expected))), expected, atol=0.01)
+            sound = np.allclose(self.score(self.info.probe(len(expected))), expected, rtol=0.001, atol=0.01)
         except InputError:
             raise
         except Exception as error:  # ONNX Runtime's errors have no common base of their own.

@@ -18,6 +18,8 @@ from p300net.training.monitor import predict
 from p300net.training.pipeline import fit_detector
 
 TOLERANCE = 1e-4
+#: Beyond this, float32 itself rounds by more than the tolerance, which therefore grows in proportion.
+_LARGE_SCORE = 50
 _CHECK_BATCHES = (1, 1000)
 
 
@@ -48,8 +50,9 @@ def to_onnx(checkpoint: Checkpoint) -> bytes:
     detector = Detector(data, "The exported model")
     for count in _CHECK_BATCHES:
         epochs = info.probe(count)
-        difference = np.abs(detector.score(epochs) - predict(graph, epochs)).max()
-        if not difference <= TOLERANCE:
+        expected = predict(graph, epochs)
+        difference = np.abs(detector.score(epochs) - expected).max()
+        if not difference <= TOLERANCE * max(1, np.abs(expected).max() / _LARGE_SCORE):
             raise RuntimeError(
                 f"ONNX and torch differ by {difference:.2g} at batch {count}; nothing was written."
             )
