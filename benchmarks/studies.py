@@ -116,12 +116,17 @@ def main() -> None:
         "--epochs", type=int, help="of each stage of study 1's networks, in place of the paper's"
     )
     args, run, four = parser.parse_args(), delayed(measure), [*GUGER, BCI2000]
+    fixed_channels = {
+        "channels": {"names": "study1_a", "best": None},
+        "training": {"max_epochs": args.epochs or 300},
+    }
     tasks = [
         *(delayed(network)(name, args.epochs) for name in NETWORKS),
         *(
             run(f"cnn1d, {balance}", four, "cnn1d", training={"balance": balance})
             for balance in ("adasyn", "weights")
         ),
+        run("cnn1d_paper, person A's channels", [IIB], "cnn1d_paper", **fixed_channels),
         delayed(leaking)(),
         delayed(stepwise_time)(),
         *(

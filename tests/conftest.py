@@ -1,9 +1,11 @@
 import json
 import os
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 import p300net  # noqa: F401  (turns ONNX Runtime's telemetry off before any test imports it)
@@ -108,12 +110,14 @@ def detector(run):
 @pytest.fixture(scope="session")
 def real_run(data, tmp_path_factory):
     """Trains with default settings on the real files that a pattern matches, once for each."""
-    runs = {}
+    top = tmp_path_factory.getbasetemp()
+    shared = top.parent if "PYTEST_XDIST_WORKER" in os.environ else top
 
     def train(pattern):
-        if pattern not in runs:
-            runs[pattern] = tmp_path_factory.mktemp("real")
-            assert main(["train", *map(str, sorted(data.glob(pattern))), "--out", str(runs[pattern])]) == 0
-        return runs[pattern]
+        folder = shared / f"real-{zlib.crc32(pattern.encode())}"
+        with FileLock(f"{folder}.lock"):
+            if not folder.exists():
+                assert main(["train", *map(str, sorted(data.glob(pattern))), "--out", str(folder)]) == 0
+        return folder
 
     return train
