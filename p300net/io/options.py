@@ -51,6 +51,12 @@ class ReadOptions:
         return keyboard.rows + keyboard.columns if rows_first else keyboard.columns + keyboard.rows
 
 
+def stated_unit(text: str) -> str:
+    """The key of `MICROVOLTS` for a unit as LSL's metadata spells it; µV where it says nothing known."""
+    spellings = {"volts": "V", "millivolts": "mV", "nanovolts": "nV"}
+    return (spellings | {unit.lower(): unit for unit in MICROVOLTS}).get(text.lower(), "uV")
+
+
 def unlabelled_grid(n_rows: int, n_columns: int) -> Keyboard:
     """Keys called R1C1, R1C2, ..."""
     if not 2 <= n_rows * n_columns <= MAX_KEYS:

@@ -12,11 +12,10 @@ from p300net.errors import InputError, warn
 from p300net.io.codes import Events, channel_events
 from p300net.io.continuous import Columns, assemble, rate_of, sample_slots, spread_over
 from p300net.io.flash_table import table_beside
-from p300net.io.options import ReadOptions, check_size
+from p300net.io.options import ReadOptions, check_size, stated_unit
 from p300net.recording import Floats, Recording
 
 Stream = dict[str, Any]
-_UNITS = {"volts": "V", "v": "V", "millivolts": "mV", "mv": "mV", "nanovolts": "nV"}
 _SAMPLES_CHUNK = 3
 
 
@@ -55,7 +54,7 @@ def read_xdf(path: Path, options: ReadOptions) -> Recording:
         names = list(numbered_names(len(names)))
     values = spread_over(np.asarray(eeg["time_series"].T, dtype=np.float32), slots)
     return assemble(
-        Columns(path.name, values, sfreq, names, kinds, _UNITS.get(units[0].lower(), "uV"), events),
+        Columns(path.name, values, sfreq, names, kinds, stated_unit(units[0]), events),
         path,
         options,
     )

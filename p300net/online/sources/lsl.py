@@ -5,11 +5,9 @@ import pylsl
 
 from p300net.channels import is_eeg, numbered_names
 from p300net.errors import InputError
+from p300net.io.options import MICROVOLTS, stated_unit
 from p300net.online import lsl
 from p300net.online.sources.base import READ_TIMEOUT, Chunk, Source
-
-#: Many streams say volts and send microvolts, or the reverse, so those two are told from the signal.
-_TO_MICROVOLTS = {"mv": 1e3, "millivolts": 1e3, "nv": 1e-3, "nanovolts": 1e-3}
 
 
 class LslSource(Source):
@@ -32,9 +30,9 @@ class LslSource(Source):
         if not self._picks:
             raise InputError(f"None of the channels of {self.name} ({', '.join(labels)}) is EEG.")
         self.channels = tuple(labels[pick] for pick in self._picks)
-        self._gains = np.array(
-            [[_TO_MICROVOLTS.get(units[pick].lower(), 1)] for pick in self._picks], np.float32
-        )
+        # Many streams say volts and send microvolts, or the reverse, so those two are told from the signal.
+        stated = [stated_unit(units[pick]) for pick in self._picks]
+        self._gains = np.array([[1 if unit == "V" else MICROVOLTS[unit]] for unit in stated], np.float32)
 
     def _described(self, field: str, count: int) -> list[str]:
         node, values = self._inlet.info.desc().child("channels").child("channel"), []
