@@ -78,11 +78,12 @@ def evaluate(detector: Detector, recordings: Sequence[Recording], options: Decod
         )
     parts = [(recording.flashes, detector.epochs(recording)) for recording in recordings]
 
-    def decode(repetitions: int | None = None) -> Decoded:
-        fixed = options if repetitions is None else replace(options, repetitions=repetitions, stop=None)
-        return decode_epochs(Decoder(detector, fixed), parts)
+    decoded = decode_epochs(Decoder(detector, options), parts)
 
-    decoded = decode()
+    def decode(repetitions: int) -> Decoded:
+        decoder = Decoder(detector, replace(options, repetitions=repetitions, stop=None))
+        return decode_epochs(decoder, parts, None if options.adapt else decoded.scores)
+
     known = (labels != UNKNOWN) & ~np.isnan(decoded.scores)
     target, scores = labels[known] == 1, decoded.scores[known]
     if target.all() or not target.any():

@@ -49,10 +49,16 @@ def decode(detector: Detector, recordings: Sequence[Recording], options: DecodeO
     return decode_epochs(Decoder(detector, options), parts)
 
 
-def decode_epochs(decoder: Decoder, parts: Iterable[tuple[Flashes, Floats]]) -> Decoded:
-    """Decode each file's flashes and their epochs, a trial at a time."""
-    decoded = []
+def decode_epochs(
+    decoder: Decoder, parts: Iterable[tuple[Flashes, Floats]], scored: Floats | None = None
+) -> Decoded:
+    """Decode each file's flashes and their epochs, a trial at a time.
+
+    `scored` spares the detector its work: the scores of an earlier pass over the same parts, with no adapting.
+    """
+    decoded, before = [], 0
     for flashes, epochs in parts:
+        first, before = before, before + len(flashes)
         if not flashes.keys:
             decoder.ignore_options()
             decoded.append(Decoded(decoder.score(epochs), None))
@@ -60,7 +66,7 @@ def decode_epochs(decoder: Decoder, parts: Iterable[tuple[Flashes, Floats]]) -> 
         scores, selections, length = np.empty(len(flashes)), [], flashes.sequence_length
         for rows in flashes.trials():
             decoder.begin(flashes.keys, length)
-            scores[rows] = decoder.score(epochs[rows])
+            scores[rows] = decoder.score(epochs[rows]) if scored is None else scored[first + rows]
             for row in rows:
                 decoder.add(flashes.lit[row], scores[row], epochs[row])
                 if decoder.done:
