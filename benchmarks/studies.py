@@ -18,8 +18,9 @@ from p300net.decoding.detector import Detector
 from p300net.models.stepwise import StepwiseLDA
 from p300net.preprocessing.oversampling import adasyn
 from p300net.recording import Flashes, Recording
+from p300net.training.examples import prepare
 from p300net.training.export import to_onnx, train_detector
-from p300net.training.pipeline import fit_detector, prepare
+from p300net.training.pipeline import fit_detector
 
 GUGER, IIB, BCI2000 = REFERENCE[:3], REFERENCE[6], REFERENCE[7]
 Rows = list[list[str]]

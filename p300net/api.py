@@ -36,13 +36,26 @@ def split(recordings: Sequence[Recording]) -> tuple[list[Recording], list[Record
 
 
 def train(
-    recordings: Sequence[Recording], out: str | Path, config: str | Path | None = None, **settings: Any
+    recordings: Sequence[Recording],
+    out: str | Path,
+    config: str | Path | None = None,
+    *,
+    init: str | Path | None = None,
+    devices: int = 1,
+    resume: bool = False,
+    overwrite: bool = False,
+    **settings: Any,
 ) -> Detector:
-    """Train into the folder `out`. Keywords override the config, such as `model="cnn2d"`."""
+    """Train into the folder `out`, as the command does. Other keywords override the config: `model="cnn2d"`."""
     from p300net.config import load_config
     from p300net.training import run
+    from p300net.training.checkpoint import Checkpoint
 
-    run.train(recordings, load_config(config, **settings), Path(out))
+    start = None if init is None else Checkpoint.load(init)
+    resolved = load_config(config, start.config if start else None, **settings)
+    run.train(
+        recordings, resolved, Path(out), init=start, devices=devices, resume=resume, overwrite=overwrite
+    )
     return load(out)
 
 

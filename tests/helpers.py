@@ -1,3 +1,4 @@
+import time
 import warnings
 from collections import Counter
 from itertools import combinations
@@ -94,3 +95,18 @@ def assert_clear(read):
         else:
             assert len(recording.signal) == len(recording.channels)
             assert summarise([recording]).n_flashes == len(recording.flashes) > 0
+
+
+def wait_for(condition, seconds=120):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "It never happened."
+        time.sleep(0.05)
+    return value
+
+
+def assert_loopback_only(processes):
+    for process in processes:
+        sockets = process.net_connections()
+        assert {end.ip for socket in sockets for end in (socket.laddr, socket.raddr) if end} == {"127.0.0.1"}

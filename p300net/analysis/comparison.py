@@ -1,21 +1,17 @@
 """Comparing models, settings or conditions across people."""
 
-import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed
 from scipy import stats
 
-from p300net.analysis.evaluation import evaluate
+from p300net.analysis.measurement import Measurement, Row
+from p300net.analysis.spreading import run_locally, run_on_cluster
 from p300net.config import Config
-from p300net.decoding.decoder import DecodeOptions
 from p300net.errors import InputError
-from p300net.io.dataset import read_dataset, split_trials
-from p300net.recording import Recording
-from p300net.training.export import train_detector
 
 
 @dataclass(frozen=True)
@@ -26,15 +22,6 @@ class Arm:
     config: Config
     people: Sequence[str]
     tests: Sequence[str] | None = None
-
-
-@dataclass(frozen=True)
-class Row:
-    arm: str
-    person: str
-    auc: float | None = None
-    accuracy_by_repetitions: list[float] | None = None
-    notes: str = ""  #: its warnings, or why it has no figures
 
 
 @dataclass(frozen=True)
@@ -56,39 +43,78 @@ class Comparison:
     tests: list[PairedTest]
 
 
-def compare(arms: Sequence[Arm], reading: Mapping[str, Any], jobs: int = 1) -> Comparison:
-    """`reading` holds keywords for `read_dataset`. A file that cannot be used costs only its row."""
+def plan(arms: Sequence[Arm], n_seeds: int, reading: Mapping[str, Any], store: Path) -> list[Measurement]:
+    """A measurement for each arm, person and seed. The seeds count up from the config's."""
     count = len(arms[0].people)
-    if len(arms) < 2 or len({arm.name for arm in arms}) < len(arms):
-        raise InputError(
-            "Give two or more different things to compare, with --model, --config, --channels or --condition."
-        )
+    if len({arm.name for arm in arms}) < len(arms):
+        raise InputError("The same --model, --config, --channels or --condition is given twice. Remove one.")
     if not count or any(
         len(files) != count for arm in arms for files in (arm.people, arm.tests or arm.people)
     ):
         raise InputError(
             "Give one file or folder for each person, as many in each --condition and in --test."
         )
-    rows = Parallel(jobs)(delayed(_measure)(arm, index, reading) for arm in arms for index in range(count))
-    table = [rows[at : at + count] for at in range(0, len(rows), count)]
+    return [
+        Measurement(
+            arm.name,
+            arm.config.model_copy(update={"seed": arm.config.seed + step}),
+            person,
+            arm.tests[index] if arm.tests else None,
+            reading,
+            store,
+        )
+        for arm in arms
+        for index, person in enumerate(arm.people)
+        for step in range(n_seeds)
+    ]
+
+
+def measure(
+    tasks: Sequence[Measurement], jobs: int, cluster: str | None, report: Callable[[Row, bool], None]
+) -> list[Row]:
+    """The rows, in the tasks' order. `report` gets each as it ends, and whether it was finished before."""
+    rows = {}
+    for index, result in run_locally(tasks, jobs) if cluster is None else run_on_cluster(tasks, cluster):
+        died = tasks[index].failed("Each worker that tried it died, perhaps for want of memory.")
+        rows[index], stored = result or (died, False)
+        report(rows[index], stored)
+    return [rows[index] for index in range(len(tasks))]
+
+
+def over_seeds(rows: Sequence[Row], n_seeds: int) -> list[list[Row]]:
+    """Each arm's row for each person: the mean of the seeds that were measured."""
+    table: dict[str, list[Row]] = {}
+    for start in range(0, len(rows), n_seeds):
+        row, sound = rows[start], [row for row in rows[start : start + n_seeds] if row.auc is not None]
+        if sound:
+            curves = [row.accuracy_by_repetitions for row in sound if row.accuracy_by_repetitions]
+            auc = float(np.array([row.auc for row in sound]).mean())
+            curve = np.mean(curves, axis=0).tolist() if curves else None
+            row = replace(row, auc=auc, accuracy_by_repetitions=curve)
+        table.setdefault(row.arm, []).append(row)
+    return list(table.values())
+
+
+def compare(rows: list[Row], n_seeds: int) -> Comparison:
+    """Seeds are averaged first, since they are not further people."""
     if all(row.auc is None for row in rows):
         raise InputError(f"No person could be measured. {rows[0].notes}")
-    spelled = [index for index in range(count) if all(own[index].accuracy_by_repetitions for own in table)]
-    length = min((len(own[index].accuracy_by_repetitions) for own in table for index in spelled), default=0)
-    curves = [np.array([own[index].accuracy_by_repetitions[:length] for index in spelled]) for own in table]
+    table = over_seeds(rows, n_seeds)
+    lists = [[row.accuracy_by_repetitions or [] for row in own] for own in table]
+    spelled = [index for index in range(len(table[0])) if all(own[index] for own in lists)]
+    length = min((len(own[index]) for own in lists for index in spelled), default=0)
+    curves = [np.array([own[index][:length] for index in spelled]) for own in lists]
     tests = []
-    for arm, own, curve in list(zip(arms, table, curves, strict=True))[1:]:
-        gains = [b.auc - a.auc for a, b in zip(table[0], own, strict=True) if None not in (a.auc, b.auc)]
-        tests += [paired_test(arm.name, "AUC", gains)] if gains else []
+    for own, curve in zip(table[1:], curves[1:], strict=True):
+        pairs = zip(table[0], own, strict=True)
+        gains = [b.auc - a.auc for a, b in pairs if a.auc is not None and b.auc is not None]
+        tests += [paired_test(own[0].arm, "AUC", gains)] if gains else []
         if spelled:
             at = min(5, length)
-            tests.append(
-                paired_test(
-                    arm.name, f"keys right after {at} repetitions", (curve - curves[0])[:, at - 1].tolist()
-                )
-            )
+            gains = (curve - curves[0])[:, at - 1].tolist()
+            tests.append(paired_test(own[0].arm, f"keys right after {at} repetitions", gains))
     means = {
-        arm.name: curve.mean(axis=0).tolist() for arm, curve in zip(arms, curves, strict=True) if spelled
+        own[0].arm: curve.mean(axis=0).tolist() for own, curve in zip(table, curves, strict=True) if spelled
     }
     return Comparison(rows, means, tests)
 
@@ -100,35 +126,3 @@ def paired_test(arm: str, measure: str, differences: Sequence[float]) -> PairedT
     result = stats.ttest_1samp(differences, 0)
     low, high = result.confidence_interval(0.95)
     return PairedTest(arm, measure, count, mean, (float(low), float(high)), float(result.pvalue))
-
-
-def _measure(arm: Arm, index: int, reading: Mapping[str, Any]) -> Row:
-    person = arm.people[index]
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        try:
-            train, test = _split(person, arm.tests[index] if arm.tests else None, reading)
-            result = evaluate(train_detector(train, arm.config), test, DecodeOptions())
-        except InputError as error:
-            return Row(arm.name, person, notes=str(error))
-    return Row(
-        arm.name,
-        person,
-        result.auc,
-        result.accuracy_by_repetitions,
-        " ".join(dict.fromkeys(str(w.message) for w in caught)),
-    )
-
-
-def _split(
-    person: str, test_source: str | None, reading: Mapping[str, Any]
-) -> tuple[list[Recording], list[Recording]]:
-    """The given test files, else the file's own test part, else the last third of the trials."""
-    train = read_dataset([person], **{**reading, "part": "train"})
-    plain: dict[str, Any] = {**reading, "trials": None, "text": None}
-    if test_source:
-        return train, read_dataset([test_source], **{**plain, "part": "test"})
-    whole = [read_dataset([person], **{**plain, "part": part}) for part in ("train", "test")]
-    if whole[0][0].fingerprints() != whole[1][0].fingerprints():
-        return train, whole[1]
-    return split_trials(train)

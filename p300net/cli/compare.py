@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
-from itertools import product
+from itertools import count, product
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from p300net.cli.options import add_files, add_seed, read_options, within
@@ -12,11 +13,12 @@ from p300net.cli.output import emit, note, table
 from p300net.errors import InputError
 
 if TYPE_CHECKING:
-    from p300net.analysis.comparison import Comparison
+    from p300net.analysis.comparison import Arm, Comparison
+    from p300net.analysis.measurement import Row
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_files(parser, "train", nargs="*")
+    add_files(parser, None, nargs="*")
     parser.add_argument("--model", nargs="+", default=[None], metavar="NAME", help="models to compare")
     parser.add_argument("--config", nargs="+", default=[None], metavar="NAME|YAML", help="configs to compare")
     parser.add_argument(
@@ -35,14 +37,55 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="each person's test file (default: the test part, or the last third of the trials)",
     )
-    parser.add_argument(
-        "--jobs", type=within(int, 1, 1024), default=1, metavar="N", help="processes (default: 1)"
-    )
     add_seed(parser)
+    parser.add_argument(
+        "--seeds",
+        type=within(int, 1, 1000),
+        default=1,
+        metavar="N",
+        help="counted up from --seed (default: 1)",
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("checkpoints", "compare"),
+        metavar="DIR",
+        help="keeps finished work, which is then not repeated (default: %(default)s)",
+    )
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "--jobs", type=within(int, 1, 1024), default=1, metavar="N", help="local processes (default: 1)"
+    )
+    where.add_argument("--dask", metavar="ADDRESS", help="use this Dask scheduler's workers instead")
 
 
 def run(args: Namespace) -> None:
-    from p300net.analysis.comparison import Arm, compare
+    from p300net.analysis.comparison import compare, measure, over_seeds, plan
+
+    tasks = plan(_arms(args), args.seeds, read_options(args), args.out)
+    if args.out.is_file():
+        raise InputError(f"--out must be a folder, but {args.out} is a file.")
+    args.out.mkdir(parents=True, exist_ok=True)
+    done = count(1)
+
+    def report(row: Row, stored: bool) -> None:
+        outcome = "failed" if row.auc is None else f"AUC {row.auc:.3f}" + ", finished before" * stored
+        note(f"{next(done)} of {len(tasks)}: {row.person}, {row.arm}, seed {row.seed}: {outcome}")
+
+    try:
+        rows = measure(tasks, args.jobs, args.dask, report)
+    except KeyboardInterrupt:
+        note("To go on from here, repeat the command.")
+        raise
+    result = compare(rows, args.seeds)
+    for line in dict.fromkeys(f"Warning: {row.person}, {row.arm}: {row.notes}" for row in rows if row.notes):
+        note(line)
+    emit(args, asdict(result), _describe(result, over_seeds(rows, args.seeds)))
+
+
+def _arms(args: Namespace) -> list[Arm]:
+    """Every combination of the options, each named by those that vary."""
+    from p300net.analysis.comparison import Arm
     from p300net.channels import CHANNEL_SETS
     from p300net.config import load_config
 
@@ -60,19 +103,13 @@ def run(args: Namespace) -> None:
         )
         chosen = channels and {"names": channels if channels in CHANNEL_SETS else channels.split(",")}
         settings = load_config(config, model=model, seed=args.seed, channels=chosen)
-        arms.append(
-            Arm(" ".join(value for value, choices in varied if len(choices) > 1), settings, people, args.test)
-        )
-    result = compare(arms, read_options(args), args.jobs)
-    for row in result.rows:
-        if row.notes:
-            note(f"Warning: {row.person}, {row.arm}: {row.notes}")
-    emit(args, asdict(result), _describe(result, [arm.name for arm in arms]))
+        name = " ".join(value for value, choices in varied if len(choices) > 1)
+        arms.append(Arm(name or settings.model, settings, people, args.test))
+    return arms
 
 
-def _describe(result: Comparison, arms: list[str]) -> str:
-    count = len(result.rows) // len(arms)
-    people = (result.rows[index::count] for index in range(count))
+def _describe(result: Comparison, means: list[list[Row]]) -> str:
+    arms, people = [own[0].arm for own in means], zip(*means, strict=True)
     parts = [
         table(
             ["AUC", *arms],
@@ -99,4 +136,4 @@ def _describe(result: Comparison, arms: list[str]) -> str:
         )
         for test in result.tests
     ]
-    return "\n\n".join([*parts, "\n".join(tests)])
+    return "\n\n".join([*parts, "\n".join(tests)]).rstrip()

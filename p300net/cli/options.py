@@ -58,7 +58,7 @@ def _names(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(","))
 
 
-def add_files(parser: ArgumentParser, part: str, *, nargs: str = "+", labels: bool = True) -> None:
+def add_files(parser: ArgumentParser, part: str | None, *, nargs: str = "+", labels: bool = True) -> None:
     parser.add_argument(
         "files",
         nargs=nargs,
@@ -66,9 +66,15 @@ def add_files(parser: ArgumentParser, part: str, *, nargs: str = "+", labels: bo
         help="recordings, folders of them or moabb:DATASET:PERSON; together, one data set",
     )
     parser.add_argument("--trials", metavar="1-3,5", help="use only these, counted on through the files")
-    parser.add_argument(
-        "--part", choices=("train", "test"), default=part, help=f"of a file that holds both (default: {part})"
-    )
+    if part:
+        parser.add_argument(
+            "--part",
+            choices=("train", "test"),
+            default=part,
+            help=f"of a file that holds both (default: {part})",
+        )
+    else:
+        parser.set_defaults(part=None)
     group = parser.add_argument_group("what a file does not say")
     if labels:
         group.add_argument("--text", help="what was spelled, a key for each trial")

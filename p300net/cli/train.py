@@ -1,9 +1,10 @@
 """Train a detector and export it to ONNX."""
 
+import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from p300net.cli.options import add_files, add_seed, read_files
+from p300net.cli.options import add_files, add_seed, read_files, within
 from p300net.cli.output import emit, note, progress_bar
 from p300net.errors import InputError
 from p300net.files import dated_folder
@@ -25,12 +26,23 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--init", type=Path, metavar="DIR", help="fine-tune this run, such as one on many people"
     )
     add_seed(parser)
+    parser.add_argument(
+        "--devices",
+        type=within(int, 1, 64),
+        default=1,
+        metavar="N",
+        help="train on this many GPUs, or CPU processes, with DDP (default: 1)",
+    )
     existing = parser.add_mutually_exclusive_group()
     existing.add_argument("--resume", action="store_true", help="go on with the unfinished run in DIR")
     existing.add_argument("--overwrite", action="store_true", help="replace the run in DIR")
 
 
 def run(args: Namespace) -> None:
+    if "TORCHELASTIC_RUN_ID" in os.environ and (rank := int(os.environ["RANK"])):
+        from p300net.training.team import assist
+
+        return assist("env://", int(os.environ["WORLD_SIZE"]), rank)
     from p300net.config import load_config
 
     init = None
@@ -61,6 +73,7 @@ def run(args: Namespace) -> None:
                 init=init,
                 resume=args.resume,
                 overwrite=args.overwrite,
+                devices=args.devices,
                 progress=progress,
             )
     except KeyboardInterrupt:

@@ -5,6 +5,7 @@ from lightning.pytorch import LightningModule
 from torch import Tensor, nn
 
 from p300net.config import NetworkConfig, TrainingConfig
+from p300net.models.layers import Dropout
 
 Batch = tuple[Tensor, Tensor, Tensor]
 
@@ -27,7 +28,7 @@ class Network(LightningModule):
         hidden = [nn.Linear(size, config.hidden), nn.ReLU()] if config.hidden else []
         output = nn.Linear(config.hidden or size, 1)
         nn.init.zeros_(output.weight)
-        self.classifier = nn.Sequential(nn.Flatten(), nn.Dropout(config.dropout), *hidden, output)
+        self.classifier = nn.Sequential(nn.Flatten(), Dropout(config.dropout), *hidden, output)
         self.train()
 
     def build_encoder(self) -> nn.Sequential:

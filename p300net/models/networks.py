@@ -6,6 +6,7 @@ from torch import Tensor, nn
 
 from p300net.config import Config, NetworkConfig, TrainingConfig
 from p300net.models.base import Batch, Network
+from p300net.models.layers import SpanningConv2d, SpatialFilter, pooled
 
 
 class CNN1D(Network):
@@ -15,18 +16,19 @@ class CNN1D(Network):
         config = self.config
         layers: list[nn.Module]
         if config.spatial:
-            layers = [nn.Conv1d(self.n_chans, config.spatial, 1, bias=False)]
+            layers = [SpatialFilter(self.n_chans, config.spatial)]
             depth, length = config.spatial, self.n_times
         else:
             depth, length = 1, self.n_chans * self.n_times
             layers = [nn.Flatten(), nn.Unflatten(1, (depth, length))]
         for pool in config.pools:
+            length += 1 - config.kernel % 2  # An even kernel, padded on both sides, adds a time point.
             pool = min(pool, length)
             layers += [
                 nn.Conv1d(depth, config.filters, config.kernel, padding=config.kernel // 2, bias=False),
                 nn.BatchNorm1d(config.filters),
                 nn.ReLU(),
-                nn.AvgPool1d(pool),
+                pooled(nn.AvgPool1d(pool), length),
             ]
             depth, length = config.filters, length // pool
         return nn.Sequential(*layers)
@@ -39,28 +41,25 @@ class CNN2D(Network):
         config = self.config
         layers: list[nn.Module] = []
         if config.spatial:
-            layers.append(nn.Conv1d(self.n_chans, config.spatial, 1, bias=False))
+            layers.append(SpatialFilter(self.n_chans, config.spatial))
         depth, height, length = 1, config.spatial or self.n_chans, self.n_times
         layers.append(nn.Unflatten(1, (1, height)))
         for pool in config.pools:
-            span, padding = (
-                (config.kernel_channels, config.kernel_channels // 2)
-                if config.kernel_channels
-                else (height, 0)
-            )
-            height += 2 * padding - span + 1
+            convolution: nn.Module
+            if span := config.kernel_channels:
+                kernel, padding = (span, config.kernel), (span // 2, config.kernel // 2)
+                convolution = nn.Conv2d(depth, config.filters, kernel, padding=padding, bias=False)
+                height += 1 - span % 2
+            else:
+                convolution, height = SpanningConv2d(depth, config.filters, height, config.kernel), 1
+            length += 1 - config.kernel % 2
             pools = (min(config.pool_channels, height), min(pool, length))
+            average = nn.AvgPool2d(pools, ceil_mode=True, count_include_pad=False)
             layers += [
-                nn.Conv2d(
-                    depth,
-                    config.filters,
-                    (span, config.kernel),
-                    padding=(padding, config.kernel // 2),
-                    bias=False,
-                ),
+                convolution,
                 nn.BatchNorm2d(config.filters),
                 nn.ReLU(),
-                nn.AvgPool2d(pools, ceil_mode=True, count_include_pad=False),
+                pooled(average, length) if pools[0] == 1 else average,
             ]
             depth, height, length = config.filters, -(-height // pools[0]), -(-length // pools[1])
         return nn.Sequential(*layers)

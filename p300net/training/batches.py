@@ -7,6 +7,7 @@ import torch
 
 from p300net.models.base import Batch, Network
 from p300net.recording import Bools, Floats
+from p300net.training import team
 
 
 class Batches:
@@ -14,16 +15,16 @@ class Batches:
 
     The classes get equal weight in the loss. Each example has one of the `background` epochs added to it,
     with a random sign: the same response under other real EEG. Every training epoch is seeded by its
-    number, so a resumed fit goes on exactly as an unbroken one.
+    number, so a resumed fit goes on exactly as an unbroken one. Under DDP, each rank gets batches of its own.
     """
 
     def __init__(
         self, network: Network, epochs: Floats, target: Bools, background: Floats | None, seed: int
     ) -> None:
-        self._network, self._seed = network, seed
+        self.network, self._seed = network, seed
         settings = network.settings
         self._size = settings.batch_size
-        whole = -(-len(epochs) // self._size)
+        whole = -(-len(epochs) // (self._size * team.size()))
         self._length = max(settings.min_batches, min(whole, settings.max_batches or whole))
         weights = len(target) / (2 * np.bincount(target)[target.astype(int)])
         self._tensors = [torch.as_tensor(array, dtype=torch.float32) for array in (epochs, target, weights)]
@@ -35,19 +36,25 @@ class Batches:
         return self._length
 
     def __iter__(self) -> Iterator[Batch]:
-        device = self._network.device
+        device, rank, n_ranks = self.network.device, team.rank(), team.size()
         epochs, labels, weights = self._tensors = [tensor.to(device) for tensor in self._tensors]
-        torch.manual_seed(
-            int(np.random.SeedSequence([self._seed, self._network.current_epoch]).generate_state(1)[0])
-        )
-        total = self._length * self._size
+        seeds = np.random.SeedSequence([self._seed, self.network.current_epoch]).generate_state(n_ranks)
+        torch.manual_seed(int(seeds[0]))
+        total = n_ranks * self._length * self._size
         shuffles = [torch.randperm(len(epochs), device=device) for _ in range(-(-total // len(epochs)))]
-        if self._background is not None:
-            self._background = self._background.to(device)
-        for rows in torch.cat(shuffles)[:total].view(self._length, self._size):
-            batch = epochs.index_select(0, rows)
-            if self._background is not None:
-                others = torch.randint(len(self._background), rows.shape, device=device)
-                signs = 2.0 * torch.randint(2, (len(rows), 1, 1), device=device) - 1
-                batch.addcmul_(signs, self._background.index_select(0, others))
-            yield batch, labels[rows], weights[rows]
+        order = torch.cat(shuffles)[:total].view(self._length, n_ranks, self._size)[:, rank]
+        if rank:  # The shuffle is common to all ranks, but their noise and dropout are not.
+            torch.manual_seed(int(seeds[rank]))
+        batches = zip(order, labels[order], weights[order], strict=True)
+        if self._background is None:
+            yield from ((epochs.index_select(0, rows), label, weight) for rows, label, weight in batches)
+            return
+        background = self._background = self._background.to(device)
+        others = torch.randint(len(background), order.shape, device=device)
+        signs = 2.0 * torch.randint(2, (*order.shape, 1, 1), device=device) - 1
+        for (rows, label, weight), other, sign in zip(batches, others, signs, strict=True):
+            yield (
+                epochs.index_select(0, rows).addcmul_(sign, background.index_select(0, other)),
+                label,
+                weight,
+            )

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from p300net.config import FilterConfig
+from p300net.config import Config, FilterConfig
 from p300net.decoding.metadata import HeldOut
 from p300net.errors import InputError, warn
-from p300net.preprocessing.epochs import extract_epochs, usable
+from p300net.preprocessing.channel_choice import working_channels
+from p300net.preprocessing.epochs import epoch_times, extract_epochs, usable
 from p300net.recording import UNKNOWN, Bools, Flashes, Floats, Ints, Recording
 
 MIN_PER_CLASS = 6
@@ -99,6 +100,11 @@ class Examples:
                 for start in range(0, len(rows) - length + 1, length) if key in table.keys else []:
                     run = rows[start : start + length]
                     yield table.lit[run], own[run], table.keys.index(key)
+
+
+def prepare(recordings: Sequence[Recording], config: Config) -> Examples:
+    channels = working_channels(recordings, config.channels)
+    return Examples.gather(recordings, channels, config.filter, epoch_times(config.epoch, recordings))
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,18 +6,19 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import torch
 from lightning.fabric.utilities.exceptions import MisconfigurationException
 from lightning.pytorch import Callback, LightningModule, Trainer
-from lightning.pytorch.plugins.environments import LightningEnvironment
 
 from p300net.errors import InputError
 from p300net.files import replacing
 from p300net.models.base import Network
+from p300net.training import team
 from p300net.training.batches import Batches
 from p300net.training.monitor import Monitor
 
@@ -39,22 +40,30 @@ class _Interrupted(Exception):
 
 
 class _Keeper(Callback):
-    """After each epoch: report progress, and save on Ctrl-C or when the last save is old."""
+    """After each epoch: report progress, and save on Ctrl-C or when the last save is old.
 
-    def __init__(self, stage: Stage, checkpoint: Path | None) -> None:
+    A helper's keeper has no stage, and does as the leader's decides.
+    """
+
+    def __init__(self, stage: Stage | None, checkpoint: Path | None) -> None:
         self._stage, self._checkpoint = stage, checkpoint
         self._saved_at = time.monotonic()
         self.interrupted = False
 
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
         done = trainer.current_epoch + 1
-        self._stage.report(done / self._stage.max_epochs)
-        if trainer.should_stop or done == self._stage.max_epochs:
+        if self._stage:
+            self._stage.report(done / self._stage.max_epochs)
+        due = time.monotonic() - self._saved_at > _SAVE_EVERY_SECONDS
+        trainer.should_stop, stopping, due = trainer.strategy.broadcast(
+            (trainer.should_stop, self.interrupted, due)
+        )
+        if trainer.should_stop or done == trainer.max_epochs:
             return
-        stopping = self.interrupted
-        if self._checkpoint and (stopping or time.monotonic() - self._saved_at > _SAVE_EVERY_SECONDS):
-            with replacing(self._checkpoint) as temporary:
-                trainer.save_checkpoint(temporary, weights_only=False)
+        if self._checkpoint and (stopping or due):
+            # Every rank must call `save_checkpoint`, but only the leader's call writes.
+            with replacing(self._checkpoint) if self._stage else nullcontext(self._checkpoint) as path:
+                trainer.save_checkpoint(path, weights_only=False)
             self._saved_at = time.monotonic()
         if stopping:
             raise _Interrupted
@@ -90,28 +99,40 @@ def _quiet_lightning() -> Iterator[None]:
             logger.setLevel(level)
 
 
-def _trainer(network: Network, stage: Stage, callbacks: list[Callback]) -> Trainer:
-    settings = network.settings
+def _trainer(network: Network, max_epochs: int, callbacks: list[Callback]) -> Trainer:
+    settings, devices = network.settings, team.on_this_machine()
     try:
         return Trainer(
             accelerator=settings.accelerator,
-            devices=1,
+            strategy="ddp" if team.size() > 1 else "auto",
+            devices=devices,
+            num_nodes=team.size() // devices,
             precision=settings.precision,
-            max_epochs=stage.max_epochs,
+            max_epochs=max_epochs,
             callbacks=callbacks,
-            plugins=[LightningEnvironment()],  # Else it probes for MPI, and takes a Slurm job as its own.
-            logger=False,
-            enable_checkpointing=False,
-            enable_progress_bar=False,
-            enable_model_summary=False,
+            plugins=[team.Environment()],
+            use_distributed_sampler=False,
+            barebones=True,
         )
     except MisconfigurationException as error:
         raise InputError(
-            f"training.accelerator is '{settings.accelerator}', but this machine has none. Set it to auto."
+            f"training.accelerator is '{settings.accelerator}', but this machine has "
+            + ("none. Set it to auto." if devices == 1 else f"fewer than {devices}. Lower --devices.")
         ) from error
 
 
-def run_stage(network: Network, batches: Batches, monitor: Monitor, stage: Stage) -> None:
+def _fit(trainer: Trainer, batches: Batches, checkpoint: Path | None, resuming: bool) -> None:
+    trainer.fit(batches.network, batches, ckpt_path=checkpoint if resuming else None, weights_only=True)
+
+
+def _fit_as_helper(batches: Batches, max_epochs: int, checkpoint: Path | None, resuming: bool) -> None:
+    with _quiet_lightning():
+        _fit(
+            _trainer(batches.network, max_epochs, [_Keeper(None, checkpoint)]), batches, checkpoint, resuming
+        )
+
+
+def run_stage(batches: Batches, monitor: Monitor, stage: Stage) -> None:
     """Train, or pick up where the stage's files left off. The network ends with its averaged weights."""
     finished = stage.folder and stage.folder / f"{stage.name}.pt"
     checkpoint = stage.folder and stage.folder / f"{stage.name}.ckpt"
@@ -119,14 +140,15 @@ def run_stage(network: Network, batches: Batches, monitor: Monitor, stage: Stage
         monitor.load_state_dict(torch.load(finished, map_location="cpu", weights_only=True))
     else:
         keeper = _Keeper(stage, checkpoint)
-        resume_from = checkpoint if checkpoint and checkpoint.exists() else None
+        resuming = bool(checkpoint and checkpoint.exists())
         with _quiet_lightning(), keeper.deferring_ctrl_c():
-            trainer = _trainer(network, stage, [monitor, keeper])
-            trainer.fit(network, batches, ckpt_path=resume_from, weights_only=True)
+            trainer = _trainer(batches.network, stage.max_epochs, [monitor, keeper])
+            team.share(partial(_fit_as_helper, batches, stage.max_epochs, checkpoint, resuming))
+            _fit(trainer, batches, checkpoint, resuming)
             if finished:
                 with replacing(finished) as temporary:
                     torch.save(monitor.state_dict(), temporary)
         if keeper.interrupted:
             raise KeyboardInterrupt
-    network.load_state_dict(monitor.averaged.state_dict())
+    batches.network.load_state_dict(monitor.averaged.state_dict())
     stage.report(1.0)

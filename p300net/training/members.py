@@ -110,7 +110,6 @@ def fit_network(
             monitor = Monitor(network, fold.train, fold.held_out)
             batches = Batches(network, epochs, np.zeros_like(target), None, seed + 1)
             run_stage(
-                network,
                 batches,
                 monitor,
                 Stage(f"{label}-reconstruction", length, folder, lambda done: report(first * done)),
@@ -121,7 +120,6 @@ def fit_network(
         monitor = Monitor(network, fold.train, fold.held_out)
         batches = Batches(network, *fold.balanced, epochs[~target], seed)
         run_stage(
-            network,
             batches,
             monitor,
             Stage(label, max_epochs, folder, lambda done: report(first + (1 - first) * done)),

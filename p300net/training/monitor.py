@@ -19,10 +19,8 @@ _BATCH = 512
 
 
 @torch.no_grad()
-def predict(module: nn.Module, epochs: Floats, device: torch.device | str = "cpu") -> Floats:
-    return (
-        torch.cat([module(batch.to(device)) for batch in torch.as_tensor(epochs).split(_BATCH)]).cpu().numpy()
-    )
+def predict(module: nn.Module, epochs: Floats | Tensor) -> Floats:
+    return torch.cat([module(batch) for batch in torch.as_tensor(epochs).split(_BATCH)]).cpu().numpy()
 
 
 def best_epoch(aucs: list[float], earliest: int) -> int:
@@ -41,12 +39,18 @@ class Monitor(Callback):
         self.averaged = copy.deepcopy(network).eval()
         self.curve: list[dict[str, float]] = []
         self.held_out_scores: list[Tensor] = []
-        self._sets = {}
+        self._sets: dict[str, tuple[Tensor, Bools]] = {}
         if held_out is not None:
             rows = np.random.default_rng(0).permutation(len(train[1]))[:_BATCH]
-            self._sets = {"train": (train[0][rows], train[1][rows]), "held_out": held_out}
+            self._sets = {
+                "train": (torch.as_tensor(train[0][rows]), train[1][rows]),
+                "held_out": (torch.as_tensor(held_out[0]), held_out[1]),
+            }
 
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        self._sets = {
+            side: (epochs.to(pl_module.device), target) for side, (epochs, target) in self._sets.items()
+        }
         self._average, self._current = (
             [tensor for tensor in module.state_dict().values() if tensor.is_floating_point()]
             for module in (self.averaged.to(pl_module.device), pl_module)
@@ -58,7 +62,7 @@ class Monitor(Callback):
 
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
         settings = self.averaged.settings
-        if not all(tensor.isfinite().all() for tensor in self._average):
+        if not torch.cat([tensor.flatten() for tensor in self._average]).isfinite().all():
             raise InputError("Training diverged. Lower training.learning_rate or training.weight_decay.")
         if not self._sets:
             return
@@ -73,9 +77,9 @@ class Monitor(Callback):
     def _measure(self, side: str) -> dict[str, float]:
         network, (epochs, target) = self.averaged, self._sets[side]
         if isinstance(network, Autoencoder) and network.reconstructing:
-            sample = torch.as_tensor(epochs[:_BATCH], device=network.device)
+            sample = epochs[:_BATCH]
             return {"loss": float(nn.functional.mse_loss(network.reconstruct(sample), sample))}
-        logits = predict(network, epochs, network.device)
+        logits = predict(network, epochs)
         margins = [margin for margin in (logits[target], -logits[~target]) if len(margin)]
         figures = {
             "loss": float(np.mean([np.logaddexp(0, -margin).mean() for margin in margins])),

@@ -15,11 +15,9 @@ from p300net.config import NETWORKS, Config
 from p300net.decoding.calibration import calibrate, fit_discount, fit_votes
 from p300net.decoding.metadata import ModelInfo
 from p300net.models.graph import DetectorGraph
-from p300net.preprocessing.channel_choice import working_channels
-from p300net.preprocessing.epochs import epoch_times
 from p300net.recording import Floats, Recording
 from p300net.training.checkpoint import Checkpoint
-from p300net.training.examples import Examples, Fold, make_folds
+from p300net.training.examples import Fold, make_folds, prepare
 from p300net.training.members import Fit, ScaledFold, fit_network, fit_without_network
 from p300net.training.monitor import best_epoch
 from p300net.training.transfer import fine_tuning_config, fine_tuning_examples
@@ -33,11 +31,6 @@ class Trained:
     checkpoint: Checkpoint
     #: A row for each member, fold, stage and training epoch.
     curves: list[dict[str, str | float]]
-
-
-def prepare(recordings: Sequence[Recording], config: Config) -> Examples:
-    channels = working_channels(recordings, config.channels)
-    return Examples.gather(recordings, channels, config.filter, epoch_times(config.epoch, recordings))
 
 
 def fit_detector(

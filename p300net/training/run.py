@@ -13,6 +13,7 @@ from p300net.recording import Recording
 from p300net.training.checkpoint import CHECKPOINT_FILE, Checkpoint
 from p300net.training.curves import CURVES_PICTURE, CURVES_TABLE, save_curves
 from p300net.training.export import export
+from p300net.training.helpers import leading
 from p300net.training.pipeline import Progress, fit_detector
 
 CONFIG_FILE = "config.yaml"
@@ -29,19 +30,21 @@ def train(
     init: Checkpoint | None = None,
     resume: bool = False,
     overwrite: bool = False,
+    devices: int = 1,
     progress: Progress = lambda _: None,
 ) -> ModelInfo:
     """Train into `folder`. Results are made aside and moved in last, so a failure costs no earlier run."""
     was_there = folder.exists()
-    work = _claim(folder, _identity(recordings, config, init), resume, overwrite)
-    try:
-        trained = fit_detector(
-            recordings, config, work, lambda done: progress((1 - _EXPORT_SHARE) * done), init
-        )
-    except InputError:
-        if not resume:
-            shutil.rmtree(work if was_there else folder)
-        raise
+    with leading(devices):
+        work = _claim(folder, _identity(recordings, config, init), resume, overwrite)
+        try:
+            trained = fit_detector(
+                recordings, config, work, lambda done: progress((1 - _EXPORT_SHARE) * done), init
+            )
+        except InputError:
+            if not resume:
+                shutil.rmtree(work if was_there else folder)
+            raise
     (work / CONFIG_FILE).write_text(config.to_yaml(), encoding="utf-8")
     if trained.curves:
         save_curves(trained.curves, work)

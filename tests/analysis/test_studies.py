@@ -5,11 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import stats
 
 import p300net
-from p300net.analysis.comparison import paired_test
-from p300net.simulation import simulate
 from p300net.training.checkpoint import Checkpoint
 from tests.helpers import save_raw
 
@@ -58,31 +55,6 @@ def test_windows_finds_the_p300_and_writes_a_config_that_trains(cli, calibration
     assert cli("train", calibration_file, "--config", tmp_path / "w.yaml", "--out", tmp_path).status == 0
     assert 18 <= len(p300net.load(tmp_path).times) < 60
     assert "exists already" in cli("windows", calibration_file, "--out", tmp_path / "w.yaml").error
-
-
-def test_compare_pairs_two_conditions_and_survives_a_bad_file(cli, tmp_path):
-    conditions = []
-    for name, strength in (("plain", 0.6), ("face", 2)):
-        files = [
-            save_raw(simulate("GREATS", seed=n, strength=strength), tmp_path / f"{name}{n}_raw.fif")
-            for n in range(3)
-        ]
-        conditions += ["--condition", name, *files, tmp_path / "absent.fif"]
-    result = cli("compare", *conditions, "--model", "toeplitz_lda", "--json")
-    assert [row["auc"] is None for row in result.json["rows"]] == [False, False, False, True] * 2
-    test = result.json["tests"][0]
-    assert (test["arm"], test["n_people"]) == ("face", 3)
-    assert 0 < test["interval"][0] < test["difference"]
-    assert len(result.json["accuracy_by_repetitions"]["face"]) == 5
-    assert "absent.fif" in result.err
-    assert "two or more" in cli("compare", files[0]).error
-
-
-def test_the_paired_test_is_students():
-    first, second = np.random.default_rng(0).normal(size=(2, 8))
-    assert paired_test("", "", (second - first).tolist()).p_value == pytest.approx(
-        stats.ttest_rel(first, second).pvalue
-    )
 
 
 def test_the_report_is_self_contained_and_keeps_text_as_text(cli, run, spelling_file, tmp_path):

@@ -10,9 +10,9 @@ from p300net.errors import InputError
 from p300net.io.dataset import pick_trials
 from p300net.simulation import simulate
 from p300net.training import members
-from p300net.training.examples import make_folds
+from p300net.training.examples import make_folds, prepare
 from p300net.training.members import ScaledFold
-from p300net.training.pipeline import fit_detector, prepare
+from p300net.training.pipeline import fit_detector
 from tests.helpers import quick_config
 
 

@@ -1,0 +1,127 @@
+"""The detector as a scikit-learn classifier of epochs."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import expit
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from p300net.config import load_config
+from p300net.errors import InputError
+from p300net.preprocessing.epochs import extract_epochs, usable
+from p300net.recording import Flashes, Floats, Recording
+from p300net.training.monitor import predict
+from p300net.training.pipeline import fit_detector
+
+
+class P300Classifier(ClassifierMixin, BaseEstimator):
+    """Any p300net model, for `cross_val_score`, pipelines and MOABB.
+
+    `X` is MNE Epochs, or an array (epochs, channels, times) in any unit. It must be band-passed already,
+    and in the order of recording. `y` has two classes, of which the rarer is taken to be the targets.
+
+    Parameters
+    ----------
+    model : a model's name; by default the config's, which by default is the ensemble.
+    config : a shipped config's name, or a YAML file.
+    sfreq : an array's rate in Hz. Without it, the array is taken to span the config's epoch, 0 to 0.8 s.
+    tmin : the time of an array's first sample in seconds after the flash, if `sfreq` is given.
+    settings : overrides of the config, such as `{"training": {"max_epochs": 20}}`.
+    random_state : the seed; by default the config's.
+
+    Attributes
+    ----------
+    classes_ : the two classes, sorted. Scores are for the second.
+    validation_auc_ : the AUC on the parts of `X` that `fit` held out.
+    """
+
+    def __init__(
+        self,
+        model: str | None = None,
+        *,
+        config: str | Path | None = None,
+        sfreq: float | None = None,
+        tmin: float = 0.0,
+        settings: Mapping[str, Any] | None = None,
+        random_state: int | None = None,
+    ) -> None:
+        self.model, self.config, self.sfreq, self.tmin = model, config, sfreq, tmin
+        self.settings, self.random_state = settings, random_state
+
+    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
+        """Early stopping and calibration hold out whole `groups` (trials or runs), or else stretches of time."""
+        given = {"model": self.model, "seed": self.random_state}
+        overrides = {
+            **(self.settings or {}),
+            **{key: value for key, value in given.items() if value is not None},
+        }
+        self._config = load_config(self.config, **overrides)
+        for name, values in (("y", y), ("groups", y if groups is None else groups)):
+            if np.shape(values) != (len(X),):
+                raise InputError(
+                    f"{name} needs a value for each of {len(X)} epochs, but has shape {np.shape(values)}."
+                )
+        classes, indices, counts = np.unique(y, return_inverse=True, return_counts=True)
+        if len(classes) != 2:
+            raise InputError(f"y must have two classes, targets and non-targets, but has {len(classes)}.")
+        rarer = int(counts[1] <= counts[0])
+        recording = self._recording(X, groups, indices == rarer)
+        self._fitted = fit_detector([recording], self._config).checkpoint
+        self._shape, self._sign = recording.signal.shape[1:], 2 * rarer - 1
+        self._log_prior_odds = float(np.log(counts[1] / counts[0]))
+        self.classes_, self.validation_auc_ = classes, self._fitted.info.validation.auc
+        return self
+
+    def decision_function(self, X: Any) -> Floats:
+        """The log odds of the second class. An epoch that is flat or NaN gets the prior odds, with a warning."""
+        check_is_fitted(self)
+        recording, info = self._recording(X), self._fitted.info
+        if isinstance(X, np.ndarray) and recording.signal.shape[1:] != self._shape:
+            raise InputError(
+                f"The model was fitted on (channels, times) {self._shape}, but X has {recording.signal.shape[1:]}."
+            )
+        epochs = extract_epochs(recording, info.channels, info.filter, np.array(info.times))
+        llr, sound = np.zeros(len(epochs)), usable(epochs)
+        llr[sound] = predict(self._fitted.graph, epochs[sound])
+        return self._sign * llr + self._log_prior_odds
+
+    def predict_proba(self, X: Any) -> Floats:
+        return expit(np.outer(self.decision_function(X), [-1, 1]))
+
+    def predict(self, X: Any) -> np.ndarray:
+        is_second = self.decision_function(X) > 0
+        return self.classes_[is_second.astype(int)]
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
+        tags.input_tags.allow_nan, tags.classifier_tags.multi_class = True, False
+        return tags
+
+    def _recording(self, X: Any, groups: Any = None, target: Any = None) -> Recording:
+        if isinstance(X, list) and X and hasattr(X[0], "get_data"):  # scikit-learn splits Epochs into a list.
+            signal, X = np.concatenate([epoch.get_data("eeg") for epoch in X]), X[0]
+        else:
+            signal = X.get_data("eeg") if hasattr(X, "get_data") else np.asarray(X)
+        if signal.ndim != 3 or signal.shape[2] < 2 or not len(signal):
+            raise InputError(f"X must be (epochs, channels, times), but has shape {signal.shape}.")
+        count, n_channels, n_times = signal.shape
+        if hasattr(X, "get_data"):
+            kinds = zip(X.ch_names, X.get_channel_types(), strict=True)
+            channels = tuple(name for name, kind in kinds if kind == "eeg" and name not in X.info["bads"])
+            rate, start = X.info["sfreq"], X.tmin
+        else:
+            channels, span = tuple(f"ch{number + 1}" for number in range(n_channels)), self._config.epoch
+            rate, start = (
+                (self.sfreq, self.tmin) if self.sfreq else (n_times / (span.stop - span.start), span.start)
+            )
+        flashes = Flashes.build(
+            np.full(count, np.nan), trial=np.ones(count) if groups is None else groups, target=target
+        )
+        return Recording(
+            "X", signal.astype(np.float32), rate, channels, flashes, start + np.arange(n_times) / rate
+        )

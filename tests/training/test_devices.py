@@ -1,0 +1,84 @@
+"""The GPU path, as far as a CPU can show it, and the test that needs a real one."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+import torch
+from torch.overrides import TorchFunctionMode
+
+from p300net.decoding.detector import Detector
+from p300net.metrics import roc_auc
+from p300net.training import fitting
+from p300net.training.checkpoint import Checkpoint
+from p300net.training.export import to_onnx
+from p300net.training.monitor import predict
+from p300net.training.pipeline import fit_detector
+from tests.helpers import quick_config
+
+
+class Reads(TorchFunctionMode):
+    """Counts the calls that would make the host wait for a GPU, or copy to one."""
+
+    NAMES = ("item", "tolist", "numpy", "cpu", "__bool__", "__float__", "__int__", "as_tensor", "tensor")
+
+    def __init__(self):
+        super().__init__()
+        self.calls = Counter()
+
+    def __torch_function__(self, func, types, args=(), kwargs=None):
+        self.calls[func.__name__] += func.__name__ in self.NAMES
+        return func(*args, **(kwargs or {}))
+
+
+def test_no_step_reads_from_the_device_or_copies_to_it(calibration):
+    def count(batches):
+        lengths = {"min_batches": batches, "max_batches": batches, "min_epochs": 2, "max_epochs": 2}
+        with Reads() as reads:
+            fit_detector([calibration], quick_config(model="cnn1d", training=lengths))
+        return +reads.calls
+
+    few = count(2)
+    assert few["numpy"]
+    assert count(5) == few
+
+
+def test_a_checkpoint_of_cuda_tensors_loads_and_exports_without_a_gpu(
+    run, spelling, detector, tmp_path, monkeypatch
+):
+    checkpoint = Checkpoint.load(run)
+    with monkeypatch.context() as patch:
+        patch.setattr(torch.serialization, "location_tag", lambda _: "cuda:0")
+        checkpoint.save(tmp_path / "checkpoint.ckpt")
+    assert b"cuda:0" in (tmp_path / "checkpoint.ckpt").read_bytes()
+    epochs = detector.epochs(spelling)
+    exported = Detector(to_onnx(Checkpoint.load(tmp_path)), "exported")
+    np.testing.assert_allclose(exported.score(epochs), detector.score(epochs), atol=1e-4)
+
+
+@pytest.mark.skipif(not torch.cuda.is_available(), reason="there is no CUDA GPU")
+@pytest.mark.filterwarnings("ignore:Synchronization debug mode")
+@pytest.mark.parametrize("precision", ["32-true", "16-mixed"])
+def test_training_on_a_gpu(calibration, spelling, tmp_path, monkeypatch, precision):
+    devices = set()
+
+    def before(self, trainer, module, batch, index):
+        devices.update(tensor.device.type for tensor in batch)
+        torch.cuda.set_sync_debug_mode("error" if trainer.global_step else "default")
+
+    monkeypatch.setattr(fitting._Keeper, "on_train_batch_start", before)
+    monkeypatch.setattr(
+        fitting._Keeper, "on_train_batch_end", lambda *_: torch.cuda.set_sync_debug_mode("default")
+    )
+    config = quick_config(training={"accelerator": "auto", "precision": precision})
+    try:
+        trained = fit_detector([calibration], config)
+    finally:
+        torch.cuda.set_sync_debug_mode("default")
+    trained.checkpoint.save(tmp_path / "checkpoint.ckpt")
+    checkpoint = Checkpoint.load(tmp_path)
+    detector = Detector(to_onnx(checkpoint), "gpu")
+    epochs = detector.epochs(spelling)
+    assert devices == {"cuda"}
+    assert roc_auc(spelling.flashes.target == 1, detector.score(epochs)) > 0.9
+    np.testing.assert_allclose(detector.score(epochs), predict(checkpoint.graph, epochs), atol=1e-4)
