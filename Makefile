@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install-check
+.PHONY: demo test lint install-check peers
 
 demo: .venv/installed
 	$(BIN)/p300net demo
@@ -16,6 +16,15 @@ lint: .venv/installed
 
 install-check: .venv/installed
 	bash .ci/install-check
+
+peers: .venv-peers/installed
+	.venv-peers/bin/python -m benchmarks.peers
+
+.venv-peers/installed: pyproject.toml constraints.txt benchmarks/peers/requirements.txt benchmarks/peers/no-deps.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet -c constraints.txt -e . -r benchmarks/peers/requirements.txt
+	.venv-peers/bin/python -m pip install --quiet --no-deps -r benchmarks/peers/no-deps.txt
+	touch $@
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -1,6 +1,5 @@
 """Time and peak memory of reading and cutting a simulated file of Competition III's size, and multiples."""
 
-import re
 import time
 from multiprocessing import get_context
 from pathlib import Path
@@ -9,7 +8,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from scipy.io import savemat
 
-from benchmarks.common import print_table
+from benchmarks.common import peak_bytes, print_table
 from p300net.analysis.summary import summarise
 from p300net.config import load_config
 from p300net.io.dataset import read
@@ -43,11 +42,6 @@ def work(path: Path) -> None:
     config, recording = load_config(), read(path)
     summarise([recording])
     extract_epochs(recording, recording.channels, config.filter, epoch_times(config.epoch, []))
-
-
-def peak_bytes() -> int:
-    """The process's largest resident size so far. Linux only."""
-    return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
 
 
 def measure(path: Path, small: Path) -> tuple[float, int]:

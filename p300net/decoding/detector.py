@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -60,12 +61,16 @@ class Detector:
 
     def score(self, epochs: Floats) -> Floats:
         """A score for each of the filtered (epochs, channels, times); NaN where the epoch is NaN."""
+        if len(epochs) == 1 and not math.isnan(epochs[0, 0, 0]):  # The live case, spared the bookkeeping.
+            return self._run(epochs).astype(np.float64)
         scores = np.empty(len(epochs))
         for start in range(0, len(epochs), _BATCH):
-            batch = np.ascontiguousarray(epochs[start : start + _BATCH], dtype=np.float32)
-            scores[start : start + _BATCH] = self._session.run(["llr"], {"epochs": batch})[0]
+            scores[start : start + _BATCH] = self._run(epochs[start : start + _BATCH])
         scores[~usable(epochs)] = np.nan
         return scores
+
+    def _run(self, epochs: Floats) -> Floats:
+        return self._session.run(["llr"], {"epochs": np.ascontiguousarray(epochs, dtype=np.float32)})[0]
 
     def epochs(self, recording: Recording) -> Floats:
         """A recording's epochs, filtered and cut as this model needs them."""

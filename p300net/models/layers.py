@@ -20,14 +20,23 @@ class SpatialFilter(nn.Conv1d):
 
 
 class SpanningConv2d(nn.Conv2d):
-    """Kernels as tall as their input. They can only slide along time, so this runs as a 1-D convolution."""
+    """Kernels as tall as their input. They can only slide along time, so they train as a 1-D convolution."""
 
     def __init__(self, depth: int, n_filters: int, height: int, kernel: int) -> None:
-        super().__init__(depth, n_filters, (height, kernel), bias=False)
+        super().__init__(depth, n_filters, (height, kernel), padding=(0, kernel // 2), bias=False)
 
     def forward(self, images: Tensor) -> Tensor:
+        if not self.training:  # The gain is in the gradients, and export can fold batch norm into this one.
+            return super().forward(images)
         flat, kernels = images.flatten(1, 2), self.weight.flatten(1, 2)
         return nn.functional.conv1d(flat, kernels, padding=self.kernel_size[1] // 2).unsqueeze(2)
+
+
+class Unsqueeze(nn.Module):
+    """Adds a depth of one. `nn.Unflatten` would put shape arithmetic into the ONNX graph."""
+
+    def forward(self, features: Tensor) -> Tensor:
+        return features.unsqueeze(1)
 
 
 class _MatrixPool(nn.Module):

@@ -6,7 +6,7 @@ from torch import Tensor, nn
 
 from p300net.config import Config, NetworkConfig, TrainingConfig
 from p300net.models.base import Batch, Network
-from p300net.models.layers import SpanningConv2d, SpatialFilter, pooled
+from p300net.models.layers import SpanningConv2d, SpatialFilter, Unsqueeze, pooled
 
 
 class CNN1D(Network):
@@ -20,7 +20,7 @@ class CNN1D(Network):
             depth, length = config.spatial, self.n_times
         else:
             depth, length = 1, self.n_chans * self.n_times
-            layers = [nn.Flatten(), nn.Unflatten(1, (depth, length))]
+            layers = [nn.Flatten(), Unsqueeze()]
         for pool in config.pools:
             length += 1 - config.kernel % 2  # An even kernel, padded on both sides, adds a time point.
             pool = min(pool, length)
@@ -43,7 +43,7 @@ class CNN2D(Network):
         if config.spatial:
             layers.append(SpatialFilter(self.n_chans, config.spatial))
         depth, height, length = 1, config.spatial or self.n_chans, self.n_times
-        layers.append(nn.Unflatten(1, (1, height)))
+        layers.append(Unsqueeze())
         for pool in config.pools:
             convolution: nn.Module
             if span := config.kernel_channels:

@@ -11,7 +11,7 @@ from p300net.training import team
 
 
 class Batches:
-    """One training epoch of shuffled batches each time it is iterated.
+    """The shuffled batches of each training epoch.
 
     The classes get equal weight in the loss. Each example has one of the `background` epochs added to it,
     with a random sign: the same response under other real EEG. Every training epoch is seeded by its
@@ -35,16 +35,18 @@ class Batches:
     def __len__(self) -> int:
         return self._length
 
-    def __iter__(self) -> Iterator[Batch]:
+    def epoch(self, number: int) -> Iterator[Batch]:
         device, rank, n_ranks = self.network.device, team.rank(), team.size()
         epochs, labels, weights = self._tensors = [tensor.to(device) for tensor in self._tensors]
-        seeds = np.random.SeedSequence([self._seed, self.network.current_epoch]).generate_state(n_ranks)
-        torch.manual_seed(int(seeds[0]))
+        seeds = np.random.SeedSequence([self._seed, number]).generate_state(n_ranks)
+        # torch.manual_seed also queues a call, with a stack trace, for each kind of device that is not in use.
+        reseed = torch.default_generator.manual_seed if device.type == "cpu" else torch.manual_seed
+        reseed(int(seeds[0]))
         total = n_ranks * self._length * self._size
         shuffles = [torch.randperm(len(epochs), device=device) for _ in range(-(-total // len(epochs)))]
         order = torch.cat(shuffles)[:total].view(self._length, n_ranks, self._size)[:, rank]
         if rank:  # The shuffle is common to all ranks, but their noise and dropout are not.
-            torch.manual_seed(int(seeds[rank]))
+            reseed(int(seeds[rank]))
         batches = zip(order, labels[order], weights[order], strict=True)
         if self._background is None:
             yield from ((epochs.index_select(0, rows), label, weight) for rows, label, weight in batches)

@@ -1,17 +1,21 @@
 """Exporting a checkpoint to ONNX."""
 
+import io
 import logging
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import onnx
 import torch
 
 from p300net.config import Config
 from p300net.decoding.detector import MODEL_FILE, Detector
 from p300net.decoding.metadata import METADATA_KEY
 from p300net.files import replacing
+from p300net.models.graph import DetectorGraph
 from p300net.recording import Recording
 from p300net.training.checkpoint import Checkpoint
 from p300net.training.monitor import predict
@@ -21,28 +25,39 @@ TOLERANCE = 1e-4
 #: Beyond this, float32 itself rounds by more than the tolerance, which therefore grows in proportion.
 _LARGE_SCORE = 50
 _CHECK_BATCHES = (1, 1000)
+_NAMES: dict[str, Any] = {"input_names": ["epochs"], "output_names": ["llr"]}
 
 
-def to_onnx(checkpoint: Checkpoint) -> bytes:
-    """The self-contained model file, checked against torch."""
-    graph, info = checkpoint.graph, checkpoint.info
+def _traced(graph: DetectorGraph, example: torch.Tensor) -> onnx.ModelProto:
+    file, axes = io.BytesIO(), {"epochs": {0: "batch"}, "llr": {0: "batch"}}
+    torch.onnx.export(graph, (example,), file, dynamo=False, dynamic_axes=axes, **_NAMES)  # type: ignore[arg-type]
+    return onnx.load_from_string(file.getvalue())
+
+
+def _compiled(graph: DetectorGraph, example: torch.Tensor) -> onnx.ModelProto:
     logging.getLogger("torch.onnx").setLevel(logging.ERROR)  # It lists the torchvision operators it lacks.
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        program = torch.onnx.export(
-            graph,
-            (torch.as_tensor(info.probe(2)),),
-            input_names=["epochs"],
-            output_names=["llr"],
-            dynamic_shapes=({0: torch.export.Dim("batch")},),
-            external_data=False,
-            verbose=False,
-        )
+    shapes = ({0: torch.export.Dim("batch")},)
+    program = torch.onnx.export(
+        graph, (example,), dynamic_shapes=shapes, external_data=False, verbose=False, **_NAMES
+    )
     assert program is not None
     model = program.model_proto
     # The exporter notes source paths on every node, which a file that is passed around should not hold.
     for part in (model.graph, *model.graph.node, *model.graph.value_info):
         del part.metadata_props[:]
+    return model
+
+
+def to_onnx(checkpoint: Checkpoint) -> bytes:
+    """The self-contained model file, checked against torch."""
+    graph, info = checkpoint.graph, checkpoint.info
+    example = torch.as_tensor(info.probe(2))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            model = _traced(graph, example)
+        except Exception:  # Tracing is some fifty times faster, but torch has deprecated it and may drop it.
+            model = _compiled(graph, example)
     info = info.model_copy(update={"probe_scores": predict(graph, info.probe(8)).tolist()})
     model.metadata_props.add(key=METADATA_KEY, value=info.model_dump_json())
     data = model.SerializeToString()

@@ -21,6 +21,7 @@ from p300net.models.base import Network
 from p300net.training import team
 from p300net.training.batches import Batches
 from p300net.training.monitor import Monitor
+from p300net.training.stepping import WholeEpochs
 
 _SAVE_EVERY_SECONDS = 30
 
@@ -121,15 +122,10 @@ def _trainer(network: Network, max_epochs: int, callbacks: list[Callback]) -> Tr
         ) from error
 
 
-def _fit(trainer: Trainer, batches: Batches, checkpoint: Path | None, resuming: bool) -> None:
-    trainer.fit(batches.network, batches, ckpt_path=checkpoint if resuming else None, weights_only=True)
-
-
-def _fit_as_helper(batches: Batches, max_epochs: int, checkpoint: Path | None, resuming: bool) -> None:
+def _fit_as_helper(batches: Batches, max_epochs: int, checkpoint: Path | None, start: Path | None) -> None:
     with _quiet_lightning():
-        _fit(
-            _trainer(batches.network, max_epochs, [_Keeper(None, checkpoint)]), batches, checkpoint, resuming
-        )
+        trainer = _trainer(batches.network, max_epochs, [_Keeper(None, checkpoint)])
+        trainer.fit(WholeEpochs(batches), ckpt_path=start, weights_only=True)
 
 
 def run_stage(batches: Batches, monitor: Monitor, stage: Stage) -> None:
@@ -140,11 +136,11 @@ def run_stage(batches: Batches, monitor: Monitor, stage: Stage) -> None:
         monitor.load_state_dict(torch.load(finished, map_location="cpu", weights_only=True))
     else:
         keeper = _Keeper(stage, checkpoint)
-        resuming = bool(checkpoint and checkpoint.exists())
+        start = checkpoint if checkpoint and checkpoint.exists() else None
         with _quiet_lightning(), keeper.deferring_ctrl_c():
             trainer = _trainer(batches.network, stage.max_epochs, [monitor, keeper])
-            team.share(partial(_fit_as_helper, batches, stage.max_epochs, checkpoint, resuming))
-            _fit(trainer, batches, checkpoint, resuming)
+            team.share(partial(_fit_as_helper, batches, stage.max_epochs, checkpoint, start))
+            trainer.fit(WholeEpochs(batches, monitor.after_step), ckpt_path=start, weights_only=True)
             if finished:
                 with replacing(finished) as temporary:
                     torch.save(monitor.state_dict(), temporary)

@@ -115,7 +115,7 @@ def fit_network(
                 Stage(f"{label}-reconstruction", length, folder, lambda done: report(first * done)),
             )
             curves["reconstruction"] = monitor.curve
-            network.trainer = None
+            network.trainer = None  # Lightning gave it one, which cannot be copied.
             network.enter_stage(reconstructing=False)
         monitor = Monitor(network, fold.train, fold.held_out)
         batches = Batches(network, *fold.balanced, epochs[~target], seed)

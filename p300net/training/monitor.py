@@ -56,8 +56,8 @@ class Monitor(Callback):
             for module in (self.averaged.to(pl_module.device), pl_module)
         )
 
-    def on_train_batch_end(self, trainer: Trainer, *_: Any, **__: Any) -> None:
-        share = max(1 - self.averaged.settings.averaging, 1 / max(1, trainer.global_step))
+    def after_step(self, n_steps: int) -> None:
+        share = max(1 - self.averaged.settings.averaging, 1 / n_steps)
         torch._foreach_lerp_(self._average, self._current, share)
 
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:

@@ -11,7 +11,7 @@ import torch
 from p300net.errors import InputError
 from p300net.models.networks import build_network
 from p300net.simulation import simulate
-from p300net.training import fitting, team
+from p300net.training import fitting, members, team
 from p300net.training.batches import Batches
 from p300net.training.helpers import leading
 from p300net.training.pipeline import fit_detector
@@ -25,6 +25,13 @@ def helper():
     return process
 
 
+class SpoiltOnTheHelper(Batches):
+    """The leader's weights can become NaN only by way of the helper's gradients."""
+
+    def epoch(self, number):
+        return ((epochs * (np.nan if team.rank() else 1), *rest) for epochs, *rest in super().epoch(number))
+
+
 def test_ranks_get_different_examples_of_one_shuffle(monkeypatch):
     config = quick_config(training={"batch_size": 4})
     epochs, seen = np.arange(24, dtype=np.float32).reshape(-1, 1, 1), []
@@ -32,7 +39,7 @@ def test_ranks_get_different_examples_of_one_shuffle(monkeypatch):
     for rank in (0, 1):
         monkeypatch.setattr(team, "rank", partial(int, rank))
         batches = Batches(build_network("cnn1d", 1, 2, config), epochs, np.arange(24) % 2 == 0, None, 0)
-        seen += [batch.flatten() for batch, _, _ in batches]
+        seen += [batch.flatten() for batch, _, _ in batches.epoch(0)]
     assert sorted(torch.cat(seen).tolist()) == list(range(24))
 
 
@@ -52,9 +59,12 @@ def test_pre_training_survives_a_killed_helper_and_ends_as_an_unbroken_run(tmp_p
         fit_detector(pool, config, tmp_path, kill)
     assert not list(tmp_path.glob("*-all-reconstruction.pt"))
 
-    with leading(2):
+    with pytest.raises(InputError, match="diverged"), leading(2):
         resumed, unbroken = fit_detector(pool, config, tmp_path), fit_detector(pool, config)
         survivor = helper()
+        with monkeypatch.context() as patch:
+            patch.setattr(members, "Batches", SpoiltOnTheHelper)
+            fit_detector(pool, config)
     assert not survivor.is_running()
     first, second, alone = (
         t.checkpoint.graph.state_dict() for t in (resumed, unbroken, fit_detector(pool, config))

@@ -9,7 +9,7 @@ from torch.overrides import TorchFunctionMode
 
 from p300net.decoding.detector import Detector
 from p300net.metrics import roc_auc
-from p300net.training import fitting
+from p300net.training.batches import Batches
 from p300net.training.checkpoint import Checkpoint
 from p300net.training.export import to_onnx
 from p300net.training.monitor import predict
@@ -62,14 +62,17 @@ def test_a_checkpoint_of_cuda_tensors_loads_and_exports_without_a_gpu(
 def test_training_on_a_gpu(calibration, spelling, tmp_path, monkeypatch, precision):
     devices = set()
 
-    def before(self, trainer, module, batch, index):
-        devices.update(tensor.device.type for tensor in batch)
-        torch.cuda.set_sync_debug_mode("error" if trainer.global_step else "default")
+    epoch = Batches.epoch
 
-    monkeypatch.setattr(fitting._Keeper, "on_train_batch_start", before)
-    monkeypatch.setattr(
-        fitting._Keeper, "on_train_batch_end", lambda *_: torch.cuda.set_sync_debug_mode("default")
-    )
+    def watched(self, number):
+        """From its second batch to its end, an epoch may not wait for the GPU."""
+        for batch in epoch(self, number):
+            devices.update(tensor.device.type for tensor in batch)
+            yield batch
+            torch.cuda.set_sync_debug_mode("error")
+        torch.cuda.set_sync_debug_mode("default")
+
+    monkeypatch.setattr(Batches, "epoch", watched)
     config = quick_config(training={"accelerator": "auto", "precision": precision})
     try:
         trained = fit_detector([calibration], config)

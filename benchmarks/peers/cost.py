@@ -1,0 +1,39 @@
+"""Each contender's latency and peak memory, in a process of its own."""
+
+import time
+from contextlib import ExitStack
+from multiprocessing import get_context
+from typing import Any
+
+import numpy as np
+
+from benchmarks.cases import Case
+from benchmarks.common import peak_bytes
+from benchmarks.peers.contenders import CONTENDERS
+
+_ROUNDS, _CALLS = 30, 100
+_held: dict[str, Any] = {}
+
+
+def _train(name: str, case: Case) -> int:
+    fitted = CONTENDERS[name](case.train(), 0)
+    _held.update(score=fitted.score, epochs=fitted.epochs(case.test()[0])[:_CALLS, None])
+    return peak_bytes()
+
+
+def _time() -> list[float]:
+    score, seconds = _held["score"], []
+    for epoch in _held["epochs"]:
+        start = time.perf_counter()
+        score(epoch)
+        seconds.append(time.perf_counter() - start)
+    return seconds
+
+
+def measure(case: Case) -> tuple[dict[str, float], dict[str, int]]:
+    """Median seconds to score one epoch, and peak bytes. They take turns, so that all meet the same noise."""
+    with ExitStack() as stack:
+        pools = {name: stack.enter_context(get_context("spawn").Pool(1)) for name in CONTENDERS}
+        peaks = {name: pool.apply(_train, (name, case)) for name, pool in pools.items()}
+        rounds = [[pool.apply(_time) for pool in pools.values()] for _ in range(_ROUNDS)]
+    return dict(zip(pools, np.median(rounds, axis=(0, 2)).tolist(), strict=True)), peaks
