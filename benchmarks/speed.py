@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from joblib import Parallel, delayed
 
-from benchmarks.cases import REFERENCE, Case, people, pool
+from benchmarks.cases import Case, people, pool
 from benchmarks.common import print_table
 from p300net.config import load_config
 from p300net.decoding import DEFAULT_STOP
@@ -52,11 +52,6 @@ def spell(
         figures[f"{label}: stated probability"] = [s.probability for s in selections if s.key]
         figures[f"{label}: flashes per key"] = [s.flashes for s in selections]
     return figures | (typed if options.stop == DEFAULT_STOP else {})
-
-
-def reference(case: Case, seed: int) -> list[Figures]:
-    score = auc(train_detector(case.train(), load_config(seed=seed)), case)
-    return [{"eight reference cases: AUC": score, f"{case.name}: AUC": score}]
 
 
 def calibrated(case: Case, seed: int) -> list[Figures]:
@@ -110,7 +105,6 @@ def main() -> None:
     seeds = range(args.seeds)
     tasks = [delayed(pretrained)(seed) for seed in seeds]
     tasks += [delayed(calibrated)(case, seed) for seed in seeds for case in people()]
-    tasks += [delayed(reference)(case, seed) for seed in seeds for case in REFERENCE]
     report([figures for result in Parallel(args.jobs)(tasks) for figures in result])
 
 

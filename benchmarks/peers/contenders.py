@@ -1,6 +1,7 @@
 """p300net and its peers behind one interface. Each imports its own library only, so that memory is its own."""
 
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -71,7 +72,8 @@ def eegnet(epochs: Floats, target: Bools, rate: float, seed: int) -> Score:
 
     for part in ("", ".functional", ".transforms"):  # braindecode imports it for its other models.
         sys.modules.setdefault(f"torchaudio{part}", MagicMock())
-    from braindecode.models import EEGNet
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):
+        from braindecode.models import EEGNet
 
     torch.manual_seed(seed)
     network = EEGNet(
