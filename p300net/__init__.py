@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from p300net.api import choose_windows, decode, evaluate, load, read, simulate, split, train
 from p300net.errors import InputError, InputWarning
+from p300net.version import __version__
 
 if TYPE_CHECKING:
     from p300net.estimator import P300Classifier
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
 # ONNX Runtime reads this when it is first imported; nothing set later stops its telemetry.
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
-__version__ = "0.1.0"
 __all__ = [
     "InputError",
     "InputWarning",

@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from p300net import __version__
 from p300net.cli import (
     compare,
     convert,
@@ -24,6 +23,7 @@ from p300net.cli import (
 )
 from p300net.cli.output import note
 from p300net.errors import InputError, InputWarning
+from p300net.version import __version__
 
 _COMMANDS = (demo, inspect, train, export, decode, evaluate, replay, serve, report, windows, compare, convert)
 

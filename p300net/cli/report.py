@@ -20,8 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     if args.out.exists() and not args.overwrite:
         raise InputError(f"{args.out} exists already. Choose another --out, or pass --overwrite.")
-    from p300net.analysis.report import make_report
     from p300net.decoding.detector import MODEL_FILE, Detector
+    from p300net.figures.report import make_report
 
     model = Path(args.model)
     folder = model if model.is_dir() else model.parent if model.name == MODEL_FILE else None

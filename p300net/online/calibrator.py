@@ -10,7 +10,45 @@ from pathlib import Path
 from p300net.errors import InputError
 
 
-async def train_in_process(
+class Calibrator:
+    """Runs one training at a time. `changed` is called whenever its progress does."""
+
+    def __init__(self, arguments: Sequence[str], changed: Callable[[], None]) -> None:
+        self._arguments, self._changed = arguments, changed
+        self._task: asyncio.Task[None] | None = None
+        self.share: float | None = None  #: how much is done; None when idle
+
+    def start(
+        self, recording: Path, folder: Path, use: Callable[[Path], None], say: Callable[[str], None]
+    ) -> None:
+        """`use` gets the folder of the finished run, and `say` its warnings or why it failed."""
+        self.share, self._task = 0.0, asyncio.create_task(self._train(recording, folder, use, say))
+        self._task.add_done_callback(lambda _: self._progress(None))
+
+    async def _train(
+        self, recording: Path, folder: Path, use: Callable[[Path], None], say: Callable[[str], None]
+    ) -> None:
+        try:
+            warnings = await _train_in_process(recording, folder, self._arguments, self._progress)
+            use(folder)
+            say(" ".join(warnings))
+        except (InputError, OSError) as error:
+            say(str(error))
+
+    def _progress(self, share: float | None) -> None:
+        self.share = share
+        self._changed()
+
+    def cancel(self) -> None:
+        if self._task:
+            self._task.cancel()
+
+    async def wait(self) -> None:
+        if self._task:
+            await asyncio.wait([self._task])
+
+
+async def _train_in_process(
     recording: Path, folder: Path, arguments: Sequence[str], progress: Callable[[float], None]
 ) -> list[str]:
     """Run `p300net train`, and return its warnings. Cancelling this ends the process."""

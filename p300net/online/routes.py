@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 from aiohttp import web
 
-from p300net import __version__
 from p300net.decoding.detector import Detector
 from p300net.errors import InputError
 from p300net.online import protocol
 from p300net.online.access import Access
 from p300net.online.clients import Clients
 from p300net.online.session import Session
+from p300net.version import __version__
 
 _WEB = Path(__file__).parent / "web"
 #: Windows' registry can map these endings to types that browsers refuse.

@@ -3,7 +3,6 @@
 Everything here runs on the server's event loop. Clients only draw what they are told and report it.
 """
 
-import asyncio
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
@@ -20,7 +19,7 @@ from p300net.decoding.typist import SPEAK, Typist
 from p300net.errors import InputError, first_line
 from p300net.online import protocol
 from p300net.online.activity import Activity
-from p300net.online.calibrator import train_in_process
+from p300net.online.calibrator import Calibrator
 from p300net.online.engine import BUFFER_SECONDS, Event, Scored, Trial
 from p300net.online.latency import Latencies
 from p300net.online.lsl import now
@@ -57,7 +56,7 @@ class Session:
         self.mode: Mode | Literal["markers"] | None = None
         self.paused: str | None = None
         self.notice: str | None = None
-        self._folder, self._train_arguments, self._own_text = folder, train_arguments, own_text
+        self._folder, self._own_text = folder, own_text
         self._typist = Typist()
         self._script: Script | None = None
         self._decoder: Decoder | None = None
@@ -66,8 +65,7 @@ class Session:
         self._showing: Trial | None = None
         self._last_flash = -np.inf
         self._n_trials = self._n_activities = 0
-        self._training: asyncio.Task[None] | None = None
-        self._trained_share: float | None = None
+        self._calibrator = Calibrator(train_arguments, self.announce)
 
     # What clients are told
 
@@ -80,7 +78,7 @@ class Session:
         return {
             "mode": self.mode,
             "paused": self.paused and {"reason": self.paused, "message": PAUSES[self.paused]},
-            "training": self._trained_share,
+            "training": self._calibrator.share,
             "notice": self.notice,
             "text": "".join(script.selected) if script and self.mode == "copy" else self._typist.text,
             "shifted": self._typist.shifted,
@@ -161,9 +159,11 @@ class Session:
             self.check_signal()
 
     def stop(self, notice: str | None = None) -> None:
+        self._calibrator.cancel()
+        self._end_activity(notice)
+
+    def _end_activity(self, notice: str | None) -> None:
         activity, self._activity = self._activity, None
-        if self._training:
-            self._training.cancel()
         self.mode = self.paused = self._showing = self._script = self._decoder = None
         self.notice = notice
         self.announce()
@@ -171,13 +171,11 @@ class Session:
             activity.writer.close()
 
     async def close(self) -> None:
-        training = self._training
         self.stop()
-        if training:
-            await asyncio.wait([training])
+        await self._calibrator.wait()
 
     def _require_idle(self) -> None:
-        if self.mode or self._training:
+        if self.mode or self._calibrator.share is not None:
             raise InputError("The speller is busy. Stop what it is doing first.")
 
     # Trials
@@ -267,25 +265,12 @@ class Session:
         elif self.mode == "copy":
             self.stop(script.score(len(self.keyboard.keys)))
         else:
-            recording, self._trained_share = self._activity.writer.path, 0.0
-            self.stop()
-            self._training = asyncio.create_task(self._train(recording))
+            recording, folder = self._activity.writer.path, self._folder / f"{self._n_activities:02}-model"
+            self._calibrator.start(recording, folder, self.station.load_model, self._say)
+            self._end_activity(None)
 
-    async def _train(self, recording: Path) -> None:
-        def progress(share: float) -> None:
-            self._trained_share = share
-            self.announce()
-
-        folder = self._folder / f"{self._n_activities:02}-model"
-        try:
-            warnings = await train_in_process(recording, folder, self._train_arguments, progress)
-            self.station.load_model(folder)
-            self.notice = " ".join(warnings) or None
-        except (InputError, OSError) as error:
-            self.notice = str(error)
-        finally:
-            self._training = self._trained_share = None
-            self.announce()
+    def _say(self, notice: str) -> None:
+        self.notice = notice or None
 
     # The signal
 

@@ -9,12 +9,13 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from p300net import __version__, figures
+from p300net import figures
 from p300net.analysis.evaluation import evaluate
 from p300net.analysis.summary import summarise
 from p300net.decoding.decoder import DecodeOptions
 from p300net.decoding.detector import Detector
 from p300net.recording import Recording
+from p300net.version import __version__
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
