@@ -4,10 +4,12 @@ Both runners yield each task's index and result as it ends. The result is None f
 killing its worker.
 """
 
+import logging
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool
 from typing import TypeVar
+from uuid import uuid4
 
 from joblib import Parallel, delayed
 
@@ -55,6 +57,9 @@ def run_on_cluster(
             import distributed
     except ImportError as error:
         raise InputError('--dask needs Dask. In the p300net folder, run: pip install ".[dask]"') from error
+    logging.getLogger("distributed.client").setLevel(
+        logging.CRITICAL
+    )  # It prints tracebacks while it retries.
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
@@ -65,7 +70,7 @@ def run_on_cluster(
     with client:
         if not client.nthreads():
             warn(f"The Dask cluster at {address} has no workers yet. Waiting for them.")
-        futures = {client.submit(task, pure=False): index for index, task in enumerate(tasks)}
+        futures = {client.submit(task, key=f"p300net-{uuid4()}"): index for index, task in enumerate(tasks)}
         for future in distributed.as_completed(futures, loop=client.loop):
             try:
                 yield futures[future], future.result()
