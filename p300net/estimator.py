@@ -17,6 +17,9 @@ from p300net.recording import Flashes, Floats, Recording
 from p300net.training.monitor import predict
 from p300net.training.pipeline import fit_detector
 
+#: The signal, its channels, its rate and the time of its first sample.
+_Unpacked = tuple[Floats, tuple[str, ...], float, float]
+
 
 class P300Classifier(ClassifierMixin, BaseEstimator):
     """Any p300net model, for `cross_val_score`, pipelines and MOABB.
@@ -103,25 +106,30 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
         return tags
 
     def _recording(self, X: Any, groups: Any = None, target: Any = None) -> Recording:
-        if isinstance(X, list) and X and hasattr(X[0], "get_data"):  # scikit-learn splits Epochs into a list.
-            signal, X = np.concatenate([epoch.get_data("eeg") for epoch in X]), X[0]
-        else:
-            signal = X.get_data("eeg") if hasattr(X, "get_data") else np.asarray(X)
-        if signal.ndim != 3 or signal.shape[2] < 2 or not len(signal):
+        parts = X if isinstance(X, list) else [X]  # scikit-learn splits Epochs into a list of them.
+        unpacked = (
+            _from_mne(parts) if parts and hasattr(parts[0], "get_data") else self._from_array(np.asarray(X))
+        )
+        signal, channels, rate, start = unpacked
+        trial = np.ones(len(signal)) if groups is None else groups
+        flashes = Flashes.build(np.full(len(signal), np.nan), trial=trial, target=target)
+        times = start + np.arange(signal.shape[2]) / rate
+        return Recording("X", signal.astype(np.float32), rate, channels, flashes, times)
+
+    def _from_array(self, signal: Floats) -> _Unpacked:
+        if signal.ndim != 3 or signal.shape[2] < 2 or not signal.size:
             raise InputError(f"X must be (epochs, channels, times), but has shape {signal.shape}.")
-        count, n_channels, n_times = signal.shape
-        if hasattr(X, "get_data"):
-            kinds = zip(X.ch_names, X.get_channel_types(), strict=True)
-            channels = tuple(name for name, kind in kinds if kind == "eeg" and name not in X.info["bads"])
-            rate, start = X.info["sfreq"], X.tmin
-        else:
-            channels, span = tuple(f"ch{number + 1}" for number in range(n_channels)), self._config.epoch
-            rate, start = (
-                (self.sfreq, self.tmin) if self.sfreq else (n_times / (span.stop - span.start), span.start)
-            )
-        flashes = Flashes.build(
-            np.full(count, np.nan), trial=np.ones(count) if groups is None else groups, target=target
-        )
-        return Recording(
-            "X", signal.astype(np.float32), rate, channels, flashes, start + np.arange(n_times) / rate
-        )
+        channels, span = tuple(f"ch{number + 1}" for number in range(signal.shape[1])), self._config.epoch
+        if self.sfreq:
+            return signal, channels, self.sfreq, self.tmin
+        return signal, channels, signal.shape[2] / (span.stop - span.start), span.start
+
+
+def _from_mne(parts: list[Any]) -> _Unpacked:
+    info = parts[0].info
+    kinds = zip(info.ch_names, info.get_channel_types(), strict=True)
+    channels = [name for name, kind in kinds if kind == "eeg" and name not in info["bads"]]
+    if not channels:
+        raise InputError(f"None of the channels of X ({', '.join(info.ch_names)}) is good EEG.")
+    signal = np.concatenate([part.get_data(channels) for part in parts])
+    return signal, tuple(channels), info["sfreq"], parts[0].tmin

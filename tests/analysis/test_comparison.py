@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -108,7 +109,8 @@ def killing_one_at_work(workers):
     killed = []
 
     def busy():
-        return [w for w in workers() if any("libtorch" in part.path for part in w.memory_maps())]
+        with suppress(psutil.Error):  # A short-lived child has just ended.
+            return [w for w in workers() if any("libtorch" in part.path for part in w.memory_maps())]
 
     def kill():
         victim = wait_for(busy)[0]

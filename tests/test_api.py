@@ -1,0 +1,54 @@
+"""What programs may rely on. Add to these lists freely; never take from them."""
+
+import inspect
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import p300net
+from p300net import config
+from tests.helpers import QUICK
+
+PARAMETERS = {
+    "P300Classifier": "model config sfreq tmin settings random_state",
+    "choose_windows": "recordings config measure settings",
+    "decode": "detector recordings options",
+    "evaluate": "detector recordings options",
+    "load": "model",
+    "read": "sources options",
+    "simulate": "text seed",
+    "split": "recordings",
+    "train": "recordings out config init devices resume overwrite settings",
+}
+
+
+def test_the_public_names_and_their_parameters():
+    assert set(p300net.__all__) == {*PARAMETERS, "InputError", "InputWarning", "__version__"}
+    for name, parameters in PARAMETERS.items():
+        assert list(inspect.signature(getattr(p300net, name)).parameters) == parameters.split()
+    assert Path(p300net.__file__).with_name("py.typed").is_file()
+    with pytest.raises(AttributeError):
+        p300net.absent  # noqa: B018
+
+
+def test_importing_the_package_loads_nothing_heavy():
+    code = "import sys, p300net; sys.exit(bool({'torch', 'sklearn', 'mne'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_manuals_examples_run(tmp_path, monkeypatch, capsys):
+    page = (Path(__file__).parents[1] / "docs/python.md").read_text(encoding="utf-8")
+    load = config.load_mapping
+    monkeypatch.setattr(
+        config,
+        "load_mapping",
+        lambda path: config._merged(load(path), QUICK if path.stem == "default" else {}),
+    )
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
+    assert capsys.readouterr().out.startswith("UICK 0.")
+    with pytest.raises(p300net.InputError, match="already holds"):
+        p300net.train(p300net.simulate("AB"), "runs/ana")
