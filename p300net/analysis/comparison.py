@@ -22,6 +22,7 @@ class Arm:
     config: Config
     people: Sequence[str]
     tests: Sequence[str] | None = None
+    test_texts: Sequence[str] | None = None  #: one for all, or one for each person
 
 
 @dataclass(frozen=True)
@@ -54,12 +55,15 @@ def plan(arms: Sequence[Arm], n_seeds: int, reading: Mapping[str, Any], store: P
         raise InputError(
             "Give one file or folder for each person, as many in each --condition and in --test."
         )
+    if arms[0].test_texts and len(arms[0].test_texts) not in (1, count):
+        raise InputError(f"--test-text takes one text or {count}, but got {len(arms[0].test_texts)}.")
     return [
         Measurement(
             arm.name,
             arm.config.model_copy(update={"seed": arm.config.seed + step}),
             person,
             arm.tests[index] if arm.tests else None,
+            arm.test_texts[index % len(arm.test_texts)] if arm.test_texts else None,
             reading,
             store,
         )

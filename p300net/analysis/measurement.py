@@ -18,8 +18,8 @@ from p300net.config import Config
 from p300net.decoding.decoder import DecodeOptions
 from p300net.errors import InputError, first_line
 from p300net.files import replacing
-from p300net.io.dataset import read_dataset, split_trials
-from p300net.recording import Recording
+from p300net.io.dataset import read_dataset, split_trials, with_text
+from p300net.recording import UNKNOWN, Recording
 
 #: Torch's random state, the warning filters and the working folder belong to the whole process.
 _one_at_a_time = threading.Lock()
@@ -43,6 +43,7 @@ class Measurement:
     config: Config
     person: str
     test: str | None
+    test_text: str | None
     reading: Mapping[str, Any]  #: keywords for `read_dataset`
     store: Path
     working_folder: Path = field(default_factory=Path.cwd)
@@ -64,6 +65,11 @@ class Measurement:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
             train, test = self._split()
+            test = test if self.test_text is None else with_text(test, self.test_text)
+            if all((recording.flashes.target == UNKNOWN).all() for recording in test):
+                raise InputError(
+                    f"The test trials of {test[0].name} have no labels. Give what was spelled with --test-text."
+                )
             file = self.store / f"{_digest(self.config, train, test)}.json"
             with suppress(OSError, ValueError, TypeError):
                 return replace(blank, **json.loads(file.read_bytes())), True

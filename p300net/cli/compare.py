@@ -1,4 +1,4 @@
-"""Compare models, configs, channel sets or conditions across people. Each FILE, or folder, is one person."""
+"""Compare models, configs, channel sets or conditions across people."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_files(parser, None, nargs="*")
+    add_files(parser, None, nargs="*", meaning="one for each person")
     parser.add_argument("--model", nargs="+", default=[None], metavar="NAME", help="models to compare")
     parser.add_argument("--config", nargs="+", default=[None], metavar="NAME|YAML", help="configs to compare")
     parser.add_argument(
@@ -36,6 +36,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         nargs="+",
         metavar="FILE",
         help="each person's test file (default: the test part, or the last third of the trials)",
+    )
+    parser.add_argument(
+        "--test-text",
+        nargs="+",
+        metavar="TEXT",
+        help="what was spelled in test files or parts with no labels: one text, or one for each person",
     )
     add_seed(parser)
     parser.add_argument(
@@ -104,7 +110,7 @@ def _arms(args: Namespace) -> list[Arm]:
         chosen = channels and {"names": channels if channels in CHANNEL_SETS else channels.split(",")}
         settings = load_config(config, model=model, seed=args.seed, channels=chosen)
         name = " ".join(value for value, choices in varied if len(choices) > 1)
-        arms.append(Arm(name or settings.model, settings, people, args.test))
+        arms.append(Arm(name or settings.model, settings, people, args.test, args.test_text))
     return arms
 
 

@@ -58,12 +58,19 @@ def _names(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(","))
 
 
-def add_files(parser: ArgumentParser, part: str | None, *, nargs: str = "+", labels: bool = True) -> None:
+def add_files(
+    parser: ArgumentParser,
+    part: str | None,
+    *,
+    nargs: str = "+",
+    labels: bool = True,
+    meaning: str = "together, one data set",
+) -> None:
     parser.add_argument(
         "files",
         nargs=nargs,
         metavar="FILE",
-        help="recordings, folders of them or moabb:DATASET:PERSON; together, one data set",
+        help=f"recordings, folders of them or moabb:DATASET:PERSON; {meaning}",
     )
     parser.add_argument("--trials", metavar="1-3,5", help="use only these, counted on through the files")
     if part:

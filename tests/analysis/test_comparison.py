@@ -63,6 +63,14 @@ def test_only_unfinished_changed_or_damaged_work_is_repeated(cli, tmp_path):
     assert changed[0]["auc"] > rows[0]["auc"]
 
 
+def test_unlabelled_test_files_take_a_text(cli, calibration_file, spelling, tmp_path):
+    test = save_raw(spelling, tmp_path / "test_raw.fif", labels=False)
+    command = ["compare", calibration_file, "--model", "toeplitz_lda", "--test", test, "--json"]
+    assert "--test-text" in cli(*command).error
+    assert "but got 2" in cli(*command, "--test-text", "A", "B").error
+    assert cli(*command, "--test-text", 'H="I').json["rows"][0]["accuracy_by_repetitions"][-1] == 1
+
+
 def test_seeds_are_averaged_and_do_not_count_as_people():
     aucs = {"a": [0.7, 0.8, 0.6, None], "b": [0.9, 0.8, 0.9, 0.9]}
     rows = [Row(arm, f"p{n // 2}", n % 2, auc) for arm in aucs for n, auc in enumerate(aucs[arm])]
