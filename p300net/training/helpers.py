@@ -26,6 +26,8 @@ def leading(devices: int) -> Iterator[None]:
     launched = "TORCHELASTIC_RUN_ID" in os.environ
     if launched and devices > 1:
         raise InputError("torchrun has started the processes already. Leave out --devices.")
+    if launched and os.environ["RANK"] != "0":
+        raise InputError("torchrun can start train.py, but not p300net.train(). Give that `devices` instead.")
     with ExitStack() as stack:
         if launched:
             stack.enter_context(team.lead("env://", int(os.environ["WORLD_SIZE"])))

@@ -17,14 +17,16 @@ from p300net.errors import InputError
 
 #: Helpers wait while the leader prepares a fold, which on a large pool is slow.
 _TIMEOUT = timedelta(hours=1)
+#: This process's place. torch's own would also be that in a group which the user's program has made.
+_place = {"size": 1, "rank": 0}
 
 
 def size() -> int:
-    return dist.get_world_size() if dist.is_initialized() else 1
+    return _place["size"]
 
 
 def rank() -> int:
-    return dist.get_rank() if dist.is_initialized() else 0
+    return _place["rank"]
 
 
 def on_this_machine() -> int:
@@ -56,28 +58,32 @@ def share(job: Callable[[], object] | None) -> Callable[[], object] | None:
     return box[0]
 
 
-def _join(address: str, team_size: int, own_rank: int) -> None:
+@contextmanager
+def _joined(address: str, team_size: int, own_rank: int) -> Iterator[None]:
     backend = "cpu:gloo,cuda:nccl" if torch.cuda.is_available() and dist.is_nccl_available() else "gloo"
     dist.init_process_group(backend, address, _TIMEOUT, team_size, own_rank)
+    _place.update(size=team_size, rank=own_rank)
+    try:
+        yield
+    finally:
+        _place.update(size=1, rank=0)
+        dist.destroy_process_group()
 
 
 def assist(address: str, team_size: int, own_rank: int) -> None:
     """Run the leader's jobs until it has no more."""
-    _join(address, team_size, own_rank)
-    try:
+    with _joined(address, team_size, own_rank):
         while job := share(None):
             job()
-    finally:
-        dist.destroy_process_group()
 
 
 @contextmanager
 def lead(address: str, team_size: int) -> Iterator[None]:
-    _join(address, team_size, 0)
     try:
-        yield
-        with suppress(RuntimeError):  # The work is done, so a helper that is lost now costs nothing.
-            share(None)
+        with _joined(address, team_size, 0):
+            yield
+            with suppress(RuntimeError):  # The work is done, so a helper that is lost now costs nothing.
+                share(None)
     except RuntimeError as error:
         if not isinstance(error, dist.DistError) and "gloo" not in str(error).lower():
             raise
@@ -85,5 +91,3 @@ def lead(address: str, team_size: int) -> Iterator[None]:
             "One of the training processes died, perhaps for want of memory. Finished work is kept: "
             "repeat the command with --out DIR --resume."
         ) from error
-    finally:
-        dist.destroy_process_group()
