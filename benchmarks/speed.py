@@ -56,10 +56,7 @@ def spell(
 
 def calibrated(case: Case, seed: int) -> list[Figures]:
     detector = train_detector(case.train(), load_config(seed=seed))
-    figures = [
-        {"16 keys: AUC": auc(detector, case)},
-        spell("16 keys, 5 repetitions", detector, case, DecodeOptions(5)),
-    ]
+    figures = []
     for language in (None, "es"):
         for stop in STOPS:
             label = f"16 keys, --stop {stop}" + (f" --language {language}" if language else "")

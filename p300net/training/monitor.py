@@ -73,6 +73,9 @@ class Monitor(Callback):
             best = best_epoch([point["held_out_auc"] for point in self.curve], settings.min_epochs)
             trainer.should_stop = len(self.curve) - best >= settings.patience
 
+    def on_train_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        self._sets = {}  # The trainer outlives the fit.
+
     @torch.no_grad()
     def _measure(self, side: str) -> dict[str, float]:
         network, (epochs, target) = self.averaged, self._sets[side]

@@ -36,3 +36,7 @@ class WholeEpochs(LightningModule):
             optimiser.step()
             torch.clear_autocast_cache()  # Else mixed precision would go on using the weights of the first step.
             self._after_step(number * len(self._batches) + index + 1)
+
+    def on_train_end(self) -> None:
+        """The trainer lies in a reference cycle, and would keep the epochs in memory long after the fit."""
+        del self._batches, self._after_step
