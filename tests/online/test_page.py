@@ -28,7 +28,8 @@ WATCH_KEYS = """() => {
 
 
 @pytest.fixture
-def page():
+def page(serve):
+    """Asks for `serve` so as to close before it: a page that outlives its server logs failed reconnections."""
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if not chromium:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
