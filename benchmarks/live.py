@@ -25,14 +25,14 @@ from benchmarks.common import print_table
 from p300net.config import load_config
 from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.detector import Detector
-from p300net.online import lsl
-from p300net.online.activity import Activity
-from p300net.online.engine import Trial
-from p300net.online.feed import Feed
-from p300net.online.latency import Latencies
-from p300net.online.replay import replay
-from p300net.online.sources.base import Chunk
-from p300net.online.sources.replay import ReplaySource
+from p300net.online.acquisition import lsl
+from p300net.online.acquisition.live_signal import LiveSignal
+from p300net.online.acquisition.sources.base import Chunk
+from p300net.online.acquisition.sources.replay import ReplaySource
+from p300net.online.speller.engine import Trial
+from p300net.online.speller.latency import Latencies
+from p300net.online.speller.placement import FlashPlacer
+from p300net.online.speller.replay import replay
 from p300net.recording import Recording
 from p300net.simulation import simulate
 
@@ -63,9 +63,9 @@ def percentiles(figures: dict[str, Any]) -> str:
 
 def memory_over_two_hours(detector: Detector, recording: Recording, folder: Path) -> str:
     """Loop a recording through the timeline, the engine and the writer."""
-    feed, flashes = Feed(ReplaySource(recording), {}), recording.flashes
+    live, flashes = LiveSignal(ReplaySource(recording), {}), recording.flashes
     activity, sizes, numbers = (
-        Activity(feed, Decoder(detector, DecodeOptions()), folder / "long"),
+        FlashPlacer(live, Decoder(detector, DecodeOptions()), folder / "long"),
         [],
         count(1),
     )
@@ -78,7 +78,7 @@ def memory_over_two_hours(detector: Detector, recording: Recording, folder: Path
             activity.end_trial(trial, first / RATE + flashes.onset[rows[-1]])
         for at in range(0, length, 64):
             samples = recording.signal[:, at : at + 64]
-            activity.push(feed.push(Chunk(samples, (first + at + np.arange(samples.shape[1])) / RATE)))
+            activity.push(live.push(Chunk(samples, (first + at + np.arange(samples.shape[1])) / RATE)))
         sizes.append(megabytes())
     activity.writer.close()
     return f"{sizes[-1] - sizes[len(sizes) // 12]:+.1f} MB"

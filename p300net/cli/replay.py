@@ -25,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from p300net.decoding.decoder import Decoder
     from p300net.decoding.detector import Detector
-    from p300net.online.replay import replay
+    from p300net.online.speller.replay import replay
 
     decoder = Decoder(Detector.load(args.model), decode_options(args))
     decoded, latencies = replay(

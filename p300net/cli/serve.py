@@ -83,13 +83,14 @@ def run(args: Namespace, strength: float = 1.0) -> None:
 
     from p300net.config import load_config
     from p300net.decoding.detector import Detector
-    from p300net.decoding.vocabulary import language_frequencies, text_frequencies
-    from p300net.online import lsl, protocol
-    from p300net.online.access import Access
-    from p300net.online.server import serving
-    from p300net.online.session import Session
-    from p300net.online.sources.choice import source_opener
-    from p300net.online.station import Station
+    from p300net.online.acquisition import lsl
+    from p300net.online.acquisition.sources.choice import source_opener
+    from p300net.online.server.access import Access
+    from p300net.online.server.serving import serving
+    from p300net.online.speller.equipment import Equipment
+    from p300net.online.speller.settings import Settings, changed
+    from p300net.online.speller.sitting import Sitting
+    from p300net.writing.vocabulary import language_frequencies, text_frequencies
 
     lsl.confine(args.lsl_network)
     access = Access(args.host, os.environ.get("P300NET_TOKEN"), args.allow_origin)
@@ -109,11 +110,11 @@ def run(args: Namespace, strength: float = 1.0) -> None:
     if args.init and not (args.init / "checkpoint.ckpt").is_file():
         raise InputError(f"--init must be the folder of a run, but {args.init} has no checkpoint.ckpt.")
     training = [f"--{name}={getattr(args, name)}" for name in ("config", "init") if getattr(args, name)]
-    station = Station(Detector.load(args.model) if args.model else None, args.out, dict(args.rename))
+    equipment = Equipment(Detector.load(args.model) if args.model else None, args.out, dict(args.rename))
     folder = dated_folder(args.out, "sitting")
-    session = Session(
-        station,
-        protocol.changed(protocol.Settings(), fixed),
+    sitting = Sitting(
+        equipment,
+        changed(Settings(), fixed),
         folder,
         training,
         args.own_text,
@@ -121,7 +122,7 @@ def run(args: Namespace, strength: float = 1.0) -> None:
 
     async def serve() -> None:
         markers = {"markers_in": args.markers, "markers_out": not args.no_lsl_out}
-        async with serving(session, opener, access, args.port, fixed=list(fixed), **markers) as url:
+        async with serving(sitting, opener, access, args.port, fixed=list(fixed), **markers) as url:
             emit(
                 args,
                 {"url": url, "folder": str(folder)},

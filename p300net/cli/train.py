@@ -40,7 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     if "TORCHELASTIC_RUN_ID" in os.environ and (rank := int(os.environ["RANK"])):
-        from p300net.training.team import assist
+        from p300net.training.ddp.ranks import assist
 
         return assist("env://", int(os.environ["WORLD_SIZE"]), rank)
     from p300net.config import load_config

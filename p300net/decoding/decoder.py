@@ -9,11 +9,11 @@ import numpy as np
 
 from p300net.decoding.adaptation import Adapter
 from p300net.decoding.detector import Detector
-from p300net.decoding.language import LanguageModel
 from p300net.decoding.posterior import KeyPosterior, Selection
-from p300net.decoding.typist import Typist
 from p300net.errors import warn
 from p300net.recording import Bools, Floats
+from p300net.writing.language import LanguageModel
+from p300net.writing.typist import Typist
 
 #: "No key" ends a trial early, or overrules a decoder that was not asked to stop, at this probability.
 SURELY_NO_KEY = 0.999

@@ -1,1 +1,1 @@
-"""The live speller: sources, the engine, the server and its page. Nothing here imports torch."""
+"""The live speller: acquisition, the speller itself, and its server. Nothing here imports torch."""

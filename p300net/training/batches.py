@@ -7,7 +7,7 @@ import torch
 
 from p300net.models.base import Batch, Network
 from p300net.recording import Bools, Floats
-from p300net.training import team
+from p300net.training.ddp import ranks
 
 
 class Batches:
@@ -24,7 +24,7 @@ class Batches:
         self.network, self._seed = network, seed
         settings = network.settings
         self._size = settings.batch_size
-        whole = -(-len(epochs) // (self._size * team.size()))
+        whole = -(-len(epochs) // (self._size * ranks.size()))
         self._length = max(settings.min_batches, min(whole, settings.max_batches or whole))
         weights = len(target) / (2 * np.bincount(target)[target.astype(int)])
         self._tensors = [torch.as_tensor(array, dtype=torch.float32) for array in (epochs, target, weights)]
@@ -36,7 +36,7 @@ class Batches:
         return self._length
 
     def epoch(self, number: int) -> Iterator[Batch]:
-        device, rank, n_ranks = self.network.device, team.rank(), team.size()
+        device, rank, n_ranks = self.network.device, ranks.rank(), ranks.size()
         epochs, labels, weights = self._tensors = [tensor.to(device) for tensor in self._tensors]
         seeds = np.random.SeedSequence([self._seed, number]).generate_state(n_ranks)
         # torch.manual_seed also queues a call, with a stack trace, for each kind of device that is not in use.

@@ -18,8 +18,8 @@ from lightning.pytorch import Callback, LightningModule, Trainer
 from p300net.errors import InputError
 from p300net.files import replacing
 from p300net.models.base import Network
-from p300net.training import team
 from p300net.training.batches import Batches
+from p300net.training.ddp import ranks
 from p300net.training.monitor import Monitor
 from p300net.training.stepping import WholeEpochs
 
@@ -101,17 +101,17 @@ def _quiet_lightning() -> Iterator[None]:
 
 
 def _trainer(network: Network, max_epochs: int, callbacks: list[Callback]) -> Trainer:
-    settings, devices = network.settings, team.on_this_machine()
+    settings, devices = network.settings, ranks.on_this_machine()
     try:
         return Trainer(
             accelerator=settings.accelerator,
-            strategy="ddp" if team.size() > 1 else "auto",
+            strategy="ddp" if ranks.size() > 1 else "auto",
             devices=devices,
-            num_nodes=team.size() // devices,
+            num_nodes=ranks.size() // devices,
             precision=settings.precision,
             max_epochs=max_epochs,
             callbacks=callbacks,
-            plugins=[team.Environment()],
+            plugins=[ranks.Environment()],
             use_distributed_sampler=False,
             barebones=True,
         )
@@ -139,7 +139,7 @@ def run_stage(batches: Batches, monitor: Monitor, stage: Stage) -> None:
         start = checkpoint if checkpoint and checkpoint.exists() else None
         with _quiet_lightning(), keeper.deferring_ctrl_c():
             trainer = _trainer(batches.network, stage.max_epochs, [monitor, keeper])
-            team.share(partial(_fit_as_helper, batches, stage.max_epochs, checkpoint, start))
+            ranks.share(partial(_fit_as_helper, batches, stage.max_epochs, checkpoint, start))
             trainer.fit(WholeEpochs(batches, monitor.after_step), ckpt_path=start, weights_only=True)
             if finished:
                 with replacing(finished) as temporary:

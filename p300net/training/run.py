@@ -12,8 +12,8 @@ from p300net.errors import InputError
 from p300net.recording import Recording
 from p300net.training.checkpoint import CHECKPOINT_FILE, Checkpoint
 from p300net.training.curves import CURVES_PICTURE, CURVES_TABLE, save_curves
+from p300net.training.ddp.launch import leading
 from p300net.training.export import export
-from p300net.training.helpers import leading
 from p300net.training.pipeline import Progress, fit_detector
 
 CONFIG_FILE = "config.yaml"

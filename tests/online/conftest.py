@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from p300net.online import lsl
+from p300net.online.acquisition import lsl
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -8,8 +8,8 @@ import uuid
 import numpy as np
 import pylsl
 
-from p300net.online import lsl
-from p300net.online.sources.simulator import SimulatorSource
+from p300net.online.acquisition import lsl
+from p300net.online.acquisition.sources.simulator import SimulatorSource
 from p300net.simulation import CHANNELS, SFREQ
 
 

@@ -9,7 +9,7 @@ import aiohttp
 import mne
 
 from p300net.io.dataset import read
-from p300net.online import lsl
+from p300net.online.acquisition import lsl
 
 
 def test_after_kill_9_the_recording_opens_with_all_but_its_last_second(serve, run):
@@ -40,7 +40,7 @@ def test_after_kill_9_the_recording_opens_with_all_but_its_last_second(serve, ru
 
 
 def test_serving_never_imports_torch():
-    code = "import sys, p300net.online.server, p300net.online.replay; sys.exit('torch' in sys.modules)"
+    code = "import sys, p300net.online.server.serving, p300net.online.speller.replay; sys.exit('torch' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 

@@ -6,7 +6,7 @@ import pytest
 from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.offline import decode
 from p300net.errors import InputWarning
-from p300net.online.replay import replay
+from p300net.online.speller.replay import replay
 
 
 def assert_same(live, offline):

@@ -14,13 +14,15 @@ import pylsl
 import pytest
 
 from p300net.errors import InputError
-from p300net.online import lsl, protocol
-from p300net.online.access import Access
-from p300net.online.server import serving
-from p300net.online.session import Session
-from p300net.online.sources.lsl import LslSource
-from p300net.online.sources.simulator import SimulatorSource
-from p300net.online.station import Station
+from p300net.online.acquisition import lsl
+from p300net.online.acquisition.sources.lsl import LslSource
+from p300net.online.acquisition.sources.simulator import SimulatorSource
+from p300net.online.server import protocol
+from p300net.online.server.access import Access
+from p300net.online.server.serving import serving
+from p300net.online.speller.equipment import Equipment
+from p300net.online.speller.settings import Settings
+from p300net.online.speller.sitting import Sitting
 from tests.online.devices import Headset, marker_outlet, unique_name
 
 
@@ -39,14 +41,14 @@ async def until(condition):
 
 @asynccontextmanager
 async def server(folder, detector=None, source=None, access=None, opener=None, **options):
-    session = Session(Station(detector, folder, {}), protocol.Settings(repetitions=2), folder / "sitting")
+    sitting = Sitting(Equipment(detector, folder, {}), Settings(repetitions=2), folder / "sitting")
     source = source or SimulatorSource(strength=4)
     async with (
-        serving(session, opener or (lambda: source), access or Access(), **options) as url,
+        serving(sitting, opener or (lambda: source), access or Access(), **options) as url,
         aiohttp.ClientSession(url) as http,
     ):
-        await until(lambda: not session.signal()["problem"])
-        yield SimpleNamespace(session=session, http=http, source=source, url=url)
+        await until(lambda: not sitting.signal()["problem"])
+        yield SimpleNamespace(sitting=sitting, http=http, source=source, url=url)
 
 
 async def receive(socket, kind, condition=lambda message: True):
@@ -100,12 +102,12 @@ async def test_an_lsl_stream_that_is_closed_and_reopened_is_picked_up(detector, 
     name = unique_name()
     with Headset(1, name) as first:
         async with server(tmp_path, detector, opener=lambda: LslSource(name)) as s:
-            s.session.start("free")
+            s.sitting.start("free")
             first.unplug()
-            await until(lambda: s.session.paused == "signal")
+            await until(lambda: s.sitting.paused == "signal")
             with Headset(1, name):
-                await until(lambda: s.session.paused is None and s.session.signal()["lost_samples"])
-            assert s.session.mode == "free"
+                await until(lambda: s.sitting.paused is None and s.sitting.signal()["lost_samples"])
+            assert s.sitting.mode == "free"
 
 
 @asynchronous
@@ -122,7 +124,7 @@ async def test_flashes_come_in_and_selections_go_out_as_lsl_markers(detector, tm
         outlet.push_sample(["trial_end"])
         samples, _ = await asyncio.to_thread(inlet.pull, 30)
         assert json.loads(samples[0][0])["key"] == "Q"
-        assert s.session.state()["text"] == "q"
+        assert s.sitting.state()["text"] == "q"
 
 
 @asynchronous
@@ -199,7 +201,7 @@ async def test_bad_messages_get_an_error_and_floods_are_closed(tmp_path):
                 async for _ in other:
                     pass
                 assert other.close_code == code
-        assert s.session.mode == "calibrate"
+        assert s.sitting.mode == "calibrate"
 
 
 @asynchronous
@@ -207,7 +209,7 @@ async def test_a_client_that_does_not_read_is_dropped_and_the_eeg_goes_on(tmp_pa
     async with server(tmp_path) as s, s.http.ws_connect("/v1/ws"), s.http.ws_connect("/v1/ws") as reader:
         for _ in range(30):
             for _ in range(100):
-                s.session.emit("filler", text="x" * 20_000)
+                s.sitting.emit("filler", text="x" * 20_000)
             for _ in range(100):
                 await receive(reader, "filler")
         health = await (await s.http.get("/v1/health")).json()

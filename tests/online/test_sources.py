@@ -14,12 +14,12 @@ from p300net.decoding.detector import Detector
 from p300net.decoding.offline import decode
 from p300net.errors import InputError
 from p300net.io.dataset import read
-from p300net.online import lsl
-from p300net.online.acquisition import read_eeg
-from p300net.online.activity import Activity
-from p300net.online.engine import Selected, Trial
-from p300net.online.feed import Feed
-from p300net.online.sources.choice import source_opener
+from p300net.online.acquisition import lsl
+from p300net.online.acquisition.live_signal import LiveSignal
+from p300net.online.acquisition.readers import read_eeg
+from p300net.online.acquisition.sources.choice import source_opener
+from p300net.online.speller.engine import Selected, Trial
+from p300net.online.speller.placement import FlashPlacer
 from tests.online.devices import eeg_outlet, push, unique_name, wait_until
 
 
@@ -31,19 +31,19 @@ def spell_over_lsl(detector, recording, folder, *, clock=lsl.now, named=True, ke
         read_eeg(source_opener("lsl", stream=name), opened.append, lambda chunk, _: chunks.append(chunk))
     ) as reading:
         next(reading)
-        feed, start, sent_start = Feed(opened[0], {}), lsl.now(), clock()
+        live, start, sent_start = LiveSignal(opened[0], {}), lsl.now(), clock()
         numbers = np.arange(recording.signal.shape[1])[slice(None) if keep is None else keep]
         for block in np.array_split(numbers, len(numbers) // 500):
             push(outlet, recording.signal[:, block], sent_start + block / recording.sfreq)
             last = start + (block[-1] - 1) / recording.sfreq
             wait_until(lambda last=last: next(reading) or (chunks and chunks[-1].stamps[-1] > last))
-    activity = Activity(feed, Decoder(detector, DecodeOptions()), folder / "live")
+    activity = FlashPlacer(live, Decoder(detector, DecodeOptions()), folder / "live")
     for number, rows in enumerate(flashes.trials(), 1):
         trial = Trial(number, flashes.keys, flashes.sequence_length)
         for row in rows:
             activity.add_flash(trial, flashes.lit_labels(row), start + flashes.onset[row])
         activity.end_trial(trial, start + flashes.onset[rows[-1]])
-    events = [event for chunk in chunks for event in activity.push(feed.push(chunk))]
+    events = [event for chunk in chunks for event in activity.push(live.push(chunk))]
     activity.writer.close()
     return "".join(event.selection.key or "" for event in events if isinstance(event, Selected))
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from p300net.online.timeline import MAX_GAP_SECONDS, Timeline
+from p300net.online.acquisition.timeline import MAX_GAP_SECONDS, Timeline
 
 
 def stream(stamps, size=10, timeline=None):

@@ -11,16 +11,17 @@ import torch
 from p300net.errors import InputError
 from p300net.models.networks import build_network
 from p300net.simulation import simulate
-from p300net.training import fitting, members, team
+from p300net.training import fitting, members
 from p300net.training.batches import Batches
-from p300net.training.helpers import leading
+from p300net.training.ddp import ranks
+from p300net.training.ddp.launch import leading
 from p300net.training.pipeline import fit_detector
 from tests.helpers import assert_loopback_only, quick_config
 
 
 def helper():
     (process,) = (
-        child for child in psutil.Process().children() if "p300net.training.helpers" in child.cmdline()
+        child for child in psutil.Process().children() if "p300net.training.ddp.launch" in child.cmdline()
     )
     return process
 
@@ -29,15 +30,15 @@ class SpoiltOnTheHelper(Batches):
     """The leader's weights can become NaN only by way of the helper's gradients."""
 
     def epoch(self, number):
-        return ((epochs * (np.nan if team.rank() else 1), *rest) for epochs, *rest in super().epoch(number))
+        return ((epochs * (np.nan if ranks.rank() else 1), *rest) for epochs, *rest in super().epoch(number))
 
 
 def test_ranks_get_different_examples_of_one_shuffle(monkeypatch):
     config = quick_config(training={"batch_size": 4})
     epochs, seen = np.arange(24, dtype=np.float32).reshape(-1, 1, 1), []
-    monkeypatch.setattr(team, "size", lambda: 2)
+    monkeypatch.setattr(ranks, "size", lambda: 2)
     for rank in (0, 1):
-        monkeypatch.setattr(team, "rank", partial(int, rank))
+        monkeypatch.setattr(ranks, "rank", partial(int, rank))
         batches = Batches(build_network("cnn1d", 1, 2, config), epochs, np.arange(24) % 2 == 0, None, 0)
         seen += [batch.flatten() for batch, _, _ in batches.epoch(0)]
     assert sorted(torch.cat(seen).tolist()) == list(range(24))

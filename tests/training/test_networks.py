@@ -12,10 +12,10 @@ from p300net.metrics import roc_auc
 from p300net.models.networks import build_network
 from p300net.training import export
 from p300net.training.checkpoint import Checkpoint
+from p300net.training.ddp.ranks import Environment
 from p300net.training.export import to_onnx
 from p300net.training.monitor import predict
 from p300net.training.pipeline import fit_detector
-from p300net.training.team import Environment
 from tests.helpers import quick_config
 
 

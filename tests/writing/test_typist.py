@@ -1,6 +1,6 @@
 import pytest
 
-from p300net.decoding.typist import Typist
+from p300net.writing.typist import Typist
 
 
 @pytest.mark.parametrize(

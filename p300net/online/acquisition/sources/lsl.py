@@ -6,8 +6,8 @@ import pylsl
 from p300net.channels import is_eeg, numbered_names
 from p300net.errors import InputError
 from p300net.io.options import MICROVOLTS, stated_unit
-from p300net.online import lsl
-from p300net.online.sources.base import READ_TIMEOUT, Chunk, Source
+from p300net.online.acquisition import lsl
+from p300net.online.acquisition.sources.base import READ_TIMEOUT, Chunk, Source
 
 
 class LslSource(Source):

@@ -15,23 +15,23 @@ import numpy as np
 from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.detector import Detector
 from p300net.decoding.posterior import Selection
-from p300net.decoding.typist import SPEAK, Typist
 from p300net.errors import InputError, first_line
-from p300net.online import protocol
-from p300net.online.activity import Activity
-from p300net.online.calibrator import Calibrator
-from p300net.online.engine import BUFFER_SECONDS, Event, Scored, Trial
-from p300net.online.latency import Latencies
-from p300net.online.lsl import now
-from p300net.online.protocol import Mode, Settings
-from p300net.online.script import Script
-from p300net.online.sources.base import Chunk, Source
-from p300net.online.station import Station
+from p300net.online.acquisition.lsl import now
+from p300net.online.acquisition.sources.base import Chunk, Source
+from p300net.online.speller.calibration import Calibrator
+from p300net.online.speller.engine import BUFFER_SECONDS, Event, Scored, Trial
+from p300net.online.speller.equipment import Equipment
+from p300net.online.speller.latency import Latencies
+from p300net.online.speller.placement import FlashPlacer
+from p300net.online.speller.prompts import Prompts
+from p300net.online.speller.settings import Mode, Settings
 from p300net.paradigms.keyboard import Keyboard
 from p300net.paradigms.schedules import sequences
+from p300net.writing.typist import SPEAK, Typist
 
 Listener = Callable[[dict[str, Any]], None]
 
+MAX_FLASHES_PER_TRIAL = 5000
 PAUSES = {
     "user": "Paused.",
     "hidden": "Paused, because the page was out of sight.",
@@ -40,16 +40,16 @@ PAUSES = {
 }
 
 
-class Session:
+class Sitting:
     def __init__(
         self,
-        station: Station,
+        equipment: Equipment,
         settings: Settings,
         folder: Path,
         train_arguments: Sequence[str] = (),
         own_text: Path | None = None,
     ) -> None:
-        self.station, self.settings, self.keyboard = station, settings, Keyboard.load(settings.keyboard)
+        self.equipment, self.settings, self.keyboard = equipment, settings, Keyboard.load(settings.keyboard)
         self.listeners: list[Listener] = []
         self.latencies = Latencies(keep=2000)
         self.dropped_frames = 0
@@ -58,10 +58,10 @@ class Session:
         self.notice: str | None = None
         self._folder, self._own_text = folder, own_text
         self._typist = Typist()
-        self._script: Script | None = None
+        self._script: Prompts | None = None
         self._decoder: Decoder | None = None
         self._last_decoder: Decoder | None = None
-        self._activity: Activity | None = None
+        self._activity: FlashPlacer | None = None
         self._showing: Trial | None = None
         self._last_flash = -np.inf
         self._n_trials = self._n_activities = 0
@@ -87,12 +87,12 @@ class Session:
             "script": script and script.progress(),
             "settings": self.settings.model_dump(),
             "keyboard": self.keyboard.rows,
-            "model": self.station.model(),
-            "saved_models": list(self.station.saved_models),
+            "model": self.equipment.model(),
+            "saved_models": list(self.equipment.saved_models),
         }
 
     def signal(self) -> dict[str, Any]:
-        return {**self.station.signal(self._decoder is not None), "dropped_frames": self.dropped_frames}
+        return {**self.equipment.signal(self._decoder is not None), "dropped_frames": self.dropped_frames}
 
     def announce(self) -> None:
         self.emit("state", **self.state())
@@ -106,25 +106,27 @@ class Session:
 
     def use_model(self, name: str) -> None:
         self._require_idle()
-        if name not in self.station.saved_models:
+        if name not in self.equipment.saved_models:
             raise InputError(f"There is no saved calibration called '{name}'.")
-        self.station.load_model(self.station.saved_models[name])
+        self.equipment.load_model(self.equipment.saved_models[name])
         self.announce()
 
     def start(self, mode: Mode | Literal["markers"]) -> None:
         self._require_idle()
-        station, settings = self.station, self.settings
-        detector = None if mode == "calibrate" else station.detector
+        equipment, settings = self.equipment, self.settings
+        detector = None if mode == "calibrate" else equipment.detector
         if mode in ("copy", "free") and not detector:
             raise InputError("There is no model yet. Calibrate first.")
-        if problem := (detector and station.model_problem) or station.signal(bool(detector))["problem"]:
+        if problem := (detector and equipment.model_problem) or equipment.signal(bool(detector))["problem"]:
             raise InputError(problem)
         words = {"calibrate": settings.calibration_text.split(), "copy": [settings.copy_text]}.get(mode)
-        script = None if words is None else Script.of(words, self.keyboard)
+        script = None if words is None else Prompts.of(words, self.keyboard)
         decoder = self._make_decoder(detector, free=script is None) if detector else None
-        assert station.feed is not None
+        assert equipment.live is not None
         self._n_activities += 1
-        self._activity = Activity(station.feed, decoder, self._folder / f"{self._n_activities:02}-{mode}")
+        self._activity = FlashPlacer(
+            equipment.live, decoder, self._folder / f"{self._n_activities:02}-{mode}"
+        )
         self.mode, self._script, self._decoder, self.notice = mode, script, decoder, None
         self._typist.resting = False
         self._schedule = sequences(settings.paradigm, self.keyboard, np.random.default_rng())
@@ -199,8 +201,8 @@ class Session:
 
     def add_flash(self, number: int, lit: list[str], moment: float) -> None:
         """Take a flash that was shown. One from a trial that was abandoned or is over is ignored."""
-        trial, feed = self._showing, self.station.feed
-        if not (trial and self._activity and feed) or trial.number != number:
+        trial, live = self._showing, self.equipment.live
+        if not (trial and self._activity and live) or trial.number != number:
             return
         if unknown := {*lit, trial.attended} - {*trial.keys, ""}:
             raise InputError(f"The keyboard '{self.settings.keyboard}' has no key '{min(unknown)}'.")
@@ -208,13 +210,11 @@ class Session:
             raise InputError(
                 f"A flash's time must be on the server's clock, now {now():.1f}, but is {moment:.1f}."
             )
-        if moment < self._last_flash or trial.n_shown >= protocol.MAX_FLASHES_PER_TRIAL:
-            raise InputError(
-                f"A trial's flashes must come in order, at most {protocol.MAX_FLASHES_PER_TRIAL}."
-            )
+        if moment < self._last_flash or trial.n_shown >= MAX_FLASHES_PER_TRIAL:
+            raise InputError(f"A trial's flashes must come in order, at most {MAX_FLASHES_PER_TRIAL}.")
         trial.n_shown, self._last_flash = trial.n_shown + 1, moment
         moment += self.settings.display_lag_ms / 1000
-        feed.source.watch(moment, lit, number, trial.attended)
+        live.source.watch(moment, lit, number, trial.attended)
         self.emit("flash", trial=number, lit=lit, attended=trial.attended or None, time=moment)
         self._handle(self._activity.add_flash(trial, lit, moment))
 
@@ -266,7 +266,7 @@ class Session:
             self.stop(script.score(len(self.keyboard.keys)))
         else:
             recording, folder = self._activity.writer.path, self._folder / f"{self._n_activities:02}-model"
-            self._calibrator.start(recording, folder, self.station.load_model, self._say)
+            self._calibrator.start(recording, folder, self.equipment.load_model, self._say)
             self._end_activity(None)
 
     def _say(self, notice: str) -> None:
@@ -275,14 +275,14 @@ class Session:
     # The signal
 
     def connect(self, source: Source) -> None:
-        if not self.station.connect(source) and self.mode:
+        if not self.equipment.connect(source) and self.mode:
             self.stop("The EEG came back with other channels or another rate, so this was stopped.")
         self.announce()
 
     def receive(self, chunk: Chunk, arrived: float) -> None:
-        if self.station.feed is None:
+        if self.equipment.live is None:
             return
-        samples = self.station.feed.push(chunk)
+        samples = self.equipment.live.push(chunk)
         if self._activity:
             try:
                 if events := self._activity.push(samples):

@@ -1,9 +1,9 @@
 import pytest
 
-from p300net.decoding.language import FLOOR, LanguageModel
-from p300net.decoding.typist import Typist
 from p300net.errors import InputError
 from p300net.paradigms.keyboard import Keyboard
+from p300net.writing.language import FLOOR, LanguageModel
+from p300net.writing.typist import Typist
 
 CLASSIC, EVERYDAY = Keyboard.load("classic").keys, Keyboard.load("everyday").keys
 

@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
-from p300net.online.lsl import now
-from p300net.online.sources.base import Chunk, Source
+from p300net.online.acquisition.lsl import now
+from p300net.online.acquisition.sources.base import Chunk, Source
 from p300net.simulation import CHANNELS, SFREQ, SimulatedPerson
 
 #: What the person spells, over and over, when there is no prompt.

@@ -10,8 +10,8 @@ import pylsl
 
 from p300net.errors import InputError, first_line, warn
 from p300net.io.continuous import VOLTS_BELOW, typical_step
-from p300net.online import lsl
-from p300net.online.sources.base import READ_TIMEOUT, Chunk, Source
+from p300net.online.acquisition import lsl
+from p300net.online.acquisition.sources.base import READ_TIMEOUT, Chunk, Source
 
 _RETRY_SECONDS = 0.3
 _UNIT_SAMPLES = 32

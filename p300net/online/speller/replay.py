@@ -8,10 +8,10 @@ import numpy as np
 
 from p300net.decoding.decoder import Decoder
 from p300net.decoding.offline import Decoded
-from p300net.online.engine import Engine, Event, Scored, Selected, Trial, TrialRunner
-from p300net.online.latency import Latencies
-from p300net.online.sources.replay import ReplaySource
-from p300net.online.timeline import Timeline
+from p300net.online.acquisition.sources.replay import ReplaySource
+from p300net.online.acquisition.timeline import Timeline
+from p300net.online.speller.engine import Engine, Event, Scored, Selected, Trial, TrialRunner
+from p300net.online.speller.latency import Latencies
 from p300net.preprocessing.epochs import report_lost
 from p300net.recording import Flashes, Recording
 

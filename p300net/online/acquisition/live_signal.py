@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from p300net.channels import renamed
-from p300net.online.lsl import now
-from p300net.online.sources.base import Chunk, Source
-from p300net.online.timeline import Timeline
+from p300net.online.acquisition.lsl import now
+from p300net.online.acquisition.sources.base import Chunk, Source
+from p300net.online.acquisition.timeline import Timeline
 from p300net.preprocessing.filtering import FaultFinder, spectrum
 from p300net.preprocessing.ring import RingBuffer
 from p300net.recording import Floats
@@ -20,7 +20,7 @@ NOISY_MICROVOLTS = 50
 _BAND = (1.5, 20)
 
 
-class Feed:
+class LiveSignal:
     def __init__(self, source: Source, rename: Mapping[str, str]) -> None:
         self.source, self.sfreq = source, source.sfreq
         self.channels = renamed(source.channels, rename, source.name)

@@ -8,9 +8,10 @@ from typing import Any
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from p300net.errors import InputError
-from p300net.online import protocol
-from p300net.online.lsl import now
-from p300net.online.session import Session
+from p300net.online.acquisition.lsl import now
+from p300net.online.server import protocol
+from p300net.online.speller.settings import changed
+from p300net.online.speller.sitting import Sitting
 from p300net.yaml_files import CONFIGS
 
 _PRESENTER_ONLY = ("trial", "speak")
@@ -49,14 +50,14 @@ class _Client:
 class Clients:
     """The client that last started or resumed is the presenter: it alone draws and reports flashes."""
 
-    def __init__(self, session: Session, fixed: list[str]) -> None:
-        self._session, self._fixed = session, fixed
+    def __init__(self, sitting: Sitting, fixed: list[str]) -> None:
+        self._sitting, self._fixed = sitting, fixed
         self._clients: set[_Client] = set()
         self._presenter: _Client | None = None
         # A client may name only these, and so cannot make the server open a file.
         shipped = sorted(path.stem for path in (CONFIGS / "keyboards").glob("*.yaml"))
-        self._keyboards = list(dict.fromkeys([*shipped, session.settings.keyboard]))
-        session.listeners.append(self._broadcast)
+        self._keyboards = list(dict.fromkeys([*shipped, sitting.settings.keyboard]))
+        sitting.listeners.append(self._broadcast)
 
     def __len__(self) -> int:
         return len(self._clients)
@@ -75,7 +76,7 @@ class Clients:
         self._clients.add(client)
         sender = asyncio.create_task(client.drain())
         client.reply("hello", protocol=protocol.VERSION, keyboards=self._keyboards, fixed=self._fixed)
-        client.reply("state", **self._session.state())
+        client.reply("state", **self._sitting.state())
         try:
             async for message in client.socket:
                 if not client.within_rate():
@@ -88,40 +89,40 @@ class Clients:
         finally:
             sender.cancel()
             self._clients.discard(client)
-            if client is self._presenter and self._session.mode != "markers":
-                self._session.pause("page")
+            if client is self._presenter and self._sitting.mode != "markers":
+                self._sitting.pause("page")
         return client.socket
 
     def _obey(self, client: _Client, message: protocol.Incoming) -> None:
-        session = self._session
+        sitting = self._sitting
         match message:
             case protocol.Ping():
                 client.reply("pong", sent=message.sent, time=now())
             case protocol.Configure():
-                settings = protocol.changed(session.settings, message.settings)
+                settings = changed(sitting.settings, message.settings)
                 if settings.keyboard not in self._keyboards:
                     raise InputError(f"The keyboard must be one of: {', '.join(self._keyboards)}.")
-                session.configure(settings)
+                sitting.configure(settings)
             case protocol.UseModel():
-                session.use_model(message.name)
+                sitting.use_model(message.name)
             case protocol.Start():
-                self._presenter = self._presenter if session.mode else client
-                session.start(message.mode)
+                self._presenter = self._presenter if sitting.mode else client
+                sitting.start(message.mode)
             case protocol.Control(type="resume"):
-                self._presenter = client if session.paused else self._presenter
-                session.resume()
+                self._presenter = client if sitting.paused else self._presenter
+                sitting.resume()
             case protocol.Control(type="pause"):
                 if message.reason == "user" or client is self._presenter:
-                    session.pause(message.reason)
+                    sitting.pause(message.reason)
             case protocol.Control():
-                session.stop()
+                sitting.stop()
             case _ if client is not self._presenter:
                 raise InputError("Only the client that started or resumed may report flashes.")
             case protocol.Flash():
-                session.dropped_frames += message.dropped_frames
-                session.add_flash(message.trial, message.lit, message.time)
+                sitting.dropped_frames += message.dropped_frames
+                sitting.add_flash(message.trial, message.lit, message.time)
             case protocol.TrialEnd():
-                session.end_trial(message.trial)
+                sitting.end_trial(message.trial)
 
     async def close(self, _: web.Application) -> None:
         await asyncio.gather(*(client.socket.close(code=WSCloseCode.GOING_AWAY) for client in self._clients))

@@ -9,22 +9,22 @@ from aiohttp import web
 
 from p300net.decoding.detector import Detector
 from p300net.errors import InputError
-from p300net.online import protocol
-from p300net.online.access import Access
-from p300net.online.clients import Clients
-from p300net.online.session import Session
+from p300net.online.server import protocol
+from p300net.online.server.access import Access
+from p300net.online.server.clients import Clients
+from p300net.online.speller.sitting import Sitting
 from p300net.version import __version__
 
-_WEB = Path(__file__).parent / "web"
+_PAGE = Path(__file__).parent / "page"
 #: Windows' registry can map these endings to types that browsers refuse.
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _MAX_SCORING = 4
 
 
-def make_app(session: Session, access: Access, fixed: list[str]) -> web.Application:
+def make_app(sitting: Sitting, access: Access, fixed: list[str]) -> web.Application:
     """`fixed` names the settings that the command line set, which a page should not restore over."""
-    clients, scoring = Clients(session, fixed), asyncio.Semaphore(_MAX_SCORING)
-    files = {path.name: path for path in _WEB.iterdir() if path.suffix in _TYPES}
+    clients, scoring = Clients(sitting, fixed), asyncio.Semaphore(_MAX_SCORING)
+    files = {path.name: path for path in _PAGE.iterdir() if path.suffix in _TYPES}
 
     async def page(request: web.Request) -> web.Response:
         if (path := files.get(request.match_info.get("name", "index.html"))) is None:
@@ -32,22 +32,22 @@ def make_app(session: Session, access: Access, fixed: list[str]) -> web.Applicat
         return web.Response(body=path.read_bytes(), content_type=_TYPES[path.suffix], charset="utf-8")
 
     async def health(_: web.Request) -> web.Response:
-        signal = session.signal()
+        signal = sitting.signal()
         return web.json_response(
             {
                 "version": __version__,
                 "protocol": protocol.VERSION,
                 "ready": not signal["problem"],
-                "mode": session.mode,
+                "mode": sitting.mode,
                 "clients": len(clients),
-                "latency_ms": session.latencies.milliseconds(),
+                "latency_ms": sitting.latencies.milliseconds(),
                 "signal": signal,
-                "model": session.station.model(),
+                "model": sitting.equipment.model(),
             }
         )
 
     async def score(request: web.Request) -> web.Response:
-        if (detector := session.station.detector) is None:
+        if (detector := sitting.equipment.detector) is None:
             return web.json_response({"error": "There is no model yet. Calibrate first."}, status=409)
         if scoring.locked():
             return web.json_response(

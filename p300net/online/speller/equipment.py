@@ -1,4 +1,4 @@
-"""The equipment of a sitting: the amplifier's feed, the model, and whether the two can work together."""
+"""The equipment of a sitting: the amplifier's signal, the model, and whether the two can work together."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,17 +7,17 @@ from typing import Any
 from p300net.channels import match_channels
 from p300net.decoding.detector import MODEL_FILE, Detector
 from p300net.errors import InputError, warn
-from p300net.online.feed import Feed
-from p300net.online.sources.base import Source
+from p300net.online.acquisition.live_signal import LiveSignal
+from p300net.online.acquisition.sources.base import Source
 from p300net.preprocessing.filtering import check_rate
 
 _MODELS_OFFERED = 5
 _MAX_DELAY_SECONDS = 2
 
 
-class Station:
+class Equipment:
     def __init__(self, detector: Detector | None, folder: Path, rename: Mapping[str, str]) -> None:
-        self.feed: Feed | None = None
+        self.live: LiveSignal | None = None
         self.detector = detector
         self.connection_problem: str | None = "Looking for the EEG signal."
         self._folder, self._rename = folder, rename
@@ -27,13 +27,13 @@ class Station:
     def connect(self, source: Source) -> bool:
         """Take a source that has opened. Return whether it goes on from the one before."""
         self.connection_problem = None
-        if self.feed and self.feed.continues(source):
-            self.feed.source = source
+        if self.live and self.live.continues(source):
+            self.live.source = source
             return True
         try:
-            self.feed = Feed(source, self._rename)
+            self.live = LiveSignal(source, self._rename)
         except InputError as error:
-            self.feed = None
+            self.live = None
             self.disconnect(str(error))
         self._match()
         return False
@@ -58,36 +58,36 @@ class Station:
     def _match(self) -> None:
         self.model_problem: str | None = None
         self._needed: list[int] = []
-        if self.feed and self.detector:
+        if self.live and self.detector:
             try:
                 self._needed = match_channels(
-                    self.detector.info.channels, self.feed.channels, self.feed.source.name
+                    self.detector.info.channels, self.live.channels, self.live.source.name
                 )
-                check_rate(self.detector.info.filter, self.feed.sfreq)
+                check_rate(self.detector.info.filter, self.live.sfreq)
             except InputError as error:
                 self.model_problem = str(error)
                 warn(self.model_problem)
 
     def signal(self, decoding: bool) -> dict[str, Any]:
         """The signal's state. It has a `problem` if flashing now would be in vain."""
-        feed, problem = self.feed, self.connection_problem
-        channels = feed.quality() if feed and not feed.silent and not problem else []
+        live, problem = self.live, self.connection_problem
+        channels = live.quality() if live and not live.silent and not problem else []
         dead = [index for index, channel in enumerate(channels) if channel["state"] == "dead"]
-        if feed and not problem and not channels:
-            problem = f"No EEG is coming from {feed.source.name}. Check that the headset is on and in range."
-        elif feed and not problem and abs(feed.delay) > _MAX_DELAY_SECONDS:
-            problem = f"The timestamps of {feed.source.name} are {feed.delay:.1f} s off. Restart its program."
+        if live and not problem and not channels:
+            problem = f"No EEG is coming from {live.source.name}. Check that the headset is on and in range."
+        elif live and not problem and abs(live.delay) > _MAX_DELAY_SECONDS:
+            problem = f"The timestamps of {live.source.name} are {live.delay:.1f} s off. Restart its program."
         elif blocking := [
             index for index in dead if len(dead) == len(channels) or (decoding and index in self._needed)
         ]:
             problem = f"No signal on {', '.join(channels[index]['name'] for index in blocking)}. Check the electrodes."
         return {
             "problem": problem,
-            "source": feed and feed.source.name,
-            "simulated": bool(feed and feed.source.simulated),
-            "sfreq": feed and feed.sfreq,
-            "measured_sfreq": feed and round(1 / feed.timeline.period, 2),
-            "lost_samples": feed and feed.timeline.n_lost,
+            "source": live and live.source.name,
+            "simulated": bool(live and live.source.simulated),
+            "sfreq": live and live.sfreq,
+            "measured_sfreq": live and round(1 / live.timeline.period, 2),
+            "lost_samples": live and live.timeline.n_lost,
             "channels": channels,
         }
 

@@ -3,25 +3,25 @@
 from typing import Any
 
 from p300net.errors import InputError, warn
-from p300net.online import lsl
-from p300net.online.protocol import parse_marker
-from p300net.online.session import Session
+from p300net.online.acquisition import lsl
+from p300net.online.server.protocol import parse_marker
+from p300net.online.speller.sitting import Sitting
 
 #: With no flash for this long, the other program's trial is over.
 TRIAL_PAUSE_SECONDS = 1.5
 
 
 class MarkerInput:
-    """Runs a session from another program's flashes. With no model it only records them."""
+    """Runs a sitting from another program's flashes. With no model it only records them."""
 
-    def __init__(self, session: Session) -> None:
-        self._session = session
-        self._number: int | None = None  # the session's number for the trial that is on
+    def __init__(self, sitting: Sitting) -> None:
+        self._sitting = sitting
+        self._number: int | None = None  # the sitting's number for the trial that is on
         self._theirs: tuple[int | None, str | None] = (None, None)
         self._last = 0.0
 
     def receive(self, text: str, moment: float) -> None:
-        session = self._session
+        sitting = self._sitting
         try:
             marker = parse_marker(text)
             if (
@@ -32,13 +32,13 @@ class MarkerInput:
                 self._end()
             if not marker.lit:
                 return
-            if session.mode is None:
-                session.start("markers")
-            if self._number is None and session.mode == "markers" and not session.paused:
-                self._number = session.open_trial(marker.attended or "")
+            if sitting.mode is None:
+                sitting.start("markers")
+            if self._number is None and sitting.mode == "markers" and not sitting.paused:
+                self._number = sitting.open_trial(marker.attended or "")
             self._theirs, self._last = (marker.trial, marker.attended), moment
             if self._number is not None:
-                session.add_flash(self._number, marker.lit, moment)
+                sitting.add_flash(self._number, marker.lit, moment)
         except InputError as error:
             warn(f"A marker was ignored. {error}")
 
@@ -49,11 +49,11 @@ class MarkerInput:
     def _end(self) -> None:
         number, self._number = self._number, None
         if number is not None:
-            self._session.end_trial(number)
+            self._sitting.end_trial(number)
 
 
 class MarkerOutput:
-    """A session listener that repeats flashes and selections on streams of their own."""
+    """A sitting listener that repeats flashes and selections on streams of their own."""
 
     def __init__(self) -> None:
         self._outlets = {

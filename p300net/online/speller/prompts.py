@@ -5,12 +5,12 @@ from typing import Any
 
 from p300net.errors import InputError
 from p300net.metrics import bits_per_selection
-from p300net.online.lsl import now
+from p300net.online.acquisition.lsl import now
 from p300net.paradigms.keyboard import Keyboard, split_keys
 
 
 @dataclass
-class Script:
+class Prompts:
     """Words of keys, and what has been selected for them so far. Errors stay uncorrected."""
 
     words: list[list[str]]
@@ -20,7 +20,7 @@ class Script:
     flashes: int = 0
 
     @classmethod
-    def of(cls, words: list[str], keyboard: Keyboard) -> "Script":
+    def of(cls, words: list[str], keyboard: Keyboard) -> "Prompts":
         if not words:
             raise InputError("The text to spell is blank. Enter one in the settings.")
         return cls([split_keys(word, keyboard.keys) for word in words])

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 import torch
 
 from p300net.errors import InputError
-from p300net.training import team
+from p300net.training.ddp import ranks
 from p300net.training.threads import limited_threads
 
 
@@ -30,7 +30,7 @@ def leading(devices: int) -> Iterator[None]:
         raise InputError("torchrun can start train.py, but not p300net.train(). Give that `devices` instead.")
     with ExitStack() as stack:
         if launched:
-            stack.enter_context(team.lead("env://", int(os.environ["WORLD_SIZE"])))
+            stack.enter_context(ranks.lead("env://", int(os.environ["WORLD_SIZE"])))
         elif devices > 1:
             # They meet in a file, because torch's TCP store listens on every interface.
             folder = Path(stack.enter_context(TemporaryDirectory()))
@@ -47,7 +47,7 @@ def leading(devices: int) -> Iterator[None]:
             helpers = [stack.enter_context(_helper(folder, rank, devices)) for rank in range(1, devices)]
             for rank, helper in enumerate(helpers, start=1):
                 _await(helper, folder, rank)
-            stack.enter_context(team.lead((folder / "store").as_uri(), devices))
+            stack.enter_context(ranks.lead((folder / "store").as_uri(), devices))
         yield
 
 
@@ -99,4 +99,4 @@ if __name__ == "__main__":
     meeting, own_rank, team_size = Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3])
     threading.Thread(target=_end_with_leader, daemon=True).start()
     (meeting / f"{own_rank}.ready").touch()
-    team.assist((meeting / "store").as_uri(), team_size, own_rank)
+    ranks.assist((meeting / "store").as_uri(), team_size, own_rank)

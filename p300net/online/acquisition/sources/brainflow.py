@@ -9,8 +9,8 @@ import numpy as np
 
 from p300net.channels import numbered_names
 from p300net.errors import InputError, first_line, suggest
-from p300net.online.lsl import now
-from p300net.online.sources.base import Chunk, Source
+from p300net.online.acquisition.lsl import now
+from p300net.online.acquisition.sources.base import Chunk, Source
 
 try:
     from brainflow import board_shim

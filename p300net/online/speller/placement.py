@@ -1,4 +1,4 @@
-"""One calibration, copy spelling or spell of free typing: its flashes, its engine and its recording."""
+"""Placing the flashes that were shown on the live EEG, for the engine and the recording."""
 
 from collections import deque
 from dataclasses import dataclass
@@ -9,8 +9,8 @@ import numpy as np
 from p300net.decoding.decoder import Decoder
 from p300net.decoding.posterior import Selection
 from p300net.io.writer import RecordingWriter
-from p300net.online.engine import Engine, Event, Selected, Trial
-from p300net.online.feed import Feed
+from p300net.online.acquisition.live_signal import LiveSignal
+from p300net.online.speller.engine import Engine, Event, Selected, Trial
 from p300net.recording import Floats
 
 #: A calibration trial is over once this much EEG has followed its last flash.
@@ -25,16 +25,16 @@ class _Shown:
     lit: list[str] | None  #: None marks the trial's end
 
 
-class Activity:
+class FlashPlacer:
     """Places flashes on the EEG's timeline, and gives both to the writer and the engine alike.
 
     With no decoder it only records, and each trial selects the key that was prompted.
     """
 
-    def __init__(self, feed: Feed, decoder: Decoder | None, stem: Path) -> None:
-        self._feed, self._first = feed, feed.timeline.n_samples
-        self._engine = decoder and Engine(decoder, feed.sfreq, feed.channels, feed.source.name)
-        self.writer = RecordingWriter(stem, feed.sfreq, feed.channels, feed.source.simulated)
+    def __init__(self, live: LiveSignal, decoder: Decoder | None, stem: Path) -> None:
+        self._live, self._first = live, live.timeline.n_samples
+        self._engine = decoder and Engine(decoder, live.sfreq, live.channels, live.source.name)
+        self.writer = RecordingWriter(stem, live.sfreq, live.channels, live.source.simulated)
         self._unplaced: deque[_Shown] = deque()
 
     def push(self, samples: Floats) -> list[Event]:
@@ -58,7 +58,7 @@ class Activity:
     def _place(self) -> list[Event]:
         """A flash is placed once the EEG has passed it, so that any gap before it is known."""
         events: list[Event] = []
-        while self._unplaced and self._feed.timeline.reached(self._unplaced[0].moment):
+        while self._unplaced and self._live.timeline.reached(self._unplaced[0].moment):
             shown = self._unplaced.popleft()
             trial = shown.trial
             if shown.lit is None:
@@ -67,7 +67,7 @@ class Activity:
                 continue
             # A flash that lies before this recording, or in a break of the timeline, has no EEG.
             onset = max(
-                -_NO_EEG, (self._feed.timeline.position(shown.moment) - self._first) / self._feed.sfreq
+                -_NO_EEG, (self._live.timeline.position(shown.moment) - self._first) / self._live.sfreq
             )
             if onset >= 0:
                 self.writer.add_flash(onset, trial.number, shown.lit, trial.attended)

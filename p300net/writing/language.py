@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from p300net.decoding.typist import BACKSPACE, Typist, character_of, completion_slot
-from p300net.decoding.vocabulary import EDGE, load_vocabulary
 from p300net.recording import Floats
+from p300net.writing.typist import BACKSPACE, Typist, character_of, completion_slot
+from p300net.writing.vocabulary import EDGE, load_vocabulary
 
 #: This share of the prior is spread evenly, so that names, digits and commands can always be typed.
 FLOOR = 0.1

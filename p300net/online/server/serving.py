@@ -1,4 +1,4 @@
-"""Wiring a session to its devices and its clients."""
+"""Wiring a sitting to its devices and its clients."""
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Sequence
@@ -9,12 +9,12 @@ from typing import Any
 from aiohttp import web
 
 from p300net.errors import InputError, warn
-from p300net.online.access import Access
-from p300net.online.acquisition import Reader, read_eeg, read_markers
-from p300net.online.markers import MarkerInput, MarkerOutput
-from p300net.online.routes import make_app
-from p300net.online.session import Session
-from p300net.online.sources.base import Source
+from p300net.online.acquisition.readers import Reader, read_eeg, read_markers
+from p300net.online.acquisition.sources.base import Source
+from p300net.online.server.access import Access
+from p300net.online.server.markers import MarkerInput, MarkerOutput
+from p300net.online.server.routes import make_app
+from p300net.online.speller.sitting import Sitting
 from p300net.preprocessing.filtering import signal_module
 
 _TICK_SECONDS = 0.25
@@ -22,7 +22,7 @@ _TICK_SECONDS = 0.25
 
 @asynccontextmanager
 async def serving(
-    session: Session,
+    sitting: Sitting,
     opener: Callable[[], Source],
     access: Access,
     port: int = 0,
@@ -42,7 +42,7 @@ async def serving(
         return call
 
     async with AsyncExitStack() as stack:
-        runner = web.AppRunner(make_app(session, access, list(fixed)), access_log=None, shutdown_timeout=2)
+        runner = web.AppRunner(make_app(sitting, access, list(fixed)), access_log=None, shutdown_timeout=2)
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
         try:
@@ -51,19 +51,19 @@ async def serving(
             raise InputError(
                 f"Cannot listen on {access.host}, port {port} ({error.strerror}). Try another --port."
             ) from error
-        stack.push_async_callback(session.close)
+        stack.push_async_callback(sitting.close)
 
-        eeg = partial(read_eeg, opener, on_loop(session.connect), on_loop(session.receive))
-        stack.push_async_callback(asyncio.to_thread, Reader(eeg, on_loop(session.station.disconnect)).stop)
-        chores = [session.check_signal]
+        eeg = partial(read_eeg, opener, on_loop(sitting.connect), on_loop(sitting.receive))
+        stack.push_async_callback(asyncio.to_thread, Reader(eeg, on_loop(sitting.equipment.disconnect)).stop)
+        chores = [sitting.check_signal]
         if markers_in:
-            bridge = MarkerInput(session)
+            bridge = MarkerInput(sitting)
             chores.append(bridge.tick)
             reader = Reader(partial(read_markers, markers_in, on_loop(bridge.receive)), on_loop(warn))
             stack.push_async_callback(asyncio.to_thread, reader.stop)
         if markers_out:
-            session.listeners.append(MarkerOutput())
-            stack.callback(session.listeners.pop)
+            sitting.listeners.append(MarkerOutput())
+            stack.callback(sitting.listeners.pop)
 
         async def tick() -> None:
             while True:

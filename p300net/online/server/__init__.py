@@ -1,0 +1,1 @@
+"""The speller's page, its protocol, and who may use them."""

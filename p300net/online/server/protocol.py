@@ -1,0 +1,84 @@
+"""The messages that clients send, and their limits. docs/protocol.md is the reference."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
+
+from p300net.online.speller.settings import Mode, Strict, Text, explain
+
+VERSION = 1
+MAX_MESSAGE_BYTES = 16_384
+MESSAGES_PER_SECOND = 100
+MESSAGE_BURST = 300
+MAX_CLIENTS = 16
+#: A client this many messages behind is dropped.
+MAX_BACKLOG = 1000
+MAX_SCORE_BYTES = 8_000_000
+
+
+class Ping(Strict):
+    type: Literal["ping"]
+    sent: float
+
+
+class Configure(Strict):
+    type: Literal["configure"]
+    settings: dict[str, Any]
+
+
+class Start(Strict):
+    type: Literal["start"]
+    mode: Mode
+
+
+class Control(Strict):
+    type: Literal["pause", "resume", "stop"]
+    reason: Literal["user", "hidden"] = "user"
+
+
+class UseModel(Strict):
+    type: Literal["use_model"]
+    name: Text
+
+
+class Flash(Strict):
+    type: Literal["flash"]
+    trial: int
+    lit: Annotated[list[Text], Field(min_length=1)]
+    time: float
+    dropped_frames: Annotated[int, Field(ge=0, le=10_000)] = 0
+
+
+class TrialEnd(Strict):
+    type: Literal["trial_end"]
+    trial: int
+
+
+class Marker(Strict):
+    """A flash from another program, or with no `lit`, the end of its trial."""
+
+    model_config = ConfigDict(extra="ignore")
+    lit: list[Text] = Field(default_factory=list)
+    trial: int | None = None
+    attended: str | None = None
+
+
+Incoming = Ping | Configure | Start | Control | UseModel | Flash | TrialEnd
+_INCOMING: TypeAdapter[Incoming] = TypeAdapter(Annotated[Incoming, Field(discriminator="type")])
+
+
+def parse(text: str) -> Incoming:
+    try:
+        return _INCOMING.validate_json(text)
+    except ValidationError as error:
+        raise explain(error) from None
+
+
+def parse_marker(text: str) -> Marker:
+    """JSON with `Marker`'s fields, the lit keys' labels separated by spaces, or `trial_end`."""
+    try:
+        if text.lstrip().startswith('{"'):
+            return Marker.model_validate_json(text)
+        return Marker(lit=[] if text.strip() == "trial_end" else text.split())
+    except ValidationError as error:
+        raise explain(error) from None

@@ -1,0 +1,1 @@
+"""From selections to text: what keys do, and which are likely next."""
