@@ -12,7 +12,7 @@ from p300net.decoding.detector import Detector
 from p300net.decoding.posterior import KeyPosterior, Selection
 from p300net.errors import warn
 from p300net.recording import Bools, Floats
-from p300net.writing.language import LanguageModel
+from p300net.writing.prediction import Predictor
 from p300net.writing.typist import Typist
 
 #: "No key" ends a trial early, or overrules a decoder that was not asked to stop, at this probability.
@@ -38,10 +38,9 @@ class Decoder:
     def __init__(self, detector: Detector, options: DecodeOptions, typist: Typist | None = None) -> None:
         self.detector, self.options = detector, options
         self.typist = typist or Typist()
+        self.predictor = Predictor(self.typist, options.language, options.own_text)
         self._adapter = Adapter(detector) if options.adapt else None
         self._learning: Future[Adapter] | None = None
-        self._language: LanguageModel | None = None
-        self._doubt = 0.0
         self._seen: list[tuple[Floats, Bools]] = []
 
     def carry_on_from(self, earlier: "Decoder") -> None:
@@ -49,30 +48,18 @@ class Decoder:
         if self._adapter and earlier._adapter and earlier.detector is self.detector:
             self._adapter, self._learning = earlier._adapter, earlier._learning
 
-    def use_keys(self, keys: Sequence[str]) -> None:
-        """Get ready for a keyboard, and offer the typist its completions."""
-        options = self.options
-        if (options.language or options.own_text) and not (self._language and self._language.keys == keys):
-            self._language = LanguageModel(options.language, options.own_text, keys)
-        self.typist.offer(*self._language.completions(self.typist.text) if self._language else ("", []))
-
     def ignore_options(self) -> None:
         """Say so if options were given that need lit keys, for a recording that has none."""
         if self.options != DecodeOptions():
             warn("The lit keys are unknown, so --repetitions, --stop, --language and --adapt have no effect.")
 
     def begin(self, keys: Sequence[str], sequence_length: int) -> None:
-        self.use_keys(keys)
-        prior = (
-            self._language.prior(self.typist, self._doubt)
-            if self._language and not self.typist.resting
-            else None
-        )
+        self.predictor.use_keys(keys)
         if self._learning:
             self._adapter = self._learning.result()  # Live, it has had the pause between keys to finish.
         scores = self._adapter or self.detector.info
         separation = 0.0 if self.detector.info.votes else scores.separation  # Votes are not normal scores.
-        self.posterior = KeyPosterior(keys, prior, scores.discount, separation)
+        self.posterior = KeyPosterior(keys, self.predictor.prior(), scores.discount, separation)
         self._limit = self.options.repetitions and self.options.repetitions * sequence_length
         self._seen = []
 
@@ -97,9 +84,7 @@ class Decoder:
     def finish(self) -> Selection:
         selection = self._select()
         if selection.key is not None:
-            self.typist.press(selection.key)
-            self._doubt = 1 - selection.probability
-            self.use_keys(self.posterior.keys)
+            self.predictor.press(selection.key, selection.probability)
         if self._adapter and self._seen:
             epochs, lit = map(np.stack, zip(*self._seen, strict=True))
             self._learning = _learner.submit(self._adapter.after, epochs, lit, self.posterior.log_prior)

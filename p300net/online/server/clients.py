@@ -118,11 +118,11 @@ class Clients:
                 sitting.stop()
             case _ if client is not self._presenter:
                 raise InputError("Only the client that started or resumed may report flashes.")
-            case protocol.Flash():
+            case protocol.Flash() if sitting.flow:
                 sitting.dropped_frames += message.dropped_frames
-                sitting.add_flash(message.trial, message.lit, message.time)
-            case protocol.TrialEnd():
-                sitting.end_trial(message.trial)
+                sitting.flow.add_flash(message.trial, message.lit, message.time)
+            case protocol.TrialEnd() if sitting.flow:
+                sitting.flow.end_trial(message.trial)
 
     async def close(self, _: web.Application) -> None:
         await asyncio.gather(*(client.socket.close(code=WSCloseCode.GOING_AWAY) for client in self._clients))

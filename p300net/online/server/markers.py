@@ -34,11 +34,12 @@ class MarkerInput:
                 return
             if sitting.mode is None:
                 sitting.start("markers")
+            assert sitting.flow is not None
             if self._number is None and sitting.mode == "markers" and not sitting.paused:
-                self._number = sitting.open_trial(marker.attended or "")
+                self._number = sitting.flow.open_trial(marker.attended or "")
             self._theirs, self._last = (marker.trial, marker.attended), moment
             if self._number is not None:
-                sitting.add_flash(self._number, marker.lit, moment)
+                sitting.flow.add_flash(self._number, marker.lit, moment)
         except InputError as error:
             warn(f"A marker was ignored. {error}")
 
@@ -48,8 +49,8 @@ class MarkerInput:
 
     def _end(self) -> None:
         number, self._number = self._number, None
-        if number is not None:
-            self._sitting.end_trial(number)
+        if number is not None and self._sitting.flow:
+            self._sitting.flow.end_trial(number)
 
 
 class MarkerOutput:

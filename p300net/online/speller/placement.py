@@ -32,7 +32,7 @@ class FlashPlacer:
     """
 
     def __init__(self, live: LiveSignal, decoder: Decoder | None, stem: Path) -> None:
-        self._live, self._first = live, live.timeline.n_samples
+        self.live, self._first = live, live.timeline.n_samples
         self._engine = decoder and Engine(decoder, live.sfreq, live.channels, live.source.name)
         self.writer = RecordingWriter(stem, live.sfreq, live.channels, live.source.simulated)
         self._unplaced: deque[_Shown] = deque()
@@ -58,7 +58,7 @@ class FlashPlacer:
     def _place(self) -> list[Event]:
         """A flash is placed once the EEG has passed it, so that any gap before it is known."""
         events: list[Event] = []
-        while self._unplaced and self._live.timeline.reached(self._unplaced[0].moment):
+        while self._unplaced and self.live.timeline.reached(self._unplaced[0].moment):
             shown = self._unplaced.popleft()
             trial = shown.trial
             if shown.lit is None:
@@ -66,9 +66,7 @@ class FlashPlacer:
                 events += self._engine.end_trial(trial) if self._engine else [prompted]
                 continue
             # A flash that lies before this recording, or in a break of the timeline, has no EEG.
-            onset = max(
-                -_NO_EEG, (self._live.timeline.position(shown.moment) - self._first) / self._live.sfreq
-            )
+            onset = max(-_NO_EEG, (self.live.timeline.position(shown.moment) - self._first) / self.live.sfreq)
             if onset >= 0:
                 self.writer.add_flash(onset, trial.number, shown.lit, trial.attended)
             if self._engine:

@@ -8,6 +8,7 @@ from p300net.decoding import DEFAULT_STOP
 from p300net.errors import InputError
 
 Mode = Literal["calibrate", "copy", "free"]
+Activity = Mode | Literal["markers"]
 Text = Annotated[str, Field(min_length=1, max_length=500)]
 
 

@@ -1,0 +1,123 @@
+"""The flow of one activity's trials: asking for flashes, taking those that were shown, and selecting."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, field
+from itertools import islice
+
+import numpy as np
+
+from p300net.decoding.decoder import Decoder
+from p300net.errors import InputError
+from p300net.online.acquisition.lsl import now
+from p300net.online.speller.engine import BUFFER_SECONDS, Event, Scored, Selected, Trial
+from p300net.online.speller.placement import FlashPlacer
+from p300net.online.speller.prompts import Prompts
+from p300net.online.speller.settings import Activity, Settings
+from p300net.paradigms.keyboard import Keyboard
+from p300net.paradigms.schedules import sequences
+from p300net.writing.typist import SPEAK, Typist
+
+MAX_FLASHES_PER_TRIAL = 5000
+
+
+@dataclass(eq=False)
+class TrialFlow:
+    """A calibration, a copy test, a spell of free typing, or another program's flashes."""
+
+    mode: Activity
+    settings: Settings
+    keyboard: Keyboard
+    placer: FlashPlacer
+    decoder: Decoder | None
+    prompts: Prompts | None
+    typist: Typist
+    numbers: Iterator[int]  #: for the trials, counted on through the sitting
+    emit: Callable[..., None]
+    after_trial: Callable[["TrialFlow"], None]
+    notice: str | None = field(default=None, init=False)  #: what was amiss in the latest trial
+
+    def __post_init__(self) -> None:
+        self._schedule = sequences(self.settings.paradigm, self.keyboard, np.random.default_rng())
+        self._showing: Trial | None = None
+        self._last_flash = -np.inf
+
+    @property
+    def text(self) -> str:
+        return "".join(self.prompts.selected) if self.prompts and self.decoder else self.typist.text
+
+    def ask_for_flashes(self) -> None:
+        """Have the presenter show the next trial, unless another program makes the flashes."""
+        if self.mode != "markers":
+            attended, settings = self.prompts.next_key if self.prompts else "", self.settings
+            count = settings.max_repetitions if self.decoder and settings.stop else settings.repetitions
+            flashes = [flash for sequence in islice(self._schedule, count) for flash in sequence]
+            number = self.open_trial(attended, len(flashes) // count)
+            self.emit("trial", trial=number, attended=attended or None, flashes=flashes)
+
+    def open_trial(self, attended: str, sequence_length: int = 1) -> int:
+        self._showing = Trial(next(self.numbers), self.keyboard.keys, sequence_length, attended)
+        self._last_flash = -np.inf
+        return self._showing.number
+
+    def add_flash(self, number: int, lit: list[str], moment: float) -> None:
+        """Take a flash that was shown. One from a trial that was abandoned or is over is ignored."""
+        if (trial := self._showing) is None or trial.number != number:
+            return
+        if unknown := {*lit, trial.attended} - {*trial.keys, ""}:
+            raise InputError(f"The keyboard '{self.settings.keyboard}' has no key '{min(unknown)}'.")
+        if not -1 < now() - moment < BUFFER_SECONDS:
+            raise InputError(
+                f"A flash's time must be on the server's clock, now {now():.1f}, but is {moment:.1f}."
+            )
+        if moment < self._last_flash or trial.n_shown >= MAX_FLASHES_PER_TRIAL:
+            raise InputError(f"A trial's flashes must come in order, at most {MAX_FLASHES_PER_TRIAL}.")
+        trial.n_shown, self._last_flash = trial.n_shown + 1, moment
+        moment += self.settings.display_lag_ms / 1000
+        self.placer.live.source.watch(moment, lit, number, trial.attended)
+        self.emit("flash", trial=number, lit=lit, attended=trial.attended or None, time=moment)
+        self.handle(self.placer.add_flash(trial, lit, moment))
+
+    def end_trial(self, number: int) -> None:
+        trial = self._showing
+        if trial and trial.number == number and trial.n_shown:
+            self._showing = None
+            self.handle(self.placer.end_trial(trial, self._last_flash))
+
+    def abandon_trial(self) -> None:
+        self.placer.cancel()
+        self._showing = None
+
+    def handle(self, events: list[Event]) -> None:
+        for event in events:
+            if self.prompts and not self.prompts.next_key:
+                return
+            if isinstance(event, Scored):
+                self._report_score(event)
+            else:
+                self._select(event)
+
+    def _report_score(self, event: Scored) -> None:
+        assert self.decoder is not None
+        chances = self.decoder.posterior.probabilities()[:-1]
+        best = int(chances.argmax())
+        self.emit(
+            "score",
+            trial=event.trial.number,
+            score=None if np.isnan(event.score) else event.score,
+            key=event.trial.keys[best],
+            probability=float(chances[best]),
+        )
+
+    def _select(self, event: Selected) -> None:
+        trial, selection, prompts = event.trial, event.selection, self.prompts
+        if prompts and selection.key:
+            prompts.selected.append(selection.key)
+        if self.decoder:
+            self.emit("selection", trial=trial.number, **{**asdict(selection), "flashes": trial.n_shown})
+            self.notice = self.decoder.misfit()
+            if prompts:
+                prompts.count(trial.n_shown, now())
+            if self.mode == "free" and selection.key == SPEAK and not self.typist.resting:
+                self.emit("speak", text=self.typist.text.strip().rpartition("\n")[2])
+            self.placer.writer.set_text(self.text)
+        self.after_trial(self)
