@@ -3,30 +3,37 @@
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from tempfile import TemporaryDirectory
 
 from benchmarks.cases import data_folder
 from benchmarks.common import print_table
 
 
+def seconds(*arguments: str) -> float:
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-m", "p300net", *arguments], check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+@contextmanager
+def busy_process() -> Iterator[None]:
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as process:
+        try:
+            yield
+        finally:
+            process.kill()
+
+
 def main() -> None:
-    rows = []
     with TemporaryDirectory() as scratch:
-        commands = {
-            "`--help`": ["--help"],
-            "`train`, 900 epochs of 8 channels": [
-                "train",
-                str(data_folder() / "guger/s8.mat"),
-                "--out",
-                scratch,
-            ],
-            "`demo`": ["demo"],
-        }
-        for label, arguments in commands.items():
-            start = time.perf_counter()
-            subprocess.run([sys.executable, "-m", "p300net", *arguments], check=True, capture_output=True)
-            rows.append([label, f"{time.perf_counter() - start:.2f}"])
-    print_table(["command", "seconds"], rows)
+        train = ["train", str(data_folder() / "guger/s8.mat"), "--out", scratch, "--overwrite"]
+        times = {"`--help`": seconds("--help"), "`train`, 900 epochs of 8 channels": seconds(*train)}
+        with busy_process():
+            times["the same beside one busy process"] = seconds(*train)
+        times["`demo`"] = seconds("demo")
+    print_table(["command", "seconds"], [[label, f"{value:.2f}"] for label, value in times.items()])
 
 
 if __name__ == "__main__":

@@ -12,10 +12,8 @@ from functools import partial
 from pathlib import Path
 
 import torch
-from lightning.fabric.utilities.exceptions import MisconfigurationException
 from lightning.pytorch import Callback, LightningModule, Trainer
 
-from p300net.errors import InputError
 from p300net.files import replacing
 from p300net.models.base import Network
 from p300net.training.batches import Batches
@@ -102,24 +100,18 @@ def _quiet_lightning() -> Iterator[None]:
 
 def _trainer(network: Network, max_epochs: int, callbacks: list[Callback]) -> Trainer:
     settings, devices = network.settings, ranks.on_this_machine()
-    try:
-        return Trainer(
-            accelerator=settings.accelerator,
-            strategy="ddp" if ranks.size() > 1 else "auto",
-            devices=devices,
-            num_nodes=ranks.size() // devices,
-            precision=settings.precision,
-            max_epochs=max_epochs,
-            callbacks=callbacks,
-            plugins=[ranks.Environment()],
-            use_distributed_sampler=False,
-            barebones=True,
-        )
-    except MisconfigurationException as error:
-        raise InputError(
-            f"training.accelerator is '{settings.accelerator}', but this machine has "
-            + ("none. Set it to auto." if devices == 1 else f"fewer than {devices}. Lower --devices.")
-        ) from error
+    return Trainer(
+        accelerator=settings.accelerator,
+        strategy="ddp" if ranks.size() > 1 else "auto",
+        devices=devices,
+        num_nodes=ranks.size() // devices,
+        precision=settings.precision,
+        max_epochs=max_epochs,
+        callbacks=callbacks,
+        plugins=[ranks.Environment()],
+        use_distributed_sampler=False,
+        barebones=True,
+    )
 
 
 def _fit_as_helper(batches: Batches, max_epochs: int, checkpoint: Path | None, start: Path | None) -> None:

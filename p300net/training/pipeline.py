@@ -4,12 +4,13 @@ Each fold is fitted in turn, from channel choice on, and scores the trials that 
 settle the number of training epochs, the calibration and the verdict. The final fit then sees every trial.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from torch import nn
 
 from p300net.config import NETWORKS, Config
 from p300net.decoding.calibration import calibrate, fit_discount, fit_votes
@@ -17,9 +18,12 @@ from p300net.decoding.metadata import ModelInfo
 from p300net.models.graph import DetectorGraph
 from p300net.recording import Floats, Recording
 from p300net.training.checkpoint import Checkpoint
-from p300net.training.examples import Fold, make_folds, prepare
+from p300net.training.ddp import ranks
+from p300net.training.devices import choose_accelerator
+from p300net.training.examples import Examples, Fold, make_folds, prepare
 from p300net.training.members import Fit, ScaledFold, fit_network, fit_without_network
 from p300net.training.monitor import best_epoch
+from p300net.training.threads import limited_threads, threads_for
 from p300net.training.transfer import fine_tuning_config, fine_tuning_examples
 from p300net.training.verdict import judge
 
@@ -42,11 +46,35 @@ def fit_detector(
 ) -> Trained:
     """Train, or fine-tune `init`. With a `folder`, finished steps are kept there and are not repeated."""
     given, starts = config, {}
+    if set(config.members) & set(NETWORKS):
+        accelerator = choose_accelerator(config.training.accelerator, ranks.on_this_machine())
+        config = config.model_copy(
+            update={"training": config.training.model_copy(update={"accelerator": accelerator})}
+        )
     if init is None:
         examples = prepare(recordings, config)
     else:
         config, examples = fine_tuning_config(config, init), fine_tuning_examples(recordings, init)
         starts = dict(zip(init.config.members, init.graph.members, strict=True))
+    with limited_threads(threads_for(examples.epochs[0].size)):
+        trained = _fit(examples, config, folder, progress, starts)
+    info = trained.checkpoint.info.model_copy(
+        update={
+            "trained_on": [mark for recording in recordings for mark in recording.fingerprints()]
+            + (init.info.trained_on if init else []),
+            "simulated": any(recording.simulated for recording in recordings),
+        }
+    )
+    return Trained(Checkpoint(given, info, trained.checkpoint.graph), trained.curves)
+
+
+def _fit(
+    examples: Examples,
+    config: Config,
+    folder: Path | None,
+    progress: Progress,
+    starts: Mapping[str, nn.Module],
+) -> Trained:
     folds, held_out = make_folds(examples, config.training.folds)
     folds = folds[::-1][: config.training.rounds]
     names = config.members
@@ -85,9 +113,8 @@ def fit_detector(
         separation=float(llr[rows][target].mean() - llr[rows][~target].mean()),
         votes=fit_votes(llr[rows], target, config.votes) if config.votes else None,
         validation=judge(llr[rows], target, examples.tables, held_out),
-        trained_on=[mark for recording in recordings for mark in recording.fingerprints()]
-        + (init.info.trained_on if init else []),
-        simulated=any(recording.simulated for recording in recordings),
+        trained_on=[],
+        simulated=False,
     )
     curves: list[dict[str, str | float]] = [
         {"model": name, "fold": number, "stage": stage, "epoch": epoch, **point}
@@ -96,7 +123,7 @@ def fit_detector(
         for stage, curve in fold_fit.curves.items()
         for epoch, point in enumerate(curve, start=1)
     ]
-    return Trained(Checkpoint(given, info, DetectorGraph(scaled.scaler, members, weights, offset)), curves)
+    return Trained(Checkpoint(config, info, DetectorGraph(scaled.scaler, members, weights, offset)), curves)
 
 
 def _settled_length(fits: list[Fit], config: Config) -> int:

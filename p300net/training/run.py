@@ -9,6 +9,7 @@ from p300net.config import Config
 from p300net.decoding.detector import MODEL_FILE
 from p300net.decoding.metadata import ModelInfo
 from p300net.errors import InputError
+from p300net.files import move_over
 from p300net.recording import Recording
 from p300net.training.checkpoint import CHECKPOINT_FILE, Checkpoint
 from p300net.training.curves import CURVES_PICTURE, CURVES_TABLE, save_curves
@@ -52,10 +53,10 @@ def train(
     export(trained.checkpoint, work)
     for name in _RESULTS:
         if (work / name).exists():
-            (work / name).replace(folder / name)
+            move_over(work / name, folder / name)
         else:
             (folder / name).unlink(missing_ok=True)  # The curves of an overwritten run.
-    shutil.rmtree(work)
+    shutil.rmtree(work, ignore_errors=True)  # The run is whole, even if another program holds a leftover.
     progress(1.0)
     return trained.checkpoint.info
 

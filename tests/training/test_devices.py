@@ -5,12 +5,15 @@ from collections import Counter
 import numpy as np
 import pytest
 import torch
+from lightning.pytorch.accelerators import CUDAAccelerator, MPSAccelerator
 from torch.overrides import TorchFunctionMode
 
 from p300net.decoding.detector import Detector
+from p300net.errors import InputError, InputWarning
 from p300net.metrics import roc_auc
 from p300net.training.batches import Batches
 from p300net.training.checkpoint import Checkpoint
+from p300net.training.devices import choose_accelerator
 from p300net.training.export import to_onnx
 from p300net.training.monitor import predict
 from p300net.training.pipeline import fit_detector
@@ -85,3 +88,27 @@ def test_training_on_a_gpu(calibration, spelling, tmp_path, monkeypatch, precisi
     assert devices == {"cuda"}
     assert roc_auc(spelling.flashes.target == 1, detector.score(epochs)) > 0.9
     np.testing.assert_allclose(detector.score(epochs), predict(checkpoint.graph, epochs), atol=1e-4)
+
+
+def test_a_gpu_that_torch_cannot_use_gives_way_to_the_cpu(calibration, monkeypatch):
+    """This torch has no kernels for any GPU, so one that is merely listed is a true stand-in."""
+    if torch.cuda.is_available():
+        pytest.skip("there is a GPU that works")
+    monkeypatch.setattr(CUDAAccelerator, "is_available", staticmethod(lambda: True))
+    monkeypatch.setattr(MPSAccelerator, "is_available", staticmethod(lambda: False))
+    with pytest.warns(InputWarning, match=r"Training on the CPU, because the GPU \(cuda\) does not work"):
+        trained = fit_detector([calibration], quick_config(model="cnn1d"))
+    assert trained.checkpoint.info.validation.auc > 0.9
+    assert trained.checkpoint.config.training.accelerator == "auto"
+    with pytest.raises(InputError, match="is 'cuda', but the GPU"):
+        choose_accelerator("cuda", 1)
+
+
+def test_two_devices_beside_apples_gpu_are_cpu_processes(cli, calibration_file, quick, tmp_path, monkeypatch):
+    monkeypatch.setattr(CUDAAccelerator, "is_available", staticmethod(lambda: False))
+    monkeypatch.setattr(MPSAccelerator, "is_available", staticmethod(lambda: True))
+    result = cli("train", calibration_file, "--config", quick, "--devices", 2, "--out", tmp_path, "--json")
+    assert result.json["validation"]["auc"] > 0.9
+    assert "Training on the CPU, because Apple's GPU" in result.err
+    with pytest.raises(InputError, match="has none"):
+        choose_accelerator("cuda", 1)
