@@ -25,7 +25,9 @@ from benchmarks.common import print_table
 from p300net.config import load_config
 from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.detector import Detector
+from p300net.io.writer import RecordingWriter
 from p300net.online.acquisition import lsl
+from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.live_signal import LiveSignal
 from p300net.online.acquisition.sources.base import Chunk
 from p300net.online.acquisition.sources.replay import ReplaySource
@@ -33,6 +35,7 @@ from p300net.online.speller.engine import Trial
 from p300net.online.speller.latency import Latencies
 from p300net.online.speller.placement import FlashPlacer
 from p300net.online.speller.replay import replay
+from p300net.online.speller.saving import Saver
 from p300net.recording import Recording
 from p300net.simulation import simulate
 
@@ -64,8 +67,9 @@ def percentiles(figures: dict[str, Any]) -> str:
 def memory_over_two_hours(detector: Detector, recording: Recording, folder: Path) -> str:
     """Loop a recording through the timeline, the engine and the writer."""
     live, flashes = LiveSignal(ReplaySource(recording), {}), recording.flashes
+    saver = Saver(RecordingWriter(folder / "long", RATE, recording.channels))
     activity, sizes, numbers = (
-        FlashPlacer(live, Decoder(detector, DecodeOptions()), folder / "long"),
+        FlashPlacer(live, Decoder(detector, DecodeOptions()), saver.writer),
         [],
         count(1),
     )
@@ -79,14 +83,15 @@ def memory_over_two_hours(detector: Detector, recording: Recording, folder: Path
         for at in range(0, length, 64):
             samples = recording.signal[:, at : at + 64]
             activity.push(live.push(Chunk(samples, (first + at + np.arange(samples.shape[1])) / RATE)))
+        time.sleep(0.3)  # In real time the disk keeps up.
         sizes.append(megabytes())
-    activity.writer.close()
+    saver.finish(60)
     return f"{sizes[-1] - sizes[len(sizes) // 12]:+.1f} MB"
 
 
 @contextmanager
-def server(model: Path, stream: str) -> Iterator[tuple[int, str]]:
-    options = ["--stream", stream, "--port", "0", "--no-browser", "--json", "--out", str(model / "sessions")]
+def server(model: Path) -> Iterator[tuple[int, str]]:
+    options = ["--port", "0", "--no-browser", "--json", "--out", str(model / "sessions")]
     with subprocess.Popen(
         [sys.executable, "-m", "p300net", "serve", str(model), *options], stdout=subprocess.PIPE
     ) as process:
@@ -101,7 +106,7 @@ async def client_latency(
     url: str, outlet: pylsl.StreamOutlet, recording: Recording, span: float
 ) -> Latencies:
     """From pushing the chunk that completes an epoch into LSL, to reading its score off the WebSocket."""
-    latencies, start = Latencies(), lsl.now()
+    latencies, start = Latencies(), now()
     pushed: list[float] = []
     needs: dict[int, list[int]] = {}
     trial: dict[str, Any] = {}
@@ -118,14 +123,14 @@ async def client_latency(
         listener = asyncio.create_task(listen(socket))
         for number in range(min(75 * RATE, recording.signal.shape[1]) // CHUNK):
             samples = np.arange(number * CHUNK, (number + 1) * CHUNK)
-            await asyncio.sleep(start + samples[-1] / RATE - lsl.now())
+            await asyncio.sleep(start + samples[-1] / RATE - now())
             data, stamps = (
                 np.ascontiguousarray(recording.signal[:, samples].T),
                 (start + samples / RATE).tolist(),
             )
             pushed.append(time.perf_counter())
             outlet.push_chunk(data, stamps)
-            if number == 3 * RATE // CHUNK:
+            if number == 5 * RATE // CHUNK:
                 await socket.send_json({"type": "start", "mode": "free"})
             elif number % 8 == 0 and trial.get("flashes"):
                 needs.setdefault(trial["trial"], []).append((int(samples[0] + span * RATE) + 1) // CHUNK)
@@ -156,7 +161,7 @@ def main() -> None:
         info = pylsl.StreamInfo(name, "EEG", N_CHANNELS, RATE, "float32", name)
         info.set_channel_labels(list(recording.channels))
         outlet, started = pylsl.StreamOutlet(info), time.perf_counter()
-        with server(folder, name) as (pid, url):
+        with server(folder) as (pid, url):
             ready = time.perf_counter() - started
             client = asyncio.run(client_latency(url, outlet, recording, detector.times[-1]))
             size = megabytes(pid)

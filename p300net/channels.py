@@ -13,6 +13,11 @@ CHANNEL_SETS = {
     "ten": "Fz Cz Pz PO7 PO8 Oz P3 P4 O1 O2",
     "eight": "Fz Cz Pz P3 P4 PO7 PO8 Oz",
 }
+#: The first 8 of the 17 unnamed channels that g.tec's Unicorn streams. The rest are motion and status.
+UNICORN = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
+UNICORN_ASSUMED = (
+    f"Its 17 unnamed channels are taken for a Unicorn's: {', '.join(UNICORN)}, then motion and status."
+)
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 _NUMBERED = re.compile(r"(?:eeg|exg|ch|chan|channel|exg channel)?[ _-]*0*(\d+)")
 _ELECTRODE = re.compile(r"(fp|af[pf]?|f[fct]{0,2}|c[cp]{0,2}|t[tp]{0,2}|p[po]{0,2}|oi?|[inam])(z|\d\d?h?)")
@@ -72,8 +77,11 @@ def match_channels(wanted: Sequence[str], present: Sequence[str], source: str) -
 
 def renamed(channels: Sequence[str], names: Mapping[str, str], source: str) -> tuple[str, ...]:
     """The channels, with each that is a key of `names` called by its value."""
-    new = {canonical(old): name for old, name in names.items()}
-    if absent := [old for old in names if canonical(old) not in map(canonical, channels)]:
+    # A Unicorn's channels come unnamed, so they answer to their numbers too.
+    aliases = {str(at): canonical(name) for at, name in enumerate(UNICORN, 1) if tuple(channels) == UNICORN}
+    meant = {old: aliases.get(canonical(old), canonical(old)) for old in names}
+    new = {meant[old]: name for old, name in names.items()}
+    if absent := [old for old in names if meant[old] not in map(canonical, channels)]:
         raise InputError(f"--rename names {absent[0]}, but {source} has {', '.join(channels)}.")
     return tuple(new.get(canonical(channel), channel) for channel in channels)
 
@@ -81,3 +89,57 @@ def renamed(channels: Sequence[str], names: Mapping[str, str], source: str) -> t
 def is_eeg(name: str, kind: str = "") -> bool:
     """False for a channel whose name or stated type marks it as time, a trigger or another sensor."""
     return not any(_NOT_EEG.search(text.lower()) for text in (name, kind))
+
+
+def is_unicorn(labels: Sequence[str], sfreq: float, about: str) -> bool:
+    """Whether a stream with these labels, whose name and type are in `about`, is a Unicorn's default one."""
+    unnamed = all(not label or canonical(label).isdigit() for label in labels)
+    return (
+        unnamed and (len(labels), sfreq) == (17, 250) and bool(re.search(r"(?i)^un-|unicorn|\bdata$", about))
+    )
+
+
+def guess_eeg(
+    labels: Sequence[str], kinds: Sequence[str], sfreq: float, about: str
+) -> tuple[list[str], str | None]:
+    """A name for each of a stream's channels that is EEG, "" for the others, and what that assumes, if anything."""
+    if is_unicorn(labels, sfreq, about):
+        return [*UNICORN, *[""] * 9], UNICORN_ASSUMED
+    picks, assumption = [is_eeg(label, kind) for label, kind in zip(labels, kinds, strict=True)], None
+    if not any(picks):  # Some programs give every channel one catch-all type.
+        vague = ("aux", "misc", "other", "analog")
+        picks = [is_eeg(label) and kind.lower() in vague for label, kind in zip(labels, kinds, strict=True)]
+        assumption = "None of its channels is typed EEG, so they were picked by their names."
+    picked = [label for label, pick in zip(labels, picks, strict=True) if pick]
+    if not all(picked) or len(set(picked)) < len(picked):
+        labels = numbered_names(len(labels))
+        assumption = (
+            f"It does not name its channels, so {len(picked)} are taken for EEG. Leave out any that is not."
+        )
+    return [label if pick else "" for label, pick in zip(labels, picks, strict=True)], assumption
+
+
+def chosen_names(labels: Sequence[str], given: Sequence[str], source: str) -> list[str]:
+    """A name for each channel that `--channel-names` keeps, and "" for the others.
+
+    A few of the channels' own labels pick those. Any other list names them in order, from the first;
+    an empty name or `-` leaves one out, and so does the list's end.
+    """
+    names = ["" if name.strip() == "-" else name.strip() for name in given]
+    wanted, present = [canonical(name) for name in names if name], [canonical(label) for label in labels]
+    if not wanted or len(names) > len(labels):
+        raise InputError(
+            f"Name from 1 to {len(labels)} channels, not {len(names) if wanted else 0}: "
+            f"{source} has {', '.join(labels)}."
+        )
+    if twice := [name for name in names if name and wanted.count(canonical(name)) > 1]:
+        raise InputError(f"Two channels are named {twice[0]}. Give each its own name.")
+    own = [present.count(name) == 1 for name in wanted]
+    if len(wanted) == len(names) < len(labels) and any(own):
+        if not all(own):
+            raise InputError(
+                f"{names[own.index(False)]} is not a channel of {source}, which has {', '.join(labels)}. "
+                "To name channels in order instead, end the list with a comma."
+            )
+        return [label if canonical(label) in wanted else "" for label in labels]
+    return names + [""] * (len(labels) - len(names))

@@ -1,6 +1,8 @@
+from functools import partial
+
 import pytest
 
-from p300net.channels import match_channels
+from p300net.channels import chosen_names, match_channels
 from p300net.errors import InputError, InputWarning
 
 
@@ -19,3 +21,25 @@ def test_unnamed_channels_match_by_position_only_if_the_count_agrees():
         assert match_channels(["Cz", "Pz"], ["Ch1", "Ch2"], "the file") == [0, 1]
     with pytest.raises(InputError):
         match_channels(["Cz", "Pz"], ["Ch1", "Ch2", "Ch3"], "the file")
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ("Pz,fz", "Fz,,Pz,"),
+        ("O1,O2", "O1,O2,,"),
+        ("-,O1,,O2", ",O1,,O2"),
+        ("Pz,O1,", "Pz,O1,,"),
+        ("Pz,Fzz", "Fzz is not a channel"),
+        ("A,B,C,D,E", "not 5"),
+        (",", "not 0"),
+        ("O1,o1", "Two channels are named O1"),
+    ],
+)
+def test_channels_are_picked_by_label_or_named_in_order(given, expected):
+    choose = partial(chosen_names, ["Fz", "Cz", "Pz", "AUX"], given.split(","), "it")
+    if " " in expected:
+        with pytest.raises(InputError, match=expected):
+            choose()
+    else:
+        assert ",".join(choose()) == expected

@@ -5,6 +5,7 @@ import io
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NoReturn
 
 from p300net.cli import (
@@ -57,7 +58,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in said:
             said.add(str(message))
-            note(f"Warning: {message}")
+            with suppress(OSError):  # A log on a full disk must not stop the work.
+                note(f"Warning: {message}")
 
     parser = _parser()
     with warnings.catch_warnings():

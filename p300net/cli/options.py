@@ -54,7 +54,7 @@ def add_rename(parser: _ActionsContainer) -> None:
     )
 
 
-def _names(text: str) -> tuple[str, ...]:
+def comma_separated(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(","))
 
 
@@ -91,7 +91,7 @@ def add_files(
     group.add_argument("--unit", choices=("V", "mV", "uV", "nV"), help="of the numbers in the file")
     group.add_argument(
         "--channel-names",
-        type=_names,
+        type=comma_separated,
         default=(),
         metavar="A,B,...",
         help="of the EEG channels, or of every column of a table with no header",
@@ -101,10 +101,10 @@ def add_files(
     group.add_argument("--order", choices=("rows", "columns"), help="which the codes count first")
     group.add_argument("--events", metavar="NAME", help="the column, channel or stream with the flashes")
     group.add_argument(
-        "--target", type=_names, default=(), metavar="EVENT,...", help="the events that are targets"
+        "--target", type=comma_separated, default=(), metavar="EVENT,...", help="the events that are targets"
     )
     group.add_argument(
-        "--non-target", type=_names, default=(), metavar="EVENT,...", help="and those that are not"
+        "--non-target", type=comma_separated, default=(), metavar="EVENT,...", help="and those that are not"
     )
     group.add_argument("--stream", metavar="NAME", help="the EEG stream of an XDF file")
 

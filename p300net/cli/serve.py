@@ -4,7 +4,7 @@ import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from p300net.cli.options import add_aids, add_rename, assignment, within
+from p300net.cli.options import add_aids, add_rename, assignment, comma_separated, within
 from p300net.cli.output import emit
 from p300net.errors import InputError
 from p300net.files import dated_folder
@@ -29,7 +29,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     signal.add_argument(
         "--source", default="lsl", help="lsl (default), brainflow:BOARD, simulator or file:PATH"
     )
-    signal.add_argument("--stream", metavar="NAME", help="the LSL stream (default: the only one of type EEG)")
+    signal.add_argument(
+        "--stream",
+        metavar="NAME",
+        help="the LSL stream's name or source id (default: the only plausible one)",
+    )
+    signal.add_argument(
+        "--channel-names",
+        type=comma_separated,
+        default=(),
+        metavar="A,B,...",
+        help="the channels to use: a few of their own labels, or a name for each in order, empty to leave one out",
+    )
     signal.add_argument(
         "--board-option",
         type=assignment,
@@ -90,12 +101,15 @@ def run(args: Namespace, strength: float = 1.0) -> None:
     from p300net.online.speller.equipment import Equipment
     from p300net.online.speller.settings import Settings, changed
     from p300net.online.speller.sitting import Sitting
-    from p300net.writing.vocabulary import language_frequencies, text_frequencies
 
     lsl.confine(args.lsl_network)
     access = Access(args.host, os.environ.get("P300NET_TOKEN"), args.allow_origin)
     opener = source_opener(
-        args.source, stream=args.stream, board_options=dict(args.board_option), strength=strength
+        args.source,
+        stream=args.stream,
+        channel_names=args.channel_names,
+        board_options=dict(args.board_option),
+        strength=strength,
     )
     fixed = {name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None}
     if args.repetitions and not args.stop:
@@ -103,26 +117,19 @@ def run(args: Namespace, strength: float = 1.0) -> None:
     # A mistake in these should show now, not after the person has calibrated.
     if args.config:
         load_config(args.config)
-    if args.language:
-        language_frequencies(args.language)
-    if args.own_text:
-        text_frequencies(args.own_text)
+    settings = changed(Settings(), fixed, args.own_text)
     if args.init and not (args.init / "checkpoint.ckpt").is_file():
         raise InputError(f"--init must be the folder of a run, but {args.init} has no checkpoint.ckpt.")
     training = [f"--{name}={getattr(args, name)}" for name in ("config", "init") if getattr(args, name)]
     equipment = Equipment(Detector.load(args.model) if args.model else None, args.out, dict(args.rename))
     folder = dated_folder(args.out, "sitting")
-    sitting = Sitting(
-        equipment,
-        changed(Settings(), fixed),
-        folder,
-        training,
-        args.own_text,
-    )
+    sitting = Sitting(equipment, settings, folder, training, args.own_text)
+
+    given = [*fixed, *(name for name in ("stream", "channel_names") if getattr(args, name))]
 
     async def serve() -> None:
         markers = {"markers_in": args.markers, "markers_out": not args.no_lsl_out}
-        async with serving(sitting, opener, access, args.port, fixed=list(fixed), **markers) as url:
+        async with serving(sitting, opener, access, args.port, fixed=given, **markers) as url:
             emit(
                 args,
                 {"url": url, "folder": str(folder)},

@@ -83,6 +83,7 @@ def _write_bids(recordings: Sequence[Recording], root: Path) -> None:
         writer = RecordingWriter(stem, recording.sfreq, recording.channels, recording.simulated)
         for start in range(0, recording.signal.shape[1], 100_000):
             writer.add_samples(recording.signal[:, start : start + 100_000])
+            writer.flush()
         writer.add_rows(table_rows(recording.flashes))
         writer.close()
         rows = "".join(f"{as_text(' '.join(name.split()))}\tEEG\tµV\n" for name in recording.channels)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyxdf
 
-from p300net.channels import numbered_names
+from p300net.channels import UNICORN, UNICORN_ASSUMED, is_unicorn, numbered_names
 from p300net.errors import InputError, warn
 from p300net.io.codes import Events, channel_events
 from p300net.io.continuous import Columns, assemble, rate_of, sample_slots, spread_over
@@ -50,7 +50,11 @@ def read_xdf(path: Path, options: ReadOptions) -> Recording:
         events[name if name not in events else f"{name} {len(events) + 1}"] = Events(place(moments), labels)
 
     names, kinds, units = (_described(eeg, field) for field in ("label", "type", "unit"))
-    if not all(names):
+    about = f"{_field(eeg, 'name')} {_field(eeg, 'type')}"
+    if is_unicorn(names, sfreq, about):
+        warn(f"{path.name}: {UNICORN_ASSUMED}")
+        names, kinds = [*UNICORN, *numbered_names(len(names))[8:]], ["eeg"] * 8 + ["misc"] * 9
+    elif not all(names):
         names = list(numbered_names(len(names)))
     values = spread_over(np.asarray(eeg["time_series"].T, dtype=np.float32), slots)
     return assemble(

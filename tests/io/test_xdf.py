@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from p300net.errors import InputError
+from p300net.errors import InputError, InputWarning
 from p300net.io.dataset import read
 from tests.helpers import assert_clear, assert_same_recording
 
@@ -80,3 +80,16 @@ def test_damage_gives_a_clear_error_or_a_partial_read(short, tmp_path, at, junk,
     assert_clear(
         lambda: read_bytes(tmp_path, content[:at] + junk + (b"" if cut else content[at + len(junk) :]))
     )
+
+
+def test_a_unicorns_motion_sensors_are_not_eeg(short, tmp_path):
+    moving = np.random.default_rng(0).normal(size=(17 - len(short.signal), short.signal.shape[1]))
+    stamps, rows = 500 + np.arange(short.signal.shape[1]) / 250, np.vstack([short.signal, moving]).T
+    markers = [["target" if target else "nontarget"] for target in short.flashes.target]
+    (tmp_path / "a.xdf").write_bytes(
+        b"XDF:"
+        + stream(1, "UN-2019.05.51", "Data", 250, stamps, rows)
+        + stream(2, "Flashes", "Markers", 0, 500 + short.flashes.onset, markers)
+    )
+    with pytest.warns(InputWarning, match="taken for a Unicorn's"):
+        assert read(tmp_path / "a.xdf").channels == ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")

@@ -2,7 +2,6 @@
 
 import json
 import threading
-import time
 import uuid
 
 import numpy as np
@@ -17,10 +16,12 @@ def unique_name():
     return f"test-{uuid.uuid4().hex[:8]}"
 
 
-def eeg_outlet(name, channels=CHANNELS, sfreq=SFREQ, named=True):
-    info = pylsl.StreamInfo(name, "EEG", len(channels), sfreq, "float32", name)
+def eeg_outlet(name, channels=CHANNELS, sfreq=SFREQ, named=True, kind="EEG", channel_type=""):
+    info = pylsl.StreamInfo(name, kind, len(channels), sfreq, "float32", name)
     if named:
         info.set_channel_labels(list(channels))
+    if channel_type:
+        info.set_channel_types(channel_type)
     return pylsl.StreamOutlet(info)
 
 
@@ -35,9 +36,10 @@ def push(outlet, samples, stamps):
 class Headset:
     """A simulated person who watches the server's flash markers, and whose EEG goes out over LSL."""
 
-    def __init__(self, strength, name=None):
+    def __init__(self, strength, name=None, channels=CHANNELS):
         self.name, self._person = name or unique_name(), SimulatorSource(strength=strength)
-        self._outlet, self._markers = eeg_outlet(self.name), None
+        self._outlet, self._markers = eeg_outlet(self.name, channels), None
+        self.spoil = lambda chunk: None
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run)
 
@@ -52,6 +54,7 @@ class Headset:
                     flash = json.loads(sample[0])
                     self._person.watch(stamp, flash["lit"], flash["trial"], flash["attended"] or "")
             if chunk := self._person.read():
+                self.spoil(chunk)
                 push(self._outlet, *chunk)
 
     def __enter__(self):
@@ -65,11 +68,3 @@ class Headset:
 
     def __exit__(self, *_):
         self.unplug()
-
-
-def wait_until(condition, seconds=30):
-    deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "It did not happen in time"
-        time.sleep(0.02)
-    return result

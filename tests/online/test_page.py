@@ -1,22 +1,18 @@
 """The page in real Chromium."""
 
 import json
-import os
-import re
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from p300net.io.dataset import read
 from p300net.paradigms.keyboard import Keyboard
 from p300net.recording import spelled_text
-from tests.helpers import assert_checkerboard
-from tests.online.devices import Headset, wait_until
+from tests.helpers import assert_checkerboard, wait_for
+from tests.online.devices import Headset
 
-OFFLINE = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 #: Logs what is really lit in the document, whatever the page tells the server.
 WATCH_KEYS = """() => {
   window.drawn = [];
@@ -27,25 +23,6 @@ WATCH_KEYS = """() => {
 }"""
 
 
-@pytest.fixture
-def page(serve):
-    """Asks for `serve` so as to close before it: a page that outlives its server logs failed reconnections."""
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
-        page, problems, hosts = browser.new_page(viewport={"width": 1280, "height": 720}), [], set()
-        page.on("pageerror", problems.append)
-        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-        page.on("request", lambda request: hosts.add(re.split("[/:]+", request.url)[1]))
-        expect.set_options(timeout=90_000)
-        yield page
-        browser.close()
-    assert not problems
-    assert hosts == {"127.0.0.1"}
-
-
 def enter(page, url, **settings):
     page.goto(url)
     expect(page.get_by_text("photosensitive epilepsy")).to_be_visible()
@@ -54,11 +31,12 @@ def enter(page, url, **settings):
     for name, value in settings.items():
         page.fill(f"[name={name}]", str(value))
     page.get_by_role("button", name="Save").click()
+    expect(page.locator("#settings")).to_be_hidden()
 
 
 def test_calibrate_train_and_type_over_lsl(page, serve, quick):
     with Headset(strength=5) as headset:
-        process, server = serve("--stream", headset.name, "--config", quick)
+        process, server = serve("--config", quick)
         headset.watch(process.pid)
         enter(
             page, server["url"], repetitions=2, pause_seconds=0.5, calibration_text="GO UP", copy_text="HI*"
@@ -88,12 +66,12 @@ def test_a_reload_or_a_hidden_tab_pauses_and_keeps_the_text(page, serve, run):
     sent = []
     page.on("websocket", lambda socket: socket.on("framesent", lambda text: sent.append(json.loads(text))))
     with Headset(strength=3) as headset:
-        process, server = serve(run, "--stream", headset.name, "--repetitions", 2)
+        process, server = serve(run, "--repetitions", 2)
         headset.watch(process.pid)
         enter(page, server["url"], pause_seconds=0.5, copy_text="OK")
         page.click("#copy")
         expect(page.locator("#text")).to_have_text("O")
-        wait_until(lambda: page.wait_for_timeout(10) or any(message.get("trial") == 2 for message in sent))
+        wait_for(lambda: page.wait_for_timeout(10) or any(message.get("trial") == 2 for message in sent))
         page.reload()
         page.click("#accept")
         expect(page.locator("#paused-message")).to_contain_text("reloaded")
@@ -109,5 +87,116 @@ def test_a_reload_or_a_hidden_tab_pauses_and_keeps_the_text(page, serve, run):
         page.evaluate(set_hidden, True)
         expect(page.locator("#paused-message")).to_contain_text("out of sight")
         page.evaluate(set_hidden, False)
-        page.click("#resume")
         expect(page.locator("#home-notice")).to_contain_text("Typed OK: 2 of 2 keys right.")
+
+
+def test_finish_on_the_last_key_trains_on_what_there_is_and_marks_it_simulated(page, serve, quick):
+    _, server = serve("--source", "simulator", "--config", quick)
+    enter(page, server["url"], repetitions=2, pause_seconds=0.5, calibration_text="GOT")
+    page.click("#calibrate")
+    expect(page.locator("#prompt")).to_have_text("GOT (T)")
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name="Finish and train").click()
+    expect(page.locator("#model-summary")).to_contain_text("On simulated EEG: Calibration")
+
+    with Headset(strength=1):
+        page.goto(serve()[1]["url"])
+        page.click("#accept")
+        expect(page.locator("#saved-models option").last).to_contain_text("(simulated EEG)")
+        page.select_option("#saved-models", index=1)
+        expect(page.locator("#alert")).to_contain_text("cannot read a real person")
+
+
+def test_choosing_and_naming_a_stream_and_seeing_its_traces(page, serve):
+    def hum(chunk):
+        chunk.samples[2] += 2000 * np.sin(2 * np.pi * 50 * chunk.stamps)
+
+    inked = "(canvas) => canvas.getContext('2d').getImageData(0, 0, 400, 100).data.filter(Boolean).length"
+    with Headset(1, "Ana"), Headset(1, "<b>Ben", [f"AUX{n}" for n in range(8)]) as ben, Headset(1, "Cy"):
+        ben.spoil = hum
+        _, server = serve("--markers", "Flashes")
+        enter(page, server["url"])
+        expect(page.locator("#signal-summary")).to_contain_text("More than one LSL stream")
+        expect(page.locator("#alert")).to_contain_text("no LSL stream called 'Flashes'")
+        page.locator("#streams li", has_text="<b>Ben").get_by_role("button").click()
+        for number in (2, 3):
+            page.get_by_label(f"Use channel {number}").check()
+            page.get_by_label(f"Name of channel {number}").fill("Cz")
+        page.get_by_role("button", name="Use these").click()
+        expect(page.locator("#stream-problem")).to_contain_text("Two channels are named Cz")
+        page.get_by_label("Name of channel 3").fill("Pz")
+        page.get_by_role("button", name="Use these").click()
+        expect(page.locator("#channels li")).to_have_text(["Cz: good", "Pz: mains hum"])
+        quiet, humming = page.locator("#channels canvas").all()
+        wait_for(lambda: humming.evaluate(inked) > 2 * quiet.evaluate(inked) > 0)
+
+
+def test_settings_are_checked_when_saved_and_a_bad_one_from_before_costs_no_other(page, serve, run):
+    _, server = serve(run, "--source", "simulator")
+    remembered = json.dumps({"language": "english", "keyboard": "classic", "pause_seconds": 9})
+    page.add_init_script(f"localStorage.setItem('p300net-settings-1', '{remembered}')")
+    page.goto(server["url"])
+    page.click("#accept")
+    expect(page.locator("#alert")).to_contain_text("A remembered setting was left out")
+    page.click("#open-settings")
+    page.fill("[name=language]", "spanish")
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator("#settings-problem")).to_contain_text("no word list for the language 'spanish'")
+    page.click("#close-settings")
+    page.click("#copy")
+    expect(page.locator("#prompt")).to_have_text("NEUROSCIENCE_LAB_IUST (N)")
+    assert page.locator("#alert").is_hidden()
+
+
+#: Safari's rule, as WebKit states it: the first lock needs a click that full screen has not used up.
+SAFARI = """
+window.locks = [];
+let spent = false;
+Element.prototype.requestFullscreen = async () => { spent = true; };
+Object.defineProperty(navigator, "wakeLock", { value: { async request() {
+  if (window.refuse || (spent && !locks.length)) throw new DOMException("denied", "NotAllowedError");
+  locks.push(Object.assign(new EventTarget(), { released: false }));
+  return locks.at(-1);
+} } });
+"""
+#: Each key's place, and whether anything lies over its middle or its corners.
+KEY_PLACES = """() => [...document.querySelectorAll(".key")].map((key) => {
+  const { x, y, width, height } = key.getBoundingClientRect();
+  const clear = [0.1, 0.5, 0.9].every((a) => [0.1, 0.9].every(
+    (b) => document.elementFromPoint(x + a * width, y + b * height) === key));
+  return [x, y, width, height, clear];
+})"""
+
+
+def test_nothing_covers_or_moves_a_key_and_the_screen_stays_awake(page, serve, run):
+    page.add_init_script(SAFARI)
+    _, server = serve(run, "--source", "simulator", "--keyboard", "everyday")
+    enter(page, server["url"], pause_seconds=60)
+    page.click("#open-settings")
+    page.check("[name=photodiode]")
+    page.get_by_role("button", name="Save").click()
+    page.click("#free")
+    expect(page.locator("#patch")).to_be_visible()
+    places = page.evaluate(KEY_PLACES)
+    assert [place[4] for place in places] == [True] * 56
+    assert page.evaluate("locks.length") == 1
+
+    page.evaluate("window.refuse = locks[0].released = true; locks[0].dispatchEvent(new Event('release'))")
+    expect(page.locator("#alert")).to_contain_text("will not keep the screen awake")
+    page.evaluate("import('./alerts.js').then(({ mention }) => mention('A long message. '.repeat(99)))")
+    assert page.evaluate(KEY_PLACES) == places
+    page.keyboard.press("Escape")
+    expect(page.locator("#paused")).to_be_visible()
+    assert page.evaluate(KEY_PLACES) == places
+    page.evaluate("window.refuse = false")
+    page.click("#resume")
+    expect(page.locator("#alert")).to_be_hidden()
+
+    second = page.context.new_page()
+    second.goto(server["url"])
+    second.click("#accept")
+    expect(second.get_by_text("another tab or window")).to_be_visible()
+    assert page.locator("#elsewhere").is_hidden()
+    second.click("#take-over")
+    expect(page.locator("#elsewhere")).to_be_visible()
+    expect(second.locator("#elsewhere")).to_be_hidden()

@@ -9,7 +9,7 @@ import aiohttp
 import mne
 
 from p300net.io.dataset import read
-from p300net.online.acquisition import lsl
+from p300net.online.acquisition.clocks import now
 
 
 def test_after_kill_9_the_recording_opens_with_all_but_its_last_second(serve, run):
@@ -22,12 +22,12 @@ def test_after_kill_9_the_recording_opens_with_all_but_its_last_second(serve, ru
             await socket.send_json({"type": "start", "mode": "copy"})
             while (trial := await socket.receive_json())["type"] != "trial":
                 pass
-            started = lsl.now()
+            started = now()
             for lit in trial["flashes"][:24]:
                 await asyncio.sleep(0.125)
-                await socket.send_json({"type": "flash", "trial": 1, "lit": lit, "time": lsl.now()})
+                await socket.send_json({"type": "flash", "trial": 1, "lit": lit, "time": now()})
             process.kill()
-            return lsl.now() - started
+            return now() - started
 
     seconds = asyncio.run(asyncio.wait_for(type_and_kill(), 60))
     process.wait()

@@ -1,12 +1,9 @@
 """The server in this process, with scripted clients."""
 
 import asyncio
-import functools
 import io
 import json
 import os
-from contextlib import asynccontextmanager
-from types import SimpleNamespace
 
 import aiohttp
 import numpy as np
@@ -15,59 +12,13 @@ import pytest
 
 from p300net.errors import InputError
 from p300net.online.acquisition import lsl
-from p300net.online.acquisition.sources.lsl import LslSource
+from p300net.online.acquisition.clocks import now
+from p300net.online.acquisition.sources.lsl import StreamFinder
 from p300net.online.acquisition.sources.simulator import SimulatorSource
 from p300net.online.server import protocol
 from p300net.online.server.access import Access
-from p300net.online.server.serving import serving
-from p300net.online.speller.equipment import Equipment
-from p300net.online.speller.settings import Settings
-from p300net.online.speller.sitting import Sitting
+from tests.online.clients import asynchronous, present, receive, server, until
 from tests.online.devices import Headset, marker_outlet, unique_name
-
-
-def asynchronous(test):
-    @functools.wraps(test)
-    def run(*args, **kwargs):
-        asyncio.run(asyncio.wait_for(test(*args, **kwargs), 120))
-
-    return run
-
-
-async def until(condition):
-    while not condition():
-        await asyncio.sleep(0.02)
-
-
-@asynccontextmanager
-async def server(folder, detector=None, source=None, access=None, opener=None, **options):
-    sitting = Sitting(Equipment(detector, folder, {}), Settings(repetitions=2), folder / "sitting")
-    source = source or SimulatorSource(strength=4)
-    async with (
-        serving(sitting, opener or (lambda: source), access or Access(), **options) as url,
-        aiohttp.ClientSession(url) as http,
-    ):
-        await until(lambda: not sitting.signal()["problem"])
-        yield SimpleNamespace(sitting=sitting, http=http, source=source, url=url)
-
-
-async def receive(socket, kind, condition=lambda message: True):
-    while True:
-        message = await socket.receive_json()
-        assert message["type"] != "error" or kind == "error", message
-        if message["type"] == kind and condition(message):
-            return message
-
-
-async def present(socket, trial):
-    """Show a trial as a front end would, and return what was selected."""
-    selection = asyncio.create_task(receive(socket, "selection"))
-    for lit in trial["flashes"]:
-        await socket.send_json({"type": "flash", "trial": trial["trial"], "lit": lit, "time": lsl.now()})
-        if (await asyncio.wait([selection], timeout=0.1))[0]:
-            break
-    await socket.send_json({"type": "trial_end", "trial": trial["trial"]})
-    return await selection
 
 
 class Flaky(SimulatorSource):
@@ -101,7 +52,7 @@ async def test_a_lost_signal_pauses_and_resumes_with_the_text_intact(detector, t
 async def test_an_lsl_stream_that_is_closed_and_reopened_is_picked_up(detector, tmp_path):
     name = unique_name()
     with Headset(1, name) as first:
-        async with server(tmp_path, detector, opener=lambda: LslSource(name)) as s:
+        async with server(tmp_path, detector, opener=StreamFinder()) as s:
             s.sitting.start("free")
             first.unplug()
             await until(lambda: s.sitting.paused == "signal")
@@ -116,7 +67,7 @@ async def test_flashes_come_in_and_selections_go_out_as_lsl_markers(detector, tm
     outlet = marker_outlet(name)
     async with server(tmp_path, detector, markers_in=name) as s:
         (found,) = pylsl.resolve_byprop("source_id", f"p300net-selections-{os.getpid()}", timeout=10)
-        inlet = lsl.Inlet(found)
+        inlet = await asyncio.to_thread(lsl.Inlet, found)
         await until(outlet.have_consumers)
         for row in range(48):
             outlet.push_sample([json.dumps({"lit": spelling.flashes.lit_labels(row), "attended": "Q"})])
@@ -191,7 +142,7 @@ async def test_bad_messages_get_an_error_and_floods_are_closed(tmp_path):
             assert words in (await receive(socket, "error"))["message"]
         await socket.send_json({"type": "start", "mode": "calibrate"})
         for fields, words in (({"lit": ["Ω"]}, "no key 'Ω'"), ({"time": 1e12}, "server's clock")):
-            await socket.send_json({"type": "flash", "trial": 1, "lit": ["A"], "time": lsl.now()} | fields)
+            await socket.send_json({"type": "flash", "trial": 1, "lit": ["A"], "time": now()} | fields)
             assert words in (await receive(socket, "error"))["message"]
 
         for texts, code in ((["x" * 20_000], 1009), (['{"type": "ping", "sent": 0}'] * 900, 1008)):

@@ -1,9 +1,12 @@
 """Sources, with real LSL outlets and BrainFlow's synthetic board."""
 
+import gc
 import time
 import warnings
 from contextlib import closing
 from dataclasses import replace
+from types import SimpleNamespace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -14,30 +17,41 @@ from p300net.decoding.detector import Detector
 from p300net.decoding.offline import decode
 from p300net.errors import InputError
 from p300net.io.dataset import read
-from p300net.online.acquisition import lsl
+from p300net.io.writer import RecordingWriter
+from p300net.online.acquisition import clocks, lsl
+from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.live_signal import LiveSignal
 from p300net.online.acquisition.readers import read_eeg
 from p300net.online.acquisition.sources.choice import source_opener
 from p300net.online.speller.engine import Selected, Trial
 from p300net.online.speller.placement import FlashPlacer
-from tests.online.devices import eeg_outlet, push, unique_name, wait_until
+from tests.helpers import wait_for
+from tests.online.devices import eeg_outlet, push, unique_name
 
 
-def spell_over_lsl(detector, recording, folder, *, clock=lsl.now, named=True, keep=None):
+def spell_over_lsl(detector, recording, folder, *, clock=now, named=True, keep=None):
     """Send a recording through an outlet faster than real time, and spell what comes out of the source."""
     name, flashes = unique_name(), recording.flashes
     outlet, opened, chunks = eeg_outlet(name, recording.channels, recording.sfreq, named), [], []
-    with closing(
-        read_eeg(source_opener("lsl", stream=name), opened.append, lambda chunk, _: chunks.append(chunk))
-    ) as reading:
+    ahead = 0.0  # A Unix clock is followed by when its stamps arrive, so that must run as fast as they do.
+    with (
+        patch.object(clocks, "now", lambda: now() + ahead),
+        patch.object(clocks, "unix_offset", lambda: now() - time.time()),
+        closing(
+            read_eeg(source_opener("lsl"), opened.append, lambda chunk, _: chunks.append(chunk))
+        ) as reading,
+    ):
         next(reading)
-        live, start, sent_start = LiveSignal(opened[0], {}), lsl.now(), clock()
+        live, start, sent_start = LiveSignal(opened[0], {}), now(), clock()
         numbers = np.arange(recording.signal.shape[1])[slice(None) if keep is None else keep]
         for block in np.array_split(numbers, len(numbers) // 500):
+            ahead = start + block[-1] / recording.sfreq - now()
             push(outlet, recording.signal[:, block], sent_start + block / recording.sfreq)
             last = start + (block[-1] - 1) / recording.sfreq
-            wait_until(lambda last=last: next(reading) or (chunks and chunks[-1].stamps[-1] > last))
-    activity = FlashPlacer(live, Decoder(detector, DecodeOptions()), folder / "live")
+            wait_for(lambda last=last: next(reading) or (chunks and chunks[-1].stamps[-1] > last))
+    activity = FlashPlacer(
+        live, Decoder(detector, DecodeOptions()), RecordingWriter(folder / "live", live.sfreq, live.channels)
+    )
     for number, rows in enumerate(flashes.trials(), 1):
         trial = Trial(number, flashes.keys, flashes.sequence_length)
         for row in rows:
@@ -103,7 +117,7 @@ def test_no_key_comes_from_a_gap_and_the_recording_shows_it(detector, spelling, 
 
 def test_an_unknown_clock_is_refused(detector, spelling, tmp_path):
     with pytest.raises(InputError, match="neither LSL time"):
-        spell_over_lsl(detector, spelling, tmp_path, clock=lambda: lsl.now() + 1e6)
+        spell_over_lsl(detector, spelling, tmp_path, clock=lambda: now() + 1e6)
 
 
 def test_a_missing_stream_lists_those_found():
@@ -119,16 +133,35 @@ def test_discovery_is_confined_unless_the_user_says_otherwise(monkeypatch):
         given = []
         monkeypatch.setattr(lsl.pylsl, "set_config_content", given.append)
         monkeypatch.setattr(lsl, "has_own_config", lambda own=own: own)
-        monkeypatch.setattr(lsl, "_settled", False)
+        monkeypatch.setattr(lsl, "_confined", None)
         lsl.confine(network)
         assert given == expected
 
 
 def test_brainflows_synthetic_board():
     with closing(source_opener("brainflow:synthetic")()) as source:
-        chunk = wait_until(source.read)
+        chunk = wait_for(source.read)
         assert (source.sfreq, len(source.channels), source.simulated) == (250, len(chunk.samples), True)
         assert "Pz" in source.channels
-        assert chunk.stamps[-1] == pytest.approx(lsl.now(), abs=30)
+        assert chunk.stamps[-1] == pytest.approx(now(), abs=30)
     with pytest.raises(InputError, match="Did you mean 'cyton'"):
         source_opener("brainflow:cyten")
+
+
+def test_brainflow_comes_back_after_a_dropout():
+    opener, source = source_opener("brainflow:synthetic", channel_names=["Pz", "Cz"]), None
+    for _ in range(3):
+        source = opener()  # As in the server, the old source is let go only once the new one is open.
+        gc.collect()
+        assert (source.channels, len(wait_for(source.read).samples)) == (("Cz", "Pz"), 2)
+        source.close()
+
+
+def test_brainflows_stamps_follow_a_step_of_the_wall_clock(monkeypatch):
+    with closing(source_opener("brainflow:synthetic")()) as source:
+        wait_for(source.read)
+        data, unix = source._board.get_board_data, time.time
+        rows = np.arange(source._layout["num_rows"])[:, None] == source._layout["timestamp_channel"]
+        monkeypatch.setattr(source._board, "get_board_data", lambda: data() + 20 * rows)
+        monkeypatch.setattr(clocks, "time", SimpleNamespace(time=lambda: unix() + 20))
+        assert wait_for(source.read).stamps[-1] == pytest.approx(now(), abs=5)

@@ -1,10 +1,9 @@
-"""Lab Streaming Layer: keeping discovery on this machine, its clock, and finding streams."""
+"""Lab Streaming Layer: keeping discovery on this machine, and streams in and out."""
 
 import json
 import os
-import socket
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,6 +11,7 @@ import numpy as np
 import pylsl
 
 from p300net.errors import InputError, warn
+from p300net.online.acquisition.clocks import UnixClock, now, unix_offset
 
 #: Without KnownPeers, liblsl may find only one of two local streams.
 LOCAL_ONLY = """
@@ -25,10 +25,11 @@ KnownPeers = {127.0.0.1}
 [log]
 level = -3
 """
+#: The streams that p300net itself sends, by the type of message that each repeats.
+OUTLETS = {"flash": "p300net-flashes", "selection": "p300net-selections"}
 _SAME_CLOCK_SECONDS = 30
-
-#: Seconds on the clock that EEG and flashes share.
-now = pylsl.local_clock
+#: A stream whose LSL clock is further than this from ours does not share our wall clock either.
+_SAME_MACHINE_SECONDS = 0.05
 
 
 def has_own_config() -> bool:
@@ -42,30 +43,21 @@ def has_own_config() -> bool:
     return any(Path(place).is_file() for place in places)
 
 
-_settled = False
+_confined: bool | None = None
 
 
 def confine(network: bool = False) -> None:
     """Keep discovery from broadcasting. liblsl reads its config once, so only the first call counts."""
-    global _settled
-    if not (_settled or network or has_own_config()):
-        pylsl.set_config_content(LOCAL_ONLY)
-    _settled = True
+    global _confined
+    if _confined is None:
+        _confined = not (network or has_own_config())
+        if _confined:
+            pylsl.set_config_content(LOCAL_ONLY)
 
 
-def find(name: str | None, kind: str) -> pylsl.StreamInfo:
-    """The stream of that name, or else the only one of that type."""
-    confine()
-    found = pylsl.resolve_byprop("name", name, timeout=1.0) if name and "'" not in name else []
-    streams = found or pylsl.resolve_streams(0.3)
-    matches = [s for s in streams if (s.name() == name if name else s.type().lower() == kind.lower())]
-    if len(matches) == 1:
-        return matches[0]
-    seen = ", ".join(f"'{stream.name()}' ({stream.type()})" for stream in streams) or "none"
-    if matches:
-        raise InputError(f"More than one LSL stream fits: {seen}. Close one, or name one with --stream.")
-    wanted = f"called '{name}'" if name else f"of type {kind}"
-    raise InputError(f"There is no LSL stream {wanted}. Found: {seen}. Start the program that sends it.")
+def searches_widely() -> bool:
+    """Whether --lsl-network, or a config of the user's, has a say in where discovery looks."""
+    return _confined is False
 
 
 class Inlet:
@@ -76,55 +68,60 @@ class Inlet:
 
     def __init__(self, found: pylsl.StreamInfo) -> None:
         self._inlet = pylsl.StreamInlet(found, max_buflen=30, recover=False, as_numpy=True)
-        self._remote = found.hostname() != socket.gethostname()
-        self._unix_offset: float | None = None
-        self._checked = False
-        with _as_connection_error():
+        self._convert: Callable[[np.ndarray], np.ndarray] | None = None
+        with _as_connection_error(found.name()):
             self.info = self._inlet.info(timeout=3)
             self._inlet.open_stream(timeout=3)
+            self._inlet.time_correction(timeout=5)  # Only the first takes time.
+        self._name = found.name()
 
     def pull(self, timeout: float) -> tuple[np.ndarray, np.ndarray]:
         """(samples, channels) and their stamps, as soon as there are any."""
-        with _as_connection_error():
+        with _as_connection_error(self._name):
             samples, stamps = self._inlet.pull_chunk(timeout, max_samples=512, min_samples=1)
             if not len(stamps):
                 return samples, stamps
-            if not self._checked and abs(stamps[-1] - time.time()) < _SAME_CLOCK_SECONDS:
-                self._unix_offset = self._offset_from_unix(stamps[-1])
-            if self._unix_offset is not None:
-                stamps = stamps + self._unix_offset
-            elif self._remote:
-                stamps = stamps + self._inlet.time_correction(timeout=3)
-        if (
-            not (self._checked or abs(now() - stamps[-1]) < _SAME_CLOCK_SECONDS)
-            or not np.isfinite(stamps).all()
-        ):
-            raise InputError(
-                f"Stream '{self.info.name()}' has the timestamp {stamps[-1]:.1f}, which is neither LSL time "
-                f"({now():.1f}) nor Unix time, so flashes cannot be placed. Make its program use LSL's clock."
-            )
-        self._checked = True
-        return samples, stamps
+            if not np.isfinite(stamps).all():
+                raise self._unknown_clock(np.nan)
+            self._convert = self._convert or self._converter(stamps[-1])
+            return samples, self._convert(stamps)
 
-    def _offset_from_unix(self, stamp: float) -> float:
-        if self._remote:
+    def _corrected(self, stamps: np.ndarray) -> np.ndarray:
+        """Even a stream with this machine's name may have another clock: a container's, or a twin's."""
+        return stamps + self._inlet.time_correction(timeout=3)
+
+    def _converter(self, stamp: float) -> Callable[[np.ndarray], np.ndarray]:
+        correction = self._inlet.time_correction(timeout=3)
+        if abs(now() - stamp - correction) < _SAME_CLOCK_SECONDS:
+            return self._corrected
+        if abs(stamp - time.time()) > _SAME_CLOCK_SECONDS:
+            raise self._unknown_clock(stamp)
+        if abs(correction) > _SAME_MACHINE_SECONDS:
             raise InputError(
-                f"Stream '{self.info.name()}' is stamped in another computer's Unix time ({stamp:.0f}), which "
+                f"Stream '{self._name}' is stamped in another computer's Unix time ({stamp:.0f}), which "
                 "cannot be matched to this one's. Make its program use LSL's clock."
             )
-        warn(f"Stream '{self.info.name()}' is stamped in Unix time, which is being converted to LSL time.")
-        return now() - time.time()
+        warn(f"Stream '{self._name}' is stamped in Unix time, which is being converted to LSL time.")
+        return UnixClock().convert if self.info.nominal_srate() else lambda stamps: stamps + unix_offset()
+
+    def _unknown_clock(self, stamp: float) -> InputError:
+        return InputError(
+            f"Stream '{self._name}' has the timestamp {stamp:.1f}, which is neither LSL time "
+            f"({now():.1f}) nor Unix time, so flashes cannot be placed. Make its program use LSL's clock."
+        )
 
     def close(self) -> None:
         self._inlet.close_stream()
 
 
 @contextmanager
-def _as_connection_error() -> Iterator[None]:
+def _as_connection_error(name: str) -> Iterator[None]:
     try:
         yield
-    except (pylsl.util.LostError, pylsl.util.TimeoutError) as error:
-        raise ConnectionError("The LSL stream was lost") from error
+    except pylsl.util.LostError as error:
+        raise ConnectionError(f"The LSL stream '{name}' was lost") from error
+    except pylsl.util.TimeoutError as error:
+        raise ConnectionError(f"The LSL stream '{name}' does not answer; a firewall may block it") from error
 
 
 class MarkerOutlet:

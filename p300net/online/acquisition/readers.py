@@ -2,18 +2,18 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 
 import numpy as np
-import pylsl
 
 from p300net.errors import InputError, first_line, warn
 from p300net.io.continuous import VOLTS_BELOW, typical_step
 from p300net.online.acquisition import lsl
+from p300net.online.acquisition.discovery import find_markers
 from p300net.online.acquisition.sources.base import READ_TIMEOUT, Chunk, Source
 
-_RETRY_SECONDS = 0.3
+_RETRY_SECONDS = 0.2
 _UNIT_SAMPLES = 32
 
 
@@ -22,15 +22,15 @@ class Reader:
 
     def __init__(self, connection: Callable[[], Iterator[None]], on_problem: Callable[[str], None]) -> None:
         self._connection, self._on_problem = connection, on_problem
-        self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._run, daemon=True)
-        self._thread.start()
+        self.stopping = threading.Event()
+        self.thread = threading.Thread(target=self._run, daemon=True)
+        self.thread.start()
 
     def _run(self) -> None:
-        while not self._stopping.is_set():
+        while not self.stopping.is_set():
             try:
                 for _ in self._connection():
-                    if self._stopping.is_set():
+                    if self.stopping.is_set():
                         return
             except InputError as error:
                 self._on_problem(str(error))
@@ -38,11 +38,14 @@ class Reader:
                 Exception
             ) as error:  # Whatever a driver raises, the person must be told, and it is retried.
                 self._on_problem(f"{first_line(error)}. Trying to connect again.")
-            self._stopping.wait(_RETRY_SECONDS)
+            self.stopping.wait(_RETRY_SECONDS)
 
-    def stop(self) -> None:
-        self._stopping.set()
-        self._thread.join(timeout=5)
+
+def stop_all(readers: Sequence[Reader]) -> None:
+    for reader in readers:
+        reader.stopping.set()
+    for reader in readers:
+        reader.thread.join(timeout=5)
 
 
 def read_eeg(
@@ -52,7 +55,7 @@ def read_eeg(
     with closing(opener()) as source:
         on_open(source)
         units = UnitFixer(source.name)
-        while True:
+        while not source.ended:
             chunk = source.read()
             arrived = time.perf_counter()
             if chunk is not None and (chunk := units.convert(chunk)) is not None:
@@ -60,13 +63,11 @@ def read_eeg(
             yield
 
 
-def read_markers(name: str, on_marker: Callable[[str, float], None]) -> Iterator[None]:
-    found = lsl.find(name, "Markers")
-    if found.channel_format() != pylsl.cf_string:
-        raise InputError(
-            f"Stream '{name}' holds numbers, but --markers needs strings that list the lit keys."
-        )
-    with closing(lsl.Inlet(found)) as inlet:
+def read_markers(
+    name: str, on_open: Callable[[], None], on_marker: Callable[[str, float], None]
+) -> Iterator[None]:
+    with closing(lsl.Inlet(find_markers(name).info)) as inlet:
+        on_open()
         while True:
             for sample, stamp in zip(*inlet.pull(READ_TIMEOUT), strict=True):
                 on_marker(sample[0].decode(errors="replace"), float(stamp))

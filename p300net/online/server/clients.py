@@ -8,9 +8,9 @@ from typing import Any
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from p300net.errors import InputError
-from p300net.online.acquisition.lsl import now
+from p300net.online.acquisition.clocks import now
+from p300net.online.acquisition.sources.lsl import StreamFinder
 from p300net.online.server import protocol
-from p300net.online.speller.settings import changed
 from p300net.online.speller.sitting import Sitting
 from p300net.yaml_files import CONFIGS
 
@@ -50,8 +50,8 @@ class _Client:
 class Clients:
     """The client that last started or resumed is the presenter: it alone draws and reports flashes."""
 
-    def __init__(self, sitting: Sitting, fixed: list[str]) -> None:
-        self._sitting, self._fixed = sitting, fixed
+    def __init__(self, sitting: Sitting, fixed: list[str], finder: StreamFinder | None) -> None:
+        self._sitting, self._fixed, self._finder = sitting, fixed, finder
         self._clients: set[_Client] = set()
         self._presenter: _Client | None = None
         # A client may name only these, and so cannot make the server open a file.
@@ -65,7 +65,9 @@ class Clients:
     def _broadcast(self, message: dict[str, Any]) -> None:
         text = json.dumps(message)
         for client in self._clients:
-            if client is self._presenter or message["type"] not in _PRESENTER_ONLY:
+            if client is self._presenter and message["type"] == "state":
+                client.send(json.dumps({**message, "presenter": True}))
+            elif client is self._presenter or message["type"] not in _PRESENTER_ONLY:
                 client.send(text)
 
     async def serve(self, request: web.Request) -> web.WebSocketResponse:
@@ -82,10 +84,7 @@ class Clients:
                 if not client.within_rate():
                     await client.socket.close(code=WSCloseCode.POLICY_VIOLATION, message=b"Too many messages")
                 elif message.type != WSMsgType.ERROR:
-                    try:
-                        self._obey(client, protocol.parse(message.data))
-                    except (InputError, OSError) as error:
-                        client.reply("error", message=str(error))
+                    self._answer(client, message.data)
         finally:
             sender.cancel()
             self._clients.discard(client)
@@ -93,16 +92,44 @@ class Clients:
                 self._sitting.pause("page")
         return client.socket
 
+    def _answer(self, client: _Client, text: str) -> None:
+        asked = {}
+        try:
+            message = protocol.parse(text)
+            if isinstance(message, protocol.Request) and message.id is not None:
+                asked = {"id": message.id}
+            self._obey(client, message)
+        except (InputError, OSError) as error:
+            client.reply("error", message=str(error), **asked)
+        else:
+            if asked:
+                client.reply("done", **asked)
+
+    def _signal_check(self) -> dict[str, Any]:
+        live, finder = self._sitting.equipment.live, self._finder
+        source = finder.source if finder and finder.source and not finder.source.ended else None
+        return {
+            "traces": live.traces() if live and not live.silent else [],
+            "streams": finder and [stream.to_json() for stream in finder.streams],
+            "in_use": source and {"id": source.stream.uid, "names": source.names},
+        }
+
     def _obey(self, client: _Client, message: protocol.Incoming) -> None:
         sitting = self._sitting
         match message:
             case protocol.Ping():
                 client.reply("pong", sent=message.sent, time=now())
             case protocol.Configure():
-                settings = changed(sitting.settings, message.settings)
-                if settings.keyboard not in self._keyboards:
+                if message.settings.get("keyboard", sitting.settings.keyboard) not in self._keyboards:
                     raise InputError(f"The keyboard must be one of: {', '.join(self._keyboards)}.")
-                sitting.configure(settings)
+                sitting.configure(message.settings)
+            case protocol.SignalCheck():
+                client.reply("signal_check", **self._signal_check())
+            case protocol.UseStream():
+                if self._finder is None:
+                    raise InputError("Streams can be chosen only with --source lsl.")
+                sitting.require_idle()
+                self._finder.choose(message.stream, message.channel_names)
             case protocol.UseModel():
                 sitting.use_model(message.name)
             case protocol.Start():
@@ -112,10 +139,10 @@ class Clients:
                 self._presenter = client if sitting.paused else self._presenter
                 sitting.resume()
             case protocol.Control(type="pause"):
-                if message.reason == "user" or client is self._presenter:
+                if message.reason == "user" or (client is self._presenter and sitting.mode != "markers"):
                     sitting.pause(message.reason)
             case protocol.Control():
-                sitting.stop()
+                sitting.stop(message.discard)
             case _ if client is not self._presenter:
                 raise InputError("Only the client that started or resumed may report flashes.")
             case protocol.Flash() if sitting.flow:

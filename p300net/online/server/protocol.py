@@ -21,7 +21,23 @@ class Ping(Strict):
     sent: float
 
 
-class Configure(Strict):
+class Request(Strict):
+    """With an `id`, it is answered: by `done`, or by an `error` with that id."""
+
+    id: int | None = None
+
+
+class UseStream(Request):
+    type: Literal["use_stream"]
+    stream: Text
+    channel_names: list[Annotated[str, Field(max_length=50)]] = Field(default_factory=list)
+
+
+class SignalCheck(Strict):
+    type: Literal["signal_check"]
+
+
+class Configure(Request):
     type: Literal["configure"]
     settings: dict[str, Any]
 
@@ -34,6 +50,7 @@ class Start(Strict):
 class Control(Strict):
     type: Literal["pause", "resume", "stop"]
     reason: Literal["user", "hidden"] = "user"
+    discard: bool = False
 
 
 class UseModel(Strict):
@@ -63,7 +80,7 @@ class Marker(Strict):
     attended: str | None = None
 
 
-Incoming = Ping | Configure | Start | Control | UseModel | Flash | TrialEnd
+Incoming = Ping | Configure | Start | Control | UseModel | UseStream | SignalCheck | Flash | TrialEnd
 _INCOMING: TypeAdapter[Incoming] = TypeAdapter(Annotated[Incoming, Field(discriminator="type")])
 
 

@@ -9,6 +9,7 @@ from aiohttp import web
 
 from p300net.decoding.detector import Detector
 from p300net.errors import InputError
+from p300net.online.acquisition.sources.lsl import StreamFinder
 from p300net.online.server import protocol
 from p300net.online.server.access import Access
 from p300net.online.server.clients import Clients
@@ -21,9 +22,11 @@ _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".
 _MAX_SCORING = 4
 
 
-def make_app(sitting: Sitting, access: Access, fixed: list[str]) -> web.Application:
+def make_app(
+    sitting: Sitting, access: Access, fixed: list[str], finder: StreamFinder | None
+) -> web.Application:
     """`fixed` names the settings that the command line set, which a page should not restore over."""
-    clients, scoring = Clients(sitting, fixed), asyncio.Semaphore(_MAX_SCORING)
+    clients, scoring = Clients(sitting, fixed, finder), asyncio.Semaphore(_MAX_SCORING)
     files = {path.name: path for path in _PAGE.iterdir() if path.suffix in _TYPES}
 
     async def page(request: web.Request) -> web.Response:

@@ -9,8 +9,9 @@ from typing import Any
 from aiohttp import web
 
 from p300net.errors import InputError, warn
-from p300net.online.acquisition.readers import Reader, read_eeg, read_markers
+from p300net.online.acquisition.readers import Reader, read_eeg, read_markers, stop_all
 from p300net.online.acquisition.sources.base import Source
+from p300net.online.acquisition.sources.lsl import StreamFinder
 from p300net.online.server.access import Access
 from p300net.online.server.markers import MarkerInput, MarkerOutput
 from p300net.online.server.routes import make_app
@@ -42,7 +43,10 @@ async def serving(
         return call
 
     async with AsyncExitStack() as stack:
-        runner = web.AppRunner(make_app(sitting, access, list(fixed)), access_log=None, shutdown_timeout=2)
+        finder = opener if isinstance(opener, StreamFinder) else None
+        runner = web.AppRunner(
+            make_app(sitting, access, list(fixed), finder), access_log=None, shutdown_timeout=2
+        )
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
         try:
@@ -53,14 +57,20 @@ async def serving(
             ) from error
         stack.push_async_callback(sitting.close)
 
+        readers: list[Reader] = []
+        stack.push_async_callback(asyncio.to_thread, stop_all, readers)
         eeg = partial(read_eeg, opener, on_loop(sitting.connect), on_loop(sitting.receive))
-        stack.push_async_callback(asyncio.to_thread, Reader(eeg, on_loop(sitting.equipment.disconnect)).stop)
+        readers.append(Reader(eeg, on_loop(sitting.equipment.disconnect)))
         chores = [sitting.check_signal]
+        if finder:
+            finder.held = lambda: sitting.mode is not None
+            readers.append(Reader(finder.watch, on_loop(warn)))
+            chores.append(lambda: sitting.advice.give("streams", finder.advice()))
         if markers_in:
-            bridge = MarkerInput(sitting)
+            bridge = MarkerInput(sitting, markers_in)
             chores.append(bridge.tick)
-            reader = Reader(partial(read_markers, markers_in, on_loop(bridge.receive)), on_loop(warn))
-            stack.push_async_callback(asyncio.to_thread, reader.stop)
+            markers = partial(read_markers, markers_in, on_loop(bridge.connect), on_loop(bridge.receive))
+            readers.append(Reader(markers, on_loop(bridge.disconnect)))
         if markers_out:
             sitting.listeners.append(MarkerOutput())
             stack.callback(sitting.listeners.pop)

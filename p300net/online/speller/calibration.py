@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from p300net.errors import InputError
+from p300net.online.speller.saving import Saver
 
 
 class Calibrator:
@@ -19,17 +20,25 @@ class Calibrator:
         self.share: float | None = None  #: how much is done; None when idle
 
     def start(
-        self, recording: Path, folder: Path, use: Callable[[Path], None], say: Callable[[str], None]
+        self, saver: Saver, folder: Path, use: Callable[[Path], None], say: Callable[[str], None]
     ) -> None:
-        """`use` gets the folder of the finished run, and `say` its warnings or why it failed."""
-        self.share, self._task = 0.0, asyncio.create_task(self._train(recording, folder, use, say))
-        self._task.add_done_callback(lambda _: self._progress(None))
+        """`use` gets the folder of the finished run, and `say` its warnings or why there is none."""
+
+        def ended(task: asyncio.Task[None]) -> None:
+            if task is self._task:
+                self._progress(None)
+
+        self.share, self._task = 0.0, asyncio.create_task(self._train(saver, folder, use, say))
+        self._task.add_done_callback(ended)
+        self._recording = saver.writer.path
 
     async def _train(
-        self, recording: Path, folder: Path, use: Callable[[Path], None], say: Callable[[str], None]
+        self, saver: Saver, folder: Path, use: Callable[[Path], None], say: Callable[[str], None]
     ) -> None:
+        while not saver.done:  # On a full disk, the calibration waits in memory for room.
+            await asyncio.sleep(0.1)
         try:
-            warnings = await _train_in_process(recording, folder, self._arguments, self._progress)
+            warnings = await _train_in_process(saver.writer.path, folder, self._arguments, self._progress)
             use(folder)
             say(" ".join(warnings))
         except (InputError, OSError) as error:
@@ -39,9 +48,13 @@ class Calibrator:
         self.share = share
         self._changed()
 
-    def cancel(self) -> None:
-        if self._task:
-            self._task.cancel()
+    def cancel(self) -> str | None:
+        """End any training, and say what is left of it."""
+        if self._task is None or self.share is None:
+            return None
+        self._task.cancel()
+        self.share = None
+        return f"Training was cancelled. The recording is kept in {self._recording}."
 
     async def wait(self) -> None:
         if self._task:

@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from p300net.channels import match_channels
-from p300net.decoding.detector import MODEL_FILE, Detector
+from p300net.decoding.detector import Detector
 from p300net.errors import InputError, warn
 from p300net.online.acquisition.live_signal import LiveSignal
 from p300net.online.acquisition.sources.base import Source
+from p300net.online.speller.saved_models import latest_models
 from p300net.preprocessing.filtering import check_rate
 
-_MODELS_OFFERED = 5
 _MAX_DELAY_SECONDS = 2
 
 
@@ -21,7 +21,7 @@ class Equipment:
         self.detector = detector
         self.connection_problem: str | None = "Looking for the EEG signal."
         self._folder, self._rename = folder, rename
-        self.saved_models = self._find_models()
+        self.saved_models = latest_models(self._folder)
         self._match()
 
     def connect(self, source: Source) -> bool:
@@ -30,6 +30,8 @@ class Equipment:
         if self.live and self.live.continues(source):
             self.live.source = source
             return True
+        if source.assumption:
+            warn(f"EEG is coming from {source.name}. {source.assumption} --channel-names sets the channels.")
         try:
             self.live = LiveSignal(source, self._rename)
         except InputError as error:
@@ -45,15 +47,8 @@ class Equipment:
 
     def load_model(self, path: Path) -> None:
         self.detector = Detector.load(path)
-        self.saved_models = self._find_models()
+        self.saved_models = latest_models(self._folder)
         self._match()
-
-    def _find_models(self) -> dict[str, Path]:
-        """The latest calibrations of this and earlier sittings."""
-        files = sorted(self._folder.glob(f"*/*/{MODEL_FILE}"), key=lambda file: file.stat().st_mtime)
-        return {
-            file.parent.relative_to(self._folder).as_posix(): file for file in files[::-1][:_MODELS_OFFERED]
-        }
 
     def _match(self) -> None:
         self.model_problem: str | None = None
@@ -76,7 +71,10 @@ class Equipment:
         if live and not problem and not channels:
             problem = f"No EEG is coming from {live.source.name}. Check that the headset is on and in range."
         elif live and not problem and abs(live.delay) > _MAX_DELAY_SECONDS:
-            problem = f"The timestamps of {live.source.name} are {live.delay:.1f} s off. Restart its program."
+            problem = (
+                f"The timestamps of {live.source.name} are {abs(live.delay):.0f} s off, so its EEG does not line up "
+                "with the flashes. Restart its program."
+            )
         elif blocking := [
             index for index in dead if len(dead) == len(channels) or (decoding and index in self._needed)
         ]:
@@ -85,10 +83,22 @@ class Equipment:
             "problem": problem,
             "source": live and live.source.name,
             "simulated": bool(live and live.source.simulated),
+            "assumption": live and live.source.assumption,
             "sfreq": live and live.sfreq,
             "measured_sfreq": live and round(1 / live.timeline.period, 2),
             "lost_samples": live and live.timeline.n_lost,
             "channels": channels,
+        }
+
+    def advice(self) -> dict[str, str | None]:
+        """By topic, what may be amiss though flashing can go on."""
+        live = self.live if self.live and not self.live.silent else None
+        pretend = live and self.detector and self.detector.info.simulated and not live.source.simulated
+        return {
+            "clock": live.least_delay.advice(live.source.name) if live else None,
+            "model": "This calibration is of simulated EEG, so it cannot read a real person. Calibrate again."
+            if pretend
+            else None,
         }
 
     def model(self) -> dict[str, Any] | None:

@@ -2,7 +2,6 @@
 
 from collections import deque
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -31,10 +30,10 @@ class FlashPlacer:
     With no decoder it only records, and each trial selects the key that was prompted.
     """
 
-    def __init__(self, live: LiveSignal, decoder: Decoder | None, stem: Path) -> None:
+    def __init__(self, live: LiveSignal, decoder: Decoder | None, writer: RecordingWriter) -> None:
         self.live, self._first = live, live.timeline.n_samples
         self._engine = decoder and Engine(decoder, live.sfreq, live.channels, live.source.name)
-        self.writer = RecordingWriter(stem, live.sfreq, live.channels, live.source.simulated)
+        self.writer = writer
         self._unplaced: deque[_Shown] = deque()
 
     def push(self, samples: Floats) -> list[Event]:

@@ -1,12 +1,13 @@
 """The keys that a person is prompted to spell."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from p300net.errors import InputError
 from p300net.metrics import bits_per_selection
-from p300net.online.acquisition.lsl import now
-from p300net.paradigms.keyboard import Keyboard, split_keys
+from p300net.online.acquisition.clocks import now
+from p300net.paradigms.keyboard import split_keys
 
 
 @dataclass
@@ -20,10 +21,10 @@ class Prompts:
     flashes: int = 0
 
     @classmethod
-    def of(cls, words: list[str], keyboard: Keyboard) -> "Prompts":
+    def of(cls, words: list[str], keys: Sequence[str]) -> "Prompts":
         if not words:
             raise InputError("The text to spell is blank. Enter one in the settings.")
-        return cls([split_keys(word, keyboard.keys) for word in words])
+        return cls([split_keys(word, keys) for word in words])
 
     @property
     def keys(self) -> list[str]:
@@ -43,7 +44,7 @@ class Prompts:
         )
 
     def score(self, n_keys: int) -> str:
-        right, total = self.progress()["right"], len(self.keys)
+        right, total = self.progress()["right"], len(self.selected)
         rate = 60 * total / self.seconds
         bits = rate * bits_per_selection(right / total, n_keys)
         return (

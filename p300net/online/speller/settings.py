@@ -1,11 +1,18 @@
 """What a person can set about the speller."""
 
+from collections.abc import Sequence
+from itertools import cycle, islice
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from p300net.decoding import DEFAULT_STOP
 from p300net.errors import InputError
+from p300net.online.speller.prompts import Prompts
+from p300net.paradigms.keyboard import SPACE, Keyboard
+from p300net.writing.prediction import Predictor
+from p300net.writing.typist import Typist, character_of
 
 Mode = Literal["calibrate", "copy", "free"]
 Activity = Mode | Literal["markers"]
@@ -40,8 +47,48 @@ def explain(error: ValidationError) -> InputError:
     return InputError(f"Bad {place}: {problem['msg'][:200]} (got {problem['input']!r:.60}).")
 
 
-def changed(settings: Settings, changes: dict[str, Any]) -> Settings:
+def changed(settings: Settings, changes: dict[str, Any], own_text: Path | None = None) -> Settings:
+    """The settings with these changes, once all that they name is known to work.
+
+    The default texts and language give way to a keyboard that cannot spell them.
+    """
     try:
-        return Settings.model_validate(settings.model_dump() | changes)
+        new = Settings.model_validate(
+            {name: getattr(settings, name) for name in settings.model_fields_set} | changes
+        )
     except ValidationError as error:
         raise explain(error) from None
+    keys, usual = Keyboard.load(new.keyboard).keys, Settings()
+    fitted: dict[str, Any] = {}
+    for name, words in (("calibration_text", new.calibration_text.split()), ("copy_text", [new.copy_text])):
+        if getattr(new, name) == getattr(usual, name):
+            fitted[name] = _spellable(getattr(usual, name), keys)
+            continue
+        try:
+            Prompts.of(words, keys)
+        except InputError as error:
+            raise InputError(f"Bad {name} for the keyboard '{new.keyboard}': {error}") from None
+    if own_text or new.keyboard != usual.keyboard or new.language != usual.language:
+        fitted["language"] = _usable_language(new.language, own_text, keys)
+    # What was fitted does not count as set, so it is fitted afresh to the next keyboard.
+    given = new.model_fields_set - {name for name in fitted if getattr(new, name) == getattr(usual, name)}
+    return Settings.model_construct(given, **(new.model_dump() | fitted))
+
+
+def _spellable(text: str, keys: Sequence[str]) -> str:
+    """The text, with a space for any sign that has no key; or, if letters are missing too, some of the keys."""
+    present = {key.upper() for key in keys}
+    if not {letter for letter in text if letter.isalpha()} <= present:
+        typing = [key for key in keys if character_of(key)] or keys
+        return "".join(islice(cycle(typing[:: max(1, len(typing) // len(text))]), len(text)))
+    return "".join(sign if sign in {*present, " "} else " " * (SPACE in present) for sign in text)
+
+
+def _usable_language(language: str | None, own_text: Path | None, keys: Sequence[str]) -> str | None:
+    try:
+        Predictor(Typist(), language, own_text).use_keys(keys)
+    except InputError:
+        if language != Settings().language:
+            raise
+        return _usable_language(None, own_text, keys)
+    return language

@@ -3,6 +3,7 @@
 Everything here runs on the server's event loop. Clients only draw what they are told and report it.
 """
 
+import asyncio
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -12,21 +13,26 @@ from typing import Any
 
 from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.detector import Detector
-from p300net.errors import InputError, first_line
-from p300net.online.acquisition.lsl import now
+from p300net.errors import InputError, warn
+from p300net.io.writer import RecordingWriter
+from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.sources.base import Chunk, Source
+from p300net.online.speller.advice import Advice
 from p300net.online.speller.calibration import Calibrator
 from p300net.online.speller.equipment import Equipment
 from p300net.online.speller.latency import Latencies
 from p300net.online.speller.placement import FlashPlacer
 from p300net.online.speller.prompts import Prompts
-from p300net.online.speller.settings import Activity, Settings
+from p300net.online.speller.saving import Saver
+from p300net.online.speller.settings import Activity, Settings, changed
 from p300net.online.speller.trials import TrialFlow
 from p300net.paradigms.keyboard import Keyboard
 from p300net.writing.typist import Typist
 
 Listener = Callable[[dict[str, Any]], None]
 
+#: An activity's end waits this long for its files, so that they are whole when clients hear of it.
+_SAVING_SECONDS = 0.5
 PAUSES = {
     "user": "Paused.",
     "hidden": "Paused, because the page was out of sight.",
@@ -53,6 +59,9 @@ class Sitting:
         self.notice: str | None = None
         self._folder, self._own_text = folder, own_text
         self._typist = Typist()
+        self.advice = Advice()
+        self._savers: list[Saver] = []  # the activity's, last, and any that have yet to save theirs
+        self._cut_short = False
         self._last_decoder: Decoder | None = None
         self._trial_numbers, self._n_activities = count(1), 0
         self._calibrator = Calibrator(train_arguments, self.announce)
@@ -71,6 +80,7 @@ class Sitting:
         flow = self.flow
         return {
             "mode": self.mode,
+            "presenter": False,
             "paused": self.paused and {"reason": self.paused, "message": PAUSES[self.paused]},
             "training": self._calibrator.share,
             "notice": self.notice,
@@ -83,12 +93,16 @@ class Sitting:
             "keyboard": self.keyboard.rows,
             "model": self.equipment.model(),
             "saved_models": list(self.equipment.saved_models),
+            "simulated_models": [
+                name for name, saved in self.equipment.saved_models.items() if saved.simulated
+            ],
         }
 
     def signal(self) -> dict[str, Any]:
         return {
             **self.equipment.signal(bool(self.flow and self.flow.decoder)),
             "dropped_frames": self.dropped_frames,
+            "advice": self.advice.current(),
         }
 
     def announce(self) -> None:
@@ -96,20 +110,21 @@ class Sitting:
 
     # What clients ask for
 
-    def configure(self, settings: Settings) -> None:
-        self._require_idle()
-        self.keyboard, self.settings = Keyboard.load(settings.keyboard), settings
+    def configure(self, changes: dict[str, Any]) -> None:
+        self.require_idle()
+        self.settings = changed(self.settings, changes, self._own_text)
+        self.keyboard = Keyboard.load(self.settings.keyboard)
         self.announce()
 
     def use_model(self, name: str) -> None:
-        self._require_idle()
+        self.require_idle()
         if name not in self.equipment.saved_models:
             raise InputError(f"There is no saved calibration called '{name}'.")
-        self.equipment.load_model(self.equipment.saved_models[name])
+        self.equipment.load_model(self.equipment.saved_models[name].path)
         self.announce()
 
     def start(self, mode: Activity) -> None:
-        self._require_idle()
+        self.require_idle()
         equipment, settings = self.equipment, self.settings
         detector = None if mode == "calibrate" else equipment.detector
         if mode in ("copy", "free") and not detector:
@@ -117,11 +132,16 @@ class Sitting:
         if problem := (detector and equipment.model_problem) or equipment.signal(bool(detector))["problem"]:
             raise InputError(problem)
         words = {"calibrate": settings.calibration_text.split(), "copy": [settings.copy_text]}.get(mode)
-        prompts = None if words is None else Prompts.of(words, self.keyboard)
+        prompts = None if words is None else Prompts.of(words, self.keyboard.keys)
         decoder = self._make_decoder(detector, free=prompts is None) if detector else None
-        assert equipment.live is not None
+        live = equipment.live
+        assert live is not None
         self._n_activities += 1
-        placer = FlashPlacer(equipment.live, decoder, self._folder / f"{self._n_activities:02}-{mode}")
+        stem = self._folder / f"{self._n_activities:02}-{mode}"
+        placer = FlashPlacer(
+            live, decoder, RecordingWriter(stem, live.sfreq, live.channels, live.source.simulated)
+        )
+        self._savers.append(Saver(placer.writer))
         self.flow = TrialFlow(
             mode,
             settings,
@@ -151,8 +171,11 @@ class Sitting:
         return decoder
 
     def pause(self, reason: str) -> None:
-        """Abandon the trial that is on. Its key is prompted again on resuming."""
-        if self.flow:
+        """Abandon the trial that is on. Its key is prompted again on resuming.
+
+        The user's own pause stays theirs, so that nothing resumes it by itself.
+        """
+        if self.flow and self.paused != "user":
             self.flow.abandon_trial()
             self.paused = reason
             self.announce()
@@ -165,21 +188,40 @@ class Sitting:
             self._carry_on(self.flow)
             self.check_signal()
 
-    def stop(self, notice: str | None = None) -> None:
-        self._calibrator.cancel()
-        self._end_activity(notice)
-
-    def _end_activity(self, notice: str | None) -> None:
-        flow, self.flow, self.paused, self.notice = self.flow, None, None, notice
-        self.announce()
+    def stop(self, discard: bool = False, reason: str = "") -> None:
+        """End what is on. A calibration is trained on as far as it got, unless it is to be discarded."""
+        flow, notice = self.flow, self._calibrator.cancel() or ""
+        if flow and flow.prompts and flow.mode == "copy" and flow.prompts.selected:
+            notice = flow.prompts.score(len(self.keyboard.keys))
+        elif flow and flow.prompts and flow.mode == "calibrate":
+            if flow.prompts.selected and not discard:
+                self._cut_short = bool(flow.prompts.next_key)
+                folder = self._folder / f"{self._n_activities:02}-model"
+                self._calibrator.start(self._savers[-1], folder, self.equipment.load_model, self._say)
+            else:
+                why = "" if discard else ", since it ended before its first key was done"
+                notice = (
+                    f"The calibration was not trained on{why}. Its recording is {flow.placer.writer.path}."
+                )
         if flow:
-            flow.placer.writer.close()
+            self._savers[-1].finish(_SAVING_SECONDS)
+        self.flow, self.paused, self.notice = None, None, f"{reason} {notice}".strip() or None
+        self.announce()
 
     async def close(self) -> None:
-        self.stop()
+        self.stop(discard=True)
         await self._calibrator.wait()
+        for saver in self._savers:
+            await asyncio.to_thread(saver.finish, 3)
+            if not saver.done:
+                writer = saver.writer
+                text = "" if writer.text == writer.saved_text else f" The text was: {writer.text}"
+                warn(f"Not all of {writer.path} could be saved.{text}")
 
-    def _require_idle(self) -> None:
+    def require_idle(self) -> None:
+        """A client that stopped a calibration midway may go straight on, at the cost of its training."""
+        if self._cut_short:
+            self._calibrator.cancel()
         if self.mode or self._calibrator.share is not None:
             raise InputError("The speller is busy. Stop what it is doing first.")
 
@@ -189,14 +231,10 @@ class Sitting:
 
     def _after_trial(self, flow: TrialFlow) -> None:
         self.notice = flow.notice
-        if not flow.prompts or flow.prompts.next_key:
-            self._carry_on(flow)
-        elif flow.mode == "copy":
-            self.stop(flow.prompts.score(len(self.keyboard.keys)))
+        if flow.prompts and not flow.prompts.next_key:
+            self.stop()
         else:
-            recording, folder = flow.placer.writer.path, self._folder / f"{self._n_activities:02}-model"
-            self._calibrator.start(recording, folder, self.equipment.load_model, self._say)
-            self._end_activity(None)
+            self._carry_on(flow)
 
     def _say(self, notice: str) -> None:
         self.notice = notice or None
@@ -205,23 +243,23 @@ class Sitting:
 
     def connect(self, source: Source) -> None:
         if not self.equipment.connect(source) and self.mode:
-            self.stop("The EEG came back with other channels or another rate, so this was stopped.")
+            self.stop(True, "The EEG came back with other channels or another rate, so this was stopped.")
         self.announce()
 
     def receive(self, chunk: Chunk, arrived: float) -> None:
         if self.equipment.live is None:
             return
         samples = self.equipment.live.push(chunk)
-        if flow := self.flow:
-            try:
-                if events := flow.placer.push(samples):
-                    self.latencies.add(time.perf_counter() - arrived)
-                    flow.handle(events)
-            except OSError as error:
-                self.stop(f"Stopped, because the recording cannot be saved ({first_line(error)}).")
+        if (flow := self.flow) and (events := flow.placer.push(samples)):
+            self.latencies.add(time.perf_counter() - arrived)
+            flow.handle(events)
 
     def check_signal(self) -> None:
         """Called a few times a second: pause while the signal is unusable, and go on when it is back."""
+        self._savers = [saver for saver in self._savers if not saver.done]
+        saving = next((saver.problem for saver in self._savers[::-1] if saver.problem), None)
+        for topic, message in (self.equipment.advice() | {"saving": saving}).items():
+            self.advice.give(topic, message)
         signal = self.signal()
         self.emit("signal", **signal)
         if signal["problem"] and self.mode and not self.paused:

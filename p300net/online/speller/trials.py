@@ -8,7 +8,7 @@ import numpy as np
 
 from p300net.decoding.decoder import Decoder
 from p300net.errors import InputError
-from p300net.online.acquisition.lsl import now
+from p300net.online.acquisition.clocks import now
 from p300net.online.speller.engine import BUFFER_SECONDS, Event, Scored, Selected, Trial
 from p300net.online.speller.placement import FlashPlacer
 from p300net.online.speller.prompts import Prompts
@@ -40,6 +40,7 @@ class TrialFlow:
         self._schedule = sequences(self.settings.paradigm, self.keyboard, np.random.default_rng())
         self._showing: Trial | None = None
         self._last_flash = -np.inf
+        self._n_empty = 0  # trials in a row that selected nothing
 
     @property
     def text(self) -> str:
@@ -63,11 +64,16 @@ class TrialFlow:
         """Take a flash that was shown. One from a trial that was abandoned or is over is ignored."""
         if (trial := self._showing) is None or trial.number != number:
             return
-        if unknown := {*lit, trial.attended} - {*trial.keys, ""}:
+        # Another program's grid may have a key or two of its own; the flash still tells of the others.
+        needed = (
+            [trial.attended] if self.mode == "markers" and {*lit} & {*trial.keys} else [*lit, trial.attended]
+        )
+        if unknown := {*needed} - {*trial.keys, ""}:
             raise InputError(f"The keyboard '{self.settings.keyboard}' has no key '{min(unknown)}'.")
-        if not -1 < now() - moment < BUFFER_SECONDS:
+        if not -1 < (age := now() - moment) < BUFFER_SECONDS:
             raise InputError(
-                f"A flash's time must be on the server's clock, now {now():.1f}, but is {moment:.1f}."
+                f"A flash's time must be on the server's clock, now {now():.1f}, but is {moment:.1f}: "
+                f"{abs(age):.1f} s {'behind' if age > 0 else 'ahead'}, so it does not line up with the EEG."
             )
         if moment < self._last_flash or trial.n_shown >= MAX_FLASHES_PER_TRIAL:
             raise InputError(f"A trial's flashes must come in order, at most {MAX_FLASHES_PER_TRIAL}.")
@@ -114,10 +120,25 @@ class TrialFlow:
             prompts.selected.append(selection.key)
         if self.decoder:
             self.emit("selection", trial=trial.number, **{**asdict(selection), "flashes": trial.n_shown})
-            self.notice = self.decoder.misfit()
+            self._n_empty = 0 if selection.key else self._n_empty + 1
+            self.notice = self.decoder.misfit() or self._why_nothing(self.decoder)
             if prompts:
                 prompts.count(trial.n_shown, now())
             if self.mode == "free" and selection.key == SPEAK and not self.typist.resting:
                 self.emit("speak", text=self.typist.text.strip().rpartition("\n")[2])
-            self.placer.writer.set_text(self.text)
+            self.placer.writer.text = self.text
         self.after_trial(self)
+
+    def _why_nothing(self, decoder: Decoder) -> str | None:
+        seen = decoder.posterior
+        if self._n_empty and 2 * seen.n_scored <= seen.n_flashes:
+            return (
+                f"Nothing was typed: {seen.n_flashes - seen.n_scored} of {seen.n_flashes} flashes had no usable EEG. "
+                "Check the headset's link, and that the EEG and the flashes are stamped by one clock."
+            )
+        if self._n_empty >= 2:
+            return (
+                f"Nothing was typed in the last {self._n_empty} tries. If the person is watching a key, the EEG and "
+                "the flashes may not line up: check their clocks and the display lag, or calibrate again."
+            )
+        return None

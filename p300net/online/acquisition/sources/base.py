@@ -1,8 +1,11 @@
 """What every source of EEG provides."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from p300net.channels import chosen_names
+from p300net.errors import InputError
 from p300net.recording import Floats
 
 #: `Source.read` waits no longer than about this.
@@ -11,7 +14,7 @@ READ_TIMEOUT = 0.1
 
 class Chunk(NamedTuple):
     samples: Floats  #: (channels, samples)
-    stamps: Floats  #: a time for each, on the clock of `lsl.now`
+    stamps: Floats  #: a time for each, on the clock of `clocks.now`
 
 
 class Source(ABC):
@@ -21,6 +24,8 @@ class Source(ABC):
     sfreq: float
     channels: tuple[str, ...]
     simulated = False
+    assumption: str | None = None  #: what was taken for granted about its channels
+    ended = False  #: set this to have it closed and opened afresh
 
     @abstractmethod
     def read(self) -> Chunk | None:
@@ -31,3 +36,27 @@ class Source(ABC):
 
     def close(self) -> None:  # noqa: B027
         """Release the device."""
+
+
+class Renamed(Source):
+    """Some of a source's channels, under the names that the user gave."""
+
+    def __init__(self, opener: Callable[[], Source], channel_names: Sequence[str]) -> None:
+        source = self._source = opener()
+        try:
+            names = chosen_names(source.channels, channel_names, source.name)
+        except InputError:
+            source.close()
+            raise
+        self.name, self.sfreq, self.simulated = source.name, source.sfreq, source.simulated
+        self.channels, self._picks = tuple(filter(None, names)), [bool(name) for name in names]
+
+    def read(self) -> Chunk | None:
+        chunk = self._source.read()
+        return chunk and Chunk(chunk.samples[self._picks], chunk.stamps)
+
+    def watch(self, moment: float, lit: list[str], trial: int, prompt: str) -> None:
+        self._source.watch(moment, lit, trial, prompt)
+
+    def close(self) -> None:
+        self._source.close()

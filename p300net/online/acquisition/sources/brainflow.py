@@ -3,13 +3,14 @@
 import sys
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib.resources import files
 
 import numpy as np
 
 from p300net.channels import numbered_names
 from p300net.errors import InputError, first_line, suggest
-from p300net.online.acquisition.lsl import now
+from p300net.online.acquisition.clocks import UnixClock, now
 from p300net.online.acquisition.sources.base import Chunk, Source
 
 try:
@@ -17,8 +18,9 @@ try:
     from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
     from brainflow.exit_codes import BrainFlowError
 except ImportError as error:
+    state = "is not installed" if error.name == "brainflow" else f"cannot be loaded ({first_line(error)})"
     raise InputError(
-        'BrainFlow is not installed. In the project\'s folder, run: pip install ".[brainflow]"'
+        f'BrainFlow {state}. In the project\'s folder, run: pip install ".[brainflow]"'
     ) from error
 
 if sys.version_info < (3, 12):
@@ -29,8 +31,12 @@ if sys.version_info < (3, 12):
 _GIVE_UP_SECONDS = 5
 
 
-def board_settings(board: str, options: Mapping[str, str]) -> tuple[int, BrainFlowInputParams]:
-    """A board's id, from a name such as `cyton`, and its connection settings."""
+def board_handle(board: str, options: Mapping[str, str]) -> BoardShim:
+    """The handle of a board such as `cyton`, to be kept for all its sessions.
+
+    BrainFlow finds a session by the board's settings, so an old handle's destructor would end a new one's.
+    """
+    BoardShim.disable_board_logger()
     ids = {item.name.lower().removesuffix("_board"): item.value for item in BoardIds}
     name = board.lower().replace("-", "_").removesuffix("_board")
     if name not in ids:
@@ -43,19 +49,21 @@ def board_settings(board: str, options: Mapping[str, str]) -> tuple[int, BrainFl
             setattr(params, key, value if isinstance(getattr(params, key), str) else int(value))
         except ValueError:
             raise InputError(f"The board option {key} must be a whole number, but is '{value}'.") from None
-    return ids[name], params
+    try:
+        return BoardShim(ids[name], params)
+    except (BrainFlowError, ValueError) as error:
+        raise InputError(f"Board '{board}' needs another --board-option ({first_line(error)}).") from error
 
 
 class BrainFlowSource(Source):
-    def __init__(self, board: str, options: Mapping[str, str]) -> None:
-        BoardShim.disable_board_logger()
-        self.name = f"board '{board}'"
+    def __init__(self, board: str, handle: BoardShim) -> None:
+        self.name, self._board = f"board '{board}'", handle
         try:
-            self._board = BoardShim(*board_settings(board, options))
             self._layout = BoardShim.get_board_descr(self._board.get_board_id())
             self._board.prepare_session()
             self._board.start_stream()
         except BrainFlowError as error:
+            self.close()
             raise InputError(
                 f"Cannot open {self.name} ({first_line(error)}). Switch it on, and check --board-option serial_port=..."
             ) from error
@@ -64,7 +72,7 @@ class BrainFlowSource(Source):
         names, count = self._layout.get("eeg_names", "").split(","), len(self._layout["eeg_channels"])
         self.channels = tuple(names) if len(names) == count and all(names) else numbered_names(count)
         self._heard_at = now()
-        self._unix_offset = now() - time.time()
+        self._clock = UnixClock()
 
     def read(self) -> Chunk | None:
         time.sleep(0.004)
@@ -77,9 +85,10 @@ class BrainFlowSource(Source):
                 raise ConnectionError(f"The {self.name} has gone silent")
             return None
         self._heard_at = now()
-        stamps = data[self._layout["timestamp_channel"]] + self._unix_offset
+        stamps = self._clock.convert(data[self._layout["timestamp_channel"]])
         return Chunk(data[self._layout["eeg_channels"]].astype(np.float32), stamps)
 
     def close(self) -> None:
-        if self._board.is_prepared():
-            self._board.release_session()
+        with suppress(BrainFlowError):  # A board that has vanished cannot be told to stop.
+            if self._board.is_prepared():
+                self._board.release_session()

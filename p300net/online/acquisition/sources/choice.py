@@ -1,34 +1,38 @@
 """Choosing a source by the text of `--source`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from p300net.errors import InputError
-from p300net.online.acquisition.sources.base import Source
+from p300net.online.acquisition.sources.base import Renamed, Source
+from p300net.online.acquisition.sources.lsl import StreamFinder
 
 
 def source_opener(
     spec: str,
     *,
     stream: str | None = None,
+    channel_names: Sequence[str] = (),
     board_options: Mapping[str, str] | None = None,
     strength: float = 1.0,
 ) -> Callable[[], Source]:
     """A function that opens the source, as often as needed. What can be checked now is."""
-    kind, _, detail = spec.partition(":")
     if spec == "lsl":
-        from p300net.online.acquisition.sources.lsl import LslSource
+        return StreamFinder(stream, channel_names)
+    opener = _device_opener(spec, board_options or {}, strength)
+    return partial(Renamed, opener, channel_names) if channel_names else opener
 
-        return partial(LslSource, stream)
+
+def _device_opener(spec: str, board_options: Mapping[str, str], strength: float) -> Callable[[], Source]:
+    kind, _, detail = spec.partition(":")
     if spec == "simulator":
         from p300net.online.acquisition.sources.simulator import SimulatorSource
 
         return partial(SimulatorSource, strength=strength)
     if kind == "brainflow" and detail:
-        from p300net.online.acquisition.sources.brainflow import BrainFlowSource, board_settings
+        from p300net.online.acquisition.sources.brainflow import BrainFlowSource, board_handle
 
-        board_settings(detail, board_options or {})
-        return partial(BrainFlowSource, detail, board_options or {})
+        return partial(BrainFlowSource, detail, board_handle(detail, board_options))
     if kind == "file" and detail:
         from p300net.io.dataset import read
         from p300net.online.acquisition.sources.replay import ReplaySource

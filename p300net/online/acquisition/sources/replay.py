@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from p300net.errors import InputError
-from p300net.online.acquisition.lsl import now
+from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.sources.base import READ_TIMEOUT, Chunk, Source
 from p300net.recording import Recording
 

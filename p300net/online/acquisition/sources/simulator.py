@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from p300net.online.acquisition.lsl import now
+from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.sources.base import Chunk, Source
 from p300net.simulation import CHANNELS, SFREQ, SimulatedPerson
 

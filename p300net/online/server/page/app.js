@@ -1,22 +1,22 @@
 // Connects the server's messages and the carer's clicks to the screens.
 
+import { advise, mention } from "./alerts.js";
+import { holdScreen } from "./display.js";
+import { $ } from "./dom.js";
 import { Flasher } from "./flasher.js";
 import { KeyboardView } from "./keyboard.js";
 import { Link } from "./link.js";
-import { $, render } from "./screens.js";
-import { editSettings, settingsToRestore } from "./settings.js";
+import { render } from "./screens.js";
+import { editSettings, restoreSettings } from "./settings.js";
+import { drawTraces } from "./signal.js";
+import { renderStreams } from "./streams.js";
 
 let accepted = false;
-let hello, state, signal, alertTimer, wakeLock;
+let presenting = false; // It outlasts a lost connection, so that this page then knows to go on.
+let hello, state, signal;
 
 const keyboard = new KeyboardView($("keyboard"));
 const refresh = () => render(accepted, state, signal);
-
-function warn(message, seconds) {
-  clearTimeout(alertTimer);
-  Object.assign($("alert"), { textContent: message, hidden: !message });
-  if (seconds) alertTimer = setTimeout(() => warn(""), 1000 * seconds);
-}
 
 function clearMarks() {
   keyboard.mark("cue", []);
@@ -35,23 +35,31 @@ const flasher = new Flasher({
 const link = new Link({
   hello(message) {
     [hello, state] = [message, null];
-    warn("");
+    advise("link", "");
   },
   state(message) {
     const first = !state;
     state = message;
-    if (first && !state.mode && state.training === null) link.send("configure", { settings: settingsToRestore(hello) });
+    if (first && !state.mode && state.training === null) restoreSettings(hello, link);
+    presenting = Boolean(state.mode && (state.presenter || (presenting && (first || state.paused))));
     if (!state.mode || state.paused) {
       flasher.stop();
       clearMarks();
     }
-    if (state.mode && state.notice) warn(state.notice, 8);
     keyboard.show(state.keyboard, state.settings.stimulus, state.completions);
     refresh();
   },
   signal(message) {
     signal = message;
     refresh();
+    if (document.hidden) return;
+    if (!$("home").hidden) link.send("signal_check");
+    // The person cannot click, so what the browser interrupted goes on by itself.
+    if (presenting && ["hidden", "page"].includes(state?.paused?.reason)) link.send("resume");
+  },
+  signal_check(message) {
+    drawTraces(message.traces);
+    renderStreams(message, link, hello.fixed);
   },
   trial(message) {
     if (document.hidden) return pause("hidden");
@@ -65,26 +73,20 @@ const link = new Link({
   speak({ text }) {
     // Some voices send their text to a server, so only those on this machine are used.
     const voices = speechSynthesis.getVoices().filter((voice) => voice.localService);
-    if (!voices.length) return warn("This computer has no offline voice to speak with.", 6);
+    if (!voices.length) return mention("This computer has no offline voice to speak with.");
     const voice = voices.find((each) => each.default) ?? voices[0];
     speechSynthesis.speak(Object.assign(new SpeechSynthesisUtterance(text), { voice }));
   },
-  error: ({ message }) => warn(message, 8),
-  closed() {
+  error: ({ message }) => mention(message),
+  closed(message) {
     flasher.stop();
-    warn("The speller program is not answering. Trying again.");
+    advise("link", message);
   },
 });
 
 function pause(reason) {
   flasher.stop();
   link.send("pause", { reason });
-}
-
-async function fillScreen() {
-  // Either may be refused, and the speller works without them.
-  await document.documentElement.requestFullscreen?.().catch(() => {});
-  if (!wakeLock || wakeLock.released) wakeLock = await navigator.wakeLock?.request("screen").catch(() => {});
 }
 
 $("accept").onclick = () => {
@@ -95,23 +97,33 @@ $("accept").onclick = () => {
 for (const button of document.querySelectorAll("[data-mode]")) {
   button.onclick = () => {
     link.send("start", { mode: button.dataset.mode });
-    fillScreen();
+    holdScreen();
   };
 }
 for (const button of document.querySelectorAll("[data-send]")) button.onclick = () => link.send(button.dataset.send);
 $("resume").onclick = () => {
   link.send("resume");
-  fillScreen();
+  holdScreen();
 };
+$("take-over").onclick = () => {
+  link.send("pause");
+  $("resume").onclick();
+};
+$("discard").onclick = () => link.send("stop", { discard: true });
+for (const button of document.querySelectorAll("[data-close]")) button.onclick = () => button.closest("dialog").close();
 $("saved-models").onchange = ({ target }) => target.value && link.send("use_model", { name: target.value });
-$("open-settings").onclick = () => editSettings(state.settings, hello.keyboards, (settings) => link.send("configure", { settings }));
+$("open-settings").onclick = () => editSettings(state.settings, hello.keyboards, link);
 
-const flashing = () => state?.mode && !state.paused;
 document.onvisibilitychange = () => document.hidden && state?.mode && pause("hidden");
-// In full screen the browser keeps Esc for itself, so leaving full screen stands for it.
-document.onfullscreenchange = () => !document.fullscreenElement && state?.mode && pause("user");
+// In full screen the browser keeps Esc for itself, so leaving full screen stands for it. Being hidden ends
+// full screen too, and either event may come first.
+document.onfullscreenchange = () => {
+  if (document.fullscreenElement || !state?.mode || document.hidden) return;
+  flasher.stop();
+  setTimeout(() => pause(document.hidden ? "hidden" : "user"), 250);
+};
 document.onkeydown = (event) => {
-  if (flashing() && (event.key === "Escape" || event.key === " ")) {
+  if (state?.mode && (event.key === "Escape" || (event.key === " " && !state.paused))) {
     event.preventDefault();
     pause("user");
   }

@@ -1,10 +1,13 @@
 // The WebSocket to the server, and the offset from this page's clock to the EEG's.
 
 const PINGS_KEPT = 20;
+const SILENT = "The speller program is not answering. Trying again.";
 
 export class Link {
   #socket;
   #pings = [];
+  #asked = new Map();
+  #requests = 0;
 
   /** `handlers` has a function for each message type, and `closed`. */
   constructor(handlers) {
@@ -22,16 +25,31 @@ export class Link {
     this.#socket.onmessage = ({ data }) => {
       const message = JSON.parse(data);
       if (message.type === "pong") this.#pong(message);
+      else if (this.#asked.has(message.id)) this.#answer(message.id, message.message);
       else this.handlers[message.type]?.(message);
     };
     this.#socket.onclose = () => {
-      this.handlers.closed();
+      for (const id of this.#asked.keys()) this.#answer(id, SILENT);
+      this.handlers.closed(SILENT);
       setTimeout(() => this.#open(), 1000);
     };
   }
 
   send(type, fields = {}) {
     if (this.#socket.readyState === WebSocket.OPEN) this.#socket.send(JSON.stringify({ type, ...fields }));
+  }
+
+  /** Send a request. It resolves to the server's complaint, or to nothing once it is done. */
+  async ask(type, fields) {
+    if (this.#socket.readyState !== WebSocket.OPEN) return SILENT;
+    const id = ++this.#requests;
+    this.send(type, { ...fields, id });
+    return new Promise((resolve) => this.#asked.set(id, resolve));
+  }
+
+  #answer(id, problem) {
+    this.#asked.get(id)(problem);
+    this.#asked.delete(id);
   }
 
   #ping() {

@@ -1,42 +1,33 @@
-// Fills the page from the server's state. Text only ever goes in as text.
+// Fills the page from the server's state.
 
-export const $ = (id) => document.getElementById(id);
-
-const CHANNEL_WORDS = { good: "good", noisy: "noisy", dead: "no signal" };
-
-function say(id, text, problem = false) {
-  if ($(id).textContent !== text) $(id).textContent = text;
-  $(id).classList.toggle("problem", problem);
-}
+import { advise, mention } from "./alerts.js";
+import { $, fill, say } from "./dom.js";
+import { renderSignal } from "./signal.js";
 
 export function render(accepted, state, signal) {
   let screen = "home";
   if (!accepted || !state) screen = "notice";
   else if (state.training !== null) screen = "training";
   else if (state.mode) screen = "speller";
+  if (screen !== "notice" && $(screen).hidden && document.body.dataset.screen !== "notice") mention("");
+  document.body.dataset.screen = screen;
   for (const id of ["notice", "home", "training", "speller"]) $(id).hidden = id !== screen;
   $("simulated").hidden = !signal?.simulated;
+  $("paused").hidden = screen !== "speller" || !state.paused;
+  $("elsewhere").hidden = screen !== "speller" || Boolean(state.paused) || state.presenter || state.mode === "markers";
+  $("patch").hidden = screen !== "speller" || !state.settings.photodiode;
+  advise("signal", screen === "notice" ? "" : signal?.advice.join("\n"));
+  advise("trial", screen === "speller" && !state.paused ? state.notice : "");
   if (screen === "home") renderHome(state, signal);
   if (screen === "training") $("training-progress").value = state.training;
   if (screen === "speller") renderSpeller(state, signal);
 }
 
-function renderSignal(signal) {
-  const poor = signal.channels.filter((channel) => channel.state !== "good").map((channel) => channel.name);
-  const advice = poor.length ? `Adjust ${poor.join(", ")}, and ask the person to relax their face.` : "Every channel is good.";
-  say("signal-summary", signal.problem ?? `EEG is coming from ${signal.source}. ${advice}`, Boolean(signal.problem));
-  const tiles = signal.channels.map(({ name, state, microvolts }) => {
-    const tile = document.createElement("li");
-    return Object.assign(tile, { className: state, title: `${microvolts} µV`, textContent: `${name}\n${CHANNEL_WORDS[state]}` });
-  });
-  $("channels").replaceChildren(...tiles);
-}
-
-function renderHome({ model, saved_models: saved, text, notice }, signal) {
+function renderHome({ model, saved_models: saved, simulated_models: simulated, text, notice }, signal) {
   if (signal) renderSignal(signal);
   const howTo = "The person looks at the key that is shown in yellow, and silently counts each time that it flashes.";
-  const failed = Boolean(model && (model.problem || model.quality === "chance"));
-  say("model-summary", model ? (model.problem ?? model.summary) : howTo, failed);
+  const failed = Boolean(model && (model.problem || model.quality === "chance" || (model.simulated && !signal?.simulated)));
+  say("model-summary", model ? (model.problem ?? `${model.simulated ? "On simulated EEG: " : ""}${model.summary}`) : howTo, failed);
   const live = Boolean(signal && !signal.problem);
   $("calibrate").disabled = !live;
   $("calibrate").textContent = model ? "Calibrate again" : "Calibrate";
@@ -46,17 +37,15 @@ function renderHome({ model, saved_models: saved, text, notice }, signal) {
 
   const menu = $("saved-models");
   menu.hidden = !saved.length;
-  if (menu.dataset.names !== saved.join()) {
-    menu.dataset.names = saved.join();
-    const when = (name) => name.replace(/^sitting-(\d{4})(\d\d)(\d\d)-(\d\d)(\d\d).*\/0*(\d+)-model$/, "$1-$2-$3 $4:$5, no. $6");
-    menu.replaceChildren(new Option("Use a saved calibration", ""), ...saved.map((name) => new Option(when(name), name)));
-  }
+  const when = (name) => name.replace(/^sitting-(\d{4})(\d\d)(\d\d)-(\d\d)(\d\d).*\/0*(\d+)-model$/, "$1-$2-$3 $4:$5, no. $6");
+  const option = (name) => new Option(when(name) + (simulated.includes(name) ? " (simulated EEG)" : ""), name);
+  fill(menu, saved, () => [new Option("Use a saved calibration", ""), ...saved.map(option)]);
   say("home-text", text);
   $("home-text").hidden = !text;
   say("home-notice", notice ?? "");
 }
 
-function renderSpeller({ mode, script, text, paused, shifted, resting, settings }, signal) {
+function renderSpeller({ mode, script, text, paused, shifted, resting }, signal) {
   say("prompt", resting ? "Resting. Select Pause to go on." : (script?.prompt ?? ""));
   say("text", mode === "calibrate" ? "Count each flash of that key." : text);
   const status = [
@@ -67,8 +56,9 @@ function renderSpeller({ mode, script, text, paused, shifted, resting, settings 
     signal?.dropped_frames > 0 && `Dropped frames: ${signal.dropped_frames}`,
   ];
   say("status", status.filter(Boolean).join("\n"));
-  $("patch").hidden = !settings.photodiode;
-  $("paused").hidden = !paused;
+  $("speller").classList.toggle("still", Boolean(paused));
+  $("finish").textContent = mode === "calibrate" && script.done ? "Finish and train" : "Finish";
+  $("discard").hidden = mode !== "calibrate" || !script.done;
   say("paused-message", paused?.message ?? "");
   say("paused-detail", signal?.problem ?? "", true);
   $("resume").disabled = Boolean(signal?.problem);
