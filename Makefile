@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 .PHONY: demo test lint install-check peers
 
-demo: .venv/installed
+demo: .venv/runnable
 	$(BIN)/p300net demo
 
 test: .venv/installed
@@ -27,7 +27,11 @@ peers: .venv-peers/installed
 	.venv-peers/bin/python -m pip install --quiet --no-deps -r benchmarks/peers/no-deps.txt
 	touch $@
 
-.venv/installed: pyproject.toml constraints.txt
+.venv/runnable: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
+	touch $@
+
+.venv/installed: .venv/runnable
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
 	touch $@

@@ -1,0 +1,24 @@
+import subprocess
+import tomllib
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+
+TOP = Path(__file__).parents[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "broken"), [("brainflow", "5.20.1"), ("scikit-learn", "1.6.0"), ("imbalanced-learn", "0.14.0")]
+)
+def test_versions_that_are_known_to_fail_are_ruled_out(name, broken):
+    project = tomllib.loads((TOP / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    wanted = map(Requirement, [*project["dependencies"], *project["optional-dependencies"]["brainflow"]])
+    assert broken not in next(each for each in wanted if each.name == name).specifier
+
+
+def test_the_demo_installs_no_development_tools():
+    command = ["make", "--dry-run", "--always-make", "demo"]
+    steps = subprocess.run(command, cwd=TOP, capture_output=True, text=True, check=True).stdout
+    assert "pip install" in steps
+    assert "[dev]" not in steps
