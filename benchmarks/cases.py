@@ -56,3 +56,24 @@ def people(trials: str | None = None) -> list[Case]:
 def pool() -> list[Recording]:
     """The other Akimpech people, for pre-training."""
     return read_dataset(sorted(data_folder().glob("akimpech/pool/*.fif")))
+
+
+def seven_commands(train: str, test: str | None = None) -> Case:
+    """From run 1 of a person's day, such as A_day1, to run 2 of that day or another."""
+    return Case(train, f"seven-commands/{train}_run1_raw.fif", f"seven-commands/{test or train}_run2_raw.fif")
+
+
+SEVEN_COMMANDS = ("A_day1", "A_day2", "A_day3", "C_day1", "E_day1", "I_day1")
+#: Its test runs were cut short by the study's own stopping, so its calibration runs are split instead.
+BIGP3BCI = Case("bigp3bci 1-3", "bigp3bci/*Train0[123].edf", "bigp3bci/*Train0[45].edf")
+
+
+def trained(case: Case, runs: Path, model: str = "ensemble") -> Path:
+    """The folder of a run on the case, which is trained unless `runs` holds it already."""
+    from p300net.config import load_config
+    from p300net.training.run import train
+
+    folder = runs / (case.name.replace(" ", "_") + ("" if model == "ensemble" else f"_{model}"))
+    if not (folder / "model.onnx").exists():
+        train(case.train(), load_config(model=model), folder, overwrite=True)
+    return folder

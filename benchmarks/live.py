@@ -25,13 +25,13 @@ from benchmarks.common import print_table
 from p300net.config import load_config
 from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.detector import Detector
+from p300net.decoding.runner import Trial
 from p300net.io.writer import RecordingWriter
 from p300net.online.acquisition import lsl
 from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.live_signal import LiveSignal
 from p300net.online.acquisition.sources.base import Chunk
 from p300net.online.acquisition.sources.replay import ReplaySource
-from p300net.online.speller.engine import Trial
 from p300net.online.speller.latency import Latencies
 from p300net.online.speller.placement import FlashPlacer
 from p300net.online.speller.replay import replay

@@ -11,9 +11,9 @@ from benchmarks.cases import Case, people, pool
 from benchmarks.common import print_table
 from p300net.config import load_config
 from p300net.decoding import DEFAULT_STOP
-from p300net.decoding.decoder import DecodeOptions, Decoder
+from p300net.decoding.decoder import DecodeOptions
 from p300net.decoding.detector import Detector
-from p300net.decoding.offline import decode_epochs
+from p300net.decoding.offline import decode
 from p300net.metrics import roc_auc
 from p300net.training.export import to_onnx, train_detector
 from p300net.training.pipeline import fit_detector
@@ -29,29 +29,19 @@ def auc(detector: Detector, case: Case) -> list[float]:
     return [roc_auc(target[known], scores[known])]
 
 
-def spell(
-    label: str, detector: Detector, case: Case, options: DecodeOptions, attending: bool = True
-) -> Figures:
-    """A figure for each test key. When not attending, every epoch is one of the person's real non-targets."""
+def spell(label: str, detector: Detector, case: Case, options: DecodeOptions) -> Figures:
+    """A figure for each test key."""
     (test,) = case.test()
-    flashes, epochs = test.flashes, detector.epochs(test)
-    if not attending:
-        rng, others = np.random.default_rng(0), epochs[flashes.target == 0]
-        for rows in flashes.trials():
-            epochs[rows] = rng.choice(others, len(rows), replace=False)
-    selections = decode_epochs(Decoder(detector, options), [(flashes, epochs)]).selections or []
-    typed: Figures = {f"{label}: trials that type a key": [s.key is not None for s in selections]}
-    if not attending:
-        return typed
+    selections = decode(detector, [test], options).selections or []
     figures: Figures = {
         f"{label}: keys right": [
-            s.key == key for s, key in zip(selections, flashes.attended_keys, strict=True)
+            s.key == key for s, key in zip(selections, test.flashes.attended_keys, strict=True)
         ]
     }
     if options.stop:
         figures[f"{label}: stated probability"] = [s.probability for s in selections if s.key]
         figures[f"{label}: flashes per key"] = [s.flashes for s in selections]
-    return figures | (typed if options.stop == DEFAULT_STOP else {})
+    return figures
 
 
 def calibrated(case: Case, seed: int) -> list[Figures]:
@@ -62,8 +52,6 @@ def calibrated(case: Case, seed: int) -> list[Figures]:
             label = f"16 keys, --stop {stop}" + (f" --language {language}" if language else "")
             options = DecodeOptions(stop=stop, language=language)
             figures.append(spell(label, detector, case, options))
-            if stop == DEFAULT_STOP:
-                figures.append(spell(f"{label}, not attending", detector, case, options, attending=False))
     return figures
 
 

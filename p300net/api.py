@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 if TYPE_CHECKING:
     from p300net.analysis.evaluation import Evaluation
     from p300net.analysis.windows import WindowChoice
+    from p300net.decoding.blank import Model
     from p300net.decoding.detector import Detector
     from p300net.decoding.offline import Decoded
     from p300net.recording import Recording
@@ -48,6 +49,7 @@ def train(
 ) -> Detector:
     """Train into the folder `out`, as the command does. Other keywords override the config: `model="cnn2d"`."""
     from p300net.config import load_config
+    from p300net.decoding.detector import Detector
     from p300net.training import run
     from p300net.training.checkpoint import Checkpoint
 
@@ -56,29 +58,34 @@ def train(
     run.train(
         recordings, resolved, Path(out), init=start, devices=devices, resume=resume, overwrite=overwrite
     )
-    return load(out)
+    return Detector.load(out)
 
 
-def load(model: str | Path) -> Detector:
-    """Open a `model.onnx`, or a run's folder."""
-    from p300net.decoding.detector import Detector
+@overload
+def load(model: Literal["blank"]) -> Model: ...  # type: ignore[overload-overlap]
+@overload
+def load(model: str | Path) -> Detector: ...
+def load(model: str | Path) -> Model:
+    """Open a `model.onnx`, or a run's folder; or give "blank", which needs no calibration."""
+    from p300net.decoding.blank import load_model
 
-    return Detector.load(model)
-
-
-def decode(detector: Detector, recordings: Sequence[Recording], **options: Any) -> Decoded:
-    """Spell. The keywords are `repetitions`, `stop`, `language`, `own_text` and `adapt`."""
-    from p300net.decoding import decoder, offline
-
-    return offline.decode(detector, recordings, decoder.DecodeOptions(**options))
+    return load_model(model)
 
 
-def evaluate(detector: Detector, recordings: Sequence[Recording], **options: Any) -> Evaluation:
+def decode(detector: Model | str, recordings: Sequence[Recording], **options: Any) -> Decoded:
+    """Spell, with a detector or "blank". The keywords: `repetitions`, `stop`, `language`, `own_text` and `adapt`."""
+    from p300net.decoding import blank, decoder, offline
+
+    return offline.decode(blank.suited_to(detector, recordings), recordings, decoder.DecodeOptions(**options))
+
+
+def evaluate(detector: Model | str, recordings: Sequence[Recording], **options: Any) -> Evaluation:
     """Measure against the labels. The keywords are those of `decode`."""
     from p300net.analysis import evaluation
+    from p300net.decoding.blank import suited_to
     from p300net.decoding.decoder import DecodeOptions
 
-    return evaluation.evaluate(detector, recordings, DecodeOptions(**options))
+    return evaluation.evaluate(suited_to(detector, recordings), recordings, DecodeOptions(**options))
 
 
 def choose_windows(

@@ -165,6 +165,7 @@ class Recording:
     epoch_times: Floats | None = None
     simulated: bool = False
     convention: str = ""  #: how events were taken to be flashes, where the format leaves that open
+    model_labelled: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.sfreq <= 100_000:

@@ -1,17 +1,19 @@
 """Scoring a model against labelled recordings."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
 
+from p300net.decoding.blank import Model, suited_to
 from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.detector import Detector
 from p300net.decoding.offline import Decoded, decode_epochs
 from p300net.decoding.posterior import Selection
-from p300net.errors import InputError, warn
+from p300net.errors import InputError, InputWarning, warn
 from p300net.metrics import bits_per_selection, confusion_matrix, detection_metrics, roc_auc
 from p300net.recording import UNKNOWN, Recording
 
@@ -64,14 +66,16 @@ def measure_pace(recordings: Sequence[Recording]) -> Pace | None:
     return Pace(interval, max(0.0, float(np.median(gaps)) - interval) if gaps else DEFAULT_PAUSE)
 
 
-def evaluate(detector: Detector, recordings: Sequence[Recording], options: DecodeOptions) -> Evaluation:
+def evaluate(detector: Model, recordings: Sequence[Recording], options: DecodeOptions) -> Evaluation:
     labels = np.concatenate([recording.flashes.target for recording in recordings])
     if (labels == UNKNOWN).all():
         raise InputError(
             f"{recordings[0].name} does not say which flashes were targets. Give what was spelled with --text."
         )
     prints = [fingerprint for recording in recordings for fingerprint in recording.fingerprints()]
-    if seen := sum(fingerprint in detector.info.trained_on for fingerprint in prints):
+    detector = suited_to(detector, recordings)
+    trained_on = detector.info.trained_on if isinstance(detector, Detector) else []
+    if seen := sum(fingerprint in trained_on for fingerprint in prints):
         warn(
             f"The model was trained on {seen} of these {len(prints)} trials, so the figures are too good. "
             "Evaluate on another recording, or on other --trials."
@@ -82,7 +86,10 @@ def evaluate(detector: Detector, recordings: Sequence[Recording], options: Decod
 
     def decode(repetitions: int) -> Decoded:
         decoder = Decoder(detector, replace(options, repetitions=repetitions, stop=None))
-        return decode_epochs(decoder, parts, None if options.adapt else decoded.scores)
+        readings = iter(decoded.readings)
+        again = [(flashes, list(islice(readings, len(flashes)))) for flashes, _ in parts]
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # They were given just now.
+            return decode_epochs(decoder, parts if decoder.learner else again)
 
     known = (labels != UNKNOWN) & ~np.isnan(decoded.scores)
     target, scores = labels[known] == 1, decoded.scores[known]

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from p300net.cli.options import add_decoding, add_files, add_model, decode_options, read_files
-from p300net.cli.output import emit
+from p300net.cli.output import emit, note
 
 if TYPE_CHECKING:
     from p300net.decoding.offline import Decoded
@@ -19,13 +19,20 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from p300net.decoding.detector import Detector
+    from p300net.decoding.blank import load_model
     from p300net.decoding.offline import decode
 
-    decoded = decode(Detector.load(args.model), read_files(args), decode_options(args))
+    decoded = decode(load_model(args.model), read_files(args), decode_options(args))
     emit(args, decoded.to_json(), describe(decoded))
 
 
 def describe(decoded: Decoded) -> str:
     no_keys = f"The lit keys are unknown, so there is no text. --json gives the {len(decoded.scores)} scores."
+    for number, selection in enumerate(decoded.selections or [], start=1):
+        if selection.guess:
+            note(
+                f"Trial {number} ran out of flashes: {selection.key} is a guess, at {selection.probability:.2f}."
+            )
+    if decoded.revised not in (None, decoded.text):
+        note(f"With all that was learnt by the end: {decoded.revised}")
     return no_keys if decoded.text is None else decoded.text

@@ -20,9 +20,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from p300net.analysis.evaluation import evaluate
-    from p300net.decoding.detector import Detector
+    from p300net.decoding.blank import load_model
 
-    result = evaluate(Detector.load(args.model), read_files(args), decode_options(args))
+    result = evaluate(load_model(args.model), read_files(args), decode_options(args))
     emit(args, vars(result), describe(result))
 
 

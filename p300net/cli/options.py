@@ -39,8 +39,9 @@ def assignment(text: str) -> tuple[str, str]:
     return old, new
 
 
-def add_model(parser: ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="a model.onnx, or the folder of a run")
+def add_model(parser: ArgumentParser, or_blank: bool = True) -> None:
+    blank = "; or blank, to start with no calibration" * or_blank
+    parser.add_argument("model", metavar="MODEL", help=f"a model.onnx, or the folder of a run{blank}")
 
 
 def add_rename(parser: _ActionsContainer) -> None:

@@ -23,14 +23,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from p300net.decoding.blank import load_model, suited_to
     from p300net.decoding.decoder import Decoder
-    from p300net.decoding.detector import Detector
     from p300net.online.speller.replay import replay
 
-    decoder = Decoder(Detector.load(args.model), decode_options(args))
+    model, recordings = load_model(args.model), read_files(args)
+    decoder = Decoder(suited_to(model, recordings), decode_options(args))
     decoded, latencies = replay(
         decoder,
-        read_files(args),
+        recordings,
         chunk=args.chunk,
         speed=args.speed or None,
         on_key=lambda key: note(f"Selected: {key or 'no key'}"),

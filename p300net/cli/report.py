@@ -10,7 +10,7 @@ from p300net.files import replacing
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_model(parser)
+    add_model(parser, or_blank=False)
     add_files(parser, "test")
     add_decoding(parser)
     parser.add_argument("--out", type=Path, required=True, metavar="FILE.html", help="the report")

@@ -13,7 +13,7 @@ _SETTINGS = ("keyboard", "paradigm", "repetitions", "display_lag_ms", "stop", "l
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("model", nargs="?", metavar="MODEL", help="a saved model, to skip calibration")
+    parser.add_argument("model", nargs="?", metavar="MODEL", help="a saved model, or blank (the default)")
     parser.add_argument(
         "--out",
         type=Path,
@@ -93,7 +93,7 @@ def run(args: Namespace, strength: float = 1.0) -> None:
     import asyncio
 
     from p300net.config import load_config
-    from p300net.decoding.detector import Detector
+    from p300net.decoding.blank import load_model
     from p300net.online.acquisition import lsl
     from p300net.online.acquisition.sources.choice import source_opener
     from p300net.online.server.access import Access
@@ -121,7 +121,7 @@ def run(args: Namespace, strength: float = 1.0) -> None:
     if args.init and not (args.init / "checkpoint.ckpt").is_file():
         raise InputError(f"--init must be the folder of a run, but {args.init} has no checkpoint.ckpt.")
     training = [f"--{name}={getattr(args, name)}" for name in ("config", "init") if getattr(args, name)]
-    equipment = Equipment(Detector.load(args.model) if args.model else None, args.out, dict(args.rename))
+    equipment = Equipment(load_model(args.model) if args.model else None, args.out, dict(args.rename))
     folder = dated_folder(args.out, "sitting")
     sitting = Sitting(equipment, settings, folder, training, args.own_text)
 

@@ -25,6 +25,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--init", type=Path, metavar="DIR", help="fine-tune this run, such as one on many people"
     )
+    parser.add_argument(
+        "--self-label",
+        action="store_true",
+        help="work out the keys from the EEG, for files that have no labels",
+    )
     add_seed(parser)
     parser.add_argument(
         "--devices",
@@ -61,6 +66,10 @@ def run(args: Namespace) -> None:
 
         note("No FILE was given, so this trains on simulated data.")
         recordings = pick_trials([simulate(seed=config.seed)], args.trials or "1-")
+    if args.self_label:
+        from p300net.decoding.self_labelling import self_label
+
+        recordings = self_label(recordings)
     from p300net.training.run import train
 
     folder = args.out or dated_folder(Path("checkpoints"), config.model)
@@ -80,6 +89,7 @@ def run(args: Namespace) -> None:
         note(f"To go on from here, repeat the command with: --out {folder} --resume")
         raise
     model = folder / "model.onnx"
-    result = {"path": str(model), **info.model_dump(include={"model", "channels", "simulated", "validation"})}
+    fields = {"model", "channels", "simulated", "model_labelled", "validation"}
+    result = {"path": str(model), **info.model_dump(include=fields)}
     source = " It was trained on simulated data." if info.simulated else ""
     emit(args, result, f"{info.validation.summary}\nSaved {model}.{source}")

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from pathlib import Path
 
 import numpy as np
 import onnxruntime
 
+from p300net.decoding.cutter import Cutter
 from p300net.decoding.metadata import METADATA_KEY, ModelInfo
 from p300net.errors import InputError, first_line, warn
-from p300net.preprocessing.epochs import extract_epochs, usable
-from p300net.preprocessing.scaling import MAD_TO_SD
+from p300net.preprocessing.epochs import usable
+from p300net.preprocessing.scaling import MAD_TO_SD, remove_baseline
 from p300net.recording import Floats, Recording
 
 MODEL_FILE = "model.onnx"
@@ -47,6 +47,7 @@ class Detector:
                 f"{source} is damaged: it no longer gives the scores that it was saved with. {remedy}"
             )
         self.times = np.array(self.info.times)
+        self.cutter = Cutter(self.info.channels, self.info.filter, self.times)
 
     @classmethod
     def load(cls, path: str | Path) -> Detector:
@@ -60,8 +61,8 @@ class Detector:
         return detector
 
     def score(self, epochs: Floats) -> Floats:
-        """A score for each of the filtered (epochs, channels, times); NaN where the epoch is NaN."""
-        if len(epochs) == 1 and not math.isnan(epochs[0, 0, 0]):  # The live case, spared the bookkeeping.
+        """A score for each of the filtered (epochs, channels, times); NaN where a channel is NaN. No guard acts."""
+        if len(epochs) == 1 and not np.isnan(epochs[0, :, 0].sum()):  # The live case, spared the bookkeeping.
             return self._run(epochs).astype(np.float64)
         scores = np.empty(len(epochs))
         for start in range(0, len(epochs), _BATCH):
@@ -74,17 +75,20 @@ class Detector:
 
     def epochs(self, recording: Recording) -> Floats:
         """A recording's epochs, filtered and cut as this model needs them."""
-        epochs = extract_epochs(recording, self.info.channels, self.info.filter, self.times)
+        epochs = self.cutter.epochs(recording)
         if problem := self.misfit(epochs):
             warn(problem)
         return epochs
 
     def misfit(self, epochs: Floats) -> str | None:
         """Why the model does not fit these epochs, if they are plainly unlike its calibration's."""
-        sample = epochs[np.flatnonzero(usable(epochs))[:: max(1, len(epochs) // 200)]]
-        if not len(sample):
+        scaler = self.info.scaler()
+        sample = remove_baseline(epochs[:: max(1, len(epochs) // 200)], scaler.baseline) - scaler.centre
+        # Channel by channel, so that a bad electrode or two do not pass for another amplifier.
+        sizes = np.abs(sample) / np.sqrt(scaler.covariance(self.info.scaling)[0].diagonal())[:, None]
+        if np.isnan(sizes).all():
             return None
-        size = MAD_TO_SD * float(np.median(np.abs(self.info.scaler().unclipped(sample))))
+        size = MAD_TO_SD * float(np.nanmedian(sizes))
         if 1 / _MISFIT < size < _MISFIT:
             return None
         return (

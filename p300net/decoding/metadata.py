@@ -56,6 +56,7 @@ class ModelInfo(BaseModel):
     validation: Validation
     trained_on: list[str]  #: `Recording.fingerprints` of the calibration trials
     simulated: bool
+    model_labelled: bool = False  #: whether the calibration's keys were the learner's guesses
     probe_scores: list[float] = []  #: the scores of `probe(n)`, by which damaged weights are noticed
 
     @classmethod

@@ -6,12 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from p300net.decoding.evidence import Reading, Tally
 from p300net.recording import Bools, Floats
 
-#: The prior probability that the person is attending to no key.
+#: The prior probability that the person is attending to no key, if they attended in the trial before.
 NO_KEY_PRIOR = 0.15
-#: How far all of a trial's scores may lie from the calibration's, as a share of the classes' separation.
-DRIFT = 0.15
+#: Idle EEG gets a fresh chance to pass for a key at every flash, and on a small keyboard nothing but "no key"
+#: stands in its way. So a key must also beat "no key" by these nats more than the stated odds. Set on real
+#: idle EEG.
+IDLE_MARGIN = 2.4
+#: On a troubled signal the scores are known less well, so a key needs this many times the odds.
+_TROUBLED_ODDS = 4
 
 
 @dataclass(frozen=True)
@@ -21,53 +26,82 @@ class Selection:
     key: str | None
     probability: float
     flashes: int
+    guess: bool = False  #: the flashes ran out before the key was as probable as was asked
+
+
+class Idleness:
+    """The prior of "no key". Someone who has been idle for long will probably stay so."""
+
+    def __init__(self) -> None:
+        self._trials = 0.0
+
+    def after(self, no_key: float) -> None:
+        self._trials = no_key * (self._trials + 1)
+
+    @property
+    def prior(self) -> float:
+        return min(0.9, max(NO_KEY_PRIOR, self._trials / (self._trials + 2)))
+
+
+def log_odds(probability: float) -> float:
+    return math.log(probability / (1 - probability)) if probability < 1 else math.inf
 
 
 class KeyPosterior:
-    """Scores are log-likelihood ratios, so their sum is fair to keys that were lit unequally often.
-
-    `discount` allows for the overlap of epochs. Given the `separation` of the classes' mean scores, an
-    unknown shift common to the trial is integrated out, so that drift does not pass for (in)attention.
-    """
-
     def __init__(
-        self, keys: Sequence[str], prior: Floats | None = None, discount: float = 1.0, separation: float = 0.0
+        self,
+        keys: Sequence[str],
+        tally: Tally,
+        prior: Floats | None = None,
+        no_key: float = NO_KEY_PRIOR,
+        caution: float = 1.0,
     ) -> None:
-        self.keys = keys
+        """To be `sure`, a key needs `caution` times the odds that were asked for."""
+        self.keys, self.tally, self._no_key, self._caution = keys, tally, no_key, caution
         self.log_prior = np.full(len(keys), -math.log(len(keys))) if prior is None else np.log(prior)
-        self.n_flashes = self.n_scored = 0
-        self._discount, self._separation = discount, separation
-        # The last entry is "no key", which no flash lights.
-        self._start = np.append(self.log_prior + math.log(1 - NO_KEY_PRIOR), math.log(NO_KEY_PRIOR))
-        self._sums, self._times_lit, self._total = np.zeros(len(keys) + 1), np.zeros(len(keys) + 1), 0.0
-        self._chances: Floats | None = None
+        self.n_flashes = self.n_scored = self._n_troubled = 0
+        self._joint: Floats | None = None
 
-    def add_flash(self, lit: Bools, llr: float) -> None:
-        """Credit a flash's log-likelihood ratio to the keys that it lit. NaN counts as no evidence."""
+    def add_flash(self, lit: Bools, reading: Reading) -> None:
         self.n_flashes += 1
-        if not math.isnan(llr):
-            self._sums[:-1] += llr * lit
-            self._times_lit[:-1] += lit
-            self.n_scored, self._total, self._chances = self.n_scored + 1, self._total + llr, None
+        self._n_troubled += reading.troubled or math.isnan(reading.score)
+        if not math.isnan(reading.score):
+            self.tally.add(lit, reading)
+            self.n_scored, self._joint = self.n_scored + 1, None
 
-    def log_odds(self) -> Floats:
-        evidence, gap = self._sums, self._separation
-        if gap > 0:
-            # Calibrated normal scores have the means -gap/2 and gap/2, and the variance gap.
-            excess = self._total + gap * (self.n_scored / 2 - self._times_lit)
-            evidence = evidence + excess**2 / (2 * gap * (self.n_scored + 1 / (gap * DRIFT**2)))
-        return self._start + self._discount * evidence
+    @property
+    def troubled(self) -> bool:
+        return 3 * self._n_troubled > self.n_flashes
+
+    def _log_odds(self) -> Floats:
+        """Of each key against no key."""
+        if self._joint is None:
+            self._joint = self.log_prior + self.tally.log_ratios() - log_odds(self._no_key)
+            odds = np.append(self._joint, 0)
+            odds = np.exp(odds - odds.max())
+            self._chances = odds / odds.sum()
+        return self._joint
 
     def probabilities(self) -> Floats:
         """Of each key and, last, of no key."""
-        if self._chances is None:
-            log_odds = self.log_odds()
-            odds = np.exp(log_odds - log_odds.max())
-            self._chances = odds / odds.sum()
+        self._log_odds()
         return self._chances
 
-    def best(self) -> tuple[str | None, float]:
-        """The likeliest key, or None in a tie, and its probability given that some key is attended."""
-        log_odds = self.log_odds()[:-1]
-        odds = np.exp(log_odds - log_odds.max())
-        return None if (odds == 1).sum() > 1 else self.keys[int(odds.argmax())], float(1 / odds.sum())
+    def given_attention(self) -> Floats:
+        """Each key's probability, given that some key is attended."""
+        odds = np.exp(self._log_odds() - self._log_odds().max())
+        return odds / odds.sum()
+
+    def best(self) -> str | None:
+        """The likeliest key, or None in a tie."""
+        odds = self._log_odds()
+        return None if (odds == odds.max()).sum() > 1 else self.keys[int(odds.argmax())]
+
+    def lead(self) -> float:
+        """The best key's evidence against no key, in nats, with what the priors add to it or take."""
+        return float(self._log_odds().max()) + math.log(len(self.keys)) + log_odds(NO_KEY_PRIOR)
+
+    def sure(self, stop: float) -> bool:
+        bar = log_odds(stop)
+        needed = bar + math.log(max(self._caution, _TROUBLED_ODDS * self.troubled))
+        return log_odds(self.probabilities()[:-1].max()) >= needed and self.lead() >= bar + IDLE_MARGIN

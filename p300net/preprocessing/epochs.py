@@ -64,22 +64,37 @@ def last_sample(positions: Floats) -> int:
 
 
 def cut_epoch(filtered: Floats, positions: Floats) -> Floats | None:
-    """One (channels, times) epoch, or None if it is cut off or touches a spoilt sample."""
+    """One (channels, times) epoch, or None if it is cut off. A channel that has a faulty sample is all NaN."""
     first, last = math.floor(positions[0]), last_sample(positions)
-    if first < 0 or last >= filtered.shape[1] or np.isnan(filtered[0, first : last + 1]).any():
+    if first < 0 or last >= filtered.shape[1]:
         return None
-    return interpolate(filtered, positions)
+    epoch = interpolate(filtered, positions)
+    epoch[np.isnan(filtered[:, first : last + 1]).any(axis=1)] = np.nan
+    return epoch
+
+
+def cut_epochs(
+    recording: Recording, picks: Sequence[int | None], band: FilterConfig, times: Floats
+) -> Floats:
+    """(flashes, channels, times). A channel is NaN in an epoch where it is cut off, faulty, or has no pick."""
+    present = [pick for pick in picks if pick is not None]
+    if recording.epoch_times is None:
+        epochs = _from_continuous(recording, present, band, times)
+    else:
+        epochs = _from_stored(recording, recording.epoch_times, present, times)
+    if len(present) == len(picks):
+        return epochs
+    padded = np.full((len(epochs), len(picks), len(times)), np.nan, dtype=np.float32)
+    padded[:, [pick is not None for pick in picks]] = epochs
+    return padded
 
 
 def extract_epochs(
     recording: Recording, channels: Sequence[str], band: FilterConfig, times: Floats
 ) -> Floats:
-    """(flashes, channels, times), NaN throughout for an epoch that is cut off or spoilt."""
-    picks = match_channels(channels, recording.channels, recording.name)
-    if recording.epoch_times is None:
-        epochs, faults = _from_continuous(recording, picks, band, times)
-    else:
-        epochs, faults = _from_stored(recording, recording.epoch_times, picks, times)
+    """The epochs of these channels, with a word on those that are not `usable` as they are."""
+    epochs = cut_epochs(recording, match_channels(channels, recording.channels, recording.name), band, times)
+    faults = np.isnan(epochs[:, :, 0]).sum(axis=0)
     # Gaps are faults of every channel alike.
     culprits = [name for name, count in zip(channels, faults, strict=True) if count > faults.min()]
     report_lost(recording.name, ~usable(epochs), culprits)
@@ -97,12 +112,11 @@ def report_lost(name: str, lost: Bools, culprits: Sequence[str] = ()) -> None:
 
 
 def usable(epochs: Floats) -> Bools:
-    return ~np.isnan(epochs[:, 0, 0])
+    """Which epochs have all their channels."""
+    return ~np.isnan(epochs[:, :, 0].sum(axis=1))
 
 
-def _from_continuous(
-    recording: Recording, picks: list[int], band: FilterConfig, times: Floats
-) -> tuple[Floats, np.ndarray]:
+def _from_continuous(recording: Recording, picks: list[int], band: FilterConfig, times: Floats) -> Floats:
     stream = StreamFilter(band, recording.sfreq, len(picks))
     onsets, total = recording.flashes.onset, recording.signal.shape[1]
     ring = RingBuffer(len(picks), max(_CHUNK, math.ceil((times[-1] - times[0]) * recording.sfreq) + 3))
@@ -113,12 +127,10 @@ def _from_continuous(
             ring.append(stream(recording.signal[picks, ring.stop : ring.stop + _CHUNK]))
         if (epoch := cut_epoch(ring.samples, positions - ring.start)) is not None:
             epochs[row] = epoch
-    return epochs, stream.faults
+    return epochs
 
 
-def _from_stored(
-    recording: Recording, stored: Floats, picks: list[int], times: Floats
-) -> tuple[Floats, np.ndarray]:
+def _from_stored(recording: Recording, stored: Floats, picks: list[int], times: Floats) -> Floats:
     if times[0] < stored[0] - _TOLERANCE or times[-1] > stored[-1] + _TOLERANCE:
         raise InputError(
             f"The model needs {times[0]:g} to {times[-1]:g} s after each flash, but the epochs of "
@@ -128,5 +140,5 @@ def _from_stored(
     faulty = faulty_epochs(signal)
     with np.errstate(invalid="ignore"):
         epochs = interpolate(signal, (times - stored[0]) * recording.sfreq)
-    epochs[faulty.any(axis=1)] = np.nan
-    return np.ascontiguousarray(epochs), faulty.sum(axis=0)
+    epochs[faulty] = np.nan
+    return np.ascontiguousarray(epochs)

@@ -90,21 +90,20 @@ class StreamFilter:
     """A stateful band-pass whose output does not depend on how the signal is cut into chunks.
 
     It starts as though the first sample had always been there, so a DC offset does not excite it. A
-    sample is spoilt if any channel is faulty; it comes out as NaN on every channel, and the filter starts
-    afresh after it. A 0.1 Hz high-pass rings for a minute after a large transient, so once a second each
-    ringing channel is restarted. No rule depends on the signal's unit.
+    faulty sample comes out as NaN, and its channel starts afresh after it. A 0.1 Hz high-pass rings for a
+    minute after a large transient, so once a second each ringing channel is restarted. No rule depends on
+    the signal's unit.
     """
 
     def __init__(self, config: FilterConfig, sfreq: float, n_channels: int) -> None:
         self._sections = _Sections(design(config, sfreq))
-        self._state: Floats | None = None
+        self._state: Floats = np.zeros((n_channels, len(self._sections.steady)))
+        self._stopped: Bools | None = np.ones(n_channels, dtype=bool)  # None while all are running
         self._find_faults = FaultFinder(sfreq, n_channels)
         self._second = np.zeros((2, n_channels, max(8, round(sfreq))))  # its input and its output
         self._filled = 0
         ramp = np.linspace(-1, 1, self._second.shape[2])
         self._ramp = ramp / np.linalg.norm(ramp)
-        #: How many samples each channel has spoilt.
-        self.faults = np.zeros(n_channels, dtype=int)
 
     def __call__(self, chunk: Floats) -> Floats:
         """Filter the next (channels, samples) of the signal, to float32."""
@@ -112,21 +111,21 @@ class StreamFilter:
         if not chunk.shape[1]:
             return out
         faulty = self._find_faults(chunk)
-        if not faulty.any():
+        if self._stopped is None and not faulty.any():
             self._run(chunk, out)
             return out
-        self.faults += faulty.sum(axis=1)
-        spoilt = np.asarray(faulty.any(axis=0))
-        for start, stop in pairwise([0, *np.flatnonzero(spoilt[1:] != spoilt[:-1]) + 1, len(spoilt)]):
-            if spoilt[start]:
-                out[:, start:stop], self._state = np.nan, None
-            else:
-                self._run(chunk[:, start:stop], out[:, start:stop])
+        changes = np.flatnonzero((faulty[:, 1:] != faulty[:, :-1]).any(axis=0)) + 1
+        for start, stop in pairwise([0, *changes, chunk.shape[1]]):
+            # A faulty channel runs on NaN, which also keeps that second from being judged for ringing.
+            stopped, samples = faulty[:, start], np.where(faulty[:, start:stop], np.nan, chunk[:, start:stop])
+            if self._stopped is not None:
+                self._state[self._stopped] = samples[self._stopped, :1] * self._sections.steady
+                self._filled = 0 if self._stopped.all() else self._filled
+            self._stopped = stopped if stopped.any() else None
+            self._run(samples, out[:, start:stop])
         return out
 
     def _run(self, samples: Floats, out: Floats) -> None:
-        if self._state is None:
-            self._state, self._filled = samples[:, :1] * self._sections.steady, 0
         size, at = self._second.shape[2], 0
         while at < samples.shape[1]:
             block = samples[:, at : at + min(size - self._filled, _Sections.MAX_BLOCK)]

@@ -66,6 +66,18 @@ class Scaler:
             matrix /= _spread((matrix @ values).ravel())
         return cls(baseline, centre.astype(np.float32), matrix.astype(np.float32), config.limit)
 
+    def covariance(self, config: ScalingConfig) -> tuple[Floats, bool]:
+        """The channels' covariance that it was fitted to, roughly, and whether that has their correlations."""
+        matrix = self.matrix.astype(np.float64)
+        covariance = np.linalg.inv(matrix.T @ matrix)
+        if config.whiten is None or config.winsor:
+            return covariance, False
+        # Most of the shrinkage is undone, or noise could hide in the directions where the EEG is faint.
+        spread = np.sqrt(covariance.diagonal())
+        faintest = np.linalg.eigvalsh(covariance / np.outer(spread, spread))[0]
+        covariance -= 0.7 * min(config.whiten / (1.1 + config.whiten), faintest) * np.diag(spread**2)
+        return covariance * len(matrix) / np.trace(matrix @ covariance @ matrix.T), True
+
     def unclipped(self, epochs: Floats) -> Floats:
         return self.matrix @ (remove_baseline(epochs, self.baseline) - self.centre)
 

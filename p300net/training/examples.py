@@ -12,6 +12,7 @@ from p300net.decoding.metadata import HeldOut
 from p300net.errors import InputError, warn
 from p300net.preprocessing.channel_choice import working_channels
 from p300net.preprocessing.epochs import epoch_times, extract_epochs, usable
+from p300net.preprocessing.screening import screen
 from p300net.recording import UNKNOWN, Bools, Flashes, Floats, Ints, Recording
 
 MIN_PER_CLASS = 6
@@ -43,10 +44,10 @@ class Examples:
             if (flashes.target == UNKNOWN).all():
                 raise InputError(
                     f"{recording.name} has no labels, and training needs them. Give what was spelled with "
-                    "--text, or add an 'attended' or 'target' column to its flash table."
+                    "--text, add an 'attended' or 'target' column to its flash table, or try --self-label."
                 )
             cut = extract_epochs(recording, channels, band, times)
-            keep = usable(cut) & (flashes.target != UNKNOWN)
+            keep = _screened(cut, channels, recording) & (flashes.target != UNKNOWN)
             if unlabelled := int((flashes.target == UNKNOWN).sum()):
                 warn(
                     f"{unlabelled} of the {len(flashes)} flashes of {recording.name} have no label, and are left out."
@@ -88,18 +89,42 @@ class Examples:
         )
 
     def runs(self, scores: Floats) -> Iterator[tuple[Bools, Floats, int]]:
-        """Each two repetitions of the trials that have scores: the lit keys, the scores, the attended key."""
+        """Each two repetitions of the trials that have scores: the lit keys, the scores, the attended key.
+
+        An idle trial, which has no targets, attends a further key that is never lit.
+        """
         for index, table in enumerate(self.tables):
-            own = scores[self.file == index]
+            own, length = scores[self.file == index], 2 * table.sequence_length if table.keys else 0
             for rows in table.trials() if table.keys else []:
-                rows, key, length = (
-                    rows[~np.isnan(own[rows])],
-                    table.attended[rows[0]],
-                    2 * table.sequence_length,
-                )
-                for start in range(0, len(rows) - length + 1, length) if key in table.keys else []:
+                key, idle = table.attended[rows[0]], not table.target[rows].any()
+                if key not in table.keys and not idle:
+                    continue
+                rows = rows[~np.isnan(own[rows])]
+                for start in range(0, len(rows) - length + 1, length):
                     run = rows[start : start + length]
-                    yield table.lit[run], own[run], table.keys.index(key)
+                    if key in table.keys:
+                        yield table.lit[run], own[run], table.keys.index(key)
+                    else:
+                        yield np.pad(table.lit[run], ((0, 0), (0, 1))), own[run], len(table.keys)
+
+
+def _screened(epochs: Floats, channels: list[str], recording: Recording) -> Bools:
+    """Mend what can be mended, in place, and say which epochs are fit to train on."""
+    keep, shown = usable(epochs), np.concatenate(recording.flashes.trials())
+    rows = shown[keep[shown]]
+    whole = len(rows) == len(epochs) and bool((np.diff(rows) == 1).all())
+    sound = epochs if whole else epochs[rows]  # A copy of a large file would double the memory.
+    rebuilt, spoilt = screen(sound)
+    if rebuilt.any():
+        epochs[rows] = sound
+        names = ", ".join(np.array(channels)[rebuilt.any(axis=0)])
+        warn(f"Noise on {names} in {rebuilt.sum()} epochs of {recording.name}; the other channels stand in.")
+    if spoilt.any():
+        keep[rows[spoilt]] = False
+        warn(
+            f"{spoilt.sum()} of {len(epochs)} epochs of {recording.name} lie in noisy stretches; they are left out."
+        )
+    return keep
 
 
 def prepare(recordings: Sequence[Recording], config: Config) -> Examples:

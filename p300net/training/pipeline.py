@@ -58,8 +58,12 @@ def fit_detector(
         starts = dict(zip(init.config.members, init.graph.members, strict=True))
     with limited_threads(threads_for(examples.epochs[0].size)):
         trained = _fit(examples, config, folder, progress, starts)
+    validation, model_labelled = trained.checkpoint.info.validation, any(r.model_labelled for r in recordings)
+    caveat = " Its keys are model-labelled, so these figures are a little hopeful." * model_labelled
     info = trained.checkpoint.info.model_copy(
         update={
+            "model_labelled": model_labelled,
+            "validation": validation.model_copy(update={"summary": validation.summary + caveat}),
             "trained_on": [mark for recording in recordings for mark in recording.fingerprints()]
             + (init.info.trained_on if init else []),
             "simulated": any(recording.simulated for recording in recordings),

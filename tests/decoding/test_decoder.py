@@ -32,6 +32,7 @@ def test_stopping_saves_flashes_and_a_language_saves_more(detector, sentence):
     assert min(selection.probability for selection in stopped.selections) >= 0.99
 
 
+@pytest.mark.filterwarnings("ignore:No response")
 @pytest.mark.parametrize("options", [DecodeOptions(), DecodeOptions(stop=0.95), EVERYTHING])
 def test_nothing_is_typed_when_nobody_attends(detector, options):
     assert decode(detector, [simulate("RESTING", seed=3, strength=0)], options).text == ""
@@ -48,6 +49,7 @@ def test_labels_change_nothing_and_the_model_is_left_alone(cli, run, sentence, t
     assert {file: file.read_bytes() for file in run.iterdir()} == before
 
 
+@pytest.mark.filterwarnings("ignore::p300net.errors.InputWarning")
 def test_a_selection_never_depends_on_later_samples(detector, sentence):
     honest = decode(detector, [sentence], EVERYTHING)
     deciding = sentence.flashes.trials()[4][honest.selections[4].flashes - 1]
@@ -87,3 +89,29 @@ def test_adapting_recovers_from_early_mistakes(detector, sentence):
     keys = [selection.key for selection in selections]
     assert keys[:3] != list("THE")
     assert keys[3:] == list("_WATER")
+
+
+def test_a_trial_that_runs_out_is_a_marked_guess_on_a_file(cli, run, sentence, tmp_path):
+    short = sentence.select(np.concatenate([rows[:24] for rows in sentence.flashes.trials()]))
+    file = save_raw(short, tmp_path / "short_raw.fif")
+    selections = cli("decode", run, file, "--stop", 0.999, "--json").json["selections"]
+    guesses = [selection for selection in selections if selection["guess"]]
+    assert guesses
+    assert all(
+        selection["guess"]
+        for selection in selections
+        if selection["key"] and selection["probability"] < 0.999
+    )
+    assert cli("decode", run, file, "--stop", 0.999).err.count("is a guess") == len(guesses)
+
+
+def test_live_it_does_not_guess_and_tries_again_with_what_it_has(detector):
+    faint = simulate("W" * 12, seed=4, strength=1.1, repetitions=1)
+    parts = [(faint.flashes, detector.epochs(faint))]
+    alone, retried = (
+        decode_epochs(Decoder(detector, DecodeOptions(stop=0.99), live=True, retries=retries), parts)
+        for retries in (False, True)
+    )
+    assert all(s.probability >= 0.99 for s in alone.selections + retried.selections if s.key)
+    assert set(retried.text) == {"W"}
+    assert len(retried.text) > len(alone.text)

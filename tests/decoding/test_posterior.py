@@ -2,16 +2,17 @@ import numpy as np
 import pytest
 
 from p300net.decoding.calibration import fit_discount
-from p300net.decoding.posterior import NO_KEY_PRIOR, KeyPosterior
+from p300net.decoding.evidence import NO_EEG, Reading, ScoreNoise, ScoreTally
+from p300net.decoding.posterior import NO_KEY_PRIOR, Idleness, KeyPosterior
 from p300net.simulation import simulate
 
 
 def test_the_posterior_is_bayes_rule_for_keys_lit_unequally_often():
     rng, prior = np.random.default_rng(0), np.array([0.1, 0.2, 0.3, 0.4])
     lit, values = rng.random((12, 5)) < [0.9, 0.5, 0.3, 0.1, 0], rng.normal(size=12)
-    posterior = KeyPosterior("ABCD", prior)
+    posterior = KeyPosterior("ABCD", ScoreTally(4), prior)
     for group, value in zip(lit, values, strict=True):
-        posterior.add_flash(group[:4], value - 0.5)  # The ratio of N(1, 1) to N(0, 1).
+        posterior.add_flash(group[:4], Reading(value - 0.5, weight=1))  # The ratio of N(1, 1) to N(0, 1).
     joint = (
         np.exp(-((values[:, None] - lit) ** 2) / 2).prod(axis=0)
         * np.r_[prior * (1 - NO_KEY_PRIOR), NO_KEY_PRIOR]
@@ -20,21 +21,36 @@ def test_the_posterior_is_bayes_rule_for_keys_lit_unequally_often():
 
 
 def test_spoilt_epochs_are_no_evidence_and_a_tie_has_no_best_key():
-    posterior = KeyPosterior("ABC")
-    posterior.add_flash(np.array([True, False, False]), np.nan)
-    posterior.add_flash(np.array([False, True, True]), 3.0)
-    assert posterior.best()[0] is None
-    posterior.add_flash(np.array([False, False, True]), -1.0)
-    assert (posterior.best()[0], posterior.n_flashes, posterior.n_scored) == ("B", 3, 2)
+    posterior = KeyPosterior("ABC", ScoreTally(3))
+    posterior.add_flash(np.array([True, False, False]), NO_EEG)
+    posterior.add_flash(np.array([False, True, True]), Reading(3, weight=1))
+    assert posterior.best() is None
+    posterior.add_flash(np.array([False, False, True]), Reading(-1, weight=1))
+    assert (posterior.best(), posterior.n_flashes, posterior.n_scored) == ("B", 3, 2)
 
 
 @pytest.mark.parametrize(("attending", "shift"), [(True, -2.5), (False, 2.5)])
 def test_a_drift_of_all_scores_does_not_change_whether_a_key_is_attended(attending, shift):
     flashes = simulate("A").flashes
-    posterior = KeyPosterior(flashes.keys, separation=4)
+    posterior = KeyPosterior(flashes.keys, ScoreTally(72))
     for lit, target in zip(flashes.lit, flashes.target, strict=True):
-        posterior.add_flash(lit, 4 * target * attending - 2 + shift)
+        posterior.add_flash(lit, Reading(4 * target * attending - 2 + shift, 4, 1))
     assert posterior.probabilities()[-1] == pytest.approx(1 - attending, abs=0.01)
+
+
+def test_idleness_lasts_until_a_key_is_typed():
+    idleness, priors = Idleness(), []
+    for no_key in (1, 1, 1, 0):
+        idleness.after(no_key)
+        priors.append(idleness.prior)
+    assert priors == pytest.approx([1 / 3, 1 / 2, 3 / 5, NO_KEY_PRIOR])
+
+
+def test_scores_count_for_less_as_they_grow_noisy():
+    noise, rng = ScoreNoise(caution=1), np.random.default_rng(0)
+    weights = [noise.weigh(score, 4) for spread in (2, 8) for score in rng.normal(-2, spread, 100)]
+    assert weights[99] == pytest.approx(1, abs=0.25)
+    assert weights[130] < 0.3
 
 
 @pytest.mark.parametrize(("copies", "expected"), [(1, 1.0), (2, 0.5)])

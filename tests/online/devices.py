@@ -43,6 +43,9 @@ class Headset:
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run)
 
+    def strength(self, value):
+        self._person._person.strength = value
+
     def watch(self, pid):
         (found,) = pylsl.resolve_byprop("source_id", f"p300net-flashes-{pid}", timeout=10)
         self._markers = lsl.Inlet(found)
@@ -52,7 +55,7 @@ class Headset:
             if self._markers:
                 for sample, stamp in zip(*self._markers.pull(0), strict=True):
                     flash = json.loads(sample[0])
-                    self._person.watch(stamp, flash["lit"], flash["trial"], flash["attended"] or "")
+                    self._person.watch(stamp, flash["lit"], flash["trial"] - 1, flash["attended"] or "")
             if chunk := self._person.read():
                 self.spoil(chunk)
                 push(self._outlet, *chunk)

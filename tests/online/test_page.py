@@ -42,7 +42,6 @@ def test_calibrate_train_and_type_over_lsl(page, serve, quick):
             page, server["url"], repetitions=2, pause_seconds=0.5, calibration_text="GO UP", copy_text="HI*"
         )
         expect(page.locator("#channels li")).to_have_count(8)
-        expect(page.locator("#free")).to_be_disabled()
         page.evaluate(WATCH_KEYS)
         page.click("#calibrate")
         expect(page.locator("#prompt")).to_have_text("GO (G)")
@@ -200,3 +199,46 @@ def test_nothing_covers_or_moves_a_key_and_the_screen_stays_awake(page, serve, r
     second.click("#take-over")
     expect(page.locator("#elsewhere")).to_be_visible()
     expect(second.locator("#elsewhere")).to_be_hidden()
+
+
+def test_an_electrode_that_goes_bad_in_mid_word_is_named_and_the_word_is_finished(page, serve, run):
+    def loosen(chunk):
+        chunk.samples[3] += 100 * np.sin(9 * chunk.stamps) * np.sin(2 * chunk.stamps)
+
+    with Headset(strength=2.5) as headset:
+        process, server = serve(run)
+        headset.watch(process.pid)
+        enter(page, server["url"], pause_seconds=0.5, copy_text="WATER")
+        page.click("#copy")
+        expect(page.locator("#text")).to_have_text("WA")
+        headset.spoil = loosen
+        expect(page.locator("#alert")).to_contain_text("Noise on Pz")
+        expect(page.locator("#home-notice")).to_contain_text("Typed WATER: 5 of 5 keys right.")
+
+
+def test_an_idle_person_goes_to_standby_and_wakes_alone(page, serve, run):
+    with Headset(strength=0) as headset:
+        process, server = serve(run)
+        headset.watch(process.pid)
+        enter(page, server["url"], pause_seconds=0.5, standby_seconds=1, max_repetitions=2)
+        page.click("#free")
+        expect(page.locator("#prompt")).to_contain_text("Watch Wake")
+        expect(page.locator(".key")).to_have_text(["Wake", "•", "•", "•"])
+        headset.strength(3)
+        expect(page.locator(".key")).to_have_text(["•", "•", "•", "Yes"])
+        expect(page.locator(".key")).to_have_count(72)
+        expect(page.locator("#text")).to_have_text("")
+    assert set(read(Path(server["folder"]) / "01-free_eeg.vhdr").flashes.keys) == set(
+        Keyboard.load("paper").keys
+    )
+
+
+def test_sit_down_and_type_over_lsl(page, serve):
+    with Headset(strength=3) as headset:
+        process, server = serve()
+        headset.watch(process.pid)
+        enter(page, server["url"], pause_seconds=1)
+        page.get_by_role("button", name="Start typing").click()
+        expect(page.locator("#status")).to_contain_text("Learning: sure of 0 keys")
+        expect(page.locator("#text")).to_contain_text("hello")
+        expect(page.locator("#status")).not_to_contain_text("Learning")

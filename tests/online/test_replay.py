@@ -29,15 +29,16 @@ def test_real_files_replay_as_they_decode(cli, data, real_run, train, test, chun
 
 
 @pytest.mark.parametrize("chunk", [3, 5000])
-def test_nans_railing_and_a_cut_end_drop_the_same_epochs_live(detector, spelling, chunk):
+def test_nans_railing_noise_and_a_cut_end_are_guarded_alike_live(detector, spelling, chunk):
     signal = spelling.signal[:, : 73 * 250].copy()
     signal[2, 2000:2005] = np.nan
     signal[5, 22 * 250 : 38 * 250] = 187_500
+    signal[1, 40 * 250 :] += np.random.default_rng(0).normal(0, 200, 33 * 250)
     faulty, options = replace(spelling, signal=signal), DecodeOptions(repetitions=4)
-    with pytest.warns(InputWarning, match="left out"):
+    with pytest.warns(InputWarning, match="left out|stand in"):
         live, offline = (
             replay(Decoder(detector, options), [faulty], chunk=chunk)[0],
             decode(detector, [faulty], options),
         )
     assert_same(live.to_json(), offline.to_json())
-    assert live.text == 'H"I'
+    assert live.text == 'H="I'

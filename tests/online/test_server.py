@@ -27,7 +27,7 @@ class Flaky(SimulatorSource):
     def read(self):
         chunk = super().read()
         if chunk and self.fault == "railed":
-            chunk.samples[3] = 187_500
+            chunk.samples[3:] = 187_500
         return None if self.fault == "silent" else chunk
 
 
@@ -136,7 +136,7 @@ async def test_bad_messages_get_an_error_and_floods_are_closed(tmp_path):
             ({"type": "trial_end", "trial": 1}, "Only the client that started"),
             ({"type": "configure", "settings": {"repetitions": 0}}, "repetitions"),
             ({"type": "configure", "settings": {"keyboard": "pyproject.toml"}}, "must be one of"),
-            ({"type": "start", "mode": "free"}, "Calibrate first"),
+            ({"type": "start", "mode": "idle"}, "mode"),
         ):
             await socket.send_str(message if isinstance(message, str) else json.dumps(message))
             assert words in (await receive(socket, "error"))["message"]

@@ -15,6 +15,7 @@ from scipy.signal import resample_poly
 from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.detector import Detector
 from p300net.decoding.offline import decode
+from p300net.decoding.runner import Selected, Trial
 from p300net.errors import InputError
 from p300net.io.dataset import read
 from p300net.io.writer import RecordingWriter
@@ -23,7 +24,6 @@ from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.live_signal import LiveSignal
 from p300net.online.acquisition.readers import read_eeg
 from p300net.online.acquisition.sources.choice import source_opener
-from p300net.online.speller.engine import Selected, Trial
 from p300net.online.speller.placement import FlashPlacer
 from tests.helpers import wait_for
 from tests.online.devices import eeg_outlet, push, unique_name

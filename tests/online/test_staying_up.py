@@ -108,3 +108,23 @@ async def test_the_users_pause_is_never_taken_for_the_browsers(detector, tmp_pat
         for reason in ("user", "hidden", "page"):
             s.sitting.pause(reason)
         assert s.sitting.paused == "user"
+
+
+@pytest.mark.parametrize("shows_standby", [True, False])
+@asynchronous
+async def test_the_pause_key_leads_to_standby_if_the_client_can_show_it(
+    detector, tmp_path, monkeypatch, shows_standby
+):
+    monkeypatch.setattr("p300net.online.acquisition.sources.simulator.FREE_TEXT", ["Pause"])
+    async with server(tmp_path, detector) as s, s.http.ws_connect("/v1/ws") as socket:
+        await socket.send_json({"type": "configure", "settings": {"keyboard": "everyday"}})
+        await socket.send_json({"type": "start", "mode": "free", "standby": shows_standby})
+        assert (await present(socket, await receive(socket, "trial")))["key"] == "Pause"
+        flashed = {key for flash in (await receive(socket, "trial"))["flashes"] for key in flash}
+        assert (len(flashed), s.sitting.state()["resting"]) == (4 if shows_standby else 56, True)
+        if shows_standby:
+            s.sitting.pause("hidden")
+            s.sitting.resume()
+            assert s.sitting.state()["standby"]
+            await socket.send_json({"type": "resume", "wake": True})
+            await receive(socket, "state", lambda state: not state["standby"] and not state["resting"])

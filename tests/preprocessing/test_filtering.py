@@ -63,11 +63,9 @@ def test_only_faulty_stretches_are_spoilt():
     signal[0, 100:103] = [np.nan, np.inf, 1e35]
     signal[1, 300:350] = 7.0
     spoilt = np.isnan(filtered(signal))
-    assert (
-        np.flatnonzero(spoilt[0]).tolist()
-        == np.flatnonzero(spoilt[1]).tolist()
-        == [100, 101, 102, *range(310, 350)]
-    )
+    assert np.flatnonzero(spoilt[0]).tolist() == [100, 101, 102]
+    assert np.flatnonzero(spoilt[1]).tolist() == list(range(310, 350))
+    np.testing.assert_allclose(filtered(signal)[1, :300], filtered(noise(5))[1, :300], atol=1e-4)
 
 
 def test_too_slow_a_signal_is_refused():

@@ -134,10 +134,10 @@ class Clients:
                 sitting.use_model(message.name)
             case protocol.Start():
                 self._presenter = self._presenter if sitting.mode else client
-                sitting.start(message.mode)
+                sitting.start(message.mode, message.standby)
             case protocol.Control(type="resume"):
                 self._presenter = client if sitting.paused else self._presenter
-                sitting.resume()
+                sitting.resume(message.wake)
             case protocol.Control(type="pause"):
                 if message.reason == "user" or (client is self._presenter and sitting.mode != "markers"):
                     sitting.pause(message.reason)

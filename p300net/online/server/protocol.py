@@ -45,12 +45,14 @@ class Configure(Request):
 class Start(Strict):
     type: Literal["start"]
     mode: Mode
+    standby: bool = False  #: whether this client can show it
 
 
 class Control(Strict):
     type: Literal["pause", "resume", "stop"]
     reason: Literal["user", "hidden"] = "user"
     discard: bool = False
+    wake: bool = False
 
 
 class UseModel(Strict):

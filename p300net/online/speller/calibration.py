@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from p300net.errors import InputError
@@ -38,7 +39,7 @@ class Calibrator:
         while not saver.done:  # On a full disk, the calibration waits in memory for room.
             await asyncio.sleep(0.1)
         try:
-            warnings = await _train_in_process(saver.writer.path, folder, self._arguments, self._progress)
+            warnings = await train_in_process([saver.writer.path], folder, self._arguments, self._progress)
             use(folder)
             say(" ".join(warnings))
         except (InputError, OSError) as error:
@@ -61,17 +62,24 @@ class Calibrator:
             await asyncio.wait([self._task])
 
 
-async def _train_in_process(
-    recording: Path, folder: Path, arguments: Sequence[str], progress: Callable[[float], None]
+async def train_in_process(
+    recordings: Sequence[Path],
+    folder: Path,
+    arguments: Sequence[str],
+    progress: Callable[[float], None] = lambda _: None,
+    gently: bool = False,
 ) -> list[str]:
-    """Run `p300net train`, and return its warnings. Cancelling this ends the process."""
+    """Run `p300net train`, if `gently` at the lowest priority, and return its warnings. Cancelling ends it."""
     process = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-m", "p300net", "train", str(recording), "--out", str(folder), *arguments),
+        *(sys.executable, "-m", "p300net", "train", *map(str, recordings), "--out", str(folder), *arguments),
         stdin=asyncio.subprocess.DEVNULL,
         stdout=asyncio.subprocess.DEVNULL,
         stderr=asyncio.subprocess.PIPE,
         env={**os.environ, "PYTHONIOENCODING": "utf-8"},
     )
+    if gently and sys.platform != "win32":
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, process.pid, 19)
     assert process.stderr is not None
     last, warnings = "it was killed", []
     try:
@@ -89,5 +97,5 @@ async def _train_in_process(
             process.kill()
             await process.wait()
     if process.returncode:
-        raise InputError(f"Training failed: {last} The recording is kept in {recording}.")
+        raise InputError(f"Training failed: {last} The recording is kept in {recordings[-1]}.")
     return warnings

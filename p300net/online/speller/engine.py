@@ -2,13 +2,11 @@
 
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from p300net.channels import match_channels
 from p300net.decoding.decoder import Decoder
-from p300net.decoding.posterior import Selection
+from p300net.decoding.runner import Event, Trial, TrialRunner
 from p300net.preprocessing.epochs import cut_epoch, epoch_positions, last_sample
 from p300net.preprocessing.filtering import StreamFilter
 from p300net.preprocessing.ring import RingBuffer
@@ -18,66 +16,16 @@ from p300net.recording import Bools, Floats
 BUFFER_SECONDS = 10
 
 
-@dataclass(eq=False)
-class Trial:
-    number: int
-    keys: Sequence[str]
-    sequence_length: int
-    attended: str = ""
-    selected: bool = False
-    n_shown: int = 0  #: live, this includes the flashes shown while the deciding epoch came in
-
-
-@dataclass(frozen=True)
-class Scored:
-    """A flash's epoch has come in. The score is NaN if it was spoilt."""
-
-    trial: Trial
-    score: float
-
-
-@dataclass(frozen=True)
-class Selected:
-    trial: Trial
-    selection: Selection
-
-
-Event = Scored | Selected
-
-
-class TrialRunner:
-    """Passes epochs to the decoder one at a time, and has it select once in each trial."""
-
-    def __init__(self, decoder: Decoder) -> None:
-        self.decoder = decoder
-        self._trial: Trial | None = None
-
-    def add(self, trial: Trial, lit: Bools, epoch: Floats) -> list[Event]:
-        if trial.keys and trial is not self._trial:
-            self._trial = trial
-            self.decoder.begin(trial.keys, trial.sequence_length)
-        score = float(self.decoder.score(epoch[None])[0])
-        if trial.keys and not trial.selected:
-            self.decoder.add(lit, score, epoch)
-            if self.decoder.done:
-                return [Scored(trial, score), *self.end(trial)]
-        return [Scored(trial, score)]
-
-    def end(self, trial: Trial) -> list[Event]:
-        if trial.selected or not trial.keys:
-            return []
-        trial.selected = True
-        return [Selected(trial, self.decoder.finish() if trial is self._trial else Selection(None, 0.0, 0))]
-
-
 class Engine:
     """Flashes queue until their EEG has arrived. Every method returns what it made happen."""
 
     def __init__(self, decoder: Decoder, sfreq: float, channels: Sequence[str], source: str) -> None:
-        info = decoder.detector.info
-        self._picks = np.array(match_channels(info.channels, channels, source))
-        self._sfreq, self._times = sfreq, decoder.detector.times
-        self._filter = StreamFilter(info.filter, sfreq, len(self._picks))
+        cutter = decoder.cutter
+        picks = cutter.picks(channels, source)
+        self._picks = np.array([pick or 0 for pick in picks])
+        self._absent = [index for index, pick in enumerate(picks) if pick is None]
+        self._sfreq, self._times = sfreq, cutter.times
+        self._filter = StreamFilter(cutter.filter, sfreq, len(self._picks))
         self._buffer = RingBuffer(len(self._picks), round(BUFFER_SECONDS * sfreq))
         self._spoilt = np.full((len(self._picks), len(self._times)), np.nan, dtype=np.float32)
         self._runner = TrialRunner(decoder)
@@ -117,6 +65,8 @@ class Engine:
                 events += self._runner.end(trial)
             elif ended or last_sample(flash[1]) < self._buffer.stop:
                 epoch = cut_epoch(self._buffer.samples, flash[1] - self._buffer.start)
+                if epoch is not None and self._absent:
+                    epoch[self._absent] = np.nan
                 events += self._runner.add(trial, flash[0], self._spoilt if epoch is None else epoch)
             else:
                 break

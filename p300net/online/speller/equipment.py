@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from p300net.channels import match_channels
+from p300net.decoding.blank import Blank, Model
 from p300net.decoding.detector import Detector
 from p300net.errors import InputError, warn
 from p300net.online.acquisition.live_signal import LiveSignal
@@ -16,9 +16,11 @@ _MAX_DELAY_SECONDS = 2
 
 
 class Equipment:
-    def __init__(self, detector: Detector | None, folder: Path, rename: Mapping[str, str]) -> None:
+    def __init__(self, model: Model | None, folder: Path, rename: Mapping[str, str]) -> None:
         self.live: LiveSignal | None = None
-        self.detector = detector
+        self.detector = model if isinstance(model, Detector) else None
+        self.blank_asked = isinstance(model, Blank)
+        self.blank: Blank | None = None  #: suited to the live signal
         self.connection_problem: str | None = "Looking for the EEG signal."
         self._folder, self._rename = folder, rename
         self.saved_models = latest_models(self._folder)
@@ -34,6 +36,7 @@ class Equipment:
             warn(f"EEG is coming from {source.name}. {source.assumption} --channel-names sets the channels.")
         try:
             self.live = LiveSignal(source, self._rename)
+            self.blank = Blank.for_signal(self.live.channels, self.live.sfreq)
         except InputError as error:
             self.live = None
             self.disconnect(str(error))
@@ -52,16 +55,21 @@ class Equipment:
 
     def _match(self) -> None:
         self.model_problem: str | None = None
-        self._needed: list[int] = []
+        self._needed = list(range(len(self.live.channels))) if self.live else []
         if self.live and self.detector:
             try:
-                self._needed = match_channels(
-                    self.detector.info.channels, self.live.channels, self.live.source.name
-                )
+                picks = self.detector.cutter.picks(self.live.channels, self.live.source.name)
+                self._needed = [pick for pick in picks if pick is not None]
                 check_rate(self.detector.info.filter, self.live.sfreq)
             except InputError as error:
                 self.model_problem = str(error)
                 warn(self.model_problem)
+
+    def model_for(self, mode: str) -> Model | None:
+        """With no calibration, typing starts blank. Another program's flashes are then only recorded, unless asked."""
+        if mode == "calibrate" or (mode == "markers" and not (self.detector or self.blank_asked)):
+            return None
+        return self.detector or self.blank
 
     def signal(self, decoding: bool) -> dict[str, Any]:
         """The signal's state. It has a `problem` if flashing now would be in vain."""
@@ -75,10 +83,10 @@ class Equipment:
                 f"The timestamps of {live.source.name} are {abs(live.delay):.0f} s off, so its EEG does not line up "
                 "with the flashes. Restart its program."
             )
-        elif blocking := [
-            index for index in dead if len(dead) == len(channels) or (decoding and index in self._needed)
-        ]:
-            problem = f"No signal on {', '.join(channels[index]['name'] for index in blocking)}. Check the electrodes."
+        elif dead and (len(dead) == len(channels) or (decoding and self._too_many(dead))):
+            problem = (
+                f"No signal on {', '.join(channels[index]['name'] for index in dead)}. Check the electrodes."
+            )
         return {
             "problem": problem,
             "source": live and live.source.name,
@@ -89,6 +97,10 @@ class Equipment:
             "lost_samples": live and live.timeline.n_lost,
             "channels": channels,
         }
+
+    def _too_many(self, dead: list[int]) -> bool:
+        """The guard rebuilds dead channels, but from under half of them little is to be had."""
+        return 2 * len({*dead} & {*self._needed}) > len(self._needed)
 
     def advice(self) -> dict[str, str | None]:
         """By topic, what may be amiss though flashing can go on."""

@@ -7,9 +7,10 @@ import numpy as np
 
 from p300net.decoding.decoder import Decoder
 from p300net.decoding.posterior import Selection
+from p300net.decoding.runner import Event, Selected, Trial
 from p300net.io.writer import RecordingWriter
 from p300net.online.acquisition.live_signal import LiveSignal
-from p300net.online.speller.engine import Engine, Event, Selected, Trial
+from p300net.online.speller.engine import Engine
 from p300net.recording import Floats
 
 #: A calibration trial is over once this much EEG has followed its last flash.
@@ -66,7 +67,7 @@ class FlashPlacer:
                 continue
             # A flash that lies before this recording, or in a break of the timeline, has no EEG.
             onset = max(-_NO_EEG, (self.live.timeline.position(shown.moment) - self._first) / self.live.sfreq)
-            if onset >= 0:
+            if onset >= 0 and not trial.waker:  # Standby's marks are not keys.
                 self.writer.add_flash(onset, trial.number, shown.lit, trial.attended)
             if self._engine:
                 lit = np.array([key in shown.lit for key in trial.keys])

@@ -7,16 +7,14 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from p300net.decoding.decoder import Decoder
-from p300net.decoding.offline import Decoded
+from p300net.decoding.offline import Decoded, Transcript, cues
+from p300net.decoding.runner import Event, Selected, TrialRunner
 from p300net.online.acquisition.sources.replay import ReplaySource
 from p300net.online.acquisition.timeline import Timeline
-from p300net.online.speller.engine import Engine, Event, Scored, Selected, Trial, TrialRunner
+from p300net.online.speller.engine import Engine
 from p300net.online.speller.latency import Latencies
 from p300net.preprocessing.epochs import report_lost
-from p300net.recording import Flashes, Recording
-
-#: A flash's trial, its row in the table, and whether it is the trial's last.
-Cue = tuple[Trial, int, bool]
+from p300net.recording import Recording
 
 
 def replay(
@@ -33,45 +31,34 @@ def replay(
     """
     parts, latencies = [], Latencies()
     for recording in recordings:
-        flashes, scores, selections = recording.flashes, [], []
-        if not flashes.keys:
-            decoder.ignore_options()
-        streamed = recording.epoch_times is None
+        transcript, streamed = Transcript(decoder, recording.flashes), recording.epoch_times is None
         for arrived, events in (
             _stream(decoder, recording, chunk, speed) if streamed else _epochs(decoder, recording)
         ):
             if events:
                 latencies.add(time.perf_counter() - arrived)
+            transcript.add(events)
+            if decoder.learner and not (speed and streamed):
+                decoder.learner.wait()  # In real time it would have had a second or more.
             for event in events:
-                if isinstance(event, Scored):
-                    scores.append(event.score)
-                elif isinstance(event, Selected):
-                    selections.append(event.selection)
+                if isinstance(event, Selected):
                     on_key(event.selection.key or "")
-        in_file_order = np.empty(len(flashes))
-        in_file_order[np.concatenate(flashes.trials())] = scores
-        report_lost(recording.name, np.isnan(in_file_order))
-        parts.append(Decoded(in_file_order, selections if flashes.keys else None, decoder.typist.text))
+        parts.append(transcript.decoded())
+        report_lost(recording.name, np.isnan(parts[-1].scores))
     return Decoded.join(parts), latencies
-
-
-def _cues(flashes: Flashes) -> Iterator[Cue]:
-    for number, rows in enumerate(flashes.trials(), start=1):
-        trial = Trial(number, flashes.keys, flashes.sequence_length)
-        yield from ((trial, row, row == rows[-1]) for row in rows)
 
 
 def _stream(
     decoder: Decoder, recording: Recording, chunk: int, speed: float | None
 ) -> Iterator[tuple[float, list[Event]]]:
-    flashes, cues = recording.flashes, deque(_cues(recording.flashes))
+    flashes, due = recording.flashes, deque(cues(recording.flashes))
     engine = Engine(decoder, recording.sfreq, recording.channels, recording.name)
     source, timeline = ReplaySource(recording, chunk, speed), Timeline(recording.sfreq)
 
     def show_until(moment: float) -> list[Event]:
         events = []
-        while cues and flashes.onset[cues[0][1]] <= moment:
-            trial, row, last = cues.popleft()
+        while due and flashes.onset[due[0][1]] <= moment:
+            trial, row, last = due.popleft()
             events += engine.add_flash(trial, flashes.lit[row], flashes.onset[row])
             events += engine.end_trial(trial) if last else []
         return events
@@ -86,8 +73,8 @@ def _stream(
 
 def _epochs(decoder: Decoder, recording: Recording) -> Iterator[tuple[float, list[Event]]]:
     """A file of epochs has no signal to stream, so they arrive one by one."""
-    runner, epochs = TrialRunner(decoder), decoder.detector.epochs(recording)
-    for trial, row, last in _cues(recording.flashes):
+    runner, epochs = TrialRunner(decoder), decoder.model.epochs(recording)
+    for trial, row, last in cues(recording.flashes):
         arrived = time.perf_counter()
         yield (
             arrived,

@@ -33,6 +33,7 @@ class Settings(Strict):
     max_repetitions: Annotated[int, Field(ge=1, le=30)] = 10
     language: Annotated[str, Field(max_length=20)] | None = "en"
     adapt: bool = False
+    standby_seconds: Annotated[float, Field(ge=1, le=86_400)] | None = 60
     flash_ms: Annotated[float, Field(ge=30, le=1000)] = 62.5
     gap_ms: Annotated[float, Field(ge=30, le=1000)] = 62.5
     pause_seconds: Annotated[float, Field(ge=0.5, le=60)] = 3.5

@@ -11,8 +11,9 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from p300net.decoding.blank import Blank, Model
 from p300net.decoding.decoder import DecodeOptions, Decoder
-from p300net.decoding.detector import Detector
+from p300net.decoding.standby import MARKS
 from p300net.errors import InputError, warn
 from p300net.io.writer import RecordingWriter
 from p300net.online.acquisition.clocks import now
@@ -20,6 +21,7 @@ from p300net.online.acquisition.sources.base import Chunk, Source
 from p300net.online.speller.advice import Advice
 from p300net.online.speller.calibration import Calibrator
 from p300net.online.speller.equipment import Equipment
+from p300net.online.speller.growth import Growth
 from p300net.online.speller.latency import Latencies
 from p300net.online.speller.placement import FlashPlacer
 from p300net.online.speller.prompts import Prompts
@@ -63,6 +65,7 @@ class Sitting:
         self._savers: list[Saver] = []  # the activity's, last, and any that have yet to save theirs
         self._cut_short = False
         self._last_decoder: Decoder | None = None
+        self._growth = Growth()
         self._trial_numbers, self._n_activities = count(1), 0
         self._calibrator = Calibrator(train_arguments, self.announce)
 
@@ -78,6 +81,7 @@ class Sitting:
 
     def state(self) -> dict[str, Any]:
         flow = self.flow
+        waker, decoder = (flow.waker, flow.decoder) if flow else (None, None)
         return {
             "mode": self.mode,
             "presenter": False,
@@ -87,6 +91,9 @@ class Sitting:
             "text": flow.text if flow else self._typist.text,
             "shifted": self._typist.shifted,
             "resting": self._typist.resting,
+            "standby": waker and {"marks": MARKS, "target": waker.target, "confirming": waker.confirming},
+            "learning": decoder and self._learning(decoder),
+            "revisions": decoder.revisions if decoder and self.mode != "copy" else [],
             "completions": self._typist.completions if self.mode == "free" else [],
             "script": flow and flow.prompts and flow.prompts.progress(),
             "settings": self.settings.model_dump(),
@@ -97,6 +104,10 @@ class Sitting:
                 name for name, saved in self.equipment.saved_models.items() if saved.simulated
             ],
         }
+
+    def _learning(self, decoder: Decoder) -> dict[str, Any] | None:
+        progress = {"keys": decoder.n_sure, "known": decoder.knows_response, "networks": self._growth.stage}
+        return progress if decoder.learner else None
 
     def signal(self) -> dict[str, Any]:
         return {
@@ -123,17 +134,15 @@ class Sitting:
         self.equipment.load_model(self.equipment.saved_models[name].path)
         self.announce()
 
-    def start(self, mode: Activity) -> None:
+    def start(self, mode: Activity, shows_standby: bool = False) -> None:
         self.require_idle()
         equipment, settings = self.equipment, self.settings
-        detector = None if mode == "calibrate" else equipment.detector
-        if mode in ("copy", "free") and not detector:
-            raise InputError("There is no model yet. Calibrate first.")
-        if problem := (detector and equipment.model_problem) or equipment.signal(bool(detector))["problem"]:
+        model = equipment.model_for(mode)
+        if problem := (model and equipment.model_problem) or equipment.signal(bool(model))["problem"]:
             raise InputError(problem)
         words = {"calibrate": settings.calibration_text.split(), "copy": [settings.copy_text]}.get(mode)
         prompts = None if words is None else Prompts.of(words, self.keyboard.keys)
-        decoder = self._make_decoder(detector, free=prompts is None) if detector else None
+        decoder = self._make_decoder(model, mode) if model else None
         live = equipment.live
         assert live is not None
         self._n_activities += 1
@@ -153,19 +162,25 @@ class Sitting:
             self._trial_numbers,
             self.emit,
             self._after_trial,
+            shows_standby,
         )
         self.notice, self._typist.resting = None, False
         self._carry_on(self.flow)
 
-    def _make_decoder(self, detector: Detector, free: bool) -> Decoder:
+    def _make_decoder(self, model: Model, mode: Activity) -> Decoder:
         """The language model serves free typing only, so that a copy test measures the detector."""
-        settings = self.settings
+        settings, free = self.settings, mode != "copy"
         options = DecodeOptions(stop=settings.stop, adapt=settings.adapt)
         if free:
             options = replace(options, language=settings.language, own_text=self._own_text)
-        decoder = Decoder(detector, options, self._typist if free else None)
-        if self._last_decoder:
+        decoder = Decoder(
+            model, options, self._typist if free else None, live=True, retries=mode != "markers"
+        )
+        if self._last_decoder and self._last_decoder.model is model:
             decoder.carry_on_from(self._last_decoder)
+        else:
+            self._growth.cancel()
+            self._growth = Growth()
         decoder.predictor.use_keys(self.keyboard.keys)
         self._last_decoder = decoder
         return decoder
@@ -180,8 +195,12 @@ class Sitting:
             self.paused = reason
             self.announce()
 
-    def resume(self) -> None:
-        if self.flow and self.paused:
+    def resume(self, wake: bool = False) -> None:
+        """Go on after a pause. Standby outlasts that, unless someone asks to `wake`."""
+        if self.flow and (self.paused or (wake and self.flow.waker)):
+            if wake or not self.flow.waker:
+                self.flow.abandon_trial()
+                self.flow.wake()
             self.paused = None
             if self.flow.prompts:
                 self.flow.prompts.since = now()
@@ -210,7 +229,8 @@ class Sitting:
 
     async def close(self) -> None:
         self.stop(discard=True)
-        await self._calibrator.wait()
+        self._growth.cancel()
+        await asyncio.gather(self._calibrator.wait(), self._growth.wait())
         for saver in self._savers:
             await asyncio.to_thread(saver.finish, 3)
             if not saver.done:
@@ -229,8 +249,11 @@ class Sitting:
         self.announce()
         flow.ask_for_flashes()
 
-    def _after_trial(self, flow: TrialFlow) -> None:
+    def _after_trial(self, flow: TrialFlow, key: str | None) -> None:
         self.notice = flow.notice
+        if flow.decoder and isinstance(flow.decoder.model, Blank):
+            folder = self._folder / f"{self._n_activities:02}-model"
+            self._growth.between_keys(flow.decoder, key, flow.placer.writer.path, folder)
         if flow.prompts and not flow.prompts.next_key:
             self.stop()
         else:
@@ -256,9 +279,13 @@ class Sitting:
 
     def check_signal(self) -> None:
         """Called a few times a second: pause while the signal is unusable, and go on when it is back."""
+        if self.flow and self.flow.revise():
+            self.announce()
         self._savers = [saver for saver in self._savers if not saver.done]
         saving = next((saver.problem for saver in self._savers[::-1] if saver.problem), None)
-        for topic, message in (self.equipment.advice() | {"saving": saving}).items():
+        decoder = self.flow.decoder if self.flow and not self.paused else None
+        ours = {"saving": saving, "guard": " ".join(decoder.advice()) if decoder else None}
+        for topic, message in (self.equipment.advice() | ours).items():
             self.advice.give(topic, message)
         signal = self.signal()
         self.emit("signal", **signal)

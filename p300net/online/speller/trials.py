@@ -6,10 +6,12 @@ from itertools import islice
 
 import numpy as np
 
-from p300net.decoding.decoder import Decoder
+from p300net.decoding.decoder import NO_RESPONSE, Decoder
+from p300net.decoding.runner import Event, Scored, Selected, Trial
+from p300net.decoding.standby import MARKS, PACE, REPETITIONS, Waker
 from p300net.errors import InputError
 from p300net.online.acquisition.clocks import now
-from p300net.online.speller.engine import BUFFER_SECONDS, Event, Scored, Selected, Trial
+from p300net.online.speller.engine import BUFFER_SECONDS
 from p300net.online.speller.placement import FlashPlacer
 from p300net.online.speller.prompts import Prompts
 from p300net.online.speller.settings import Activity, Settings
@@ -33,7 +35,9 @@ class TrialFlow:
     typist: Typist
     numbers: Iterator[int]  #: for the trials, counted on through the sitting
     emit: Callable[..., None]
-    after_trial: Callable[["TrialFlow"], None]
+    after_trial: Callable[["TrialFlow", str | None], None]  #: it gets the key that was selected
+    shows_standby: bool = False  #: whether the presenter can
+    waker: Waker | None = field(default=None, init=False)  #: set during standby
     notice: str | None = field(default=None, init=False)  #: what was amiss in the latest trial
 
     def __post_init__(self) -> None:
@@ -41,6 +45,8 @@ class TrialFlow:
         self._showing: Trial | None = None
         self._last_flash = -np.inf
         self._n_empty = 0  # trials in a row that selected nothing
+        self._n_typed = 0
+        self._busy_at = now()  # when the person was last not known to be idle
 
     @property
     def text(self) -> str:
@@ -48,7 +54,12 @@ class TrialFlow:
 
     def ask_for_flashes(self) -> None:
         """Have the presenter show the next trial, unless another program makes the flashes."""
-        if self.mode != "markers":
+        if self.waker:
+            schedule = sequences("single", Keyboard.from_rows([MARKS]), np.random.default_rng())
+            flashes = [flash for sequence in islice(schedule, REPETITIONS) for flash in sequence]
+            number = self.open_trial(self.waker.target, len(MARKS))
+            self.emit("trial", trial=number, attended=self.waker.target, flashes=flashes, pace=PACE)
+        elif self.mode != "markers":
             attended, settings = self.prompts.next_key if self.prompts else "", self.settings
             count = settings.max_repetitions if self.decoder and settings.stop else settings.repetitions
             flashes = [flash for sequence in islice(self._schedule, count) for flash in sequence]
@@ -56,7 +67,8 @@ class TrialFlow:
             self.emit("trial", trial=number, attended=attended or None, flashes=flashes)
 
     def open_trial(self, attended: str, sequence_length: int = 1) -> int:
-        self._showing = Trial(next(self.numbers), self.keyboard.keys, sequence_length, attended)
+        keys = MARKS if self.waker else self.keyboard.keys
+        self._showing = Trial(next(self.numbers), keys, sequence_length, attended, self.waker)
         self._last_flash = -np.inf
         return self._showing.number
 
@@ -79,7 +91,7 @@ class TrialFlow:
             raise InputError(f"A trial's flashes must come in order, at most {MAX_FLASHES_PER_TRIAL}.")
         trial.n_shown, self._last_flash = trial.n_shown + 1, moment
         moment += self.settings.display_lag_ms / 1000
-        self.placer.live.source.watch(moment, lit, number, trial.attended)
+        self.placer.live.source.watch(moment, lit, self._n_typed, trial.attended)
         self.emit("flash", trial=number, lit=lit, attended=trial.attended or None, time=moment)
         self.handle(self.placer.add_flash(trial, lit, moment))
 
@@ -93,14 +105,42 @@ class TrialFlow:
         self.placer.cancel()
         self._showing = None
 
+    def wake(self) -> None:
+        """The person is taken to be back at the keys."""
+        self.waker, self.notice, self._n_empty, self._busy_at = None, None, 0, now()
+        if self.shows_standby:
+            self.typist.resting = False
+        if self.decoder:
+            self.decoder.start_afresh()
+
+    def revise(self) -> bool:
+        """Take up what a learner has finished learning, without waiting for it. Return whether there was any."""
+        decoder = self.decoder
+        if not (decoder and decoder.learner) or decoder.learner.busy or not decoder.settle():
+            return False
+        self.placer.writer.text = self.text
+        return True
+
     def handle(self, events: list[Event]) -> None:
         for event in events:
             if self.prompts and not self.prompts.next_key:
                 return
-            if isinstance(event, Scored):
+            if waker := event.trial.waker:
+                if isinstance(event, Selected):
+                    self._stir(event.trial, waker)
+            elif isinstance(event, Scored):
                 self._report_score(event)
             else:
                 self._select(event)
+
+    def _stir(self, trial: Trial, waker: Waker) -> None:
+        """A trial of standby is over. Its marks are no keys, so nothing is selected."""
+        self.emit(
+            "selection", trial=trial.number, key=None, probability=1.0, flashes=trial.n_shown, guess=False
+        )
+        if waker.awake:
+            self.wake()
+        self.after_trial(self, None)
 
     def _report_score(self, event: Scored) -> None:
         assert self.decoder is not None
@@ -109,7 +149,7 @@ class TrialFlow:
         self.emit(
             "score",
             trial=event.trial.number,
-            score=None if np.isnan(event.score) else event.score,
+            score=None if np.isnan(event.reading.score) else event.reading.reported,
             key=event.trial.keys[best],
             probability=float(chances[best]),
         )
@@ -121,13 +161,23 @@ class TrialFlow:
         if self.decoder:
             self.emit("selection", trial=trial.number, **{**asdict(selection), "flashes": trial.n_shown})
             self._n_empty = 0 if selection.key else self._n_empty + 1
+            self._n_typed += selection.key is not None
             self.notice = self.decoder.misfit() or self._why_nothing(self.decoder)
+            self._consider_standby(self.decoder, selection.key)
             if prompts:
                 prompts.count(trial.n_shown, now())
             if self.mode == "free" and selection.key == SPEAK and not self.typist.resting:
                 self.emit("speak", text=self.typist.text.strip().rpartition("\n")[2])
             self.placer.writer.text = self.text
-        self.after_trial(self)
+        self.after_trial(self, selection.key)
+
+    def _consider_standby(self, decoder: Decoder, key: str | None) -> None:
+        if key or decoder.posterior.probabilities()[-1] < 0.5:
+            self._busy_at = now()
+        # A person whose response is not yet known could not wake it.
+        idle = decoder.knows_response and now() - self._busy_at > (self.settings.standby_seconds or np.inf)
+        if self.shows_standby and self.mode == "free" and (idle or self.typist.resting):
+            self.waker, self.notice = Waker(decoder.evidence.tally), None
 
     def _why_nothing(self, decoder: Decoder) -> str | None:
         seen = decoder.posterior
@@ -136,7 +186,13 @@ class TrialFlow:
                 f"Nothing was typed: {seen.n_flashes - seen.n_scored} of {seen.n_flashes} flashes had no usable EEG. "
                 "Check the headset's link, and that the EEG and the flashes are stamped by one clock."
             )
-        if self._n_empty >= 2:
+        if self._n_empty and not decoder.knows_response:
+            return (
+                NO_RESPONSE if self._n_empty >= 3 else None
+            )  # Until then, the page says that it is learning.
+        if self._n_empty and seen.probabilities()[-1] < 0.5 and self.mode != "markers":
+            return "Not sure yet, so nothing was typed. Keep watching the same key."
+        if self._n_empty >= 2 and not seen.troubled:
             return (
                 f"Nothing was typed in the last {self._n_empty} tries. If the person is watching a key, the EEG and "
                 "the flashes may not line up: check their clocks and the display lag, or calibrate again."

@@ -31,7 +31,7 @@ class Source(ABC):
     def read(self) -> Chunk | None:
         """The samples that have arrived since the last call, or None if none come soon."""
 
-    def watch(self, moment: float, lit: list[str], trial: int, prompt: str) -> None:  # noqa: B027
+    def watch(self, moment: float, lit: list[str], n_typed: int, prompt: str) -> None:  # noqa: B027
         """A flash was shown. Only a simulated person needs telling."""
 
     def close(self) -> None:  # noqa: B027
@@ -55,8 +55,8 @@ class Renamed(Source):
         chunk = self._source.read()
         return chunk and Chunk(chunk.samples[self._picks], chunk.stamps)
 
-    def watch(self, moment: float, lit: list[str], trial: int, prompt: str) -> None:
-        self._source.watch(moment, lit, trial, prompt)
+    def watch(self, moment: float, lit: list[str], n_typed: int, prompt: str) -> None:
+        self._source.watch(moment, lit, n_typed, prompt)
 
     def close(self) -> None:
         self._source.close()

@@ -19,12 +19,9 @@ class SimulatorSource(Source):
     def __init__(self, seed: int = 0, strength: float = 1.0) -> None:
         self._person, self._started = SimulatedPerson(seed, strength), now()
         self._seen: deque[tuple[float, bool]] = deque()  # `watch` and `read` run on different threads.
-        self._trial, self._n_free = 0, 0
 
-    def watch(self, moment: float, lit: list[str], trial: int, prompt: str) -> None:
-        if trial != self._trial:
-            self._trial, self._n_free = trial, 0 if prompt else self._n_free + 1
-        attended = prompt or FREE_TEXT[(self._n_free - 1) % len(FREE_TEXT)]
+    def watch(self, moment: float, lit: list[str], n_typed: int, prompt: str) -> None:
+        attended = prompt or FREE_TEXT[n_typed % len(FREE_TEXT)]
         self._seen.append((moment - self._started, attended in lit))
 
     def read(self) -> Chunk | None:

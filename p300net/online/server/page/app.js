@@ -18,6 +18,12 @@ let hello, state, signal;
 const keyboard = new KeyboardView($("keyboard"));
 const refresh = () => render(accepted, state, signal);
 
+/** In standby the mark to attend says what it does, and the others are plain. */
+function captions(standby) {
+  const caption = (mark) => (mark !== standby.target ? "•" : standby.confirming ? "Yes" : "Wake");
+  return Object.fromEntries(standby?.marks.map((mark) => [mark, caption(mark)]) ?? []);
+}
+
 function clearMarks() {
   keyboard.mark("cue", []);
   keyboard.mark("chosen", []);
@@ -46,7 +52,7 @@ const link = new Link({
       flasher.stop();
       clearMarks();
     }
-    keyboard.show(state.keyboard, state.settings.stimulus, state.completions);
+    keyboard.show(state.standby ? [state.standby.marks] : state.keyboard, state.settings.stimulus, state.completions, captions(state.standby));
     refresh();
   },
   signal(message) {
@@ -63,8 +69,8 @@ const link = new Link({
   },
   trial(message) {
     if (document.hidden) return pause("hidden");
-    keyboard.mark("cue", [message.attended]);
-    flasher.play(message, state.settings, clearMarks);
+    keyboard.mark("cue", state.standby && !state.standby.confirming ? [] : [message.attended]);
+    flasher.play(message, { ...state.settings, ...message.pace }, clearMarks);
   },
   selection({ key }) {
     flasher.stop();
@@ -96,7 +102,7 @@ $("accept").onclick = () => {
 };
 for (const button of document.querySelectorAll("[data-mode]")) {
   button.onclick = () => {
-    link.send("start", { mode: button.dataset.mode });
+    link.send("start", { mode: button.dataset.mode, standby: true });
     holdScreen();
   };
 }
@@ -109,6 +115,7 @@ $("take-over").onclick = () => {
   link.send("pause");
   $("resume").onclick();
 };
+$("wake").onclick = () => link.send("resume", { wake: true });
 $("discard").onclick = () => link.send("stop", { discard: true });
 for (const button of document.querySelectorAll("[data-close]")) button.onclick = () => button.closest("dialog").close();
 $("saved-models").onchange = ({ target }) => target.value && link.send("use_model", { name: target.value });

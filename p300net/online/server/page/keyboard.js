@@ -8,12 +8,12 @@ export class KeyboardView {
     this.element = element;
   }
 
-  show(rows, stimulus, completions) {
+  show(rows, stimulus, completions, captions) {
     this.element.className = stimulus;
     if (JSON.stringify(rows) !== this.#layout) this.#build(rows);
     for (const [label, key] of this.#keys) {
       const slot = /^Word([1-9])$/.exec(label);
-      const caption = slot ? (completions[slot[1] - 1] ?? "") : label === "_" ? "Space" : label;
+      const caption = slot ? (completions[slot[1] - 1] ?? "") : label === "_" ? "Space" : (captions[label] ?? label);
       key.classList.toggle("word", Boolean(slot));
       key.textContent = caption;
       key.classList.toggle("long", Boolean(slot) || caption.length > 1);

@@ -1,7 +1,7 @@
 // Fills the page from the server's state.
 
 import { advise, mention } from "./alerts.js";
-import { $, fill, say } from "./dom.js";
+import { $, fill, make, say } from "./dom.js";
 import { renderSignal } from "./signal.js";
 
 export function render(accepted, state, signal) {
@@ -25,15 +25,17 @@ export function render(accepted, state, signal) {
 
 function renderHome({ model, saved_models: saved, simulated_models: simulated, text, notice }, signal) {
   if (signal) renderSignal(signal);
-  const howTo = "The person looks at the key that is shown in yellow, and silently counts each time that it flashes.";
+  const howTo = "This is optional, and takes about eight minutes. The person copies the keys that are shown in yellow.";
+  const blank = " No calibration is needed: the first keys take longer, while it learns.";
+  say("typing-help", `The person looks at the key that they want, and silently counts its flashes.${model ? "" : blank}`);
   const failed = Boolean(model && (model.problem || model.quality === "chance" || (model.simulated && !signal?.simulated)));
   say("model-summary", model ? (model.problem ?? `${model.simulated ? "On simulated EEG: " : ""}${model.summary}`) : howTo, failed);
   const live = Boolean(signal && !signal.problem);
   $("calibrate").disabled = !live;
   $("calibrate").textContent = model ? "Calibrate again" : "Calibrate";
-  $("calibrate").classList.toggle("primary", !model || failed);
+  $("calibrate").classList.toggle("primary", failed);
   $("free").classList.toggle("primary", !failed);
-  $("free").disabled = $("copy").disabled = !live || !model || Boolean(model.problem);
+  $("free").disabled = $("copy").disabled = !live || Boolean(model?.problem);
 
   const menu = $("saved-models");
   menu.hidden = !saved.length;
@@ -45,13 +47,18 @@ function renderHome({ model, saved_models: saved, simulated_models: simulated, t
   say("home-notice", notice ?? "");
 }
 
-function renderSpeller({ mode, script, text, paused, shifted, resting }, signal) {
-  say("prompt", resting ? "Resting. Select Pause to go on." : (script?.prompt ?? ""));
-  say("text", mode === "calibrate" ? "Count each flash of that key." : text);
+function renderSpeller({ mode, script, text, paused, shifted, resting, standby, learning, revisions }, signal) {
+  const asleep = standby && (standby.confirming ? "To confirm, watch Yes." : "Resting. Watch Wake to go on.");
+  say("prompt", asleep || (resting ? "Resting. Select Pause to go on." : (script?.prompt ?? "")));
+  $("speller").classList.toggle("standby", Boolean(standby));
+  $("wake").hidden = !standby;
+  showText(mode === "calibrate" ? "Count each flash of that key." : text, revisions);
   const status = [
     script && `Key ${script.done + 1} of ${script.total}`,
     mode === "copy" && `${script.right} right`,
     mode === "markers" && "Another program is flashing",
+    learning && !learning.known && `Learning: sure of ${learning.keys} key${learning.keys === 1 ? "" : "s"}.\nStay on a key until it is typed.`,
+    ...revisions.slice(-1).map(([, was, is]) => `Changed “${was}” to “${is}”`),
     shifted && "Shift is on",
     signal?.dropped_frames > 0 && `Dropped frames: ${signal.dropped_frames}`,
   ];
@@ -62,4 +69,11 @@ function renderSpeller({ mode, script, text, paused, shifted, resting }, signal)
   say("paused-message", paused?.message ?? "");
   say("paused-detail", signal?.problem ?? "", true);
   $("resume").disabled = Boolean(signal?.problem);
+}
+
+/** Letters that have just been put right stand out. */
+function showText(text, revisions) {
+  const changed = new Set(revisions.map(([place]) => place));
+  const pieces = () => (changed.size ? [...text].map((letter, at) => (changed.has(at) ? make("mark", {}, letter) : letter)) : [text]);
+  fill($("text"), [text, revisions], pieces);
 }

@@ -1,0 +1,173 @@
+"""Wrong keys under simulated faults on real EEG, and keys and wakings from real idle EEG."""
+
+import argparse
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import islice, permutations
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from benchmarks.cases import BIGP3BCI, REFERENCE, SEVEN_COMMANDS, Case, people, seven_commands, trained
+from benchmarks.common import print_table
+from benchmarks.faults import MANY_CHANNELS, ONE_CHANNEL, spoilt
+from p300net.decoding import DEFAULT_STOP
+from p300net.decoding.decoder import DecodeOptions, Decoder
+from p300net.decoding.detector import Detector
+from p300net.decoding.evidence import Reading
+from p300net.decoding.offline import decode, decode_epochs
+from p300net.decoding.standby import MARKS, PACE, REPETITIONS, Waker
+from p300net.errors import InputWarning
+from p300net.paradigms.keyboard import Keyboard
+from p300net.paradigms.schedules import sequences
+from p300net.recording import Flashes, Recording
+
+STOP = DecodeOptions(stop=DEFAULT_STOP)
+SPELLERS = [*(case for case in REFERENCE if case.name in ("guger s8", "guger s10", "bci2000")), BIGP3BCI]
+FAULTS = ONE_CHANNEL | MANY_CHANNELS
+_DRAWS, _OVERLAYS, _STANDBY_HOURS = 8, 20, 4
+_STANDBY_INTERVAL = (PACE["flash_ms"] + PACE["gap_ms"]) / 1000
+
+#: A trial: whether it was attended, typed a key, and typed the right one; its stated probability; its flashes.
+Outcome = tuple[bool, bool, bool, float, int]
+
+
+def outcomes(detector: Detector, recordings: Sequence[Recording]) -> list[Outcome]:
+    """A guess counts as typing nothing, as it does live."""
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        selections = decode(detector, recordings, STOP).selections or []
+    truth = [key for recording in recordings for key in recording.flashes.attended_keys]
+    return [
+        (bool(key), bool(s.key) and not s.guess, s.key == key and not s.guess, s.probability, s.flashes)
+        for s, key in zip(selections, truth, strict=True)
+    ]
+
+
+def under_faults(case: Case, runs: Path) -> dict[str, list[Outcome]]:
+    """Each fault on each of eight channels, from a random moment before the first quarter of a file's flashes."""
+    detector, test, rng = Detector.load(trained(case, runs)), case.test(), np.random.default_rng(0)
+    found = defaultdict(list, {"none": outcomes(detector, test)})
+    for name, fault in FAULTS.items():
+        for channel in rng.permutation(len(test[0].channels))[
+            : _DRAWS if name in ONE_CHANNEL else _DRAWS // 2
+        ]:
+            starts = [rng.uniform(0, np.quantile(each.flashes.onset, 0.25)) for each in test]
+            faulty = [
+                spoilt(each, fault, channel, at, channel) for each, at in zip(test, starts, strict=True)
+            ]
+            found[name] += outcomes(detector, faulty)
+    return found
+
+
+def clean(case: Case, runs: Path) -> list[Outcome]:
+    return outcomes(Detector.load(trained(case, runs)), case.test())
+
+
+def row(label: str, found: Iterable[Outcome]) -> list[str]:
+    _, typed, right, stated, flashes = np.array(list(found), dtype=float).T
+    shares = (right.mean(), (typed - right).mean(), stated @ typed / typed.sum(), right.sum() / typed.sum())
+    return [label, str(len(typed)), *(f"{share:.1%}" for share in shares), f"{flashes.mean():.1f}"]
+
+
+def overlaid(detector: Detector, idle: list[Reading], keyboard: Keyboard, paradigm: str) -> list[bool]:
+    """Which trials type a key when other flashes are laid over idle EEG. Each is the first of a rest."""
+    rng, typed = np.random.default_rng(0), []
+    schedule = sequences(paradigm, keyboard, rng)
+    for start in rng.integers(len(idle), size=_OVERLAYS * 5):
+        lit = [flash for sequence in islice(schedule, 10) for flash in sequence]
+        part = Flashes.build(0.125 * np.arange(len(lit)), lit=lit), (idle[start:] + idle)[: len(lit)]
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            typed.append(bool(decode_epochs(Decoder(detector, STOP, live=True), [part]).text))
+    return typed
+
+
+def standby(
+    detector: Detector, background: list[Reading], targets: list[Reading], seconds: float, seed: int
+) -> float | None:
+    """Seconds until the person wakes, or None. The `targets`, if any, answer the flashes of the mark to attend."""
+    rng, waker, clock = np.random.default_rng(seed), Waker(Decoder(detector, STOP).evidence.tally), 0.0
+    at = int(rng.integers(len(background)))
+    while clock < seconds:
+        waker.begin(MARKS, len(MARKS))
+        clock += PACE["pause_seconds"] + detector.times[-1]
+        for mark in np.concatenate([rng.permutation(len(MARKS)) for _ in range(REPETITIONS)]):
+            at, clock = (at + 1) % len(background), clock + _STANDBY_INTERVAL
+            attended = targets and MARKS[mark] == waker.target
+            waker.add(
+                np.arange(len(MARKS)) == mark, targets[at % len(targets)] if attended else background[at]
+            )
+            if waker.done:
+                break
+        waker.finish()
+        if waker.awake:
+            return clock
+    return None
+
+
+def when_idle(case: Case, runs: Path, model: str) -> dict[str, list[float]]:
+    detector, (test,) = Detector.load(trained(case, runs, model)), case.test()
+    found, flashes = outcomes(detector, [test]), test.flashes
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        readings = np.array(decode(detector, [test], STOP).readings)
+    idle, targets = list(readings[flashes.attended == ""]), list(readings[flashes.target == 1])
+    others = list(readings[(flashes.attended != "") & (flashes.target == 0)])
+    return {
+        "right": [right for attended, _, right, *_ in found if attended],
+        "idle": [typed for attended, typed, *_ in found if not attended],
+        "seven": [*overlaid(detector, idle, Keyboard.from_rows([flashes.keys]), "single")],
+        "paper": [*overlaid(detector, idle, Keyboard.load("paper"), "checkerboard")],
+        "wakings": [standby(detector, idle, [], 900, seed) is not None for seed in range(4 * _STANDBY_HOURS)],
+        "waking": [standby(detector, others, targets, 600, seed) or 600 for seed in range(_OVERLAYS)],
+    }
+
+
+def idle_row(label: str, results: Sequence[dict[str, list[float]]]) -> list[str]:
+    pooled = {name: [value for result in results for value in result[name]] for name in results[0]}
+    return [
+        label,
+        *(f"{sum(pooled[name])} of {len(pooled[name])}" for name in ("right", "idle")),
+        *(f"{np.mean(pooled[name]):.1%}" for name in ("seven", "paper")),
+        f"{sum(pooled['wakings'])} in {len(pooled['wakings']) // 4} h",
+        f"{np.median(pooled['waking']):.0f}",
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=Path, help="keep the trained runs here, and use any that are there")
+    with TemporaryDirectory() as scratch, Parallel(-1) as parallel:
+        runs = parser.parse_args().runs or Path(scratch)
+        faults = parallel(delayed(under_faults)(case, runs) for case in SPELLERS)
+        rows = [row(name, (each for case in faults for each in case[name])) for name in faults[0]]
+        akimpech = parallel(delayed(clean)(case, runs) for case in people())
+        rows.append(row("none, on Akimpech", (each for case in akimpech for each in case)))
+        print_table(["fault", "trials", "right", "wrong", "stated", "right of typed", "flashes"], rows)
+        same = [seven_commands(name) for name in SEVEN_COMMANDS]
+        groups = {
+            "the same day": (same, "ensemble"),
+            "another day": (
+                [seven_commands(*days) for days in permutations(SEVEN_COMMANDS[:3], 2)],
+                "ensemble",
+            ),
+            "the same day, `toeplitz_lda`": (same, "toeplitz_lda"),
+        }
+        rows = [
+            idle_row(label, parallel(delayed(when_idle)(case, runs, model) for case in cases))
+            for label, (cases, model) in groups.items()
+        ]
+        headings = [
+            "attended right",
+            "idle that type",
+            "overlaid: 7 keys",
+            "72 keys",
+            "false wakings",
+            "s to wake",
+        ]
+        print_table(["model from", *headings], rows)
+
+
+if __name__ == "__main__":
+    main()

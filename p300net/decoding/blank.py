@@ -1,0 +1,61 @@
+"""`blank`: the model that has had no calibration and has no weights."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from p300net.config import load_config
+from p300net.decoding.cutter import Cutter
+from p300net.decoding.detector import Detector
+from p300net.errors import InputError
+from p300net.preprocessing.epochs import epoch_times
+from p300net.recording import Floats, Recording
+
+BLANK = "blank"
+
+
+@dataclass(frozen=True)
+class Blank:
+    """It takes the channels of the first signal that it meets, and learns the rest while the person types."""
+
+    suited: Cutter | None = None
+
+    @classmethod
+    def for_signal(cls, channels: Sequence[str], sfreq: float, recordings: Sequence[Recording] = ()) -> Blank:
+        config = load_config()
+        band = config.filter.model_copy(update={"high": min(config.filter.high, 0.4 * sfreq)})
+        return cls(Cutter(list(channels), band, epoch_times(config.epoch, recordings)))
+
+    @property
+    def cutter(self) -> Cutter:
+        assert self.suited is not None
+        return self.suited
+
+    def epochs(self, recording: Recording) -> Floats:
+        return suited_to(self, [recording]).cutter.epochs(recording)
+
+
+Model = Detector | Blank
+
+
+def load_model(name: str | Path) -> Model:
+    """A model file or a run's folder; or the word `blank`, unless there is one of that name."""
+    return Blank() if str(name) == BLANK and not Path(name).exists() else Detector.load(name)
+
+
+def suited_to(model: Model | str | Path, recordings: Sequence[Recording]) -> Model:
+    if isinstance(model, str | Path):
+        model = load_model(model)
+    if isinstance(model, Detector):
+        return model
+    if keyless := [recording.name for recording in recordings if not recording.flashes.keys]:
+        raise InputError(
+            f"'{BLANK}' learns from which keys each flash lit, and {keyless[0]} does not say. Add a 'lit' column "
+            "to its flash table, or train a model on its labels."
+        )
+    if model.suited:
+        return model
+    slowest = min(recording.sfreq for recording in recordings)
+    return Blank.for_signal(recordings[0].channels, slowest, recordings)

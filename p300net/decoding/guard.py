@@ -1,0 +1,157 @@
+"""Taking noise out of epochs, with no labels, and saying how much of the evidence is left."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from p300net.recording import Bools, Floats
+
+#: A spatial direction is noisy in an epoch at this many times its usual power. Clean EEG seldom gets there.
+NOISY = 4.0
+#: A channel is flat below this share of its usual power, relative to how the others are doing.
+_FLAT = 0.03
+#: The noise's directions are followed over about this many epochs, and an electrode's record over these.
+_MEMORY, _RECORD = 24, 40
+#: An electrode is left out once this share of its record is bad, which blinks do not reach, and taken back
+#: below the second.
+_LEAVE_OUT, _TAKE_BACK = 0.6, 0.25
+#: The signal is troubled while less than this share of the evidence is left, or this share of epochs is loud.
+_POOR, _LOUD = 0.6, 0.35
+#: Or while this share of the electrodes is left out. On a full cap, one or two nearly always are.
+_MANY = 1 / 16
+
+
+class Cleaned(NamedTuple):
+    epoch: Floats
+    kept: float  #: the share of the response that is left
+    worth: float  #: the factor on a score of it, which is below 1 where noise is left too
+
+
+class Guard:
+    """A multichannel Wiener filter that follows the noise from epoch to epoch.
+
+    The recent epochs give the spatial directions, and each epoch's own power in a direction says how far to
+    turn it down, so a burst costs only the epochs that it touches. Leaving out one channel's direction is the
+    same as regressing that channel on the others. Epochs have had their baseline and centre removed.
+    """
+
+    def __init__(self, usual: Floats, sensitivity: Floats | None = None, joint: bool = True) -> None:
+        count = len(usual)
+        self._record = np.zeros(count)
+        self._noisy: Bools = np.zeros(count, dtype=bool)  # the channels that are left out for their noise
+        self._absent: Bools = np.zeros(count, dtype=bool)  # those that were last seen flat or missing
+        self._kept, self._loud = 1.0, 0.0  # lately: the share of evidence left, and of epochs with much noise
+        self.expect(usual, sensitivity, joint)
+
+    def expect(self, usual: Floats, sensitivity: Floats | None = None, joint: bool = True) -> None:
+        """Set the channels' `usual` covariance, and the (channels, any) weights of the scores that will be made.
+
+        Unless `joint`, the channels' correlations are unknown, and each is judged alone.
+        """
+        self.usual, self._joint = usual, joint
+        # A channel that used to be noisy has not gone flat once it is as quiet as the rest.
+        self._modest = np.minimum(usual.diagonal(), _middle(usual.diagonal()))
+        self._colour = np.linalg.cholesky(usual)
+        self._whiten = np.linalg.inv(self._colour)
+        self._electrodes = self._whiten / np.linalg.norm(self._whiten, axis=0)
+        identity = np.eye(len(usual))
+        weights = identity if sensitivity is None or not sensitivity.any() else self._colour.T @ sensitivity
+        self._weights = np.linalg.qr(weights.T).R.T / np.linalg.norm(weights)
+        self._recent, self._axes, self._own_noise, self._age = (
+            identity.copy(),
+            identity,
+            np.ones(len(usual)),
+            0,
+        )
+
+    def __call__(self, epoch: Floats) -> Cleaned | None:
+        """None if no channel has any signal."""
+        power = np.square(epoch, dtype=np.float64).mean(axis=1) / self._modest
+        present = power > 0
+        if not present.any():
+            return None
+        absent = ~(power > _FLAT * min(1.0, _middle(power[present])))
+        white = self._without(absent, self._whiten @ np.where(absent[:, None], 0, epoch))
+        self._follow(white)
+        self._judge_electrodes(white, absent)
+        out = absent | self._noisy
+        parts = self._axes.T @ self._without(out, white)
+        power = np.square(parts).mean(axis=1)
+        if not out.any() and power.max() <= NOISY:
+            cleaned = Cleaned(epoch, 1.0, 1.0)
+        else:
+            gain = 1 / (1 + np.maximum(0, power - NOISY))
+            share = np.square(self._axes.T @ self._without(out, self._weights)).sum(axis=1)
+            noise = np.maximum(1 / gain, 1 + (power - 1) * np.clip(power / NOISY - 1, 0, 1))
+            kept = float(share @ gain)
+            worth = kept / max(float(share @ (gain**2 * noise)), 1e-300)
+            cleaned = Cleaned(self._colour @ (self._axes @ (gain[:, None] * parts)), kept, worth)
+        self._kept += (cleaned.kept * cleaned.worth - self._kept) / _MEMORY
+        self._loud += ((power.max() > 3 * NOISY) - self._loud) / (2 * _MEMORY)
+        return cleaned
+
+    def _without(self, channels: Bools, white: Floats) -> Floats:
+        if not channels.any():
+            return white
+        basis = np.linalg.qr(self._electrodes[:, channels])[0]
+        return white - basis @ (basis.T @ white)
+
+    def _follow(self, white: Floats) -> None:
+        latest = white @ white.T / white.shape[1]
+        size, self._age = latest.trace(), self._age + 1
+        if size > 1.3 * len(latest) or self._age >= _MEMORY:  # Otherwise any directions will do.
+            blend, self._age = self._recent + (latest - self._recent) / _MEMORY, 0
+            powers, self._axes = np.linalg.eigh(blend) if self._joint else (blend.diagonal(), self._axes)
+            # The noise of each electrode that no other direction accounts for, as they do for a blink.
+            self._own_noise = 1 / (1 / np.maximum(powers, 1) @ np.square(self._axes.T @ self._electrodes))
+            self._own_noise /= max(1.0, _middle(powers))
+        # A huge transient would otherwise hide all else for minutes.
+        most = 10 * max(len(latest), self._recent.trace())
+        self._recent += (latest * (most / max(size, most)) - self._recent) / _MEMORY
+
+    def _judge_electrodes(self, white: Floats, absent: Bools) -> None:
+        noisy = self._own_noise > NOISY
+        if noisy.any():
+            noisy &= np.square(self._electrodes.T @ white).mean(axis=1) > NOISY
+        self._record += ((noisy | absent) - self._record) * (1 + 3 * absent) / _RECORD
+        self._absent = absent | (self._absent & ~noisy & (self._record > _TAKE_BACK))
+        self._noisy = self._record > np.where(self._noisy, _TAKE_BACK, _LEAVE_OUT)
+
+    @property
+    def left_out(self) -> Bools:
+        """The electrodes that have been bad for some seconds, and are being rebuilt from the others."""
+        return self._noisy
+
+    @property
+    def flat(self) -> Bools:
+        """Which of them have no signal, rather than too much."""
+        return self._noisy & self._absent
+
+    @property
+    def troubled(self) -> bool:
+        return bool(self._kept < _POOR or self._loud > _LOUD or self._noisy.mean() >= _MANY)
+
+    def advice(self, channels: list[str]) -> list[str]:
+        """What is wrong with the signal, and what to do."""
+        names, flat, said = np.array(channels), self.flat, []
+        for which, fault, remedy in (
+            (flat, "No signal on", "Check the lead, and that the electrode touches the skin."),
+            (self._noisy & ~flat, "Noise on", "Press the electrode back on, or add gel or water."),
+        ):
+            if which.any():
+                said.append(f"{fault} {', '.join(names[which])}, so the other channels stand in. {remedy}")
+        fitful = (self._record > _TAKE_BACK) & ~self._noisy
+        if self._loud > _LOUD and fitful.sum() == 1:
+            said.append(f"Bursts of noise on {names[fitful][0]}. Unless they are blinks, press it back on.")
+        # A few electrodes can hold much of the response.
+        if self._kept < _POOR * (1 - self._noisy.mean()) ** 4 or self._loud > 2 * _LOUD:
+            said.append(
+                "The whole signal is noisy, so typing is slow, and stops where it would have to guess. Check the "
+                "reference and ground electrodes and the cables, and ask the person to relax their face and neck."
+            )
+        return said
+
+
+def _middle(values: Floats) -> float:
+    """The lower median, in a tenth of `np.median`'s time."""
+    return float(np.sort(values)[(len(values) - 1) // 2])

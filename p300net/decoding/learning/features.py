@@ -1,0 +1,116 @@
+"""A small space in which the noise is white, and in which a response is expected to lie."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from p300net.models.toeplitz import toeplitz_covariance
+from p300net.recording import Floats
+
+#: The response is expected under a bell at this many seconds, of this spread, and to be smooth over the third.
+_PEAK, _SPREAD, _SMOOTH = 0.3, 0.16, 0.05
+#: And to give scores whose classes lie this far apart, as a typical person's do.
+_GAP = 5.0
+#: Only the strongest spatial components are kept: a response is too broad to lie in the others.
+_COMPONENTS, _DIMENSIONS = 16, 120
+#: With few epochs the covariance leans on the components' own spectra, as though this many had shown no more.
+_LEAN = 500
+_MIN_EPOCHS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """A model's score, if there is one, is the last dimension, and the only one with a known response."""
+
+    projection: Floats  #: (channels x times + 1, dimensions); the last row takes the model's score
+    centre: Floats
+    expected: Floats  #: the response's prior mean, in each dimension
+    variance: Floats  #: and its prior variance
+    usual: Floats | None = None  #: the channels' covariance
+
+    def __call__(self, rows: Floats) -> Floats:
+        """Each row is a flattened epoch, and then the model's score in units of its noise."""
+        return (rows @ self.projection).astype(np.float64) - self.centre
+
+    @classmethod
+    def fit(cls, rows: Floats, times: Floats, model_gap: float | None) -> Features:
+        """No labels are needed. With too few rows, there is only the model's score."""
+        projection, usual = np.zeros((rows.shape[1], 0), np.float32), None
+        variance: Floats = np.zeros(0)
+        weights: Floats = np.full(len(rows), 1 / max(1, len(rows)))
+        if len(rows) >= _MIN_EPOCHS:
+            epochs = rows[:, :-1].reshape(len(rows), -1, len(times))
+            spatial, strength, weights, usual = _components(epochs)
+            filters, variance = _filters(spatial @ epochs, weights, strength, times)
+            projection = np.einsum("tkd,kc->ctd", filters, spatial, optimize=True).reshape(-1, len(variance))
+            projection, weights = (
+                np.pad(projection, ((0, 1), (0, 0))).astype(np.float32),
+                weights / weights.sum(),
+            )
+            values = rows @ projection
+            projection /= np.sqrt((weights @ np.square(values - weights @ values)).mean())
+        expected = np.zeros(len(variance))
+        if model_gap is not None:
+            # What the score has said already is taken out of the other dimensions.
+            scores = rows[:, -1] - weights @ rows[:, -1]
+            projection[-1] = (
+                -(weights * scores) @ (rows @ projection) / (weights @ scores**2 + 200 / max(1, len(rows)))
+            )
+            projection = np.column_stack([projection, np.arange(len(projection)) == len(projection) - 1])
+            expected, variance = (
+                np.append(expected, 0.9 * model_gap**0.5),
+                np.append(variance, 0.15 * model_gap),
+            )
+        return cls(projection, weights @ (rows @ projection), expected, variance, usual)
+
+    def sensitivity(self, n_channels: int) -> Floats:
+        return (self.projection[:-1] * np.sqrt(self.variance)).reshape(n_channels, -1)
+
+
+def _components(epochs: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """The whitening, each component's share of a response, the epochs' weights, and the channels' covariance."""
+    spread = np.median(epochs.std(axis=2), axis=0).astype(np.float64)
+    dead = spread <= 1e-6 * spread.max()
+    spread[dead] = 1.0 if dead.all() else np.median(spread[~dead])
+    scaled = epochs / spread[:, None].astype(np.float32)
+    energy = np.square(scaled).mean(axis=(1, 2))
+    for _ in range(2):
+        values = (scaled * np.sqrt(_tamed(energy))[:, None, None]).swapaxes(0, 1).reshape(len(spread), -1)
+        correlation = (values @ values.T / values.shape[1]).astype(np.float64)
+        power, axes = (part[..., -_COMPONENTS:] for part in np.linalg.eigh(correlation))
+        power = np.maximum(power, 1e-9)
+        whitening = (axes / np.sqrt(power + 0.15)).T.astype(np.float32)
+        energy = np.square(whitening @ scaled).mean(axis=(1, 2))
+    doubt = 0.02 + dead + len(spread) / (4 * len(epochs))
+    return (
+        (whitening / spread).astype(np.float32),
+        np.sqrt(power / (power + 0.15)) * power**0.05,
+        _tamed(energy),
+        (correlation + np.diag(doubt)) * np.outer(spread, spread),
+    )
+
+
+def _tamed(energy: Floats) -> Floats:
+    """Weights under which no epoch counts as much louder than the median one."""
+    most = 1.5 * np.median(energy) + 1e-20
+    return most / np.maximum(energy, most)
+
+
+def _filters(white: Floats, weights: Floats, strength: Floats, times: Floats) -> tuple[Floats, Floats]:
+    """(times, components, dimensions) that whiten the noise and keep the prior diagonal, and that diagonal."""
+    count, n_components, n_times = white.shape
+    noise = toeplitz_covariance((white - np.average(white, 0, weights)) * np.sqrt(weights)[:, None, None])
+    noise *= np.tile(np.where(np.eye(n_components), 1, count / (count + _LEAN)), (n_times, n_times))
+    bell = np.exp(-(((times - _PEAK) / _SPREAD) ** 2) / 2)
+    power, waves = np.linalg.eigh(
+        np.outer(bell, bell) * np.exp(-(((times[:, None] - times) / _SMOOTH) ** 2) / 2)
+    )
+    waves = (waves * np.sqrt(np.abs(power)))[:, power > 0.003 * power[-1]]
+    prior = np.kron(waves - waves.mean(axis=0), np.diag(strength))
+    matched = np.linalg.solve(noise, prior)
+    variance, rotation = np.linalg.eigh(prior.T @ matched)
+    keep = np.flatnonzero(variance > 1e-9 * variance[-1])[-_DIMENSIONS:]
+    filters = matched @ rotation[:, keep] / np.sqrt(variance[keep])
+    return filters.reshape(n_times, n_components, -1), _GAP * variance[keep] / variance[keep].sum()

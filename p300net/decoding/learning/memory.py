@@ -1,0 +1,129 @@
+"""The trials that a learner remembers, and what it makes of them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from p300net.decoding.learning.beliefs import DISCOUNT, Beliefs, Contrasts, Inference, infer
+from p300net.decoding.learning.features import Features
+from p300net.recording import Bools, Floats
+
+#: Trials are forgotten, oldest first, beyond this many of them or of their epochs.
+_MAX_TRIALS, _MAX_EPOCHS = 100, 4000
+#: A trial's key counts as known at this probability.
+SURE = 0.9
+#: The latest trials are kept even if they show no key, since the response may have changed.
+_TAIL_TRIALS, _TAIL_EPOCHS = 8, 1200
+#: The nats by which a changed response must explain them better.
+_CHANGE = 8.0
+#: The size of a response to a key that also flashed one, two or three flashes before.
+_REFRACTORY = (0.5, 0.78, 0.9)
+#: A trial's first flash surprises the person, whichever keys it lights.
+FIRST_FLASH = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Remembered:
+    number: int
+    keys: Sequence[str]
+    rows: Floats  #: what `Features` takes, for each flash
+    sizes: Floats  #: (flashes, keys): how much of a response each would hold, if that key was attended
+    kept: Floats  #: the share of each that the guard left
+    log_prior: Floats  #: of each key and, last, of no key
+    left_out: Bools  #: the channels that were being rebuilt
+
+    def contrasts(self, features: Features) -> Contrasts:
+        values = features(self.rows)
+        weights = DISCOUNT * weights_of(values, self.kept)
+        weights[0] *= FIRST_FLASH
+        sizes = self.sizes - weights @ self.sizes / weights.sum()
+        return Contrasts((sizes.T * weights) @ values, weights @ sizes**2)
+
+
+def weights_of(values: Floats, kept: Floats | float) -> Floats:
+    """An epoch counts by the inverse of its noise."""
+    return 1 / np.maximum(
+        np.maximum(kept, 0.05), 0.9 * np.square(values).sum(axis=-1) / max(1, values.shape[-1])
+    )
+
+
+def response_sizes(since: Floats) -> Floats:
+    """Given how many flashes ago each key last flashed."""
+    return np.interp(since, range(1, len(_REFRACTORY) + 2), (*_REFRACTORY, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Knowledge:
+    trials: list[Remembered]
+    features: Features
+    beliefs: Beliefs
+    keys: dict[
+        int, tuple[str | None, float]
+    ]  #: by a trial's number, its likeliest key and how probable that is
+
+    @property
+    def n_sure(self) -> int:
+        return sum(map(self.is_sure, self.trials))
+
+    def is_sure(self, trial: Remembered) -> bool:
+        key, probability = self.keys[trial.number]
+        return key is not None and probability >= SURE
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Turns remembered trials into knowledge. It changes nothing, so it can run on a thread of its own."""
+
+    n_channels: int
+    times: Floats
+    model_gap: float | None
+
+    def __call__(
+        self, trials: list[Remembered], before: Floats | None = None, more: Floats | None = None
+    ) -> Knowledge:
+        """`before` is the channels' covariance as last known; `more` are rows that serve only to learn the noise."""
+        known, log_evidence = self._know(trials, more)
+        tail = _latest(trials, _TAIL_TRIALS, _TAIL_EPOCHS)
+        if sum(map(known.is_sure, trials[-4:])) < 3:
+            for count in {min(4, len(tail)), len(tail)} - {len(trials)}:
+                fresh, gain = self._know(trials[-count:])
+                if gain + _infer(known.features, trials[:-count]).log_evidence > log_evidence + _CHANGE and (
+                    fresh.n_sure >= 2
+                ):
+                    return fresh
+        if known.n_sure >= 5:
+            trials = [trial for trial in trials if trial in tail or known.is_sure(trial)]
+        features = known.features
+        if before is not None and features.usual is not None and trials:
+            # A rebuilt channel shows no activity of its own, so it keeps what it had, to be judged by later.
+            rebuilt = np.mean([trial.left_out for trial in trials], axis=0)
+            features = replace(
+                features, usual=features.usual + np.diag(rebuilt / np.linalg.inv(before).diagonal())
+            )
+        return replace(known, trials=_latest(trials, _MAX_TRIALS, _MAX_EPOCHS), features=features)
+
+    def _know(self, trials: list[Remembered], more: Floats | None = None) -> tuple[Knowledge, float]:
+        rows = [np.empty((0, self.n_channels * len(self.times) + 1), np.float32) if more is None else more]
+        features = Features.fit(
+            np.concatenate(rows + [trial.rows for trial in trials]), self.times, self.model_gap
+        )
+        beliefs, chances, log_evidence = _infer(features, trials)
+        keys = {
+            trial.number: ([*trial.keys, None][int(own.argmax())], float(own.max()))
+            for trial, own in zip(trials, chances, strict=True)
+        }
+        return Knowledge(trials, features, beliefs.simplified(), keys), log_evidence
+
+
+def _infer(features: Features, trials: list[Remembered]) -> Inference:
+    return infer(
+        features, [trial.contrasts(features) for trial in trials], [trial.log_prior for trial in trials]
+    )
+
+
+def _latest(trials: list[Remembered], count: int, n_epochs: int) -> list[Remembered]:
+    fit = int((np.cumsum([len(trial.rows) for trial in trials[::-1]]) <= n_epochs).sum())
+    return trials[-max(1, min(count, fit)) :]

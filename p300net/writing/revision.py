@@ -1,0 +1,57 @@
+"""Putting right the word that is being typed, when later evidence changes one of its keys."""
+
+from collections import deque
+
+from p300net.writing.typist import BACKSPACE, SHIFT, Typist, character_of
+
+
+def is_command(key: str) -> bool:
+    """Whether it does more than add a character that can be taken back. Enter and Tab send a line."""
+    return character_of(key) in (None, "\n", "\t")
+
+
+class Reviser:
+    """Follows the keys that a typist is given, each with its trial's number.
+
+    Only the latest word is open to change. Any command closes it, so what was mended, spoken or sent stays.
+    """
+
+    def __init__(self, typist: Typist) -> None:
+        self._typist = typist
+        self._open: dict[int, int] = {}  # each trial's place in the text
+        self._typed: deque[tuple[int, str, int]] = deque(
+            maxlen=50
+        )  # trial, key and place of the latest characters
+        self._mending = False
+
+    def before(self, trial: int, key: str) -> tuple[int, str] | None:
+        """Call this before a key is pressed. For Backspace, it returns the trial and the key that it takes back."""
+        text = self._typist.text
+        if self._typist.resting or key == SHIFT:
+            return None
+        if is_command(key):
+            self._open, self._mending = {}, key == BACKSPACE
+            takes_back = key == BACKSPACE and self._typed and self._typed[-1][2] == len(text) - 1
+            return self._typed.pop()[:2] if takes_back else None
+        if not text[-1:].isalnum():
+            self._open = {}
+        if not self._mending:
+            self._open[trial] = len(text)
+        self._mending &= key.isalnum()
+        self._typed.append((trial, key, len(text)))
+        return None
+
+    def revise(self, keys: dict[int, str]) -> list[tuple[int, str, str]]:
+        """Give trials these keys, where they are open to it. Return each change's place, old and new character."""
+        changes = []
+        for trial, place in self._open.items():
+            if trial not in keys or is_command(keys[trial]):
+                continue
+            text, new = self._typist.text, character_of(keys[trial]) or ""
+            if (new := new.upper() if text[place].isupper() else new) != text[place] and len(new) == 1:
+                self._typist.text = text[:place] + new + text[place + 1 :]
+                self._typed = deque(
+                    ((n, keys[n] if n == trial else key, at) for n, key, at in self._typed), 50
+                )
+                changes.append((place, text[place], new))
+        return changes
