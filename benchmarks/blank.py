@@ -19,8 +19,9 @@ from p300net.decoding.decoder import DecodeOptions
 from p300net.decoding.offline import decode
 from p300net.errors import InputWarning
 from p300net.io.dataset import read_dataset
+from p300net.paradigms.schedules import FLASH_INTERVAL
 from p300net.recording import Flashes, Recording
-from p300net.simulation import FLASH_INTERVAL, TRIAL_PAUSE
+from p300net.simulation import TRIAL_PAUSE
 
 #: Live, these many more flashes are shown while the deciding epoch comes in.
 _OVERRUN = 6

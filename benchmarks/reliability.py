@@ -4,6 +4,7 @@ import argparse
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import islice, permutations
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,14 +22,16 @@ from p300net.decoding.evidence import Reading
 from p300net.decoding.offline import decode, decode_epochs
 from p300net.decoding.standby import MARKS, PACE, REPETITIONS, Waker
 from p300net.errors import InputWarning
+from p300net.paradigms.adaptive import Planner
 from p300net.paradigms.keyboard import Keyboard
-from p300net.paradigms.schedules import sequences
-from p300net.recording import Flashes, Recording
+from p300net.paradigms.schedules import FLASH_INTERVAL, sequences
+from p300net.recording import Bools, Flashes, Recording
 
 STOP = DecodeOptions(stop=DEFAULT_STOP)
 SPELLERS = [*(case for case in REFERENCE if case.name in ("guger s8", "guger s10", "bci2000")), BIGP3BCI]
 FAULTS = ONE_CHANNEL | MANY_CHANNELS
 _DRAWS, _OVERLAYS, _STANDBY_HOURS = 8, 20, 4
+_SENTENCE = "Could you open the window"
 _STANDBY_INTERVAL = (PACE["flash_ms"] + PACE["gap_ms"]) / 1000
 
 #: A trial: whether it was attended, typed a key, and typed the right one; its stated probability; its flashes.
@@ -84,6 +87,29 @@ def overlaid(detector: Detector, idle: list[Reading], keyboard: Keyboard, paradi
     return typed
 
 
+def in_free_typing(detector: Detector, idle: list[Reading]) -> list[bool]:
+    """The same in mid-sentence, with prediction and chosen flashes, which lean towards the likely keys."""
+    keyboard, rng, typed = Keyboard.load("everyday"), np.random.default_rng(0), []
+    decoder, planner = (
+        Decoder(detector, replace(STOP, language="en"), live=True),
+        Planner(keyboard, FLASH_INTERVAL),
+    )
+    for start in rng.integers(len(idle), size=_OVERLAYS * 5):
+        decoder.typist.text = _SENTENCE[: start % len(_SENTENCE)]
+        decoder.start_afresh()
+        decoder.begin(keyboard.keys, 1)
+        pending: list[Bools] = []
+        for reading in (idle[start:] + idle)[:220]:
+            while len(pending) < 7:
+                pending.append(planner.choose(decoder.posterior.probabilities(), pending))
+                planner.shown(pending[-1])
+            decoder.add(pending.pop(0), reading)
+            if decoder.done:
+                break
+        typed.append(decoder.posterior.sure(DEFAULT_STOP))
+    return typed
+
+
 def standby(
     detector: Detector, background: list[Reading], targets: list[Reading], seconds: float, seed: int
 ) -> float | None:
@@ -119,6 +145,7 @@ def when_idle(case: Case, runs: Path, model: str) -> dict[str, list[float]]:
         "idle": [typed for attended, typed, *_ in found if not attended],
         "seven": [*overlaid(detector, idle, Keyboard.from_rows([flashes.keys]), "single")],
         "paper": [*overlaid(detector, idle, Keyboard.load("paper"), "checkerboard")],
+        "free": [*in_free_typing(detector, idle)],
         "wakings": [standby(detector, idle, [], 900, seed) is not None for seed in range(4 * _STANDBY_HOURS)],
         "waking": [standby(detector, others, targets, 600, seed) or 600 for seed in range(_OVERLAYS)],
     }
@@ -129,7 +156,7 @@ def idle_row(label: str, results: Sequence[dict[str, list[float]]]) -> list[str]
     return [
         label,
         *(f"{sum(pooled[name])} of {len(pooled[name])}" for name in ("right", "idle")),
-        *(f"{np.mean(pooled[name]):.1%}" for name in ("seven", "paper")),
+        *(f"{np.mean(pooled[name]):.1%}" for name in ("seven", "paper", "free")),
         f"{sum(pooled['wakings'])} in {len(pooled['wakings']) // 4} h",
         f"{np.median(pooled['waking']):.0f}",
     ]
@@ -163,6 +190,7 @@ def main() -> None:
             "idle that type",
             "overlaid: 7 keys",
             "72 keys",
+            "free typing",
             "false wakings",
             "s to wake",
         ]

@@ -7,14 +7,13 @@ import numpy as np
 from scipy.signal import lfilter
 
 from p300net.paradigms.keyboard import Keyboard, split_keys
-from p300net.paradigms.schedules import sequences
+from p300net.paradigms.schedules import FLASH_INTERVAL, sequences
 from p300net.recording import Flashes, Floats, Recording
 
 SFREQ = 250.0
 CHANNELS = ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8")
 CALIBRATION_TEXT = "GREATQUICKBROWNFJORDVIXEN"
 TEST_TEXT = "NEUROSCIENCE*LAB*IUST"
-FLASH_INTERVAL = 0.125
 TRIAL_PAUSE = 3.5
 
 _POSITIONS = np.array(

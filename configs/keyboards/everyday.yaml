@@ -1,5 +1,5 @@
-# For writing to people. Word1 to Word7 show completions of the word begun. Pause ignores every key until
-# it is selected again, and Speak reads the last line aloud.
+# For writing to people. Word1 to Word7 show completions of the word begun. Pause goes to standby,
+# and Speak reads the last line aloud.
 version: 1
 rows: |
   Word1 Word2 Word3 Word4 Word5 Word6 Word7 Backspace

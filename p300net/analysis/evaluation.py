@@ -66,20 +66,26 @@ def measure_pace(recordings: Sequence[Recording]) -> Pace | None:
     return Pace(interval, max(0.0, float(np.median(gaps)) - interval) if gaps else DEFAULT_PAUSE)
 
 
+def count_trained_on(model: Model, recordings: Sequence[Recording]) -> int:
+    """How many of these trials the model was trained on. If any, it warns."""
+    prints = [fingerprint for recording in recordings for fingerprint in recording.fingerprints()]
+    trained_on = model.info.trained_on if isinstance(model, Detector) else []
+    if seen := sum(fingerprint in trained_on for fingerprint in prints):
+        warn(
+            f"The model was trained on {seen} of these {len(prints)} trials, so the figures are too good. "
+            "Use another recording, or other --trials."
+        )
+    return seen
+
+
 def evaluate(detector: Model, recordings: Sequence[Recording], options: DecodeOptions) -> Evaluation:
     labels = np.concatenate([recording.flashes.target for recording in recordings])
     if (labels == UNKNOWN).all():
         raise InputError(
             f"{recordings[0].name} does not say which flashes were targets. Give what was spelled with --text."
         )
-    prints = [fingerprint for recording in recordings for fingerprint in recording.fingerprints()]
     detector = suited_to(detector, recordings)
-    trained_on = detector.info.trained_on if isinstance(detector, Detector) else []
-    if seen := sum(fingerprint in trained_on for fingerprint in prints):
-        warn(
-            f"The model was trained on {seen} of these {len(prints)} trials, so the figures are too good. "
-            "Evaluate on another recording, or on other --trials."
-        )
+    seen = count_trained_on(detector, recordings)
     parts = [(recording.flashes, detector.epochs(recording)) for recording in recordings]
 
     decoded = decode_epochs(Decoder(detector, options), parts)

@@ -16,6 +16,7 @@ from p300net.cli import (
     evaluate,
     export,
     inspect,
+    rehearse,
     replay,
     report,
     serve,
@@ -26,7 +27,21 @@ from p300net.cli.output import note
 from p300net.errors import InputError, InputWarning
 from p300net.version import __version__
 
-_COMMANDS = (demo, inspect, train, export, decode, evaluate, replay, serve, report, windows, compare, convert)
+_COMMANDS = (
+    demo,
+    inspect,
+    train,
+    export,
+    decode,
+    evaluate,
+    replay,
+    rehearse,
+    serve,
+    report,
+    windows,
+    compare,
+    convert,
+)
 
 
 class _Parser(argparse.ArgumentParser):

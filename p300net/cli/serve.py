@@ -61,7 +61,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     speller = parser.add_argument_group("the speller (the page's settings have these and more)")
     speller.add_argument("--keyboard", metavar="NAME|YAML", help="paper (default), everyday or classic")
-    speller.add_argument("--paradigm", help="checkerboard (default), row-column or single")
+    speller.add_argument(
+        "--paradigm",
+        help="checkerboard, row-column, single, or adaptive (free typing's default)",
+    )
     speller.add_argument(
         "--repetitions",
         type=int,

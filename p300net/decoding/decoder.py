@@ -106,15 +106,19 @@ class Decoder:
         """The person has been away, and now means to type."""
         self._idleness, self._gathered = Idleness(), None
 
-    def begin(self, keys: Sequence[str], sequence_length: int) -> None:
-        self.settle()
-        self.predictor.use_keys(keys)
-        prior = self.predictor.prior()
-        prior = np.full(len(keys), 1 / len(keys)) if prior is None else prior
-        no_key = self._idleness.prior
-        self._log_prior = np.log(np.append((1 - no_key) * prior, no_key))
+    def prepare(self, keys: Sequence[str]) -> Floats:
+        """Bring the completions up to date. Return the next trial's prior: of each key and, last, of no key."""
+        prior, no_key = self.predictor.prepare(keys), self._idleness.prior
         if self._gathered is not None:
             prior = _SAME_KEY * self._gathered + (1 - _SAME_KEY) * prior
+        return np.append((1 - no_key) * prior, no_key)
+
+    def begin(self, keys: Sequence[str], sequence_length: int) -> None:
+        self.settle()
+        chances, no_key = self.prepare(keys), self._idleness.prior
+        prior = chances[:-1] / (1 - no_key)
+        # A learner weighs a trial that is tried again by itself.
+        self._log_prior = np.log(np.append((1 - no_key) * self.predictor.prepare(keys), no_key))
         caution = self.learner.caution if self.learner else 1.0
         self.posterior = KeyPosterior(keys, self.evidence.tally(len(keys)), prior, no_key, caution)
         self._limit = self.options.repetitions and self.options.repetitions * sequence_length
@@ -165,7 +169,7 @@ class Decoder:
             {n: key for n, (key, chance) in keys.items() if key and chance >= SURE}
         )
         if self.revisions:
-            self.predictor.use_keys(self.posterior.keys)
+            self.predictor.prepare(self.posterior.keys)
         return True
 
     def advice(self) -> list[str]:

@@ -11,6 +11,7 @@ from p300net.channels import match_channels
 from p300net.decoding.detector import Detector
 from p300net.decoding.guard import Guard
 from p300net.decoding.metadata import Votes
+from p300net.decoding.neighbours import FIRST_FLASH, LONE, ResponseSizes
 from p300net.preprocessing.scaling import remove_baseline
 from p300net.recording import Bools, Floats
 
@@ -64,6 +65,7 @@ class ScoreTally:
 
     def __init__(self, n_keys: int, discount: float = 1.0, votes: Votes | None = None) -> None:
         self._discount, self._votes = discount, votes
+        self._sizes, self._counts = ResponseSizes(n_keys), FIRST_FLASH
         self._sums, self._gaps, self._excess, self._precision = (
             np.zeros(n_keys),
             np.zeros(n_keys),
@@ -79,8 +81,12 @@ class ScoreTally:
                 reading.kept * (votes.yes if reading.score > votes.above * reading.kept else votes.no),
                 0.0,
             )
-        self._sums += score * lit
-        self._gaps += gap * lit
+        sizes: Floats = 1.0 * lit
+        if gap:
+            score, gap, sizes = self._counts * score, self._counts * gap, LONE * self._sizes.next(lit)
+        self._sums += sizes * (score + gap * (1 - sizes) / 2)
+        self._gaps += gap * sizes
+        self._counts = 1.0
         self._excess, self._precision = self._excess + score + gap / 2, self._precision + gap
 
     def log_ratios(self) -> Floats:

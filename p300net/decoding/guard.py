@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from p300net.channels import canonical
 from p300net.recording import Bools, Floats
 
 #: A spatial direction is noisy in an epoch at this many times its usual power. Clean EEG seldom gets there.
@@ -141,8 +142,13 @@ class Guard:
             if which.any():
                 said.append(f"{fault} {', '.join(names[which])}, so the other channels stand in. {remedy}")
         fitful = (self._record > _TAKE_BACK) & ~self._noisy
-        if self._loud > _LOUD and fitful.sum() == 1:
-            said.append(f"Bursts of noise on {names[fitful][0]}. Unless they are blinks, press it back on.")
+        # Over the forehead they are most likely blinks.
+        if (
+            self._loud > _LOUD
+            and fitful.sum() == 1
+            and not canonical(names[fitful][0]).startswith(("f", "af"))
+        ):
+            said.append(f"Bursts of noise on {names[fitful][0]}. Press the electrode back on.")
         # A few electrodes can hold much of the response.
         if self._kept < _POOR * (1 - self._noisy.mean()) ** 4 or self._loud > 2 * _LOUD:
             said.append(

@@ -15,6 +15,8 @@ NO_KEY_PRIOR = 0.15
 #: stands in its way. So a key must also beat "no key" by these nats more than the stated odds. Set on real
 #: idle EEG.
 IDLE_MARGIN = 2.4
+#: A likely key's prior counts only in part towards that margin, or it would be typed for an idle person.
+_FAVOUR = 0.4
 #: On a troubled signal the scores are known less well, so a key needs this many times the odds.
 _TROUBLED_ODDS = 4
 
@@ -99,7 +101,10 @@ class KeyPosterior:
 
     def lead(self) -> float:
         """The best key's evidence against no key, in nats, with what the priors add to it or take."""
-        return float(self._log_odds().max()) + math.log(len(self.keys)) + log_odds(NO_KEY_PRIOR)
+        best = int(self._log_odds().argmax())
+        favour = float(self.log_prior[best]) + math.log(len(self.keys))
+        lead = float(self._log_odds()[best]) + math.log(len(self.keys)) + log_odds(NO_KEY_PRIOR)
+        return lead - (1 - _FAVOUR) * max(0.0, favour)
 
     def sure(self, stop: float) -> bool:
         bar = log_odds(stop)

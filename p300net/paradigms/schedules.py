@@ -9,6 +9,9 @@ from p300net.paradigms.keyboard import Keyboard
 
 Flash = list[str]
 
+#: The speller's defaults: seconds from flash to flash, and the repetitions after which a trial is tried again.
+FLASH_INTERVAL, MAX_REPETITIONS = 0.125, 10
+
 
 def checkerboard(keyboard: Keyboard, rng: np.random.Generator) -> list[Flash]:
     """White rows, black rows, white columns, black columns of two freshly shuffled hidden matrices.
@@ -50,6 +53,7 @@ PARADIGMS: dict[str, Callable[[Keyboard, np.random.Generator], list[Flash]]] = {
     "checkerboard": checkerboard,
     "row-column": row_column,
     "single": single,
+    "adaptive": checkerboard,  # What is shown wherever no `Planner` has a say.
 }
 
 

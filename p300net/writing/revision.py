@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from p300net.writing.typist import BACKSPACE, SHIFT, Typist, character_of
+from p300net.writing.typist import BACKSPACE, CLOSING, SHIFT, Typist, character_of
 
 
 def is_command(key: str) -> bool:
@@ -33,12 +33,13 @@ class Reviser:
             self._open, self._mending = {}, key == BACKSPACE
             takes_back = key == BACKSPACE and self._typed and self._typed[-1][2] == len(text) - 1
             return self._typed.pop()[:2] if takes_back else None
+        place = len(text) - (self._typist.just_completed and key in CLOSING)
         if not text[-1:].isalnum():
             self._open = {}
-        if not self._mending:
-            self._open[trial] = len(text)
+        if not self._mending and place == len(text):
+            self._open[trial] = place
         self._mending &= key.isalnum()
-        self._typed.append((trial, key, len(text)))
+        self._typed.append((trial, key, place))
         return None
 
     def revise(self, keys: dict[int, str]) -> list[tuple[int, str, str]]:

@@ -1,11 +1,16 @@
 """What the selected keys do to the text."""
 
 import re
+from collections import deque
 
 from p300net.paradigms.keyboard import SPACE
 
 _WHITE_SPACE = {SPACE: " ", "Enter": "\n", "Tab": "\t"}
 BACKSPACE, SHIFT, PAUSE, SPEAK = "Backspace", "Shift", "Pause", "Speak"
+#: These follow a word with no space between.
+CLOSING = ".,?!:;"
+_SENTENCE_START = re.compile(r"(\A|\n|[.?!]\s)\s*\Z")
+_LONE_I = re.compile(r"(?<![\w'])i(?=[ ',?!:;\n])")
 
 
 def character_of(key: str) -> str | None:
@@ -19,17 +24,25 @@ def completion_slot(key: str) -> int | None:
 
 
 class Typist:
-    """Letters are small unless Shift came before. After Pause, every key but Pause is ignored."""
+    """Letters are small unless Shift came before. After Pause, every key but Pause is ignored.
+
+    With `capitals`, sentences begin with one unless Shift came before, and if `english` so does "I".
+    """
 
     def __init__(self, text: str = "") -> None:
         self.text = text
-        self.shifted = False
-        self.resting = False
+        self.shifted = self.resting = self.capitals = self.english = False
+        #: For the latest keys that did more than add a letter: the text's length after each, and how to undo it.
+        self._undo: deque[tuple[int, int, str]] = deque(maxlen=20)
         self.offer("", [])
 
     def offer(self, begun: str, words: list[str]) -> None:
         """Put words on the completion keys. Each starts with `begun`, which ends the text."""
         self._begun, self.completions = begun, words
+
+    @property
+    def just_completed(self) -> bool:
+        return bool(self._undo) and self._undo[-1][0] == len(self.text) and self.text.endswith(" ")
 
     def press(self, key: str) -> None:
         if key == PAUSE:
@@ -39,12 +52,40 @@ class Typist:
         elif key == SHIFT:
             self.shifted = not self.shifted
         elif key == BACKSPACE:
-            self.text = self.text[:-1]
+            self._take_back()
         elif (slot := completion_slot(key)) is not None and slot < len(self.completions):
-            self._type(self.completions[slot][len(self._begun) :] + " ")
+            self._complete(self.completions[slot])
         elif (character := character_of(key)) is not None:
-            self._type(character)
+            if character in CLOSING and self.just_completed:
+                self._replace(len(self.text) - 1, character)
+            else:
+                self.text += character.capitalize() if self._capital(len(self.text)) else character
+            self._tidy()
 
-    def _type(self, letters: str) -> None:
-        self.text += letters.capitalize() if self.shifted else letters
+    def _capital(self, at: int) -> bool:
+        return self.shifted != (
+            self.capitals and bool(_SENTENCE_START.search(self.text[max(0, at - 20) : at]))
+        )
+
+    def _complete(self, word: str) -> None:
+        start = len(self.text) - len(self._begun)
+        word = self.text[start:] + word[len(self._begun) :]
+        capital = self.shifted if self._begun else self._capital(start)
+        self._replace(start, (word[0].capitalize() if capital else word[0]) + word[1:] + " ")
+        self._tidy()
+
+    def _replace(self, start: int, ending: str) -> None:
+        self._undo.append((start + len(ending), start, self.text[start:]))
+        self.text = self.text[:start] + ending
+
+    def _tidy(self) -> None:
         self.shifted = False
+        if self.capitals and self.english and (lone := _LONE_I.search(self.text, max(0, len(self.text) - 5))):
+            self.text = f"{self.text[: lone.start()]}I{self.text[lone.end() :]}"
+
+    def _take_back(self) -> None:
+        if self._undo and self._undo[-1][0] == len(self.text):
+            _, start, ending = self._undo.pop()
+            self.text = self.text[:start] + ending
+        else:
+            self.text = self.text[:-1]

@@ -139,7 +139,7 @@ def test_a_wrong_first_key_is_put_right_in_the_text(monkeypatch, sentence):
 def test_backspace_counts_against_the_key_that_it_deletes():
     recording = simulate(["H", "I", "Backspace"], strength=3, keyboard="everyday")
     decoder = Decoder(blank := suited_to(Blank(), [recording]), STOP)
-    assert decode_epochs(decoder, [(recording.flashes, blank.epochs(recording))]).typed == "h"
+    assert decode_epochs(decoder, [(recording.flashes, blank.epochs(recording))]).typed == "H"
     first, second, _ = (trial.log_prior[:-1] for trial in decoder.learner.knowledge.trials)
     assert (np.ptp(first), recording.flashes.keys[second.argmin()]) == (0, "I")
 

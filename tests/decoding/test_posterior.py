@@ -61,3 +61,13 @@ def test_evidence_that_is_counted_twice_is_discounted(copies, expected):
         for _ in range(2000)
     ]
     assert fit_discount(runs) == pytest.approx(expected, abs=0.06)
+
+
+def test_a_weak_response_straight_after_another_target_is_not_held_against_a_key():
+    ratios = []
+    for order in ("AABB", "ABBA"):
+        tally, scores = ScoreTally(2), iter([2, 0])
+        for key in "B" + order:
+            tally.add(np.array([key == "A", key == "B"]), Reading(next(scores) if key == "A" else -2, 4, 1))
+        ratios.append(tally.log_ratios()[0])
+    assert ratios[0] > ratios[1] + 0.2

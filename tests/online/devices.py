@@ -39,6 +39,7 @@ class Headset:
     def __init__(self, strength, name=None, channels=CHANNELS):
         self.name, self._person = name or unique_name(), SimulatorSource(strength=strength)
         self._outlet, self._markers = eeg_outlet(self.name, channels), None
+        self.wants = ""  # the key to attend when there is no prompt, if not the next of HELLO WORLD
         self.spoil = lambda chunk: None
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run)
@@ -55,7 +56,9 @@ class Headset:
             if self._markers:
                 for sample, stamp in zip(*self._markers.pull(0), strict=True):
                     flash = json.loads(sample[0])
-                    self._person.watch(stamp, flash["lit"], flash["trial"] - 1, flash["attended"] or "")
+                    self._person.watch(
+                        stamp, flash["lit"], flash["trial"] - 1, flash["attended"] or self.wants
+                    )
             if chunk := self._person.read():
                 self.spoil(chunk)
                 push(self._outlet, *chunk)

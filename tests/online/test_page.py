@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from p300net.analysis.rehearsal.copyist import Copyist
 from p300net.io.dataset import read
 from p300net.paradigms.keyboard import Keyboard
 from p300net.recording import spelled_text
+from p300net.writing.typist import Typist
 from tests.helpers import assert_checkerboard, wait_for
 from tests.online.devices import Headset
 
@@ -242,3 +244,42 @@ def test_sit_down_and_type_over_lsl(page, serve):
         expect(page.locator("#status")).to_contain_text("Learning: sure of 0 keys")
         expect(page.locator("#text")).to_contain_text("hello")
         expect(page.locator("#status")).not_to_contain_text("Learning")
+
+
+def test_a_sentence_is_typed_with_chosen_flashes_and_the_recording_trains_and_replays(
+    page, serve, run, cli, tmp_path
+):
+    plans = []
+
+    def listen(text):
+        message = json.loads(text)
+        if message["type"] == "plan":
+            plans.append(message["lit"])
+        elif message["type"] == "state" and message["mode"]:
+            typist.text, typist.completions = message["text"], message["completions"]
+            headset.wants = copyist.wants() or "nothing"
+
+    keyboard, typist = Keyboard.load("everyday"), Typist()
+    copyist = Copyist(typist, keyboard.keys, seed=1)
+    copyist.start("i want some water.")
+    page.on("websocket", lambda socket: socket.on("framereceived", listen))
+    with Headset(strength=2.5) as headset:
+        process, server = serve(run, "--keyboard", "everyday")
+        headset.watch(process.pid)
+        enter(page, server["url"], reading_seconds=1)
+        page.click("#free")
+        expect(page.locator("#text")).to_contain_text("I want some water.")
+        page.keyboard.press("Escape")
+        page.click("#finish")
+        expect(page.locator("#home")).to_be_visible()
+
+    file = Path(server["folder"]) / "01-free_eeg.vhdr"
+    flashes = read(file).flashes
+    shown = [set(flashes.lit_labels(row)) for row in range(len(flashes))]
+    assert np.mean([lit in map(set, plans) for lit in shown]) > 0.7
+    assert min(np.diff(flashes.onset[lit]).min(initial=9) for lit in flashes.lit.T) > 1 / 3
+    assert cli("replay", run, file, "--language", "en", "--json").json["scores"]
+    trained = cli(
+        "train", file, "--self-label", "--model", "toeplitz_lda", "--out", tmp_path / "run", "--json"
+    )
+    assert trained.json["validation"]["auc"] > 0.8

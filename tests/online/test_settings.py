@@ -29,3 +29,10 @@ def test_the_default_texts_can_be_spelt_on_every_keyboard(name, tmp_path):
 def test_what_would_fail_later_is_refused_now(changes, words):
     with pytest.raises(InputError, match=words):
         changed(changed(Settings(), {"copy_text": "HI?"}), changes)
+
+
+def test_free_typing_follows_a_general_setting_until_it_has_its_own():
+    assert (Settings().typing_paradigm, Settings().reading_seconds) == ("adaptive", 2)
+    settings = changed(Settings(), {"paradigm": "checkerboard", "pause_seconds": 6})
+    assert (settings.typing_paradigm, settings.reading_seconds) == ("checkerboard", 6)
+    assert changed(changed(settings, {"reading_seconds": 1}), {"pause_seconds": 5}).reading_seconds == 1

@@ -38,13 +38,48 @@ def test_doubt_about_the_last_key_favours_backspace():
     assert prior("th", keys=EVERYDAY, doubt=0.3)["Backspace"] > 5 * prior("th", keys=EVERYDAY)["Backspace"]
 
 
+def offers(text, language="en", own_text=None):
+    return LanguageModel(language, own_text, EVERYDAY).completions(text)[1]
+
+
 def test_a_completion_finishes_the_word():
-    model, typist = LanguageModel("en", None, EVERYDAY), Typist("Tha")
+    model, typist = LanguageModel("en", None, EVERYDAY), Typist("Thank ")
     typist.offer(*model.completions(typist.text))
     assert len(typist.completions) == 7
-    assert model.prior(typist).argmax() == EVERYDAY.index("Word1")
+    assert EVERYDAY[model.prior(typist).argmax()] == "Word1"
     typist.press("Word1")
-    assert typist.text == "That "
+    assert typist.text == "Thank you "
+
+
+def test_the_next_word_follows_from_the_two_before_it():
+    assert [offers(text)[0] for text in ("I want ", "a glass ", "a glass. ")] == ["to", "of", "i"]
+    assert "to be" in offers("It is going ")
+
+
+@pytest.mark.parametrize("language", ["en", "es"])
+def test_a_word_that_was_passed_over_is_not_offered_again_and_is_unlikely(language):
+    seen = [offer for length in range(5) for offer in offers("pres"[:length], language)]
+    assert len(seen) == len(set(seen)) == 35
+    assert prior("I want ", keys=EVERYDAY)["T"] < prior("I want ")["T"] / 2
+
+
+@pytest.mark.parametrize("language", ["en", "de"])
+def test_it_learns_the_names_and_pairs_that_are_typed(language):
+    assert "zoltan" not in offers("Ask zo", language)
+    text = "Call Zoltan Quux.\n" * 3
+    assert "zoltan" in offers(text + "Ask z", language)
+    assert "zoltan quux" in offers(text + "Call ", language)
+
+
+def test_a_word_that_may_yet_be_mended_is_not_learnt():
+    model = LanguageModel("en", None, EVERYDAY)
+    for text in ("My zqx ", "My zqx a", "My z"):
+        assert "zqx" not in model.completions(text)[1]
+
+
+def test_own_text_teaches_pairs_in_any_language(tmp_path):
+    (tmp_path / "mine.txt").write_text("Quiero café solo. " * 5, encoding="utf-8")
+    assert offers("Quiero ", "es", tmp_path / "mine.txt")[0] == "cafe"
 
 
 def test_own_text_teaches_names(tmp_path):

@@ -16,13 +16,12 @@ from p300net.decoding.evidence import NO_EEG, ModelEvidence, Reading, ScoreNoise
 from p300net.decoding.guard import Cleaned, Guard
 from p300net.decoding.learning.beliefs import DISCOUNT, Contrasts
 from p300net.decoding.learning.memory import (
-    FIRST_FLASH,
     Knowledge,
     Remembered,
     Study,
-    response_sizes,
     weights_of,
 )
+from p300net.decoding.neighbours import FIRST_FLASH, ResponseSizes
 from p300net.recording import Bools, Floats
 
 #: Until there is a trial to remember, the noise is learnt after these many flashes of the first.
@@ -166,7 +165,7 @@ class LearnerTally:
     """The evidence of one trial, with the doubt about the response integrated out."""
 
     def __init__(self, learner: Learner, n_keys: int) -> None:
-        self._learner, self._since = learner, np.full(n_keys, np.inf)
+        self._learner, self._n_keys, self._sizes = learner, n_keys, ResponseSizes(n_keys)
         self.samples: list[_Sample] = []
         self.sizes: list[Floats] = []
         self._recount()
@@ -174,8 +173,7 @@ class LearnerTally:
     def add(self, lit: Bools, reading: Reading) -> None:
         assert isinstance(reading, _Sample)
         self.samples.append(reading)
-        self.sizes.append(lit * response_sizes(self._since))
-        self._since = np.where(lit, 1, self._since + 1)
+        self.sizes.append(self._sizes.next(lit))
         if self._learner.look_early(self.samples) or self._knowledge is not self._learner.knowledge:
             self._recount()
         else:
@@ -185,7 +183,7 @@ class LearnerTally:
         self._knowledge = self._learner.knowledge
         features = self._knowledge.features
         # Weighted sums of the sizes, and of 1, each times the features, times 1, and times itself.
-        self._sums = np.zeros((len(self._since) + 1, len(features.centre) + 2))
+        self._sums = np.zeros((self._n_keys + 1, len(features.centre) + 2))
         for index, sample in enumerate(self.samples):
             values = features(sample.row)
             self._count(index, values, sample.weight * float(weights_of(values, sample.kept)))

@@ -9,6 +9,7 @@ import numpy as np
 
 from p300net.decoding.learning.beliefs import DISCOUNT, Beliefs, Contrasts, Inference, infer
 from p300net.decoding.learning.features import Features
+from p300net.decoding.neighbours import FIRST_FLASH
 from p300net.recording import Bools, Floats
 
 #: Trials are forgotten, oldest first, beyond this many of them or of their epochs.
@@ -19,10 +20,6 @@ SURE = 0.9
 _TAIL_TRIALS, _TAIL_EPOCHS = 8, 1200
 #: The nats by which a changed response must explain them better.
 _CHANGE = 8.0
-#: The size of a response to a key that also flashed one, two or three flashes before.
-_REFRACTORY = (0.5, 0.78, 0.9)
-#: A trial's first flash surprises the person, whichever keys it lights.
-FIRST_FLASH = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +45,6 @@ def weights_of(values: Floats, kept: Floats | float) -> Floats:
     return 1 / np.maximum(
         np.maximum(kept, 0.05), 0.9 * np.square(values).sum(axis=-1) / max(1, values.shape[-1])
     )
-
-
-def response_sizes(since: Floats) -> Floats:
-    """Given how many flashes ago each key last flashed."""
-    return np.interp(since, range(1, len(_REFRACTORY) + 2), (*_REFRACTORY, 1))
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from p300net.online.server import protocol
 from p300net.online.speller.sitting import Sitting
 from p300net.yaml_files import CONFIGS
 
-_PRESENTER_ONLY = ("trial", "speak")
+_PRESENTER_ONLY = ("trial", "plan", "speak")
 
 
 class _Client:
@@ -134,7 +134,7 @@ class Clients:
                 sitting.use_model(message.name)
             case protocol.Start():
                 self._presenter = self._presenter if sitting.mode else client
-                sitting.start(message.mode, message.standby)
+                sitting.start(message.mode, message.standby, message.plans)
             case protocol.Control(type="resume"):
                 self._presenter = client if sitting.paused else self._presenter
                 sitting.resume(message.wake)

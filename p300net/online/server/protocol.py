@@ -46,6 +46,7 @@ class Start(Strict):
     type: Literal["start"]
     mode: Mode
     standby: bool = False  #: whether this client can show it
+    plans: bool = False  #: whether it follows them
 
 
 class Control(Strict):

@@ -11,12 +11,17 @@ from p300net.decoding import DEFAULT_STOP
 from p300net.errors import InputError
 from p300net.online.speller.prompts import Prompts
 from p300net.paradigms.keyboard import SPACE, Keyboard
+from p300net.paradigms.schedules import MAX_REPETITIONS
+from p300net.writing.pauses import READING_SECONDS
 from p300net.writing.prediction import Predictor
 from p300net.writing.typist import Typist, character_of
 
 Mode = Literal["calibrate", "copy", "free"]
 Activity = Mode | Literal["markers"]
+Paradigm = Literal["checkerboard", "row-column", "single", "adaptive"]
 Text = Annotated[str, Field(min_length=1, max_length=500)]
+#: Free typing has its own settings. Each follows the general one if only that has been set.
+_FOLLOW = {"typing_paradigm": "paradigm", "reading_seconds": "pause_seconds"}
 
 
 class Strict(BaseModel):
@@ -25,18 +30,20 @@ class Strict(BaseModel):
 
 class Settings(Strict):
     keyboard: Text = "paper"
-    paradigm: Literal["checkerboard", "row-column", "single"] = "checkerboard"
+    paradigm: Paradigm = "checkerboard"
+    typing_paradigm: Paradigm = "adaptive"
     stimulus: Literal["face", "brighten"] = "face"
     photodiode: bool = False
     repetitions: Annotated[int, Field(ge=1, le=30)] = 5
     stop: Annotated[float, Field(ge=0.5, le=0.9999)] | None = DEFAULT_STOP
-    max_repetitions: Annotated[int, Field(ge=1, le=30)] = 10
+    max_repetitions: Annotated[int, Field(ge=1, le=30)] = MAX_REPETITIONS
     language: Annotated[str, Field(max_length=20)] | None = "en"
     adapt: bool = False
     standby_seconds: Annotated[float, Field(ge=1, le=86_400)] | None = 60
     flash_ms: Annotated[float, Field(ge=30, le=1000)] = 62.5
     gap_ms: Annotated[float, Field(ge=30, le=1000)] = 62.5
     pause_seconds: Annotated[float, Field(ge=0.5, le=60)] = 3.5
+    reading_seconds: Annotated[float, Field(ge=0.5, le=60)] = READING_SECONDS
     display_lag_ms: Annotated[float, Field(ge=0, le=500)] = 0
     calibration_text: Text = "GREAT QUICK BROWN FJORD VIXEN"
     copy_text: Text = "NEUROSCIENCE*LAB*IUST"
@@ -73,6 +80,9 @@ def changed(settings: Settings, changes: dict[str, Any], own_text: Path | None =
         fitted["language"] = _usable_language(new.language, own_text, keys)
     # What was fitted does not count as set, so it is fitted afresh to the next keyboard.
     given = new.model_fields_set - {name for name in fitted if getattr(new, name) == getattr(usual, name)}
+    for own, general in _FOLLOW.items():
+        if general in new.model_fields_set and own not in new.model_fields_set:
+            fitted[own] = getattr(new, general)
     return Settings.model_construct(given, **(new.model_dump() | fitted))
 
 
@@ -87,7 +97,7 @@ def _spellable(text: str, keys: Sequence[str]) -> str:
 
 def _usable_language(language: str | None, own_text: Path | None, keys: Sequence[str]) -> str | None:
     try:
-        Predictor(Typist(), language, own_text).use_keys(keys)
+        Predictor(Typist(), language, own_text).prepare(keys)
     except InputError:
         if language != Settings().language:
             raise

@@ -134,7 +134,7 @@ class Sitting:
         self.equipment.load_model(self.equipment.saved_models[name].path)
         self.announce()
 
-    def start(self, mode: Activity, shows_standby: bool = False) -> None:
+    def start(self, mode: Activity, shows_standby: bool = False, follows_plans: bool = False) -> None:
         self.require_idle()
         equipment, settings = self.equipment, self.settings
         model = equipment.model_for(mode)
@@ -163,6 +163,7 @@ class Sitting:
             self.emit,
             self._after_trial,
             shows_standby,
+            follows_plans,
         )
         self.notice, self._typist.resting = None, False
         self._carry_on(self.flow)
@@ -181,7 +182,7 @@ class Sitting:
         else:
             self._growth.cancel()
             self._growth = Growth()
-        decoder.predictor.use_keys(self.keyboard.keys)
+        decoder.prepare(self.keyboard.keys)
         self._last_decoder = decoder
         return decoder
 
@@ -246,6 +247,10 @@ class Sitting:
             raise InputError("The speller is busy. Stop what it is doing first.")
 
     def _carry_on(self, flow: TrialFlow) -> None:
+        if flow is not self.flow or self.paused:
+            return
+        if flow.decoder:
+            flow.decoder.prepare(self.keyboard.keys)
         self.announce()
         flow.ask_for_flashes()
 
@@ -256,6 +261,10 @@ class Sitting:
             self._growth.between_keys(flow.decoder, key, flow.placer.writer.path, folder)
         if flow.prompts and not flow.prompts.next_key:
             self.stop()
+        elif (
+            flow.mode == "free"
+        ):  # The selection goes out first, since predicting the next word takes a moment.
+            asyncio.get_running_loop().call_later(0.01, self._carry_on, flow)
         else:
             self._carry_on(flow)
 

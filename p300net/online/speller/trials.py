@@ -15,11 +15,15 @@ from p300net.online.speller.engine import BUFFER_SECONDS
 from p300net.online.speller.placement import FlashPlacer
 from p300net.online.speller.prompts import Prompts
 from p300net.online.speller.settings import Activity, Settings
+from p300net.online.speller.steering import Steering
+from p300net.paradigms.adaptive import Planner
 from p300net.paradigms.keyboard import Keyboard
 from p300net.paradigms.schedules import sequences
+from p300net.writing.pauses import pause_after
 from p300net.writing.typist import SPEAK, Typist
 
 MAX_FLASHES_PER_TRIAL = 5000
+_SHORTEST_PAUSE = 0.5
 
 
 @dataclass(eq=False)
@@ -37,11 +41,19 @@ class TrialFlow:
     emit: Callable[..., None]
     after_trial: Callable[["TrialFlow", str | None], None]  #: it gets the key that was selected
     shows_standby: bool = False  #: whether the presenter can
+    follows_plans: bool = False  #: likewise
     waker: Waker | None = field(default=None, init=False)  #: set during standby
     notice: str | None = field(default=None, init=False)  #: what was amiss in the latest trial
 
     def __post_init__(self) -> None:
-        self._schedule = sequences(self.settings.paradigm, self.keyboard, np.random.default_rng())
+        settings = self.settings
+        paradigm = settings.typing_paradigm if self.mode == "free" else settings.paradigm
+        self._schedule = sequences(paradigm, self.keyboard, np.random.default_rng())
+        interval = (settings.flash_ms + settings.gap_ms) / 1000
+        steered = paradigm == "adaptive" and self.follows_plans and Planner.suits(self.keyboard, interval)
+        self._steering = Steering(self.keyboard, interval) if steered else None
+        self._last_key: str | None = ""
+        self._offered: list[str] | None = None  # in the trial before; None if there was none
         self._showing: Trial | None = None
         self._last_flash = -np.inf
         self._n_empty = 0  # trials in a row that selected nothing
@@ -64,7 +76,28 @@ class TrialFlow:
             count = settings.max_repetitions if self.decoder and settings.stop else settings.repetitions
             flashes = [flash for sequence in islice(self._schedule, count) for flash in sequence]
             number = self.open_trial(attended, len(flashes) // count)
-            self.emit("trial", trial=number, attended=attended or None, flashes=flashes)
+            extras: dict[str, object] = (
+                {"pace": {"pause_seconds": self._pause()}} if self.mode == "free" else {}
+            )
+            # A learner first needs every key to be flashed alike.
+            if self._steering and self.decoder and self.decoder.knows_response:
+                self._steering.begin(number, self.decoder.prepare(self.keyboard.keys))
+                extras["rest"] = self._steering.rest
+            self.emit("trial", trial=number, attended=attended or None, flashes=flashes, **extras)
+            if steering := self._steering_of(self._showing):
+                self.emit("plan", **steering.plan())
+
+    def _pause(self) -> float:
+        settings, before, self._offered = self.settings, self._offered, self.typist.completions
+        if before is None:  # The person has yet to find the keys.
+            return max(settings.pause_seconds, settings.reading_seconds)
+        return max(
+            _SHORTEST_PAUSE, pause_after(self._last_key, self._offered, before, settings.reading_seconds)
+        )
+
+    def _steering_of(self, trial: Trial | None) -> Steering | None:
+        on = self._steering and trial and self._steering.trial == trial.number and not trial.selected
+        return self._steering if on else None
 
     def open_trial(self, attended: str, sequence_length: int = 1) -> int:
         keys = MARKS if self.waker else self.keyboard.keys
@@ -93,6 +126,9 @@ class TrialFlow:
         moment += self.settings.display_lag_ms / 1000
         self.placer.live.source.watch(moment, lit, self._n_typed, trial.attended)
         self.emit("flash", trial=number, lit=lit, attended=trial.attended or None, time=moment)
+        if steering := self._steering_of(trial):
+            steering.shown(lit)
+            self.emit("plan", **steering.plan())
         self.handle(self.placer.add_flash(trial, lit, moment))
 
     def end_trial(self, number: int) -> None:
@@ -108,6 +144,7 @@ class TrialFlow:
     def wake(self) -> None:
         """The person is taken to be back at the keys."""
         self.waker, self.notice, self._n_empty, self._busy_at = None, None, 0, now()
+        self._offered = None
         if self.shows_standby:
             self.typist.resting = False
         if self.decoder:
@@ -153,6 +190,9 @@ class TrialFlow:
             key=event.trial.keys[best],
             probability=float(chances[best]),
         )
+        if steering := self._steering_of(event.trial):
+            steering.scored(self.decoder.posterior.probabilities())
+            self.emit("plan", **steering.plan())
 
     def _select(self, event: Selected) -> None:
         trial, selection, prompts = event.trial, event.selection, self.prompts
@@ -162,7 +202,8 @@ class TrialFlow:
             self.emit("selection", trial=trial.number, **{**asdict(selection), "flashes": trial.n_shown})
             self._n_empty = 0 if selection.key else self._n_empty + 1
             self._n_typed += selection.key is not None
-            self.notice = self.decoder.misfit() or self._why_nothing(self.decoder)
+            self._last_key = selection.key
+            self.notice = None if selection.key else self.decoder.misfit() or self._why_nothing(self.decoder)
             self._consider_standby(self.decoder, selection.key)
             if prompts:
                 prompts.count(trial.n_shown, now())
@@ -181,16 +222,14 @@ class TrialFlow:
 
     def _why_nothing(self, decoder: Decoder) -> str | None:
         seen = decoder.posterior
-        if self._n_empty and 2 * seen.n_scored <= seen.n_flashes:
+        if 2 * seen.n_scored <= seen.n_flashes:
             return (
                 f"Nothing was typed: {seen.n_flashes - seen.n_scored} of {seen.n_flashes} flashes had no usable EEG. "
                 "Check the headset's link, and that the EEG and the flashes are stamped by one clock."
             )
-        if self._n_empty and not decoder.knows_response:
-            return (
-                NO_RESPONSE if self._n_empty >= 3 else None
-            )  # Until then, the page says that it is learning.
-        if self._n_empty and seen.probabilities()[-1] < 0.5 and self.mode != "markers":
+        if not decoder.knows_response:  # At first, the page only says that it is learning.
+            return NO_RESPONSE if self._n_empty >= 3 else None
+        if seen.probabilities()[-1] < 0.5 and self.mode != "markers":
             return "Not sure yet, so nothing was typed. Keep watching the same key."
         if self._n_empty >= 2 and not seen.troubled:
             return (

@@ -72,6 +72,7 @@ const link = new Link({
     keyboard.mark("cue", state.standby && !state.standby.confirming ? [] : [message.attended]);
     flasher.play(message, { ...state.settings, ...message.pace }, clearMarks);
   },
+  plan: (message) => flasher.plan(message),
   selection({ key }) {
     flasher.stop();
     keyboard.mark("chosen", [key]);
@@ -102,7 +103,7 @@ $("accept").onclick = () => {
 };
 for (const button of document.querySelectorAll("[data-mode]")) {
   button.onclick = () => {
-    link.send("start", { mode: button.dataset.mode, standby: true });
+    link.send("start", { mode: button.dataset.mode, standby: true, plans: true });
     holdScreen();
   };
 }

@@ -14,11 +14,24 @@ export class Flasher {
   }
 
   /** `begin` is called shortly before the first flash. */
-  play({ trial, flashes }, settings, begin) {
+  play({ trial, flashes, rest: between = 1 }, settings, begin) {
     this.stop();
     const rest = 1000 * settings.pause_seconds;
     const start = performance.now() + rest;
-    this.#run = { trial, flashes, settings, begin, start, ready: start - Math.min(700, rest / 3), next: 0, age: Infinity };
+    this.#run = { trial, flashes, between, shown: [], settings, begin, start, ready: start - Math.min(700, rest / 3), next: 0, age: Infinity };
+  }
+
+  /** What the server would have the flash of that index be. It counts only if that flash is still to come. */
+  plan(message) {
+    if (this.#run?.trial === message.trial) this.#run.plan = message;
+  }
+
+  /** The plan, or else the trial's own list, less any key that has not had its rest. */
+  #choose(run) {
+    if (run.plan?.index === run.next) return run.plan.lit;
+    const recent = run.shown.slice(Math.max(0, run.next - run.between + 1)).flat();
+    const rested = (_, ahead) => run.flashes[(run.next + ahead) % run.flashes.length].filter((key) => !recent.includes(key));
+    return run.flashes.map(rested).find((lit) => lit.length);
   }
 
   stop() {
@@ -61,7 +74,8 @@ export class Flasher {
       this.#run = null;
       this.ended(run.trial);
     } else if (run.age >= toFrames(run.settings.gap_ms)) {
-      const lit = run.flashes[run.next++];
+      const lit = this.#choose(run);
+      run.next = run.shown.push(lit);
       this.draw(lit);
       this.#drawn = { trial: run.trial, lit };
       Object.assign(run, { lit: true, age: 0 });

@@ -1,0 +1,81 @@
+"""Simulate free typing with a person's recorded responses, to see how fast they would be."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from p300net.cli.options import add_aids, add_files, add_model, add_seed, read_files, within
+from p300net.cli.output import emit, fields, progress_bar
+from p300net.decoding import DEFAULT_STOP
+
+_CAVEAT = (
+    "This is a simulation. The responses are real, but were recorded under other flashes: it cannot know how the "
+    "person responds to this schedule, nor whether they can read the words and find a key in these pauses."
+)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_model(parser)
+    add_files(parser, "test", meaning="labelled, and not trained on")
+    parser.add_argument(
+        "--sentences", type=Path, required=True, metavar="FILE.txt", help="to copy, one on each line"
+    )
+    parser.add_argument(
+        "--pause",
+        type=within(float, 0.1, 60.0),
+        metavar="S",
+        help="between all keys (default: as in free typing)",
+    )
+    parser.add_argument("--keyboard", default="everyday", metavar="NAME|YAML", help="(default: everyday)")
+    parser.add_argument(
+        "--paradigm",
+        default="adaptive",
+        choices=("adaptive", "checkerboard", "row-column", "single"),
+        help="(default: adaptive)",
+    )
+    add_aids(parser)
+    parser.set_defaults(stop=DEFAULT_STOP, language="en")
+    add_seed(parser)
+
+
+def run(args: Namespace) -> None:
+    from p300net.analysis.rehearsal.copyist import read_sentences
+    from p300net.analysis.rehearsal.loop import Rehearsal, Setup
+    from p300net.decoding.blank import load_model
+    from p300net.decoding.decoder import DecodeOptions
+    from p300net.paradigms.keyboard import Keyboard
+
+    keyboard, language = (
+        Keyboard.load(args.keyboard),
+        None if args.language in ("", "none") else args.language,
+    )
+    sentences = read_sentences(args.sentences, keyboard.keys)
+    options = DecodeOptions(None, args.stop, language, args.own_text, bool(args.adapt))
+    setup = Setup(keyboard, options, args.paradigm, args.pause, args.seed or 0)
+    rehearsal = Rehearsal(load_model(args.model), read_files(args), setup)
+    with progress_bar("Typing") as progress:
+        totals = rehearsal.type(sentences, progress)
+    figures, check = totals.figures(), rehearsal.check()
+    styles = (".1f", ".1f", ".2f", ".1%")
+    names = ("Characters a minute", "Flashes a character", "Selections a character", "Wrong selections")
+    rows = {
+        name: "none typed" if value is None else format(value, style)
+        for name, value, style in zip(names, figures.values(), styles, strict=True)
+    }
+    rows["Sentences"] = f"{totals.sentences}, of which {totals.given_up} were given up"
+    for name, found in (check or {}).items():
+        rows[f"The file's own flashes, {name}"] = (
+            f"{found['keys_right']:.0%} right in {found['flashes_per_key']:.0f} a key"
+        )
+    caveat = _CAVEAT + " A learner meets the same epochs again and again, which flatters it." * bool(
+        rehearsal.decoder.learner
+    )
+    result = {
+        **figures,
+        **vars(totals),
+        "check": check,
+        "n_trained_on": rehearsal.n_trained_on,
+        "simulated": True,
+    }
+    emit(args, {**result, "note": caveat}, f"{fields(rows)}\n\n{caveat}")

@@ -1,0 +1,66 @@
+"""Choosing each flash from the keys' present probabilities (after Kalika et al. 2017, Mainsah et al. 2018)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from p300net.paradigms.keyboard import Keyboard
+from p300net.recording import Bools, Floats
+
+#: No key flashes more often than this, each second. A display may run a tenth faster than it was asked to.
+MAX_RATE, _DISPLAY_SLACK = 3, 0.9
+#: No more keys than this flash together.
+MAX_LIT = 7
+#: A flash that lights one of two keys and not the other leaves about this share of the doubt between them.
+_LEFT = 0.45
+
+
+def rest_between(interval: float) -> int:
+    """A key may flash again this many flashes later, when those are `interval` seconds apart."""
+    return math.ceil(1 / (MAX_RATE * _DISPLAY_SLACK * interval))
+
+
+class Planner:
+    """Keeps the checkerboard's promises: side-by-side keys never flash together, no key flashes more than three
+    times a second, and every key keeps being flashed, at least once in twice as many flashes as there are keys."""
+
+    def __init__(self, keyboard: Keyboard, interval: float) -> None:
+        count, self.rest = len(keyboard.keys), rest_between(interval)
+        rows, columns = np.divmod(np.arange(count), keyboard.n_columns)
+        self._apart = np.abs(rows[:, None] - rows) + np.abs(columns[:, None] - columns) > 1
+        self._most = min(MAX_LIT, count // self.rest)  # So that some key has always rested.
+        self._waited = np.full(count, self.rest)
+
+    @staticmethod
+    def suits(keyboard: Keyboard, interval: float) -> bool:
+        return len(keyboard.keys) >= 2 * rest_between(interval)
+
+    def shown(self, lit: Bools) -> None:
+        self._waited = np.where(lit, 1, self._waited + 1)
+
+    def pause(self, flashes: int) -> None:
+        """As long as this many flashes has passed with none."""
+        self._waited = np.maximum(self._waited, np.minimum(self._waited + flashes, self.rest))
+
+    def choose(self, chances: Floats, pending: Sequence[Bools]) -> Bools:
+        """The flash that best parts the keys that are still in doubt.
+
+        `chances` end with that of no key, and `pending` are the flashes whose scores have yet to come in.
+        """
+        count = len(self._waited)
+        signs = np.full((len(pending), count + 1), -1.0)
+        signs[:, :count] += 2.0 * np.reshape(pending, (-1, count))
+        doubt = np.outer(chances, chances) * _LEFT ** ((len(pending) - signs.T @ signs) / 2)
+        np.fill_diagonal(doubt, 0)
+        gains, free = doubt[:count].sum(axis=1), self._waited >= self.rest
+        lit, key = np.zeros(count, dtype=bool), int(self._waited.argmax())
+        if 2 * self._waited[key] < count:
+            key = int(np.where(free, gains, -np.inf).argmax())
+        for _ in range(self._most):
+            lit[key] = True
+            gains, free = gains - 2 * doubt[key, :count], free & self._apart[key]
+            key = int(np.where(free, gains, -np.inf).argmax())
+            if not (free[key] and gains[key] > 0):
+                break
+        return lit
