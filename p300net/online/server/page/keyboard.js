@@ -17,7 +17,7 @@ export class KeyboardView {
       key.classList.toggle("word", Boolean(slot));
       key.textContent = caption;
       key.classList.toggle("long", Boolean(slot) || caption.length > 1);
-      key.style.setProperty("--length", caption.length);
+      key.style.setProperty("--length", Math.max(...caption.split(" ").map((word) => word.length)));
     }
   }
 

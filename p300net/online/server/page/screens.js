@@ -48,7 +48,7 @@ function renderHome({ model, saved_models: saved, simulated_models: simulated, t
 }
 
 function renderSpeller({ mode, script, text, paused, shifted, resting, standby, learning, revisions }, signal) {
-  const asleep = standby && (standby.confirming ? "To confirm, watch Yes." : "Resting. Watch Wake to go on.");
+  const asleep = standby && (standby.confirming ? "Now watch Yes." : "Watch Wake to type.");
   say("prompt", asleep || (resting ? "Resting. Select Pause to go on." : (script?.prompt ?? "")));
   $("speller").classList.toggle("standby", Boolean(standby));
   $("wake").hidden = !standby;
