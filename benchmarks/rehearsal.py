@@ -25,6 +25,7 @@ from p300net.paradigms.adaptive import Planner
 from p300net.paradigms.keyboard import Keyboard
 from p300net.paradigms.schedules import FLASH_INTERVAL
 from p300net.writing.prediction import Predictor
+from p300net.writing.transformer import load_transformer
 from p300net.writing.typist import Typist
 
 SETUP = Setup(Keyboard.load("everyday"), DecodeOptions(stop=DEFAULT_STOP, language="en"))
@@ -38,11 +39,14 @@ STEPS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "and the default pauses": ({}, {}),
     "the same, with targets a fifth weaker": ({"strength": 0.8}, {}),
 }
+if load_transformer():
+    STEPS["the transformer, pauses of 3.5 s"] = {"pause": 3.5}, {"context.load_transformer": load_transformer}
 UNKNOWN_WORDS = ["xiomara", "okonkwo", "tadhg", "jyrki", "5820", "07419", "k9x2"]
 
 
 def typed(case: Case, runs: Path, sentences: list[str], step: str, seed: int) -> Totals:
     changes, constants = STEPS[step]
+    constants = {"context.load_transformer": lambda: None} | constants
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings(action="ignore", category=InputWarning))
         for name, value in constants.items():

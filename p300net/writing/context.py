@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from p300net.recording import Floats
+from p300net.writing.transformer import load_transformer
 from p300net.writing.vocabulary import WORD, Vocabulary, Words, base_language, own_words, plain
 
 Context = tuple[str, ...]
@@ -23,6 +24,8 @@ _TOKEN = re.compile(rf"{WORD.pattern}|[.?!\n]")
 TRIGRAMS = {"en": "en-us/en-us.lm.bin"}
 #: The share that word frequencies keep beside a trigram; more if they hold a person's own text.
 _FREQUENCIES, _WITH_OWN_TEXT = 0.05, 0.25
+#: The transformer's share, where there is one.
+_TRANSFORMER = 0.6
 #: The words that a person has typed get at most this share, and half of that after the second many.
 _TYPED, _TYPED_HALFWAY = 0.08, 200
 #: What has followed a context outweighs all else once it has been seen this often.
@@ -58,14 +61,19 @@ class WordModel:
         self._vocabulary, self._letters = vocabulary, letters
         file = TRIGRAMS.get(base_language(language)) if language else None
         self._trigram = _trigram(file) if file else None
+        self._transformer = load_transformer() if language and base_language(language) == "en" else None
         self._frequencies = _WITH_OWN_TEXT if own_text else _FREQUENCIES
         self._words, self._shares = list(vocabulary.words), vocabulary.shares
+        if (
+            self._transformer
+        ):  # It takes a second to get to know the words, which is better spent before typing.
+            self._transformer.reweigh("I", self._words, self._shares)
         self._typed: Counter[str] = Counter()
         self._follows: dict[Context, Counter[str]] = defaultdict(Counter)
         self._common = vocabulary.commonest("", _SECOND_WORDS)
         self._seconds: dict[str, tuple[str, float]] = {}
         self._read_to = 0
-        self._latest: tuple[Context, Words] | None = None
+        self._latest: tuple[Context, str, Words] | None = None
         for context, match in in_context(own_words(own_text)[-_MAX_OWN_CHARACTERS:] if own_text else ""):
             if match:
                 before = tuple(word if word == _START else plain(word, letters) for word in context)
@@ -97,14 +105,19 @@ class WordModel:
     def after(self, text: str) -> Words:
         """The next word's probabilities. They stay as they are while that word is being typed."""
         *_, (context, _) = in_context(text[-200:])
-        if self._latest is None or self._latest[0] != context:
+        sentence = re.split("[.?!\n]", text[-200:])[-1]
+        if self._latest is None or self._latest[:2] != (context, sentence):
             shares = self._general(context)
+            if self._transformer:
+                shares = shares + _TRANSFORMER * (
+                    self._transformer.reweigh(sentence, self._words, shares) - shares
+                )
             total = self._typed.total()
             shares = self._mixed(shares, self._typed, _TYPED * total / (total + _TYPED_HALFWAY))
             for seen, weight in self._habits(context):
                 shares = self._mixed(shares, seen, weight)
-            self._latest, self._seconds = (context, Words(self._words, shares)), {}
-        return self._latest[1]
+            self._latest, self._seconds = (context, sentence, Words(self._words, shares)), {}
+        return self._latest[2]
 
     def second(self, word: str) -> tuple[str, float]:
         """The likeliest word to follow this one, in the place that `after` was last asked about, and how likely."""

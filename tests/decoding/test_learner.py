@@ -163,3 +163,18 @@ def test_self_labelling_trains_a_model_that_says_so(cli, sentence, spelling_file
     assert cli("decode", tmp_path / "run", spelling_file).out == 'H="I\n'
     idle = save_raw(simulate("IDLE", strength=0), tmp_path / "idle_raw.fif")
     assert "sure of 0 of the 4" in cli("train", idle, "--self-label", "--out", tmp_path / "none").error
+
+
+@quietly
+@pytest.mark.parametrize("fault", ["glitch", "short trials", "gaps"])
+def test_odd_input_is_survived(sentence, fault):
+    signal, rows = sentence.signal.copy(), np.arange(len(sentence.flashes))
+    if fault == "glitch":
+        signal[2, 1000] = 1e25
+    elif fault == "gaps":
+        signal[:, :7000] = np.nan
+    else:
+        rows = np.concatenate([own[: 3 * index or 1] for index, own in enumerate(sentence.flashes.trials())])
+    typed = keys(decode(Blank(), [replace(sentence, signal=signal).select(rows)], STOP))
+    assert all(key in (None, right) for key, right in zip(typed, "THE_WATER", strict=True))
+    assert typed[-1] == "R" or fault == "short trials"

@@ -14,13 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from p300net.decoding.learning.features import Features
-from p300net.recording import Floats
+from p300net.recording import Floats, Ints
 
 #: The factor on all evidence, since epochs overlap.
 DISCOUNT = 0.85
 #: How far a trial's agreement with itself is believed. Noise that is not quite white inflates that most.
 _SELF = 0.7
-_HYPOTHESES = 128
+#: So many hypotheses are kept in the search, and so many for weighing each flash as it comes.
+_HYPOTHESES, _LIVE_HYPOTHESES = 128, 24
 #: The person may have a typical response, or a weak one.
 _SIZES = (1.2, 0.45)
 
@@ -68,13 +69,16 @@ class Beliefs:
         return _log_sum(self.log_weights[:, None] + self.by_hypothesis(trial))
 
     def simplified(self) -> Beliefs:
-        """One hypothesis in place of many that expect much the same response."""
+        """Fewer hypotheses; only one if all expect much the same response."""
         weights = np.exp(self.log_weights)
         sums, precision = weights @ self.sums, weights @ self.precision
         spread = weights @ (np.square(self.sums / self.precision - sums / precision) @ precision)
         learnt = np.ptp(self.precision, axis=0).min(initial=np.inf) < 0.5 * precision.min(initial=np.inf)
         alike = learnt and spread < 0.1 * len(sums)
-        return Beliefs(sums[None], precision[None], np.zeros(1)) if alike else self
+        if alike:
+            return Beliefs(sums[None], precision[None], np.zeros(1))
+        kept, log_weights = _sample(self.log_weights, _LIVE_HYPOTHESES, np.random.default_rng(0))
+        return Beliefs(self.sums[kept], self.precision[kept], log_weights - _log_sum(log_weights))
 
 
 class Inference(NamedTuple):
@@ -94,19 +98,14 @@ def infer(features: Features, trials: Sequence[Contrasts], log_priors: Sequence[
     for index in order:
         sums, counts = trial = trials[index]
         joint = np.pad(beliefs.by_hypothesis(trial), ((0, 0), (0, 1))) + log_priors[index]
-        log_weights = (beliefs.log_weights[:, None] + joint).ravel()
-        kept = np.flatnonzero(log_weights > log_weights.max() - 12)
-        if len(kept) > _HYPOTHESES:  # Priority sampling: the likely ones stay, and a few stand for the rest.
-            priority = log_weights[kept] - np.log(rng.random(len(log_weights))[kept])
-            bar = np.partition(priority, -_HYPOTHESES - 1)[-_HYPOTHESES - 1]
-            kept, log_weights = kept[priority > bar], np.maximum(log_weights, bar)
+        kept, log_weights = _sample((beliefs.log_weights[:, None] + joint).ravel(), _HYPOTHESES, rng)
         parent, key = np.divmod(kept, len(counts) + 1)
         keys = keys[parent]
         keys[:, index] = key
         beliefs = Beliefs(
             beliefs.sums[parent] + np.pad(sums, ((0, 1), (0, 0)))[key],
             beliefs.precision[parent] + np.append(counts, 0)[key, None],
-            log_weights[kept],
+            log_weights,
         )
     total = float(_log_sum(beliefs.log_weights))
     beliefs = Beliefs(beliefs.sums, beliefs.precision, beliefs.log_weights - total)
@@ -115,6 +114,16 @@ def infer(features: Features, trials: Sequence[Contrasts], log_priors: Sequence[
         1.0 * np.bincount(own, weights, len(prior)) for own, prior in zip(keys.T, log_priors, strict=True)
     ]
     return Inference(beliefs, chances, total)
+
+
+def _sample(log_weights: Floats, count: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """Priority sampling: the likely ones stay, and a few of the rest are given the weight of them all."""
+    kept = np.flatnonzero(log_weights > log_weights.max() - 12)
+    if len(kept) <= count:
+        return kept, log_weights[kept]
+    priority = log_weights[kept] - np.log(rng.random(len(log_weights))[kept])
+    bar = np.partition(priority, -count - 1)[-count - 1]
+    return kept[priority > bar], np.maximum(log_weights[kept[priority > bar]], bar)
 
 
 def _log_sum(values: Floats) -> Floats:

@@ -29,6 +29,7 @@ class Features:
     expected: Floats  #: the response's prior mean, in each dimension
     variance: Floats  #: and its prior variance
     usual: Floats | None = None  #: the channels' covariance
+    sensitivity: Floats | None = None  #: (channels, channels) that answer each direction as the features do
 
     def __call__(self, rows: Floats) -> Floats:
         """Each row is a flattened epoch, and then the model's score in units of its noise."""
@@ -37,7 +38,7 @@ class Features:
     @classmethod
     def fit(cls, rows: Floats, times: Floats, model_gap: float | None) -> Features:
         """No labels are needed. With too few rows, there is only the model's score."""
-        projection, usual = np.zeros((rows.shape[1], 0), np.float32), None
+        projection, usual, sensitivity = np.zeros((rows.shape[1], 0), np.float32), None, None
         variance: Floats = np.zeros(0)
         weights: Floats = np.full(len(rows), 1 / max(1, len(rows)))
         if len(rows) >= _MIN_EPOCHS:
@@ -51,6 +52,9 @@ class Features:
             )
             values = rows @ projection
             projection /= np.sqrt((weights @ np.square(values - weights @ values)).mean())
+            by_channel = (projection[:-1] * np.sqrt(variance)).reshape(len(usual), -1)
+            power, axes = np.linalg.eigh(by_channel @ by_channel.T)
+            sensitivity = axes * np.sqrt(np.abs(power))
         expected = np.zeros(len(variance))
         if model_gap is not None:
             # What the score has said already is taken out of the other dimensions.
@@ -63,10 +67,7 @@ class Features:
                 np.append(expected, 0.9 * model_gap**0.5),
                 np.append(variance, 0.15 * model_gap),
             )
-        return cls(projection, weights @ (rows @ projection), expected, variance, usual)
-
-    def sensitivity(self, n_channels: int) -> Floats:
-        return (self.projection[:-1] * np.sqrt(self.variance)).reshape(n_channels, -1)
+        return cls(projection, weights @ (rows @ projection), expected, variance, usual, sensitivity)
 
 
 def _components(epochs: Floats) -> tuple[Floats, Floats, Floats, Floats]:

@@ -32,6 +32,8 @@ _LAG = 8
 _UNLIKE = 0.3
 #: The nats by which a key that the person deleted becomes less likely.
 _DELETED = 3.0
+#: No unit makes EEG so large, and its square would overflow.
+_ABSURD = 1e15
 _FIRST_ODDS, _FIRST_KEYS = 4, 12
 
 _worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="learner")
@@ -67,6 +69,7 @@ class Learner:
         return 1.0 if self._model else 1 + _FIRST_ODDS * max(0, 1 - self.knowledge.n_sure / _FIRST_KEYS)
 
     def read(self, epoch: Floats) -> Reading:
+        epoch = np.where(np.abs(epoch).max(axis=1, keepdims=True) < _ABSURD, epoch, np.nan)
         centred = epoch - epoch.mean(axis=1, keepdims=True)
         if self.guard:
             cleaned = self.guard(centred)
@@ -158,7 +161,7 @@ class Learner:
         self._size = float(self._response @ self._response)
         if (usual := knowledge.features.usual) is not None:
             self.guard = self.guard or Guard(usual)
-            self.guard.expect(usual, knowledge.features.sensitivity(len(usual)))
+            self.guard.expect(usual, knowledge.features.sensitivity)
 
 
 class LearnerTally:
