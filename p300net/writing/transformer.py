@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -63,9 +64,9 @@ def load_transformer() -> Transformer | None:
         from llama_cpp import Llama
 
         (file,) = Path(package.origin).parent.glob("*.gguf")
-        return Transformer(
-            Llama(str(file), n_ctx=512, n_batch=32, n_threads=1, n_threads_batch=1, verbose=False)
-        )
+        llama = Llama(str(file), n_ctx=512, n_batch=32, n_threads=1, n_threads_batch=1, verbose=False)
+        atexit.register(llama.close)  # Left to the end of the interpreter, that fails with a traceback.
+        return Transformer(llama)
     except (OSError, ValueError, RuntimeError) as error:
         warn(f"The transformer cannot be loaded, so words are predicted without it ({first_line(error)}).")
         return None
