@@ -38,7 +38,7 @@ class Guard:
 
     def __init__(self, usual: Floats, sensitivity: Floats | None = None, joint: bool = True) -> None:
         count = len(usual)
-        self._record = np.zeros(count)
+        self._record, self._nothing = np.zeros(count), np.zeros(count, dtype=bool)
         self._noisy: Bools = np.zeros(count, dtype=bool)  # the channels that are left out for their noise
         self._absent: Bools = np.zeros(count, dtype=bool)  # those that were last seen flat or missing
         self._kept, self._loud = 1.0, 0.0  # lately: the share of evidence left, and of epochs with much noise
@@ -67,18 +67,21 @@ class Guard:
 
     def __call__(self, epoch: Floats) -> Cleaned | None:
         """None if no channel has any signal."""
-        power = np.square(epoch, dtype=np.float64).mean(axis=1) / self._modest
-        present = power > 0
-        if not present.any():
-            return None
-        absent = ~(power > _FLAT * min(1.0, _middle(power[present])))
-        white = self._without(absent, self._whiten @ np.where(absent[:, None], 0, epoch))
+        values = epoch.astype(np.float64)
+        power = _power(values) / self._modest
+        absent = self._nothing
+        if not power.min() > _FLAT:  # NaN comes this way too.
+            if not (present := power > 0).any():
+                return None
+            absent = ~(power > _FLAT * min(1.0, _middle(power[present])))
+            values[absent] = 0
+        white = self._without(absent, self._whiten @ values)
         self._follow(white)
         self._judge_electrodes(white, absent)
         out = absent | self._noisy
         parts = self._axes.T @ self._without(out, white)
-        power = np.square(parts).mean(axis=1)
-        if not out.any() and power.max() <= NOISY:
+        power = _power(parts)
+        if (loudest := power.max()) <= NOISY and not out.any():
             cleaned = Cleaned(epoch, 1.0, 1.0)
         else:
             gain = 1 / (1 + np.maximum(0, power - NOISY))
@@ -88,32 +91,37 @@ class Guard:
             worth = kept / max(float(share @ (gain**2 * noise)), 1e-300)
             cleaned = Cleaned(self._colour @ (self._axes @ (gain[:, None] * parts)), kept, worth)
         self._kept += (cleaned.kept * cleaned.worth - self._kept) / _MEMORY
-        self._loud += ((power.max() > 3 * NOISY) - self._loud) / (2 * _MEMORY)
+        self._loud += ((loudest > 3 * NOISY) - self._loud) / (2 * _MEMORY)
         return cleaned
 
     def _without(self, channels: Bools, white: Floats) -> Floats:
-        if not channels.any():
+        if not np.count_nonzero(channels):
             return white
         basis = np.linalg.qr(self._electrodes[:, channels])[0]
         return white - basis @ (basis.T @ white)
 
     def _follow(self, white: Floats) -> None:
-        latest = white @ white.T / white.shape[1]
-        size, self._age = latest.trace(), self._age + 1
+        latest, length = white @ white.T, white.shape[1]
+        size, self._age = latest.trace() / length, self._age + 1
         if size > 1.3 * len(latest) or self._age >= _MEMORY:  # Otherwise any directions will do.
-            blend, self._age = self._recent + (latest - self._recent) / _MEMORY, 0
+            blend, self._age = self._recent + (latest / length - self._recent) / _MEMORY, 0
             powers, self._axes = np.linalg.eigh(blend) if self._joint else (blend.diagonal(), self._axes)
             # The noise of each electrode that no other direction accounts for, as they do for a blink.
             self._own_noise = 1 / (1 / np.maximum(powers, 1) @ np.square(self._axes.T @ self._electrodes))
             self._own_noise /= max(1.0, _middle(powers))
         # A huge transient would otherwise hide all else for minutes.
         most = 10 * max(len(latest), self._recent.trace())
-        self._recent += (latest * (most / max(size, most)) - self._recent) / _MEMORY
+        latest *= most / max(size, most) / length / _MEMORY
+        self._recent *= 1 - 1 / _MEMORY
+        self._recent += latest
 
     def _judge_electrodes(self, white: Floats, absent: Bools) -> None:
         noisy = self._own_noise > NOISY
+        if not (np.count_nonzero(noisy | absent) or self._record.max() > _TAKE_BACK):
+            self._record *= 1 - 1 / _RECORD
+            return
         if noisy.any():
-            noisy &= np.square(self._electrodes.T @ white).mean(axis=1) > NOISY
+            noisy &= _power(self._electrodes.T @ white) > NOISY
         self._record += ((noisy | absent) - self._record) * (1 + 3 * absent) / _RECORD
         self._absent = absent | (self._absent & ~noisy & (self._record > _TAKE_BACK))
         self._noisy = self._record > np.where(self._noisy, _TAKE_BACK, _LEAVE_OUT)
@@ -130,7 +138,11 @@ class Guard:
 
     @property
     def troubled(self) -> bool:
-        return bool(self._kept < _POOR or self._loud > _LOUD or self._noisy.mean() >= _MANY)
+        return bool(
+            self._kept < _POOR
+            or self._loud > _LOUD
+            or np.count_nonzero(self._noisy) >= _MANY * len(self._noisy)
+        )
 
     def advice(self, channels: list[str]) -> list[str]:
         """What is wrong with the signal, and what to do."""
@@ -156,6 +168,10 @@ class Guard:
                 "reference and ground electrodes and the cables, and ask the person to relax their face and neck."
             )
         return said
+
+
+def _power(signals: Floats) -> Floats:
+    return np.vecdot(signals, signals) / signals.shape[1]
 
 
 def _middle(values: Floats) -> float:

@@ -19,6 +19,7 @@ IDLE_MARGIN = 2.4
 _FAVOUR = 0.4
 #: On a troubled signal the scores are known less well, so a key needs this many times the odds.
 _TROUBLED_ODDS = 4
+_NO_KEY = np.zeros(1)
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ class KeyPosterior:
         """Of each key against no key."""
         if self._joint is None:
             self._joint = self.log_prior + self.tally.log_ratios() - log_odds(self._no_key)
-            odds = np.append(self._joint, 0)
+            odds = np.concatenate((self._joint, _NO_KEY))
             odds = np.exp(odds - odds.max())
             self._chances = odds / odds.sum()
         return self._joint

@@ -34,7 +34,8 @@ _UNLIKE = 0.3
 _DELETED = 3.0
 #: No unit makes EEG so large, and its square would overflow.
 _ABSURD = 1e15
-_FIRST_ODDS, _FIRST_KEYS = 4, 12
+#: The factor on the odds that a key needs: the first keys' extra, how many those are, and that beside a model.
+_FIRST_ODDS, _FIRST_KEYS, _BESIDE_MODEL = 4, 12, 2.0
 
 _worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="learner")
 _libraries = cache(ThreadpoolController)
@@ -66,7 +67,11 @@ class Learner:
     @property
     def caution(self) -> float:
         """A response that rests on few keys may be partly that to their neighbours, so the first need longer odds."""
-        return 1.0 if self._model else 1 + _FIRST_ODDS * max(0, 1 - self.knowledge.n_sure / _FIRST_KEYS)
+        return (
+            _BESIDE_MODEL
+            if self._model
+            else 1 + _FIRST_ODDS * max(0, 1 - self.knowledge.n_sure / _FIRST_KEYS)
+        )
 
     def read(self, epoch: Floats) -> Reading:
         epoch = np.where(np.abs(epoch).max(axis=1, keepdims=True) < _ABSURD, epoch, np.nan)
