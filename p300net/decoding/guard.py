@@ -68,7 +68,7 @@ class Guard:
     def __call__(self, epoch: Floats) -> Cleaned | None:
         """None if no channel has any signal."""
         values = epoch.astype(np.float64)
-        power = _power(values) / self._modest
+        power: Floats = _power(values) / self._modest
         absent = self._nothing
         if not power.min() > _FLAT:  # NaN comes this way too.
             if not (present := power > 0).any():
