@@ -94,7 +94,10 @@ def test_a_model_that_does_not_whiten_is_guarded_too(calibration, spelling):
     detector = train_detector([calibration], load_config(model="toeplitz_lda", scaling={"whiten": None}))
     at_once, later = (spoilt(spelling, noise(0.3, 4, 100), 1, start, 0) for start in (0, 25))
     assert decode(detector, [later], STOP).text == 'H="I'
-    assert decode(detector, [at_once], STOP).text in ('H="I', '="I')  # With no correlations to rebuild it by.
+    # With no correlations to rebuild the channel by, some trials type nothing.
+    typed = [selection.key for selection in decode(detector, [at_once], STOP).selections]
+    assert all(key in (right, None) for key, right in zip(typed, 'H="I', strict=True))
+    assert typed[2:] == ['"', "I"]
 
 
 @quietly
