@@ -39,7 +39,8 @@ class Guard:
     def __init__(self, usual: Floats, sensitivity: Floats | None = None, joint: bool = True) -> None:
         count = len(usual)
         self._record, self._nothing = np.zeros(count), np.zeros(count, dtype=bool)
-        self._noisy: Bools = np.zeros(count, dtype=bool)  # the channels that are left out for their noise
+        #: The electrodes that have been bad for some seconds, and are being rebuilt from the others.
+        self.left_out: Bools = np.zeros(count, dtype=bool)
         self._absent: Bools = np.zeros(count, dtype=bool)  # those that were last seen flat or missing
         self._kept, self._loud = 1.0, 0.0  # lately: the share of evidence left, and of epochs with much noise
         self.expect(usual, sensitivity, joint)
@@ -78,7 +79,7 @@ class Guard:
         white = self._without(absent, self._whiten @ values)
         self._follow(white)
         self._judge_electrodes(white, absent)
-        out = absent | self._noisy
+        out = absent | self.left_out
         parts = self._axes.T @ self._without(out, white)
         power = _power(parts)
         if (loudest := power.max()) <= NOISY and not out.any():
@@ -124,36 +125,26 @@ class Guard:
             noisy &= _power(self._electrodes.T @ white) > NOISY
         self._record += ((noisy | absent) - self._record) * (1 + 3 * absent) / _RECORD
         self._absent = absent | (self._absent & ~noisy & (self._record > _TAKE_BACK))
-        self._noisy = self._record > np.where(self._noisy, _TAKE_BACK, _LEAVE_OUT)
-
-    @property
-    def left_out(self) -> Bools:
-        """The electrodes that have been bad for some seconds, and are being rebuilt from the others."""
-        return self._noisy
-
-    @property
-    def flat(self) -> Bools:
-        """Which of them have no signal, rather than too much."""
-        return self._noisy & self._absent
+        self.left_out = self._record > np.where(self.left_out, _TAKE_BACK, _LEAVE_OUT)
 
     @property
     def troubled(self) -> bool:
         return bool(
             self._kept < _POOR
             or self._loud > _LOUD
-            or np.count_nonzero(self._noisy) >= _MANY * len(self._noisy)
+            or np.count_nonzero(self.left_out) >= _MANY * len(self.left_out)
         )
 
     def advice(self, channels: list[str]) -> list[str]:
         """What is wrong with the signal, and what to do."""
-        names, flat, said = np.array(channels), self.flat, []
+        names, flat, said = np.array(channels), self.left_out & self._absent, []
         for which, fault, remedy in (
             (flat, "No signal on", "Check the lead, and that the electrode touches the skin."),
-            (self._noisy & ~flat, "Noise on", "Press the electrode back on, or add gel or water."),
+            (self.left_out & ~flat, "Noise on", "Press the electrode back on, or add gel or water."),
         ):
             if which.any():
                 said.append(f"{fault} {', '.join(names[which])}, so the other channels stand in. {remedy}")
-        fitful = (self._record > _TAKE_BACK) & ~self._noisy
+        fitful = (self._record > _TAKE_BACK) & ~self.left_out
         # Over the forehead they are most likely blinks.
         if (
             self._loud > _LOUD
@@ -162,7 +153,7 @@ class Guard:
         ):
             said.append(f"Bursts of noise on {names[fitful][0]}. Press the electrode back on.")
         # A few electrodes can hold much of the response.
-        if self._kept < _POOR * (1 - self._noisy.mean()) ** 4 or self._loud > 2 * _LOUD:
+        if self._kept < _POOR * (1 - self.left_out.mean()) ** 4 or self._loud > 2 * _LOUD:
             said.append(
                 "The whole signal is noisy, so typing is slow, and stops where it would have to guess. Check the "
                 "reference and ground electrodes and the cables, and ask the person to relax their face and neck."

@@ -99,13 +99,14 @@ class Learner:
     def tally(self, n_keys: int) -> LearnerTally:
         return LearnerTally(self, n_keys)
 
-    def look_early(self, samples: Sequence[_Sample]) -> bool:
-        """Learn the noise from the very first trial as it goes. Return whether the features have changed."""
+    def look_early(self, samples: Sequence[_Sample]) -> None:
+        """Learn the noise from the very first trial as it goes."""
         if self.knowledge.trials:
-            return False
+            return
         if len(samples) in _FIRST_LOOKS:
             self._submit([], None, np.stack([sample.row for sample in samples]))
-        return len(samples) - _LAG in _FIRST_LOOKS and self.settle()
+        if len(samples) - _LAG in _FIRST_LOOKS:
+            self.settle()
 
     def learn(self, number: int, keys: Sequence[str], tally: LearnerTally, log_prior: Floats) -> None:
         """Start learning from a trial. Its prior ends with that of no key."""
@@ -182,7 +183,8 @@ class LearnerTally:
         assert isinstance(reading, _Sample)
         self.samples.append(reading)
         self.sizes.append(self._sizes.next(lit))
-        if self._learner.look_early(self.samples) or self._knowledge is not self._learner.knowledge:
+        self._learner.look_early(self.samples)
+        if self._knowledge is not self._learner.knowledge:
             self._recount()
         else:
             self._count(len(self.samples) - 1, reading.values, reading.count)

@@ -261,9 +261,8 @@ class Sitting:
             self._growth.between_keys(flow.decoder, key, flow.placer.writer.path, folder)
         if flow.prompts and not flow.prompts.next_key:
             self.stop()
-        elif (
-            flow.mode == "free"
-        ):  # The selection goes out first, since predicting the next word takes a moment.
+        elif flow.mode == "free":
+            # The selection goes out first, since predicting the next word takes a moment.
             asyncio.get_running_loop().call_later(0.01, self._carry_on, flow)
         else:
             self._carry_on(flow)
