@@ -27,7 +27,7 @@ class Planner:
 
     def __init__(self, keyboard: Keyboard, interval: float) -> None:
         count, self.rest = len(keyboard.keys), rest_between(interval)
-        rows, columns = np.divmod(np.arange(count), keyboard.n_columns)
+        rows, columns = np.array(keyboard.places).T
         self._apart = np.abs(rows[:, None] - rows) + np.abs(columns[:, None] - columns) > 1
         self._most = min(MAX_LIT, count // self.rest)  # So that some key has always rested.
         self._waited = np.full(count, self.rest)

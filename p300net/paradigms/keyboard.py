@@ -19,17 +19,18 @@ class Keyboard:
 
     keys: tuple[str, ...]
     n_columns: int
+    gaps: frozenset[int] = frozenset()  #: the cells, counted row by row, that hold no key
 
     @classmethod
     def from_rows(cls, rows: Sequence[Sequence[str]]) -> Keyboard:
-        lengths = [len(row) for row in rows]
-        if len(set(lengths)) != 1 or sum(lengths) < 2:
+        """An empty label leaves its cell free."""
+        lengths, cells = [len(row) for row in rows], [key for row in rows for key in row]
+        if len(set(lengths)) != 1 or len(keys := tuple(filter(None, cells))) < 2:
             raise InputError(f"A keyboard needs two or more keys in rows of one length, but has {lengths}.")
-        keys = tuple(key for row in rows for key in row)
         label, count = Counter(keys).most_common(1)[0]
         if count > 1:
             raise InputError(f"The keyboard has the key '{label}' {count} times. Each label must be unique.")
-        return cls(keys, lengths[0])
+        return cls(keys, lengths[0], frozenset(at for at, key in enumerate(cells) if not key))
 
     @classmethod
     def load(cls, name: str | Path) -> Keyboard:
@@ -42,15 +43,24 @@ class Keyboard:
 
     @property
     def n_rows(self) -> int:
-        return len(self.keys) // self.n_columns
+        return (len(self.keys) + len(self.gaps)) // self.n_columns
+
+    @property
+    def places(self) -> list[tuple[int, int]]:
+        """Each key's row and column."""
+        cells = range(self.n_rows * self.n_columns)
+        return [divmod(at, self.n_columns) for at in cells if at not in self.gaps]
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
-        return [self.keys[at : at + self.n_columns] for at in range(0, len(self.keys), self.n_columns)]
+        at = dict(zip(self.places, self.keys, strict=True))
+        return [
+            tuple(at.get((row, column), "") for column in range(self.n_columns)) for row in range(self.n_rows)
+        ]
 
     @property
     def columns(self) -> list[tuple[str, ...]]:
-        return [self.keys[at :: self.n_columns] for at in range(self.n_columns)]
+        return list(zip(*self.rows, strict=True))
 
 
 def split_keys(text: str, keys: Collection[str], count: int | None = None) -> list[str]:

@@ -19,11 +19,20 @@ def checkerboard(keyboard: Keyboard, rng: np.random.Generator) -> list[Flash]:
     Every key flashes twice, never with a side-by-side neighbour, and a whole block of the other colour
     passes before it flashes again: six flashes on the 8x9 keyboard (Townsend et al. 2010).
     """
-    colours: tuple[list[str], list[str]] = ([], [])
-    for index, key in enumerate(keyboard.keys):
-        colours[sum(divmod(index, keyboard.n_columns)) % 2].append(key)
-    white, black = (_hidden_matrix(keys, rng) for keys in colours)
+    white, black = (_hidden_matrix(keys, rng) for keys in _colours(keyboard))
     return [[key for key in line if key] for lines in (white, black, white.T, black.T) for line in lines]
+
+
+def _colours(keyboard: Keyboard) -> tuple[list[str], list[str]]:
+    colours: tuple[list[str], list[str]] = ([], [])
+    for place, key in zip(keyboard.places, keyboard.keys, strict=True):
+        colours[sum(place) % 2].append(key)
+    return colours
+
+
+def too_few_for_groups(keyboard: Keyboard) -> bool:
+    """Whether, flashed in groups, a key would come up too often to be a surprise."""
+    return min(map(len, _colours(keyboard))) < 5
 
 
 def _hidden_matrix(keys: list[str], rng: np.random.Generator) -> np.ndarray:
@@ -40,8 +49,8 @@ def _hidden_matrix(keys: list[str], rng: np.random.Generator) -> np.ndarray:
 
 def row_column(keyboard: Keyboard, rng: np.random.Generator) -> list[Flash]:
     """Every row and every column once, in random order (Farwell and Donchin 1988)."""
-    lines = keyboard.rows + keyboard.columns
-    return [list(lines[index]) for index in rng.permutation(len(lines))]
+    lines = [line for line in keyboard.rows + keyboard.columns if any(line)]
+    return [list(filter(None, lines[index])) for index in rng.permutation(len(lines))]
 
 
 def single(keyboard: Keyboard, rng: np.random.Generator) -> list[Flash]:

@@ -14,12 +14,13 @@ import numpy as np
 
 from p300net.recording import Floats
 from p300net.writing.transformer import load_transformer
+from p300net.writing.typist import SENTENCE_ENDS
 from p300net.writing.vocabulary import WORD, Vocabulary, Words, base_language, own_words, plain
 
 Context = tuple[str, ...]
 
 _START = "<s>"
-_TOKEN = re.compile(rf"{WORD.pattern}|[.?!\n]")
+_TOKEN = re.compile(rf"{WORD.pattern}|[{SENTENCE_ENDS}\n]")
 #: The languages that have a word trigram inside the pocketsphinx package.
 TRIGRAMS = {"en": "en-us/en-us.lm.bin"}
 #: The share that word frequencies keep beside a trigram; more if they hold a person's own text.
@@ -56,7 +57,12 @@ def in_context(text: str) -> Iterator[tuple[Context, re.Match[str] | None]]:
 
 class WordModel:
     def __init__(
-        self, vocabulary: Vocabulary, language: str | None, own_text: Path | None, letters: frozenset[str]
+        self,
+        vocabulary: Vocabulary,
+        language: str | None,
+        own_text: Path | None,
+        letters: frozenset[str],
+        earlier: str = "",
     ) -> None:
         self._vocabulary, self._letters = vocabulary, letters
         file = TRIGRAMS.get(base_language(language)) if language else None
@@ -78,6 +84,8 @@ class WordModel:
             if match:
                 before = tuple(word if word == _START else plain(word, letters) for word in context)
                 self._count(before, plain(match[0], letters))
+        self.learn(earlier[-_MAX_OWN_CHARACTERS:] + "\n")
+        self._read_to = 0
 
     def _count(self, context: Context, word: str) -> None:
         for length in range(1, len(context) + 1):
@@ -88,7 +96,7 @@ class WordModel:
         self._read_to = min(self._read_to, len(text))
         first = max(0, self._read_to - 100)
         found = [(context, match) for context, match in in_context(text[first:]) if match]
-        for context, match in found if text.endswith(("\n", ".", "?", "!")) else found[:-2]:
+        for context, match in found if text.endswith(("\n", *SENTENCE_ENDS)) else found[:-2]:
             if first + match.start() >= self._read_to and self._letters.issuperset(word := match[0].lower()):
                 self._read_to = first + match.end()
                 self._typed[word] += 1

@@ -8,8 +8,8 @@ import numpy as np
 
 from p300net.recording import Floats
 from p300net.writing.context import WordModel
-from p300net.writing.typist import BACKSPACE, Typist, character_of, completion_slot
-from p300net.writing.vocabulary import EDGE, Words, load_vocabulary
+from p300net.writing.typist import BACKSPACE, HALF_SPACE, Typist, character_of, completion_slot
+from p300net.writing.vocabulary import EDGE, ELIDED, Words, base_language, load_vocabulary
 
 #: This share of the prior is spread evenly, so that names, digits and commands can always be typed.
 FLOOR = 0.07
@@ -24,9 +24,10 @@ OVERLOOKED = 0.12
 _DELETED = 0.2
 #: At most this many of the completions are two words, and only if the second follows at least this often.
 _PHRASES, _PHRASE_CHANCE = 2, 0.08
-_ENDS = {" ": 0.85, ".": 0.07, ",": 0.05, "?": 0.02, "\n": 0.01}
+_ENDS = {" ": 0.85, ".": 0.07, ",": 0.05, "?": 0.02, "\n": 0.01, "،": 0.05, "؟": 0.02}
 #: Straight after a completion, whose space they take back; and a digit's chance after another.
-_AFTER_COMPLETION, _ANOTHER_DIGIT = {".": 0.04, ",": 0.02, "?": 0.015, "\n": 0.005}, 0.5
+_AFTER_COMPLETION = {".": 0.04, ",": 0.02, "?": 0.015, "\n": 0.005, "،": 0.02, "؟": 0.015}
+_ANOTHER_DIGIT = 0.5
 _CONTEXT = 30
 
 
@@ -37,19 +38,27 @@ class LanguageModel:
     wrong key spoils the predictions only briefly.
     """
 
-    def __init__(self, language: str | None, own_text: Path | None, keys: Sequence[str]) -> None:
+    def __init__(
+        self, language: str | None, own_text: Path | None, keys: Sequence[str], earlier: str = ""
+    ) -> None:
+        """`earlier` is what this person wrote before the text that is to come."""
         self.keys = keys
         self._characters = [character_of(key) for key in keys]
-        self._letters = frozenset(c for c in self._characters if c and (c.isalpha() or c == "'"))
+        self._letters = frozenset(
+            c for c in self._characters if c and (c.isalpha() or c in ("'", HALF_SPACE))
+        )
+        self._elided = ELIDED.get(base_language(language or ""), ())
         self._vocabulary = load_vocabulary(language, own_text, self._letters)
-        self._words = WordModel(self._vocabulary, language, own_text, self._letters)
+        self._words = WordModel(self._vocabulary, language, own_text, self._letters, earlier)
         self._slots = {
             index: slot for index, key in enumerate(keys) if (slot := completion_slot(key)) is not None
         }
 
     def _current_run(self, text: str) -> str:
         run = text[-_CONTEXT:].lower()
-        return run[max((at + 1 for at, letter in enumerate(run) if letter not in self._letters), default=0) :]
+        run = run[max((at + 1 for at, letter in enumerate(run) if letter not in self._letters), default=0) :]
+        first, apostrophe, rest = run.partition("'")
+        return rest if apostrophe and first in self._elided else run
 
     def _unknown_word(self, prefix: str) -> dict[str, float]:
         usual, rare = self._vocabulary.next_letters(prefix), 1 / (len(self._letters) + 1)
@@ -139,7 +148,7 @@ class LanguageModel:
         prior[[key == deleted for key in self.keys]] *= _DELETED
         special = dict(_AFTER_COMPLETION) if typist.just_completed else {}
         if typist.text[-1:].isdigit():
-            special = dict.fromkeys("0123456789", _ANOTHER_DIGIT / 10) | {" ": 0.3}
+            special = {c: _ANOTHER_DIGIT / 10 for c in self._characters if c and c.isdigit()} | {" ": 0.3}
         taken = np.array([special.get(character or "", 0.0) for character in self._characters])
         prior = taken + (1 - taken.sum()) * prior / max(prior.sum(), 1e-300)
         if BACKSPACE in self.keys and typist.text:

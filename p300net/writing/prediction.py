@@ -14,8 +14,10 @@ from p300net.writing.vocabulary import base_language
 class Predictor:
     """Keeps a typist's completions and the prior over keys in step with the text."""
 
-    def __init__(self, typist: Typist, language: str | None, own_text: Path | None) -> None:
-        self._typist, self._sources = typist, (language, own_text)
+    def __init__(
+        self, typist: Typist, language: str | None, own_text: Path | None, earlier: str = ""
+    ) -> None:
+        self._typist, self._sources, self._earlier = typist, (language, own_text), earlier
         self._model: LanguageModel | None = None
         self._doubt = 0.0
         self._last_key = self._deleted = ""
@@ -31,7 +33,7 @@ class Predictor:
         if self._made and self._made[0] == state:
             return self._made[1]
         if any(self._sources) and not (self._model and self._model.keys == keys):
-            self._model = LanguageModel(language, own_text, keys)
+            self._model = LanguageModel(language, own_text, keys, self._earlier)
         # A keyboard with completions is for writing to people; the others type exactly what is selected.
         typist.capitals = any(completion_slot(key) is not None for key in keys)
         typist.english = bool(language) and base_language(language or "") == "en"

@@ -27,6 +27,7 @@ class Reviser:
     def before(self, trial: int, key: str) -> tuple[int, str] | None:
         """Call this before a key is pressed. For Backspace, it returns the trial and the key that it takes back."""
         text = self._typist.text
+        self._forget_untyped()
         if self._typist.resting or key == SHIFT:
             return None
         if is_command(key):
@@ -42,9 +43,14 @@ class Reviser:
         self._typed.append((trial, key, place))
         return None
 
+    def _forget_untyped(self) -> None:
+        """A letter leaves no trace in the text if it was a shortcut, as with Ctrl."""
+        self._open = {trial: place for trial, place in self._open.items() if place < len(self._typist.text)}
+
     def revise(self, keys: dict[int, str]) -> list[tuple[int, str, str]]:
         """Give trials these keys, where they are open to it. Return each change's place, old and new character."""
         changes = []
+        self._forget_untyped()
         for trial, place in self._open.items():
             if trial not in keys or is_command(keys[trial]):
                 continue

@@ -5,11 +5,14 @@ from collections import deque
 
 from p300net.paradigms.keyboard import SPACE
 
-_WHITE_SPACE = {SPACE: " ", "Enter": "\n", "Tab": "\t"}
+#: Persian parts the pieces of a word with this, which has no width.
+HALF_SPACE = "\N{ZERO WIDTH NON-JOINER}"
+_WHITE_SPACE = {SPACE: " ", "Enter": "\n", "Tab": "\t", "HalfSpace": HALF_SPACE}
 BACKSPACE, SHIFT, PAUSE, SPEAK = "Backspace", "Shift", "Pause", "Speak"
 #: These follow a word with no space between.
-CLOSING = ".,?!:;"
-_SENTENCE_START = re.compile(r"(\A|\n|[.?!]\s)\s*\Z")
+CLOSING = ".,?!:;،؟؛"
+SENTENCE_ENDS = ".?!؟"
+_SENTENCE_START = re.compile(rf"(\A|\n|[{SENTENCE_ENDS}]\s)[\s¿¡]*\Z")
 _LONE_I = re.compile(r"(?<![\w'])i(?=[ ',?!:;\n])")
 
 
@@ -21,6 +24,10 @@ def character_of(key: str) -> str | None:
 def completion_slot(key: str) -> int | None:
     """Which completion a key such as `Word1` takes, from 0."""
     return int(match[1]) - 1 if (match := re.fullmatch(r"Word([1-9])", key)) else None
+
+
+def _capitalised(character: str) -> str:
+    return capital if len(capital := character.upper()) == 1 else character
 
 
 class Typist:
@@ -39,6 +46,11 @@ class Typist:
     def offer(self, begun: str, words: list[str]) -> None:
         """Put words on the completion keys. Each starts with `begun`, which ends the text."""
         self._begun, self.completions = begun, words
+
+    def go_on_from(self, text: str) -> None:
+        """The text was changed by other means, so Backspace has nothing to undo."""
+        self.text, self.shifted = text, False
+        self._undo.clear()
 
     @property
     def just_completed(self) -> bool:
@@ -59,7 +71,7 @@ class Typist:
             if character in CLOSING and self.just_completed:
                 self._replace(len(self.text) - 1, character)
             else:
-                self.text += character.capitalize() if self._capital(len(self.text)) else character
+                self.text += _capitalised(character) if self._capital(len(self.text)) else character
             self._tidy()
 
     def _capital(self, at: int) -> bool:
@@ -71,7 +83,9 @@ class Typist:
         start = len(self.text) - len(self._begun)
         word = self.text[start:] + word[len(self._begun) :]
         capital = self.shifted if self._begun else self._capital(start)
-        self._replace(start, (word[0].capitalize() if capital else word[0]) + word[1:] + " ")
+        self._replace(
+            start, (_capitalised(word[0]) if capital else word[0]) + word[1:] + " " * (word[-1] != "'")
+        )
         self._tidy()
 
     def _replace(self, start: int, ending: str) -> None:

@@ -15,12 +15,20 @@ import numpy as np
 from p300net.errors import InputError
 from p300net.files import read_text
 from p300net.recording import Floats
+from p300net.writing.typist import HALF_SPACE
 
 MAX_WORDS = 40_000
 MAX_TEXT_BYTES = 50_000_000
 #: Stands for the edge of a word in the letter counts.
 EDGE = " "
-WORD = re.compile(r"[^\W\d_]+(?:'[^\W\d_]+)*")
+WORD = re.compile(rf"[^\W\d_]+(?:['{HALF_SPACE}][^\W\d_]+)*")
+#: By language: words that are joined to the next by an apostrophe, which the word lists leave off.
+ELIDED = {"fr": ("c", "d", "j", "l", "m", "n", "s", "t", "qu")}
+#: The German list writes ß as ss. It is put back after a diphthong, and in the common stems with a long vowel.
+_SHARP_S = re.compile(
+    r"(?:ei|ie|eu|äu|gr[oöuü]|stra|spa|\bfu|\bfü|sü|\bblo|st[oö]|gemä|\bmä|lmä|\bsa(?=ss(en)?$)|\bma(?=ss(nahm|stab|geb))"
+    r"|\b(?:dr)?au(?=sse[nr]))(ss)(?![tp][aoäiu]|ch|eits)"
+)
 
 
 def languages() -> list[str]:
@@ -47,6 +55,18 @@ def language_frequencies(code: str) -> Mapping[str, float]:
     return wordfreq.get_frequency_dict(language, "small")
 
 
+def _respelt(frequencies: Mapping[str, float], language: str, letters: frozenset[str]) -> Mapping[str, float]:
+    """The words as they are written, where the keyboard has the signs for that."""
+    if language == "de" and "ß" in letters:
+        return {
+            _SHARP_S.sub(lambda match: match[0][:-2] + "ß", word): share
+            for word, share in frequencies.items()
+        }
+    if language in ELIDED and "'" in letters:
+        return {word + "'" * (word in ELIDED[language]): share for word, share in frequencies.items()}
+    return frequencies
+
+
 def own_words(path: Path) -> str:
     if not path.is_file() or path.stat().st_size > MAX_TEXT_BYTES:
         raise InputError(
@@ -65,7 +85,9 @@ def load_vocabulary(language: str | None, own_text: Path | None, letters: frozen
     Given both, the language and the person's own text weigh the same, or the text less if it is short.
     """
     sources: list[tuple[Mapping[str, float], float]] = (
-        [(language_frequencies(language), 1.0)] if language else []
+        [(_respelt(language_frequencies(language), base_language(language), letters), 1.0)]
+        if language
+        else []
     )
     if own_text:
         counts = Counter(WORD.findall(own_words(own_text)))
@@ -75,7 +97,7 @@ def load_vocabulary(language: str | None, own_text: Path | None, letters: frozen
     for frequencies, weight in sources:
         scale = weight / sum(frequencies.values())
         for word, frequency in frequencies.items():
-            if (typed := plain(word, letters)) and letters.issuperset(typed):
+            if (typed := plain(word, letters)) and letters.issuperset(typed) and typed[0] != HALF_SPACE:
                 merged[typed] += scale * frequency  # type: ignore[assignment]
                 spellings.setdefault(typed, word)
     if sum(merged.values()) < 0.2 * sum(weight for _, weight in sources):
@@ -87,7 +109,9 @@ def load_vocabulary(language: str | None, own_text: Path | None, letters: frozen
 
 
 def _plain(letter: str, letters: frozenset[str]) -> str:
-    return letter if letter in letters else "" if letter == "'" else unicodedata.normalize("NFKD", letter)[0]
+    if letter in letters:
+        return letter
+    return "" if letter in ("'", HALF_SPACE) else unicodedata.normalize("NFKD", letter)[0]
 
 
 def plain(word: str, letters: frozenset[str]) -> str:

@@ -1,0 +1,84 @@
+version: 1
+name: Español
+direction: ltr
+keyboard: everyday_es
+symbols: '1 2 3 4 5 6 7 8 9 0 . , ? ! : ; '' " - + = / * % ( ) @ # & < > [ ] $ €'
+phrases:
+- Tengo dolor.
+- Me cuesta respirar.
+- Necesito aspiración.
+- Cámbiame de postura, por favor.
+- Tengo sed.
+- Necesito ir al baño.
+- Tengo calor.
+- Tengo frío.
+- Espera, estoy escribiendo.
+- No quería decir eso.
+- Revisa el gorro, por favor.
+- Gracias.
+words:
+  _: Espacio
+  HalfSpace: Medio espacio
+  Backspace: Borrar
+  Shift: Mayús
+  Enter: Intro
+  Speak: Hablar
+  Pause: Pausa
+  Menu: Menú
+  Help: Pedir ayuda
+  Letters: Letras
+  Phrases: Frases
+  Recent: Recientes
+  YesNo: Sí / No
+  Symbols: Cifras, signos
+  Edit: Editar
+  Pictures: Imágenes
+  Share: Copiar, enviar
+  Settings: Ajustes
+  More: Más
+  Back: Volver
+  'Yes': Sí
+  'No': 'No'
+  DeleteWord: Borrar palabra
+  Undo: Deshacer
+  Clear: Borrar todo
+  WordLeft: Palabra anterior
+  WordRight: Palabra siguiente
+  Read: Releer
+  Earlier: Antes
+  Later: Después
+  Keep: Guardar como frase
+  CopyLine: Copiar la línea
+  CopyAll: Copiar todo
+  Save: Guardar archivo
+  Send: Enviar la línea
+  Direct: Escribir directo
+  Compose: Escribir antes aquí
+  Computer: Teclado completo
+  Faster: Pausas más cortas
+  Slower: Pausas más largas
+  Quicker: Decidir antes
+  Surer: Más certeza
+  Sooner: Reposo antes
+  Longer: Reposo después
+  LargeKeys: Teclas grandes
+  SmallKeys: Teclas pequeñas
+  Wake: Seguir
+  ask_help: ¿Pedir ayuda?
+  ask_clear: ¿Borrar todo el texto?
+  watch_wake: Mira «Seguir» para escribir.
+  watch_yes: Ahora mira «Sí».
+  unsure: Aún hay dudas. Sigue mirando la misma tecla.
+  learning: 'Aprendiendo: {} teclas seguras.'
+  stay: Mira la tecla hasta que se escriba.
+  pace: Pausa {} s
+  sureness: Certeza {}%
+  standby: Reposo tras {} s
+  never: Sin reposo
+  copied: Copiado.
+  saved: Guardado en {}
+  kept: Guardado como frase.
+  calling: '{} pide ayuda.'
+  cannot: '{} no puede escribir ni llamar. Ven, por favor.'
+  answer: Aquí estoy
+  voice: Esta es mi voz.

@@ -1,0 +1,99 @@
+"""Free typing with boards: which one is showing, and how likely its keys are."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from p300net.paradigms.keyboard import Keyboard
+from p300net.recording import Floats
+from p300net.writing.boards.board import Board
+from p300net.writing.boards.layouts import Belongings, Layouts
+from p300net.writing.desk import Desk, Keystrokes
+from p300net.writing.editor import Editor
+from p300net.writing.prediction import Predictor
+from p300net.writing.revision import is_command
+from p300net.writing.typist import SENTENCE_ENDS, SPEAK
+
+#: Beside keys that are predicted, any other has this share of an even chance.
+_COMMAND = 0.4
+#: The weight of Speak once a sentence has been finished.
+_SPEAK = 0.25
+
+
+class PersonalDesk(Desk):
+    def __init__(
+        self,
+        editor: Editor,
+        predictor: Predictor,
+        keyboard: Keyboard,
+        keystrokes: Keystrokes | None,
+        belongings: Belongings,
+    ) -> None:
+        super().__init__(editor, predictor, keyboard, keystrokes)
+        self._layouts = Layouts(self, keyboard, belongings)
+        self.show(self._layouts.letters)
+
+    @property
+    def keyboard(self) -> Keyboard:
+        return self.board.keyboard
+
+    def show(self, make: Callable[[], Board]) -> None:
+        self._make, self.board = make, make()
+
+    def refresh(self) -> None:
+        """What the board is made from has changed."""
+        self.show(self._make)
+
+    def rest(self) -> None:
+        """No question outlasts standby."""
+        if self.board.name == "question":
+            self.show(self._layouts.letters)
+
+    def prepare(self, keys: Sequence[str]) -> Floats:
+        spelling = self._layouts.spelling_keys
+        chances = dict(zip(spelling, self._predictor.prepare(spelling), strict=True))
+        self.typist.capitals = self.board.name != "computer"
+        board = [self.board.keys[label] for label in keys]
+        prior = np.array([sum(chances.get(label, 0.0) for label in key.leads_to) for key in board])
+        prior = np.where(prior > 0, prior / max(prior.sum(), 1e-300), _COMMAND / len(keys))
+        if (
+            SPEAK in keys
+            and self.board.name == "letters"
+            and self.typist.text.rstrip(" ").endswith((*SENTENCE_ENDS,))
+        ):
+            prior[keys.index(SPEAK)] = _SPEAK
+        return prior / prior.sum()
+
+    def press(self, key: str, probability: float) -> None:
+        self._probability = probability
+        if is_command(key):  # No letter is open to revision then, so the text may move.
+            self._unrelayed(self.editor.make_room)
+        if act := self.board.keys[key].act:
+            self._predictor.press("", probability)
+            self._unrelayed(act)
+        else:
+            self.type(key)
+        self.refresh()
+
+    def type(self, key: str) -> None:
+        """Give a key to the typist, and in direct typing to the other program too."""
+        super().press(key, self._probability)
+        self.catch_up()
+
+    def _unrelayed(self, act: Callable[[], object]) -> None:
+        """In direct typing, clearing the screen must not delete in the other program."""
+        self.catch_up()
+        act()
+        if self.relay:
+            self.relay.skip()
+
+    def view(self) -> dict[str, Any]:
+        board = self.board
+        return {
+            "name": board.name,
+            "prompt": board.prompt,
+            "reading": board.reading,
+            "captions": {label: key.caption for label, key in board.keys.items() if key.caption is not None},
+            "pictures": {label: key.picture for label, key in board.keys.items() if key.picture},
+        }
