@@ -128,7 +128,7 @@ def standby(
             if waker.done:
                 break
         waker.finish()
-        if waker.awake:
+        if waker.granted:
             return clock
     return None
 

@@ -3,6 +3,7 @@
 import codecs
 import os
 import time
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -37,6 +38,12 @@ def read_text(path: Path) -> str:
     data = path.read_bytes()
     text = data.decode(encoding_of(data), errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def one_line(text: str, most: int) -> str:
+    """Users' text, with nothing in it that a program could take for a key or a command."""
+    shown = (" " if unicodedata.category(sign) in ("Cc", "Cs") else sign for sign in text[: 4 * most])
+    return " ".join(unicodedata.normalize("NFC", "".join(shown)).split())[:most]
 
 
 def move_over(source: Path, target: Path) -> None:

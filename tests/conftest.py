@@ -23,6 +23,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """No test meets the people of this computer, or those of another test."""
+    path = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("P300NET_HOME", str(path))
+    return path
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real recordings."""

@@ -35,7 +35,7 @@ def _live(args: Namespace) -> None:
     serve.add_arguments(parser)
     with TemporaryDirectory() as scratch:
         options = ["--source", "simulator", "--port", "0", "--out", str(args.out or scratch)]
-        serve.run(parser.parse_args(options, Namespace(json=args.json)), args.strength)
+        serve.run(parser.parse_args(options, Namespace(json=args.json)), args.strength, Path(scratch))
 
 
 def _offline(args: Namespace) -> None:

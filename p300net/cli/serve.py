@@ -5,11 +5,13 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from p300net.cli.options import add_aids, add_rename, assignment, comma_separated, within
-from p300net.cli.output import emit
-from p300net.errors import InputError
+from p300net.cli.output import emit, note
+from p300net.errors import InputError, warn
 from p300net.files import dated_folder
 
 _SETTINGS = ("keyboard", "paradigm", "repetitions", "display_lag_ms", "stop", "language", "adapt")
+#: These do not pass from one user to the next.
+_PERSONAL = {"keyboard", "language"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,7 +21,19 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=Path,
         default=Path("sessions"),
         metavar="DIR",
-        help="for recordings and models (default: sessions)",
+        help="for recordings and models, when no person is chosen (default: sessions)",
+    )
+    who = parser.add_mutually_exclusive_group()
+    who.add_argument(
+        "--person", metavar="NAME", help="who is typing; a new name adds them (default: the last one)"
+    )
+    who.add_argument("--no-person", action="store_true", help="do not come back as the last person")
+    parser.add_argument(
+        "--keystrokes",
+        nargs="?",
+        const="line",
+        choices=("line", "direct"),
+        help="type into the window that has the focus: each line at Enter (the default), or each key",
     )
     parser.add_argument("--config", metavar="NAME|YAML", help="for training after a calibration")
     parser.add_argument(
@@ -56,9 +70,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     signal.add_argument(
         "--lsl-network", action="store_true", help="look for LSL streams on other machines too"
     )
-    signal.add_argument(
+    outlets = signal.add_mutually_exclusive_group()
+    outlets.add_argument(
         "--no-lsl-out", action="store_true", help="send no flashes or selections as LSL markers"
     )
+    outlets.add_argument("--lsl-out", action="store_true", help="send them even for a person")
     speller = parser.add_argument_group("the speller (the page's settings have these and more)")
     speller.add_argument("--keyboard", metavar="NAME|YAML", help="paper (default), everyday or classic")
     speller.add_argument(
@@ -92,7 +108,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     server.add_argument("--no-browser", action="store_true", help="do not open the page")
 
 
-def run(args: Namespace, strength: float = 1.0) -> None:
+def run(args: Namespace, strength: float = 1.0, home: Path | None = None) -> None:
     import asyncio
 
     from p300net.config import load_config
@@ -102,6 +118,8 @@ def run(args: Namespace, strength: float = 1.0) -> None:
     from p300net.online.server.access import Access
     from p300net.online.server.serving import serving
     from p300net.online.speller.equipment import Equipment
+    from p300net.online.speller.people.register import People
+    from p300net.online.speller.people.seating import Seating
     from p300net.online.speller.settings import Settings, changed
     from p300net.online.speller.sitting import Sitting
 
@@ -120,29 +138,79 @@ def run(args: Namespace, strength: float = 1.0) -> None:
     # A mistake in these should show now, not after the person has calibrated.
     if args.config:
         load_config(args.config)
-    settings = changed(Settings(), fixed, args.own_text)
+    people = People(home)
+    # A command that names a model or another program's flashes is an experiment, which is not for the last person.
+    name = (
+        args.person
+        if args.person is not None or args.no_person or args.model or args.markers
+        else people.last
+    )
+    own = _PERSONAL if name is not None else set()
+    shared = {setting: value for setting, value in fixed.items() if setting not in own}
+    settings = changed(Settings(), shared, None if own else args.own_text)
+    if args.keystrokes:
+        _check_keystrokes(args)
     if args.init and not (args.init / "checkpoint.ckpt").is_file():
         raise InputError(f"--init must be the folder of a run, but {args.init} has no checkpoint.ckpt.")
     training = [f"--{name}={getattr(args, name)}" for name in ("config", "init") if getattr(args, name)]
     equipment = Equipment(load_model(args.model) if args.model else None, args.out, dict(args.rename))
-    folder = dated_folder(args.out, "sitting")
-    sitting = Sitting(equipment, settings, folder, training, args.own_text)
+    sitting = Sitting(
+        equipment, settings, dated_folder(args.out, "sitting"), training, args.own_text, args.keystrokes
+    )
+    seating = Seating(sitting, people, {key: fixed[key] for key in fixed.keys() - _PERSONAL})
+    if name is not None:
+        if not people.find(name):
+            people.add(name, **fixed)
+            note(f"{name} is new here, and has been added.")
+        user = seating.seat(name, args.own_text, fixed)
+        if args.person:
+            user.configure(fixed)
+        if args.model:
+            user.use_model(Path(args.model) if Path(args.model).exists() else None)
+    folder, whose = sitting.user.folder, f" of {sitting.user.name}" if name else ""
 
     given = [*fixed, *(name for name in ("stream", "channel_names") if getattr(args, name))]
 
     async def serve() -> None:
-        markers = {"markers_in": args.markers, "markers_out": not args.no_lsl_out}
-        async with serving(sitting, opener, access, args.port, fixed=given, **markers) as url:
+        markers = {
+            "markers_in": args.markers,
+            "markers_out": False if args.no_lsl_out else args.lsl_out or None,
+        }
+        async with serving(
+            sitting, opener, access, args.port, seating=seating, fixed=given, **markers
+        ) as url:
             emit(
                 args,
-                {"url": url, "folder": str(folder)},
-                f"The speller is at {url}\nRecordings go to {folder}. Ctrl-C stops it.",
+                {"url": url, "folder": str(folder), "person": sitting.user.name},
+                f"The speller{whose} is at {url}\nRecordings go to {folder}. Ctrl-C stops it.",
             )
             if not args.no_browser:
                 _open_browser(url, access.token)
             await asyncio.Event().wait()
 
     asyncio.run(serve())
+
+
+def _check_keystrokes(args: Namespace) -> None:
+    """Whoever shows the flashes could steer the selections, so that must be this machine's own page."""
+    from p300net.online.server.access import is_loopback
+    from p300net.online.speller.outputs import keystrokes
+
+    others = {
+        "--host": not is_loopback(args.host),
+        "--allow-origin": args.allow_origin,
+        "--markers": args.markers,
+        "--lsl-network": args.lsl_network,
+    }
+    if given := [option for option, value in others.items() if value]:
+        raise InputError(
+            f"--keystrokes cannot go with {given[0]}, since others could then type here. Drop one."
+        )
+    keystrokes.send([])
+    if os.environ.get("WAYLAND_DISPLAY"):
+        warn(
+            "This is a Wayland desktop, where only X11 programs get the keystrokes. Log in with X11 for the rest."
+        )
 
 
 def _open_browser(url: str, token: str | None) -> None:

@@ -15,6 +15,7 @@ from p300net.decoding.learning.memory import SURE
 from p300net.decoding.posterior import Idleness, KeyPosterior, Selection
 from p300net.errors import warn
 from p300net.recording import Bools, Floats
+from p300net.writing.desk import Desk
 from p300net.writing.prediction import Predictor
 from p300net.writing.revision import Reviser, is_command
 from p300net.writing.typist import Typist
@@ -59,10 +60,11 @@ class Decoder:
         *,
         live: bool = False,
         retries: bool = False,
+        predictor: Predictor | Desk | None = None,
     ) -> None:
         self.model, self.options, self._live, self._retries = model, options, live, retries
         self.typist, self.cutter = typist or Typist(), model.cutter
-        self.predictor = Predictor(self.typist, options.language, options.own_text)
+        self.predictor = predictor or Predictor(self.typist, options.language, options.own_text)
         trained = ModelEvidence(model) if isinstance(model, Detector) else None
         self.evidence = Learner(self.cutter, trained) if options.adapt or trained is None else trained
         #: With a learner: each trial's key as it is now believed to have been, and how probable that is.
@@ -79,7 +81,7 @@ class Decoder:
 
     @property
     def n_sure(self) -> int:
-        """How many keys a learner is sure of."""
+        """How many of this sitting's keys a learner is sure of."""
         return sum(key is not None and probability >= SURE for key, probability in self.believed)
 
     @property
@@ -163,7 +165,7 @@ class Decoder:
             return False
         keys = self.learner.knowledge.keys
         for number, (key, probability) in keys.items():
-            if probability >= _GUESS:
+            if probability >= _GUESS and number >= 0:
                 self.believed[number] = key, probability
         self.revisions = self._reviser.revise(
             {n: key for n, (key, chance) in keys.items() if key and chance >= SURE}

@@ -46,7 +46,7 @@ class Detector:
             raise InputError(
                 f"{source} is damaged: it no longer gives the scores that it was saved with. {remedy}"
             )
-        self.times = np.array(self.info.times)
+        self.times, self.data = np.array(self.info.times), model
         self.cutter = Cutter(self.info.channels, self.info.filter, self.times)
 
     @classmethod

@@ -135,6 +135,11 @@ class Guard:
             or np.count_nonzero(self.left_out) >= _MANY * len(self.left_out)
         )
 
+    @property
+    def all_noisy(self) -> bool:
+        # A few electrodes can hold much of the response.
+        return bool(self._kept < _POOR * (1 - self.left_out.mean()) ** 4 or self._loud > 2 * _LOUD)
+
     def advice(self, channels: list[str]) -> list[str]:
         """What is wrong with the signal, and what to do."""
         names, flat, said = np.array(channels), self.left_out & self._absent, []
@@ -152,8 +157,7 @@ class Guard:
             and not canonical(names[fitful][0]).startswith(("f", "af"))
         ):
             said.append(f"Bursts of noise on {names[fitful][0]}. Press the electrode back on.")
-        # A few electrodes can hold much of the response.
-        if self._kept < _POOR * (1 - self.left_out.mean()) ** 4 or self._loud > 2 * _LOUD:
+        if self.all_noisy:
             said.append(
                 "The whole signal is noisy, so typing is slow, and stops where it would have to guess. Check the "
                 "reference and ground electrodes and the cables, and ask the person to relax their face and neck."

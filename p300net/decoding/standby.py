@@ -1,4 +1,4 @@
-"""Waking from standby: attending to one of a few small marks, and then to another to confirm it."""
+"""Waking from standby, or calling from it: attending to one of a few small marks, and then to another to confirm it."""
 
 from collections.abc import Callable, Sequence
 
@@ -10,7 +10,10 @@ from p300net.recording import Bools
 
 #: They flash one at a time. The others show what the person's EEG does for a flash that is not attended.
 MARKS = ("Mark1", "Mark2", "Mark3", "Mark4")
-_WAKE, _CONFIRM = 0, 3
+#: What a person can ask for: the mark that asks, and the one that confirms. No mark serves twice, so that a gaze
+#: that lingers on one starts nothing else.
+WAKE, HELP = "wake", "help"
+_STEPS = {WAKE: (0, 3), HELP: (2, 1)}
 #: The settings that standby overrides, and the repetitions in one of its trials.
 PACE, REPETITIONS = {"flash_ms": 100, "gap_ms": 120, "pause_seconds": 2}, 25
 #: The evidence, in nats, that each of the two steps needs; and that at which a confirmation has failed.
@@ -19,39 +22,65 @@ _ENOUGH, _FAILED = 6.0, -4.0
 _MOST = 3.0
 
 
-class Waker:
-    """Takes trials as a `Decoder` does. The first step waits for ever, as a cumulative sum; the second gets one try."""
+class _Lead:
+    """How far one mark leads the others, and no mark. With `waits`, it starts again rather than fall behind."""
 
-    def __init__(self, new_tally: Callable[[int], Tally]) -> None:
-        self._new_tally, self.confirming, self.awake = new_tally, False, False
-
-    @property
-    def target(self) -> str:
-        return MARKS[_CONFIRM if self.confirming else _WAKE]
-
-    def begin(self, keys: Sequence[str], sequence_length: int) -> None:
-        self._n_flashes, self._length = 0, sequence_length
+    def __init__(self, new_tally: Callable[[int], Tally], index: int, waits: bool) -> None:
+        self._new_tally, self._index, self._waits = new_tally, index, waits
         self._restart()
 
     def _restart(self) -> None:
-        self._tally, self._lead, self._counted = self._new_tally(len(MARKS)), 0.0, 0.0
+        self.tally, self.nats, self._counted = self._new_tally(len(MARKS)), 0.0, 0.0
+
+    def count(self) -> None:
+        ratios = self.tally.log_ratios()
+        lead = ratios[self._index] - max(0.0, np.delete(ratios, self._index).max())
+        self.nats, self._counted = self.nats + min(lead - self._counted, _MOST), lead
+        if self.nats < 0 and self._waits:
+            self._restart()
+
+
+class Waker:
+    """Takes trials as a `Decoder` does. The first step waits for ever, as a cumulative sum; the second gets one try."""
+
+    def __init__(self, new_tally: Callable[[int], Tally], wishes: Sequence[str] = (WAKE,)) -> None:
+        self._new_tally, self._wishes = new_tally, wishes
+        self.confirming: str | None = None  #: the wish that has passed its first step
+        self.granted: str | None = None  #: the one that the latest trial confirmed
+
+    @property
+    def targets(self) -> dict[str, str]:
+        """By wish, the mark to attend now."""
+        if self.confirming:
+            return {self.confirming: MARKS[_STEPS[self.confirming][1]]}
+        return {wish: MARKS[_STEPS[wish][0]] for wish in self._wishes}
+
+    @property
+    def target(self) -> str:
+        return next(iter(self.targets.values()))
+
+    def begin(self, keys: Sequence[str], sequence_length: int) -> None:
+        self._n_flashes, self._length = 0, sequence_length
+        self._leads = {
+            wish: _Lead(self._new_tally, MARKS.index(mark), not self.confirming)
+            for wish, mark in self.targets.items()
+        }
 
     def add(self, lit: Bools, reading: Reading) -> None:
         self._n_flashes += 1
-        if not np.isnan(reading.score):
-            self._tally.add(lit, reading)
-        if self._n_flashes % self._length == 0:
-            ratios, index = self._tally.log_ratios(), MARKS.index(self.target)
-            lead = ratios[index] - max(0.0, np.delete(ratios, index).max())
-            self._lead, self._counted = self._lead + min(lead - self._counted, _MOST), lead
-            if self._lead < 0 and not self.confirming:
-                self._restart()
+        for lead in self._leads.values():
+            if not np.isnan(reading.score):
+                lead.tally.add(lit, reading)
+            if self._n_flashes % self._length == 0:
+                lead.count()
 
     @property
     def done(self) -> bool:
-        return not _FAILED < self._lead < _ENOUGH
+        return any(not _FAILED < lead.nats < _ENOUGH for lead in self._leads.values())
 
     def finish(self) -> Selection:
-        chosen = self.target if self._lead >= _ENOUGH else None
-        self.awake, self.confirming = bool(chosen) and self.confirming, bool(chosen) and not self.confirming
-        return Selection(chosen, float(1 / (1 + np.exp(-abs(self._lead)))), self._n_flashes)
+        best = max(self._leads, key=lambda wish: self._leads[wish].nats)
+        nats, mark = self._leads[best].nats, self.targets[best]
+        wish = best if nats >= _ENOUGH else None
+        self.granted, self.confirming = (wish, None) if self.confirming else (None, wish)
+        return Selection(wish and mark, float(1 / (1 + np.exp(-abs(nats)))), self._n_flashes)

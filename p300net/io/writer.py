@@ -4,6 +4,7 @@ BrainVision's header states no length and its samples are only appended, so the 
 moment, and outlive the process being killed.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -75,8 +76,16 @@ class RecordingWriter:
     Only `flush` and `close` touch the disk. If they fail, they keep what was not saved for the next call.
     """
 
-    def __init__(self, stem: Path, sfreq: float, channels: Sequence[str], simulated: bool = False) -> None:
-        self._stem, self._sfreq = stem, sfreq
+    def __init__(
+        self,
+        stem: Path,
+        sfreq: float,
+        channels: Sequence[str],
+        simulated: bool = False,
+        room: float = math.inf,
+    ) -> None:
+        """The recording ends for good where it would take more than `room` bytes, which may be raised meanwhile."""
+        self._stem, self._sfreq, self.room, self.full = stem, sfreq, room, False
         self.path = self._file("eeg.vhdr")
         self.text: str | None = None
         self.saved_text: str | None = None
@@ -108,12 +117,21 @@ class RecordingWriter:
             self._table,
             self._samples,
         ]
+        if not self._fits(sum(file.unsaved for file in self._files)):
+            self._files = []
+
+    def _fits(self, size: int) -> bool:
+        self.full |= size > self.room
+        self.room -= size * (not self.full)
+        return not self.full
 
     def _file(self, ending: str) -> Path:
         return self._stem.with_name(f"{self._stem.name}_{ending}")
 
     def add_samples(self, samples: Floats) -> None:
         """Append (channels, samples) in µV."""
+        if not self._fits(4 * samples.size):
+            return
         room = self._samples.unsaved < MAX_UNSAVED_BYTES
         self._samples.add(samples.T.astype("<f4").tobytes(), keep=room)
         self.seconds_lost += 0 if room else samples.shape[1] / self._sfreq
@@ -122,7 +140,8 @@ class RecordingWriter:
         self.add_rows([table_row(onset, trial, lit, attended, int(attended in lit) if attended else UNKNOWN)])
 
     def add_rows(self, rows: Iterable[str]) -> None:
-        self._table.add("".join(rows).encode())
+        if self._fits(len(data := "".join(rows).encode())):
+            self._table.add(data)
 
     def _save_text(self) -> None:
         if (text := self.text) is None or text == self.saved_text:

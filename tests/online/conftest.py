@@ -40,13 +40,13 @@ def serve(tmp_path):
     def start(*args):
         command = [
             "serve",
-            *map(str, args),
             "--port",
             "0",
             "--no-browser",
             "--json",
             "--out",
             str(tmp_path / "sessions"),
+            *map(str, args),
         ]
         process = subprocess.Popen(
             [sys.executable, "-m", "p300net", *command],

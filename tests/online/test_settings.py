@@ -20,7 +20,7 @@ def test_the_default_texts_can_be_spelt_on_every_keyboard(name, tmp_path):
     ("changes", "words"),
     [
         ({"language": "english"}, "no word list for the language 'english'"),
-        ({"language": "ru"}, "spell few words of 'ru'"),
+        ({"language": "ru", "keyboard": "paper"}, "spell few words of 'ru'"),
         ({"copy_text": "CAFÉ"}, "No key types 'É'"),
         ({"calibration_text": "  "}, "blank"),
         ({"keyboard": "classic"}, r"copy_text for the keyboard 'classic': No key types '\?'"),

@@ -130,6 +130,11 @@ class Learner:
         self._deleted = {}
         self._submit([*trials, latest], self.knowledge.features.usual)
 
+    def remember(self, trials: list[Remembered], usual: Floats) -> None:
+        """Start from an earlier day's trials, whose numbers are negative, and its channels' covariance."""
+        self._submit(trials, usual)
+        self.settle()
+
     def deleted(self, number: int, key: str) -> None:
         """The person took back the key of that trial, so it was probably wrong."""
         self._deleted[number] = key

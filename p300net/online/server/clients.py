@@ -55,9 +55,13 @@ class Clients:
         self._clients: set[_Client] = set()
         self._presenter: _Client | None = None
         # A client may name only these, and so cannot make the server open a file.
-        shipped = sorted(path.stem for path in (CONFIGS / "keyboards").glob("*.yaml"))
-        self._keyboards = list(dict.fromkeys([*shipped, sitting.settings.keyboard]))
+        self._shipped = sorted(path.stem for path in (CONFIGS / "keyboards").glob("*.yaml"))
+        self._first = sitting.user.settings.keyboard
         sitting.listeners.append(self._broadcast)
+
+    @property
+    def _keyboards(self) -> list[str]:
+        return list(dict.fromkeys([*self._shipped, self._first, self._sitting.user.settings.keyboard]))
 
     def __len__(self) -> int:
         return len(self._clients)
@@ -120,7 +124,7 @@ class Clients:
             case protocol.Ping():
                 client.reply("pong", sent=message.sent, time=now())
             case protocol.Configure():
-                if message.settings.get("keyboard", sitting.settings.keyboard) not in self._keyboards:
+                if message.settings.get("keyboard", self._first) not in self._keyboards:
                     raise InputError(f"The keyboard must be one of: {', '.join(self._keyboards)}.")
                 sitting.configure(message.settings)
             case protocol.SignalCheck():
@@ -132,6 +136,10 @@ class Clients:
                 self._finder.choose(message.stream, message.channel_names)
             case protocol.UseModel():
                 sitting.use_model(message.name)
+            case protocol.Answer():
+                sitting.answer()
+            case protocol.Speak():
+                sitting.outputs.speak(message.text, sitting.language)
             case protocol.Start():
                 self._presenter = self._presenter if sitting.mode else client
                 sitting.start(message.mode, message.standby, message.plans)

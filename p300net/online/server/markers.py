@@ -1,5 +1,6 @@
 """LSL markers: flashes in from another program, and flashes and selections out."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -53,7 +54,7 @@ class MarkerInput:
             self._theirs, self._last = (marker.trial, marker.attended), moment
             if self._number is not None:
                 sitting.flow.add_flash(self._number, marker.lit, moment)
-                if unknown := {*marker.lit} - {*sitting.keyboard.keys}:
+                if unknown := {*marker.lit} - {*sitting.user.keyboard.keys}:
                     give(
                         "marker keys",
                         f"The keyboard has no key '{min(unknown)}', so it cannot be typed. "
@@ -75,9 +76,13 @@ class MarkerInput:
 class MarkerOutput:
     """A sitting listener that repeats flashes and selections on streams of their own."""
 
-    def __init__(self) -> None:
-        self._outlets = {kind: lsl.MarkerOutlet(name) for kind, name in lsl.OUTLETS.items()}
+    def __init__(self, wanted: Callable[[], bool]) -> None:
+        """The outlets listen on every interface, so they exist only while they are `wanted`."""
+        self._wanted, self._outlets = wanted, dict[str, lsl.MarkerOutlet]()
+        self({"type": "state"})
 
     def __call__(self, message: dict[str, Any]) -> None:
+        if (wanted := self._wanted()) != bool(self._outlets):
+            self._outlets = {kind: lsl.MarkerOutlet(name) for kind, name in lsl.OUTLETS.items() if wanted}
         if outlet := self._outlets.get(message["type"]):
             outlet.push(message, message.get("time", now()))

@@ -61,6 +61,17 @@ class UseModel(Strict):
     name: Text
 
 
+class Answer(Strict):
+    type: Literal["answer"]
+
+
+class Speak(Strict):
+    """From a client that has no voice of its own."""
+
+    type: Literal["speak"]
+    text: str
+
+
 class Flash(Strict):
     type: Literal["flash"]
     trial: int
@@ -83,7 +94,19 @@ class Marker(Strict):
     attended: str | None = None
 
 
-Incoming = Ping | Configure | Start | Control | UseModel | UseStream | SignalCheck | Flash | TrialEnd
+Incoming = (
+    Ping
+    | Configure
+    | Start
+    | Control
+    | UseModel
+    | UseStream
+    | SignalCheck
+    | Answer
+    | Speak
+    | Flash
+    | TrialEnd
+)
 _INCOMING: TypeAdapter[Incoming] = TypeAdapter(Annotated[Incoming, Field(discriminator="type")])
 
 

@@ -13,6 +13,8 @@ from p300net.online.acquisition.sources.lsl import StreamFinder
 from p300net.online.server import protocol
 from p300net.online.server.access import Access
 from p300net.online.server.clients import Clients
+from p300net.online.server.people_routes import PeopleRoutes
+from p300net.online.speller.people.seating import Seating
 from p300net.online.speller.sitting import Sitting
 from p300net.version import __version__
 
@@ -23,7 +25,7 @@ _MAX_SCORING = 4
 
 
 def make_app(
-    sitting: Sitting, access: Access, fixed: list[str], finder: StreamFinder | None
+    sitting: Sitting, seating: Seating, access: Access, fixed: list[str], finder: StreamFinder | None
 ) -> web.Application:
     """`fixed` names the settings that the command line set, which a page should not restore over."""
     clients, scoring = Clients(sitting, fixed, finder), asyncio.Semaphore(_MAX_SCORING)
@@ -42,6 +44,7 @@ def make_app(
                 "protocol": protocol.VERSION,
                 "ready": not signal["problem"],
                 "mode": sitting.mode,
+                "person": sitting.user.name,
                 "clients": len(clients),
                 "latency_ms": sitting.latencies.milliseconds(),
                 "signal": signal,
@@ -70,6 +73,7 @@ def make_app(
             web.get("/v1/ws", clients.serve),
             web.get("/v1/health", health),
             web.post("/v1/score", score),
+            *PeopleRoutes(sitting, seating).routes(),
             web.get("/", page),
             web.get("/{name}", page),
         ]

@@ -15,6 +15,8 @@ from p300net.online.acquisition.sources.lsl import StreamFinder
 from p300net.online.server.access import Access
 from p300net.online.server.markers import MarkerInput, MarkerOutput
 from p300net.online.server.routes import make_app
+from p300net.online.speller.people.register import People
+from p300net.online.speller.people.seating import Seating
 from p300net.online.speller.sitting import Sitting
 from p300net.preprocessing.filtering import signal_module
 
@@ -29,10 +31,14 @@ async def serving(
     port: int = 0,
     *,
     markers_in: str | None = None,
-    markers_out: bool = True,
+    markers_out: bool | None = None,
+    seating: Seating | None = None,
     fixed: Sequence[str] = (),
 ) -> AsyncIterator[str]:
-    """Serve while the block runs, and yield the page's address. Port 0 takes a free one."""
+    """Serve while the block runs, and yield the page's address. Port 0 takes a free one.
+
+    Unless `markers_out` says, LSL markers go out only while no person is chosen.
+    """
     loop = asyncio.get_running_loop()
 
     def on_loop(function: Callable[..., None]) -> Callable[..., None]:
@@ -45,17 +51,19 @@ async def serving(
     async with AsyncExitStack() as stack:
         finder = opener if isinstance(opener, StreamFinder) else None
         runner = web.AppRunner(
-            make_app(sitting, access, list(fixed), finder), access_log=None, shutdown_timeout=2
+            make_app(sitting, seating or Seating(sitting, People()), access, list(fixed), finder),
+            access_log=None,
+            shutdown_timeout=2,
         )
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
+        stack.push_async_callback(sitting.close)
         try:
             await web.TCPSite(runner, access.host, port).start()
         except OSError as error:
             raise InputError(
                 f"Cannot listen on {access.host}, port {port} ({error.strerror}). Try another --port."
             ) from error
-        stack.push_async_callback(sitting.close)
 
         readers: list[Reader] = []
         stack.push_async_callback(asyncio.to_thread, stop_all, readers)
@@ -71,8 +79,8 @@ async def serving(
             chores.append(bridge.tick)
             markers = partial(read_markers, markers_in, on_loop(bridge.connect), on_loop(bridge.receive))
             readers.append(Reader(markers, on_loop(bridge.disconnect)))
-        if markers_out:
-            sitting.listeners.append(MarkerOutput())
+        if markers_out is not False:
+            sitting.listeners.append(MarkerOutput(lambda: markers_out or not sitting.user.name))
             stack.callback(sitting.listeners.pop)
 
         async def tick() -> None:

@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from p300net.errors import InputError
+from p300net.io.writer import RecordingWriter
 from p300net.online.speller.saving import Saver
 
 
@@ -21,7 +22,11 @@ class Calibrator:
         self.share: float | None = None  #: how much is done; None when idle
 
     def start(
-        self, saver: Saver, folder: Path, use: Callable[[Path], None], say: Callable[[str], None]
+        self,
+        saver: Saver[RecordingWriter],
+        folder: Path,
+        use: Callable[[Path], None],
+        say: Callable[[str], None],
     ) -> None:
         """`use` gets the folder of the finished run, and `say` its warnings or why there is none."""
 
@@ -34,7 +39,11 @@ class Calibrator:
         self._recording = saver.writer.path
 
     async def _train(
-        self, saver: Saver, folder: Path, use: Callable[[Path], None], say: Callable[[str], None]
+        self,
+        saver: Saver[RecordingWriter],
+        folder: Path,
+        use: Callable[[Path], None],
+        say: Callable[[str], None],
     ) -> None:
         while not saver.done:  # On a full disk, the calibration waits in memory for room.
             await asyncio.sleep(0.1)

@@ -18,12 +18,16 @@ _MAX_DELAY_SECONDS = 2
 class Equipment:
     def __init__(self, model: Model | None, folder: Path, rename: Mapping[str, str]) -> None:
         self.live: LiveSignal | None = None
-        self.detector = model if isinstance(model, Detector) else None
-        self.blank_asked = isinstance(model, Blank)
         self.blank: Blank | None = None  #: suited to the live signal
         self.connection_problem: str | None = "Looking for the EEG signal."
-        self._folder, self._rename = folder, rename
-        self.saved_models = latest_models(self._folder)
+        self._rename = rename
+        self.use(model, folder)
+
+    def use(self, model: Model | None, folder: Path) -> None:
+        """Go on with this model, and offer the calibrations under `folder`."""
+        self.detector = model if isinstance(model, Detector) else None
+        self.blank_asked = isinstance(model, Blank)
+        self.folder, self.saved_models = folder, latest_models(folder)
         self._match()
 
     def connect(self, source: Source) -> bool:
@@ -47,11 +51,6 @@ class Equipment:
         if problem != self.connection_problem:
             warn(problem)
         self.connection_problem = problem
-
-    def load_model(self, path: Path) -> None:
-        self.detector = Detector.load(path)
-        self.saved_models = latest_models(self._folder)
-        self._match()
 
     def _match(self) -> None:
         self.model_problem: str | None = None

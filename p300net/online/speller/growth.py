@@ -34,6 +34,8 @@ class Growth:
     def __init__(self) -> None:
         self._recordings: dict[Path, None] = {}  # of the activities in which this learner typed
         self.stage: str | None = None  #: training, testing or in use
+        self.run: Path | None = None  #: the folder of the networks that are in use
+        self._folder: Path | None = None
         self._due = FIRST_KEYS
         self._task: asyncio.Task[None] | None = None
         self._unseen: asyncio.Queue[_Unseen] = asyncio.Queue()
@@ -45,13 +47,13 @@ class Growth:
             self._recordings[recording] = None
         if self._better:
             decoder.take_up(self._better)
-            self._better, self.stage = None, "in use"
+            self._better, self.stage, self.run = None, "in use", self._folder
         elif self.stage == "testing" and key and isinstance(tally := decoder.posterior.tally, LearnerTally):
             target = np.array(tally.sizes)[:, decoder.posterior.keys.index(key)] > 0
             epochs = [sample.epoch for sample in tally.samples if sample.epoch is not None]
             self._unseen.put_nowait(_Unseen(epochs, target, np.array([each.score for each in tally.samples])))
         elif self.stage is None and self._due <= min(decoder.n_sure, LAST_KEYS):
-            self.stage, self._due = "training", 2 * self._due
+            self.stage, self._due, self._folder = "training", 2 * self._due, folder
             self._task = asyncio.create_task(self._grow(decoder.cutter.channels, folder))
 
     async def _grow(self, channels: list[str], folder: Path) -> None:

@@ -1,25 +1,38 @@
-"""Saving a recording on a thread of its own, so that no disk, however slow or full, holds up typing."""
+"""Saving on a thread of its own, so that no disk, however slow or full, holds up typing."""
 
 import threading
+from pathlib import Path
+from typing import Generic, Protocol, TypeVar
 
 from p300net.errors import first_line
-from p300net.io.writer import RecordingWriter
 
 _EVERY_SECONDS = 0.2
 
 
-class Saver:
+class Flushable(Protocol):
+    path: Path
+    seconds_lost: float
+
+    def flush(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+Writer = TypeVar("Writer", bound=Flushable)
+
+
+class Saver(Generic[Writer]):
     """Keeps flushing a writer, through failures, until it has been told to finish and all is saved."""
 
-    def __init__(self, writer: RecordingWriter) -> None:
+    def __init__(self, writer: Writer) -> None:
         self.writer = writer
         self.problem: str | None = None
-        self._finishing, self._wake = False, threading.Event()
+        self._finishing, self._abandoned, self._wake = False, False, threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
     def _run(self) -> None:
-        while True:
+        while not self._abandoned:
             self._wake.clear()
             last = self._finishing
             try:
@@ -37,11 +50,18 @@ class Saver:
                     return
             self._wake.wait(_EVERY_SECONDS)
 
+    def hurry(self) -> None:
+        self._wake.set()
+
     def finish(self, seconds: float) -> None:
         """Nothing more will be added. Wait at most this long for the rest to be saved."""
         self._finishing = True
         self._wake.set()
         self._thread.join(seconds)
+
+    def abandon(self) -> None:
+        """Try no more, since the folder may be about to move."""
+        self._abandoned = True
 
     @property
     def done(self) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import cycle, islice
+from math import inf
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -12,6 +13,8 @@ from p300net.errors import InputError
 from p300net.online.speller.prompts import Prompts
 from p300net.paradigms.keyboard import SPACE, Keyboard
 from p300net.paradigms.schedules import MAX_REPETITIONS
+from p300net.writing.boards.layouts import ADJUSTMENTS
+from p300net.writing.boards.wording import wording_for
 from p300net.writing.pauses import READING_SECONDS
 from p300net.writing.prediction import Predictor
 from p300net.writing.typist import Typist, character_of
@@ -22,6 +25,12 @@ Paradigm = Literal["checkerboard", "row-column", "single", "adaptive"]
 Text = Annotated[str, Field(min_length=1, max_length=500)]
 #: Free typing has its own settings. Each follows the general one if only that has been set.
 _FOLLOW = {"typing_paradigm": "paradigm", "reading_seconds": "pause_seconds"}
+#: In the order of `ADJUSTMENTS`. No step is so far out that the person could not step back.
+_SCALES = (
+    ("reading_seconds", (1, 1.5, 2, 3, 4.5, 7, 10)),
+    ("stop", (0.9, 0.95, 0.99, 0.999)),
+    ("standby_seconds", (30, 60, 120, 300, 900, inf)),
+)
 
 
 class Strict(BaseModel):
@@ -47,6 +56,11 @@ class Settings(Strict):
     display_lag_ms: Annotated[float, Field(ge=0, le=500)] = 0
     calibration_text: Text = "GREAT QUICK BROWN FJORD VIXEN"
     copy_text: Text = "NEUROSCIENCE*LAB*IUST"
+    # The rest act only for a person.
+    large_keys: bool = False
+    call_seconds: Annotated[float, Field(ge=1, le=86_400)] | None = 60
+    eeg_megabytes: Annotated[float, Field(ge=0, le=10_000_000)] = 2000
+    delete_oldest_eeg: bool = False
 
 
 def explain(error: ValidationError) -> InputError:
@@ -58,7 +72,8 @@ def explain(error: ValidationError) -> InputError:
 def changed(settings: Settings, changes: dict[str, Any], own_text: Path | None = None) -> Settings:
     """The settings with these changes, once all that they name is known to work.
 
-    The default texts and language give way to a keyboard that cannot spell them.
+    The default texts and language give way to a keyboard that cannot spell them, and the default keyboard to a
+    language with another alphabet.
     """
     try:
         new = Settings.model_validate(
@@ -66,8 +81,13 @@ def changed(settings: Settings, changes: dict[str, Any], own_text: Path | None =
         )
     except ValidationError as error:
         raise explain(error) from None
-    keys, usual = Keyboard.load(new.keyboard).keys, Settings()
+    usual, native = Settings(), wording_for(new.language).keyboard
     fitted: dict[str, Any] = {}
+    if ("keyboard" not in new.model_fields_set or new.keyboard == "everyday") and "A" not in Keyboard.load(
+        native
+    ).keys:
+        fitted["keyboard"] = native
+    keys = Keyboard.load(fitted.get("keyboard", new.keyboard)).keys
     for name, words in (("calibration_text", new.calibration_text.split()), ("copy_text", [new.copy_text])):
         if getattr(new, name) == getattr(usual, name):
             fitted[name] = _spellable(getattr(usual, name), keys)
@@ -80,10 +100,24 @@ def changed(settings: Settings, changes: dict[str, Any], own_text: Path | None =
         fitted["language"] = _usable_language(new.language, own_text, keys)
     # What was fitted does not count as set, so it is fitted afresh to the next keyboard.
     given = new.model_fields_set - {name for name in fitted if getattr(new, name) == getattr(usual, name)}
+    given -= fitted.keys() & {"keyboard"}
     for own, general in _FOLLOW.items():
         if general in new.model_fields_set and own not in new.model_fields_set:
             fitted[own] = getattr(new, general)
     return Settings.model_construct(given, **(new.model_dump() | fitted))
+
+
+def adjusted(settings: Settings, key: str) -> dict[str, Any]:
+    """The change that a key of the settings board makes: one step along its setting's scale."""
+    if key not in ADJUSTMENTS:
+        return {"large_keys": not settings.large_keys}
+    pair, upwards = divmod(ADJUSTMENTS.index(key), 2)
+    name, scale = _SCALES[pair]
+    value = getattr(settings, name) or (DEFAULT_STOP if name == "stop" else inf)
+    beyond = [
+        step for step in (scale if upwards else scale[::-1]) if (step > value if upwards else step < value)
+    ]
+    return {name: None if beyond[0] == inf else beyond[0]} if beyond else {}
 
 
 def _spellable(text: str, keys: Sequence[str]) -> str:

@@ -1,29 +1,29 @@
 """The flow of one activity's trials: asking for flashes, taking those that were shown, and selecting."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, field
-from itertools import islice
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from p300net.decoding.decoder import NO_RESPONSE, Decoder
+from p300net.decoding.decoder import Decoder
 from p300net.decoding.runner import Event, Scored, Selected, Trial
-from p300net.decoding.standby import MARKS, PACE, REPETITIONS, Waker
+from p300net.decoding.standby import HELP, MARKS, PACE, WAKE, Waker
 from p300net.errors import InputError
 from p300net.online.acquisition.clocks import now
 from p300net.online.speller.engine import BUFFER_SECONDS
+from p300net.online.speller.notices import why_nothing
 from p300net.online.speller.placement import FlashPlacer
 from p300net.online.speller.prompts import Prompts
+from p300net.online.speller.schedule import Pauses, Schedule, standby_flashes
 from p300net.online.speller.settings import Activity, Settings
 from p300net.online.speller.steering import Steering
-from p300net.paradigms.adaptive import Planner
+from p300net.online.speller.user import User
 from p300net.paradigms.keyboard import Keyboard
-from p300net.paradigms.schedules import sequences
-from p300net.writing.pauses import pause_after
-from p300net.writing.typist import SPEAK, Typist
+from p300net.paradigms.schedules import too_few_for_groups
+from p300net.writing.desk import Desk, Effect
 
 MAX_FLASHES_PER_TRIAL = 5000
-_SHORTEST_PAUSE = 0.5
 
 
 @dataclass(eq=False)
@@ -31,12 +31,11 @@ class TrialFlow:
     """A calibration, a copy test, a spell of free typing, or another program's flashes."""
 
     mode: Activity
-    settings: Settings
-    keyboard: Keyboard
+    user: User
     placer: FlashPlacer
     decoder: Decoder | None
     prompts: Prompts | None
-    typist: Typist
+    desk: Desk | None  #: in free typing
     numbers: Iterator[int]  #: for the trials, counted on through the sitting
     emit: Callable[..., None]
     after_trial: Callable[["TrialFlow", str | None], None]  #: it gets the key that was selected
@@ -46,58 +45,67 @@ class TrialFlow:
     notice: str | None = field(default=None, init=False)  #: what was amiss in the latest trial
 
     def __post_init__(self) -> None:
-        settings = self.settings
-        paradigm = settings.typing_paradigm if self.mode == "free" else settings.paradigm
-        self._schedule = sequences(paradigm, self.keyboard, np.random.default_rng())
-        interval = (settings.flash_ms + settings.gap_ms) / 1000
-        steered = paradigm == "adaptive" and self.follows_plans and Planner.suits(self.keyboard, interval)
-        self._steering = Steering(self.keyboard, interval) if steered else None
-        self._last_key: str | None = ""
-        self._offered: list[str] | None = None  # in the trial before; None if there was none
+        self.typist, self._pauses = self.user.editor.typist, Pauses()
+        self._schedule: Schedule | None = None
         self._showing: Trial | None = None
         self._last_flash = -np.inf
         self._n_empty = 0  # trials in a row that selected nothing
-        self._n_typed = 0
+        self._n_typed = self._n_unread = 0
         self._busy_at = now()  # when the person was last not known to be idle
 
     @property
+    def settings(self) -> Settings:
+        return self.user.settings
+
+    @property
+    def keyboard(self) -> Keyboard:
+        return self.desk.keyboard if self.desk else self.user.keyboard
+
+    @property
     def text(self) -> str:
-        return "".join(self.prompts.selected) if self.prompts and self.decoder else self.typist.text
+        return "".join(self.prompts.selected) if self.prompts and self.decoder else self.user.editor.text
+
+    @property
+    def unreadable(self) -> bool:
+        """Whether the signal comes, but is of no use."""
+        guard = self.decoder and self.decoder.evidence.guard
+        return self._n_unread > len(MARKS) or bool(guard and guard.all_noisy)
 
     def ask_for_flashes(self) -> None:
         """Have the presenter show the next trial, unless another program makes the flashes."""
-        if self.waker:
-            schedule = sequences("single", Keyboard.from_rows([MARKS]), np.random.default_rng())
-            flashes = [flash for sequence in islice(schedule, REPETITIONS) for flash in sequence]
-            number = self.open_trial(self.waker.target, len(MARKS))
-            self.emit("trial", trial=number, attended=self.waker.target, flashes=flashes, pace=PACE)
+        if waker := self.waker:
+            number = self.open_trial(waker.target, len(MARKS))
+            self.emit("trial", trial=number, attended=waker.target, flashes=standby_flashes(), pace=PACE)
         elif self.mode != "markers":
-            attended, settings = self.prompts.next_key if self.prompts else "", self.settings
-            count = settings.max_repetitions if self.decoder and settings.stop else settings.repetitions
-            flashes = [flash for sequence in islice(self._schedule, count) for flash in sequence]
-            number = self.open_trial(attended, len(flashes) // count)
-            extras: dict[str, object] = (
-                {"pace": {"pause_seconds": self._pause()}} if self.mode == "free" else {}
-            )
-            # A learner first needs every key to be flashed alike.
-            if self._steering and self.decoder and self.decoder.knows_response:
-                self._steering.begin(number, self.decoder.prepare(self.keyboard.keys))
-                extras["rest"] = self._steering.rest
-            self.emit("trial", trial=number, attended=attended or None, flashes=flashes, **extras)
-            if steering := self._steering_of(self._showing):
-                self.emit("plan", **steering.plan())
+            self._ask_for_keys(self.settings, self.keyboard, self.decoder)
 
-    def _pause(self) -> float:
-        settings, before, self._offered = self.settings, self._offered, self.typist.completions
-        if before is None:  # The person has yet to find the keys.
-            return max(settings.pause_seconds, settings.reading_seconds)
-        return max(
-            _SHORTEST_PAUSE, pause_after(self._last_key, self._offered, before, settings.reading_seconds)
-        )
+    def _ask_for_keys(self, settings: Settings, keyboard: Keyboard, decoder: Decoder | None) -> None:
+        if self._schedule is None or self._schedule.keyboard != keyboard:
+            paradigm = settings.typing_paradigm if self.desk else settings.paradigm
+            singly = bool(self.desk and self.user.name) and too_few_for_groups(keyboard)
+            self._schedule = Schedule(keyboard, paradigm, settings, self.follows_plans, singly)
+        schedule, attended = self._schedule, self.prompts.next_key if self.prompts else ""
+        count = settings.max_repetitions if decoder and settings.stop else settings.repetitions
+        flashes, extras = schedule.flashes(count), dict[str, Any]()
+        number = self.open_trial(attended, len(flashes) // count)
+        if self.desk:
+            pause = self._pauses.next(settings, keyboard, self.typist.completions)
+            extras["pace"] = {**schedule.pace, "pause_seconds": pause}
+        if decoder:
+            decoder.options = replace(decoder.options, stop=settings.stop)  # The person may have changed it.
+        # A learner first needs every key to be flashed alike.
+        if schedule.steering and decoder and decoder.knows_response:
+            schedule.steering.begin(number, decoder.prepare(keyboard.keys))
+            extras["rest"] = schedule.steering.rest
+        self.emit("trial", trial=number, attended=attended or None, flashes=flashes, **extras)
+        if steering := self._steering_of(self._showing):
+            self.emit("plan", **steering.plan())
 
     def _steering_of(self, trial: Trial | None) -> Steering | None:
-        on = self._steering and trial and self._steering.trial == trial.number and not trial.selected
-        return self._steering if on else None
+        steering = self._schedule and self._schedule.steering
+        return (
+            steering if steering and trial and steering.trial == trial.number and not trial.selected else None
+        )
 
     def open_trial(self, attended: str, sequence_length: int = 1) -> int:
         keys = MARKS if self.waker else self.keyboard.keys
@@ -144,7 +152,7 @@ class TrialFlow:
     def wake(self) -> None:
         """The person is taken to be back at the keys."""
         self.waker, self.notice, self._n_empty, self._busy_at = None, None, 0, now()
-        self._offered = None
+        self._pauses = Pauses()
         if self.shows_standby:
             self.typist.resting = False
         if self.decoder:
@@ -155,13 +163,15 @@ class TrialFlow:
         decoder = self.decoder
         if not (decoder and decoder.learner) or decoder.learner.busy or not decoder.settle():
             return False
-        self.placer.writer.text = self.text
+        self.user.keep_text(self.text, self.placer.writer)
         return True
 
     def handle(self, events: list[Event]) -> None:
         for event in events:
             if self.prompts and not self.prompts.next_key:
                 return
+            if isinstance(event, Scored):
+                self._n_unread = self._n_unread + 1 if np.isnan(event.reading.score) else 0
             if waker := event.trial.waker:
                 if isinstance(event, Selected):
                     self._stir(event.trial, waker)
@@ -175,7 +185,9 @@ class TrialFlow:
         self.emit(
             "selection", trial=trial.number, key=None, probability=1.0, flashes=trial.n_shown, guess=False
         )
-        if waker.awake:
+        if waker.granted == HELP and self.desk:
+            self.desk.ask(Effect("call"))
+        if waker.granted:
             self.wake()
         self.after_trial(self, None)
 
@@ -202,14 +214,13 @@ class TrialFlow:
             self.emit("selection", trial=trial.number, **{**asdict(selection), "flashes": trial.n_shown})
             self._n_empty = 0 if selection.key else self._n_empty + 1
             self._n_typed += selection.key is not None
-            self._last_key = selection.key
-            self.notice = None if selection.key else self.decoder.misfit() or self._why_nothing(self.decoder)
+            self._pauses.last_key = selection.key
+            unsure = None if self.mode == "markers" else self.user.wording.words["unsure"]
+            self.notice = None if selection.key else why_nothing(self.decoder, self._n_empty, unsure)
             self._consider_standby(self.decoder, selection.key)
             if prompts:
                 prompts.count(trial.n_shown, now())
-            if self.mode == "free" and selection.key == SPEAK and not self.typist.resting:
-                self.emit("speak", text=self.typist.text.strip().rpartition("\n")[2])
-            self.placer.writer.text = self.text
+            self.user.keep_text(self.text, self.placer.writer)
         self.after_trial(self, selection.key)
 
     def _consider_standby(self, decoder: Decoder, key: str | None) -> None:
@@ -217,23 +228,8 @@ class TrialFlow:
             self._busy_at = now()
         # A person whose response is not yet known could not wake it.
         idle = decoder.knows_response and now() - self._busy_at > (self.settings.standby_seconds or np.inf)
-        if self.shows_standby and self.mode == "free" and (idle or self.typist.resting):
-            self.waker, self.notice = Waker(decoder.evidence.tally), None
-
-    def _why_nothing(self, decoder: Decoder) -> str | None:
-        seen = decoder.posterior
-        if 2 * seen.n_scored <= seen.n_flashes:
-            return (
-                f"Nothing was typed: {seen.n_flashes - seen.n_scored} of {seen.n_flashes} flashes had no usable EEG. "
-                "Check the headset's link, and that the EEG and the flashes are stamped by one clock."
-            )
-        if not decoder.knows_response:  # At first, the page only says that it is learning.
-            return NO_RESPONSE if self._n_empty >= 3 else None
-        if seen.probabilities()[-1] < 0.5 and self.mode != "markers":
-            return "Not sure yet, so nothing was typed. Keep watching the same key."
-        if self._n_empty >= 2 and not seen.troubled:
-            return (
-                f"Nothing was typed in the last {self._n_empty} tries. If the person is watching a key, the EEG and "
-                "the flashes may not line up: check their clocks and the display lag, or calibrate again."
-            )
-        return None
+        if self.shows_standby and self.desk and (idle or self.typist.resting):
+            wishes = (WAKE, HELP) if self.user.name else (WAKE,)
+            self.waker, self.notice = Waker(decoder.evidence.tally, wishes), None
+            self.desk.rest()
+            decoder.start_afresh()

@@ -3,7 +3,7 @@
 import { $, say } from "./dom.js";
 
 const messages = new Map();
-let timer;
+let timer, toldTimer;
 
 /** An empty message withdraws the topic's. */
 export function advise(topic, message) {
@@ -17,4 +17,12 @@ export function mention(message) {
   clearTimeout(timer);
   advise("passing", message);
   if (message) timer = setTimeout(() => advise("passing", ""), 8000);
+}
+
+/** Something went as it should. */
+export function tell(message) {
+  clearTimeout(toldTimer);
+  say("told", message);
+  $("told").hidden = !message;
+  if (message) toldTimer = setTimeout(() => tell(""), 6000);
 }

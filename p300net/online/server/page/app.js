@@ -1,28 +1,42 @@
 // Connects the server's messages and the carer's clicks to the screens.
 
-import { advise, mention } from "./alerts.js";
+import { allowSound, sound, testAlarm } from "./alarm.js";
+import { advise, mention, tell } from "./alerts.js";
 import { holdScreen } from "./display.js";
-import { $ } from "./dom.js";
+import { $, say } from "./dom.js";
 import { Flasher } from "./flasher.js";
+import { Keeper } from "./keeper.js";
 import { KeyboardView } from "./keyboard.js";
 import { Link } from "./link.js";
+import { loadPeople } from "./people.js";
+import "./person.js";
+import { download } from "./requests.js";
 import { render } from "./screens.js";
 import { editSettings, restoreSettings } from "./settings.js";
 import { drawTraces } from "./signal.js";
 import { renderStreams } from "./streams.js";
+import { speak } from "./voice.js";
 
 let accepted = false;
 let presenting = false; // It outlasts a lost connection, so that this page then knows to go on.
+let connected = false;
 let hello, state, signal;
+let ownKeysUntil = 0; // Until then, a key that this page gets is one that the person sent to another window.
 
 const keyboard = new KeyboardView($("keyboard"));
-const refresh = () => render(accepted, state, signal);
+const start = (mode) => link.send("start", { mode, standby: true, plans: true });
+const keeper = new Keeper(() => start("free"));
 
-/** In standby the mark to attend says what it does, and the others are plain. */
-function captions(standby) {
-  const caption = (mark) => (mark !== standby.target ? "•" : standby.confirming ? "Yes" : "Wake");
-  return Object.fromEntries(standby?.marks.map((mark) => [mark, caption(mark)]) ?? []);
+function refresh() {
+  keeper.follow(state, signal, connected);
+  const alarm = keeper.alarm(state, connected);
+  render(accepted, state, signal, keeper.wanted);
+  $("alarm").hidden = !alarm;
+  say("alarm-message", alarm?.message ?? "");
+  say("answer", state?.wording.words.answer ?? "");
+  sound(Boolean(alarm));
 }
+setInterval(refresh, 500);
 
 function clearMarks() {
   keyboard.mark("cue", []);
@@ -40,19 +54,25 @@ const flasher = new Flasher({
 
 const link = new Link({
   hello(message) {
-    [hello, state] = [message, null];
+    hello = message;
     advise("link", "");
   },
   state(message) {
-    const first = !state;
-    state = message;
-    if (first && !state.mode && state.training === null) restoreSettings(hello, link);
+    const first = !connected;
+    const someoneElse = first || message.person !== state.person;
+    if (state && message.person !== state.person) keeper.want(false);
+    [state, connected] = [message, true];
+    if (someoneElse) {
+      loadPeople();
+      $("experiments").open = $("more-settings").open = !state.person;
+      if (!state.person && !state.mode && state.training === null) restoreSettings(hello, link);
+    }
     presenting = Boolean(state.mode && (state.presenter || (presenting && (first || state.paused))));
     if (!state.mode || state.paused) {
       flasher.stop();
       clearMarks();
     }
-    keyboard.show(state.standby ? [state.standby.marks] : state.keyboard, state.settings.stimulus, state.completions, captions(state.standby));
+    keyboard.show(state);
     refresh();
   },
   signal(message) {
@@ -61,7 +81,7 @@ const link = new Link({
     if (document.hidden) return;
     if (!$("home").hidden) link.send("signal_check");
     // The person cannot click, so what the browser interrupted goes on by itself.
-    if (presenting && ["hidden", "page"].includes(state?.paused?.reason)) link.send("resume");
+    if ((presenting || keeper.wanted) && ["hidden", "page"].includes(state?.paused?.reason)) link.send("resume");
   },
   signal_check(message) {
     drawTraces(message.traces);
@@ -77,15 +97,12 @@ const link = new Link({
     flasher.stop();
     keyboard.mark("chosen", [key]);
   },
-  speak({ text }) {
-    // Some voices send their text to a server, so only those on this machine are used.
-    const voices = speechSynthesis.getVoices().filter((voice) => voice.localService);
-    if (!voices.length) return mention("This computer has no offline voice to speak with.");
-    const voice = voices.find((each) => each.default) ?? voices[0];
-    speechSynthesis.speak(Object.assign(new SpeechSynthesisUtterance(text), { voice }));
-  },
+  speak: ({ text, language }) => speak(text, language, link),
+  told: ({ message }) => tell(message),
+  keystrokes: ({ count }) => (ownKeysUntil = Math.max(ownKeysUntil, performance.now() + 2000) + 100 * count),
   error: ({ message }) => mention(message),
   closed(message) {
+    [connected, signal] = [false, null];
     flasher.stop();
     advise("link", message);
   },
@@ -96,22 +113,51 @@ function pause(reason) {
   link.send("pause", { reason });
 }
 
+/** Call this from a click. With keystrokes on, the page shares the screen with the window that gets them. */
+function takeScreen(mode) {
+  keeper.want(Boolean(state?.person) && mode === "free");
+  holdScreen(!state?.keystrokes);
+}
+
+document.addEventListener("click", () => state?.person && allowSound(), true);
+$("accept-only").onclick = () => {
+  accepted = true;
+  refresh();
+};
 $("accept").onclick = () => {
   accepted = true;
-  window.speechSynthesis?.getVoices(); // The list is filled only after it is first asked for.
+  if (state?.person && !state.mode) takeScreen("free");
+  else if (state?.person && state.paused?.reason === "page") takeScreen(state.mode);
+  refresh();
+};
+$("change-person").onclick = () => {
+  accepted = false;
+  keeper.want(false);
   refresh();
 };
 for (const button of document.querySelectorAll("[data-mode]")) {
   button.onclick = () => {
-    link.send("start", { mode: button.dataset.mode, standby: true, plans: true });
-    holdScreen();
+    takeScreen(button.dataset.mode);
+    if (!keeper.wanted) start(button.dataset.mode);
+    refresh();
   };
 }
 for (const button of document.querySelectorAll("[data-send]")) button.onclick = () => link.send(button.dataset.send);
+$("finish").addEventListener("click", () => keeper.want(false));
 $("resume").onclick = () => {
   link.send("resume");
-  holdScreen();
+  takeScreen(state.mode);
 };
+$("answer").onclick = () => {
+  keeper.answer();
+  link.send("answer");
+  refresh();
+};
+$("test-alarm").onclick = testAlarm;
+$("test-voice").onclick = () => speak(state.wording.words.voice, state.language, link);
+$("copy-text").onclick = () =>
+  navigator.clipboard.writeText(state.text).then(() => tell("Copied."), () => mention("The browser would not copy the text."));
+$("save-text").onclick = () => download(URL.createObjectURL(new Blob([state.text], { type: "text/plain" })), "text.txt");
 $("take-over").onclick = () => {
   link.send("pause");
   $("resume").onclick();
@@ -120,7 +166,7 @@ $("wake").onclick = () => link.send("resume", { wake: true });
 $("discard").onclick = () => link.send("stop", { discard: true });
 for (const button of document.querySelectorAll("[data-close]")) button.onclick = () => button.closest("dialog").close();
 $("saved-models").onchange = ({ target }) => target.value && link.send("use_model", { name: target.value });
-$("open-settings").onclick = () => editSettings(state.settings, hello.keyboards, link);
+$("open-settings").onclick = () => editSettings(state, hello.keyboards, link);
 
 document.onvisibilitychange = () => document.hidden && state?.mode && pause("hidden");
 // In full screen the browser keeps Esc for itself, so leaving full screen stands for it. Being hidden ends
@@ -130,8 +176,12 @@ document.onfullscreenchange = () => {
   flasher.stop();
   setTimeout(() => pause(document.hidden ? "hidden" : "user"), 250);
 };
+document.onkeyup = (event) => void (performance.now() < ownKeysUntil && event.preventDefault());
 document.onkeydown = (event) => {
-  if (state?.mode && (event.key === "Escape" || (event.key === " " && !state.paused))) {
+  if (performance.now() < ownKeysUntil) {
+    event.preventDefault();
+    mention("The keys went to the speller's own window. Click the other program's, or select Alt and then Tab.");
+  } else if (state?.mode && (event.key === "Escape" || (event.key === " " && !state.paused))) {
     event.preventDefault();
     pause("user");
   }

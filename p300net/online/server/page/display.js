@@ -16,10 +16,10 @@ async function takeLock() {
 }
 
 /** Call this from a click. Safari grants the first lock only before full screen has used the click up. */
-export function holdScreen() {
+export function holdScreen(full) {
   wanted = true;
   takeLock();
-  document.documentElement.requestFullscreen?.().catch(() => {}); // The speller works in a window too.
+  if (full) document.documentElement.requestFullscreen?.().catch(() => {}); // The speller works in a window too.
 }
 
 // A hidden page loses its lock.

@@ -38,3 +38,6 @@ export function memory(name) {
     },
   };
 }
+
+/** A saved calibration's name, for people. */
+export const dated = (name) => name.replace(/^sitting-(\d{4})(\d\d)(\d\d)-(\d\d)(\d\d).*\/0*(\d+)-model$/, "$1-$2-$3 $4:$5, no. $6");

@@ -1,10 +1,15 @@
 // Fills the page from the server's state.
 
 import { advise, mention } from "./alerts.js";
-import { $, fill, make, say } from "./dom.js";
+import { $, dated, fill, make, say } from "./dom.js";
+import { renderPeople } from "./people.js";
 import { renderSignal } from "./signal.js";
+import { checkVoice } from "./voice.js";
 
-export function render(accepted, state, signal) {
+const SHOWN = 300;
+
+/** `waiting` says that typing will start by itself. */
+export function render(accepted, state, signal, waiting) {
   let screen = "home";
   if (!accepted || !state) screen = "notice";
   else if (state.training !== null) screen = "training";
@@ -18,19 +23,25 @@ export function render(accepted, state, signal) {
   $("patch").hidden = screen !== "speller" || !state.settings.photodiode;
   advise("signal", screen === "notice" ? "" : signal?.advice.join("\n"));
   advise("trial", screen === "speller" && !state.paused ? state.notice : "");
-  if (screen === "home") renderHome(state, signal);
+  if (screen === "notice") renderPeople(state?.person ?? null, Boolean(state && (state.mode || state.training !== null)));
+  if (screen === "home") renderHome(state, signal, waiting);
   if (screen === "training") $("training-progress").value = state.training;
   if (screen === "speller") renderSpeller(state, signal);
 }
 
-function renderHome({ model, saved_models: saved, simulated_models: simulated, text, notice }, signal) {
+function renderHome({ model, saved_models: saved, simulated_models: simulated, text, notice, person, language }, signal, waiting) {
   if (signal) renderSignal(signal);
+  checkVoice(language);
+  say("who", person ?? "Nobody is chosen, so nothing is remembered.");
+  for (const id of ["open-days", "open-person", "test-alarm"]) $(id).hidden = !person;
   const howTo = "This is optional, and takes about eight minutes. The person copies the keys that are shown in yellow.";
   const blank = " No calibration is needed: the first keys take longer, while it learns.";
-  say("typing-help", `The person looks at the key that they want, and silently counts its flashes.${model ? "" : blank}`);
+  const help = `The person looks at the key that they want, and silently counts its flashes.${model || (person && text) ? "" : blank}`;
+  say("typing-help", waiting ? "Typing starts by itself, as soon as there is a signal." : help);
   const failed = Boolean(model && (model.problem || model.quality === "chance" || (model.simulated && !signal?.simulated)));
   say("model-summary", model ? (model.problem ?? `${model.simulated ? "On simulated EEG: " : ""}${model.summary}`) : howTo, failed);
   const live = Boolean(signal && !signal.problem);
+  if (failed) $("experiments").open = true;
   $("calibrate").disabled = !live;
   $("calibrate").textContent = model ? "Calibrate again" : "Calibrate";
   $("calibrate").classList.toggle("primary", failed);
@@ -39,27 +50,36 @@ function renderHome({ model, saved_models: saved, simulated_models: simulated, t
 
   const menu = $("saved-models");
   menu.hidden = !saved.length;
-  const when = (name) => name.replace(/^sitting-(\d{4})(\d\d)(\d\d)-(\d\d)(\d\d).*\/0*(\d+)-model$/, "$1-$2-$3 $4:$5, no. $6");
-  const option = (name) => new Option(when(name) + (simulated.includes(name) ? " (simulated EEG)" : ""), name);
-  fill(menu, saved, () => [new Option("Use a saved calibration", ""), ...saved.map(option)]);
-  say("home-text", text);
-  $("home-text").hidden = !text;
+  const option = (name) => new Option(dated(name) + (simulated.includes(name) ? " (simulated EEG)" : ""), name);
+  fill(menu, saved, () => [new Option("Use a saved calibration", ""), ...saved.map(option), new Option("No calibration", "blank")]);
+  say("home-text", text.trimEnd());
+  $("home-text-row").hidden = !text;
   say("home-notice", notice ?? "");
 }
 
-function renderSpeller({ mode, script, text, paused, shifted, resting, standby, learning, revisions }, signal) {
-  const asleep = standby && (standby.confirming ? "Now watch Yes." : "Watch Wake to type.");
-  say("prompt", asleep || (resting ? "Resting. Select Pause to go on." : (script?.prompt ?? "")));
+function renderSpeller(state, signal) {
+  const { mode, script, text, cursor, paused, shifted, resting, standby, learning, revisions, board, wording } = state;
+  const word = (name, value) => wording.words[name].replace("{}", value);
+  const { reading_seconds: pace, stop, standby_seconds: idle } = state.settings;
+  const values = [word("pace", pace), stop && word("sureness", +(100 * stop).toFixed(2)), idle ? word("standby", idle) : word("never")];
+  const asked = board?.name === "settings" ? values.filter(Boolean).join(" · ") : board?.prompt;
+  const asleep = standby && word(standby.confirming ? "watch_yes" : "watch_wake");
+  say("prompt", asleep || (resting ? "Resting. Select Pause to go on." : (script?.prompt ?? asked ?? "")));
+  Object.assign($("speller"), { dir: wording.direction, lang: wording.code });
+  $("speller").dataset.board = standby ? "" : (board?.name ?? "");
   $("speller").classList.toggle("standby", Boolean(standby));
   $("wake").hidden = !standby;
-  showText(mode === "calibrate" ? "Count each flash of that key." : text, revisions);
+  $("reading").hidden = $("speller").dataset.board !== "reading";
+  say("reading", board?.reading ?? "");
+  showText(mode === "calibrate" ? "Count each flash of that key." : text, cursor, revisions);
   const status = [
     script && `Key ${script.done + 1} of ${script.total}`,
     mode === "copy" && `${script.right} right`,
     mode === "markers" && "Another program is flashing",
-    learning && !learning.known && `Learning: sure of ${learning.keys} key${learning.keys === 1 ? "" : "s"}.\nStay on a key until it is typed.`,
-    ...revisions.slice(-1).map(([, was, is]) => `Changed “${was}” to “${is}”`),
-    shifted && "Shift is on",
+    learning && !learning.known && `${word("learning", learning.keys).replace(/^(Learning: sure of 1 key)s/, "$1")}\n${word("stay")}`,
+    ...revisions.slice(-1).map(([, was, is]) => (wording.code === "en" ? `Changed “${was}” to “${is}”` : "")),
+    [...state.held, shifted && word("Shift")].filter(Boolean).join(" + "),
+    state.keystrokes === "direct" && word("Direct"),
     signal?.dropped_frames > 0 && `Dropped frames: ${signal.dropped_frames}`,
   ];
   say("status", status.filter(Boolean).join("\n"));
@@ -71,9 +91,15 @@ function renderSpeller({ mode, script, text, paused, shifted, resting, standby, 
   $("resume").disabled = Boolean(signal?.problem);
 }
 
-/** Letters that have just been put right stand out. */
-function showText(text, revisions) {
+/** Letters that have just been put right stand out. The server counts characters, where a string counts halves of some. */
+function showText(text, cursor, revisions) {
   const changed = new Set(revisions.map(([place]) => place));
-  const pieces = () => (changed.size ? [...text].map((letter, at) => (changed.has(at) ? make("mark", {}, letter) : letter)) : [text]);
-  fill($("text"), [text, revisions], pieces);
+  fill($("text"), [text, cursor, revisions], () => {
+    const letters = [...text];
+    const end = cursor ?? letters.length;
+    const first = Math.max(0, letters.lastIndexOf("\n", Math.max(0, end - SHOWN)));
+    say("text-after", letters.slice(end, end + 30).join("").split("\n")[0]);
+    const pieces = letters.slice(first, end).map((letter, at) => (changed.has(first + at) ? make("mark", {}, letter) : letter));
+    return [...(changed.size ? pieces : [pieces.join("")]), letters[end - 1] === "\n" ? make("wbr") : ""];
+  });
 }

@@ -1,4 +1,4 @@
-// The settings dialog. The browser remembers the changes that the server accepted, for the next sitting.
+// The settings dialog. A person's are kept by the server; with nobody chosen, the browser remembers the changes.
 
 import { mention } from "./alerts.js";
 import { $, memory, say } from "./dom.js";
@@ -18,8 +18,9 @@ export async function restoreSettings({ fixed, keyboards }, link) {
   }
 }
 
-export function editSettings(current, keyboards, link) {
-  form.elements.keyboard.replaceChildren(...keyboards.map((name) => new Option(name)));
+export function editSettings({ settings: current, person }, keyboards, link) {
+  form.elements.keyboard.replaceChildren(...[...new Set([...keyboards, current.keyboard])].map((name) => new Option(name)));
+  for (const label of form.querySelectorAll("[data-personal]")) label.hidden = !person;
   for (const field of fields) field[field.type === "checkbox" ? "checked" : "value"] = current[field.name] ?? "";
   say("settings-problem", "");
   form.onsubmit = async (event) => {
@@ -30,7 +31,7 @@ export function editSettings(current, keyboards, link) {
     const changes = Object.fromEntries(entries.filter(([name, value]) => value !== current[name]));
     const problem = await link.ask("configure", { settings: changes });
     if (problem) return say("settings-problem", problem, true);
-    stored.write({ ...stored.read(), ...changes });
+    if (!person) stored.write({ ...stored.read(), ...changes });
     $("settings").close();
   };
   $("settings").showModal();

@@ -1,0 +1,89 @@
+"""List, add, rename, move and delete the people who type here, and give them models and picture boards."""
+
+from __future__ import annotations
+
+from argparse import SUPPRESS, ArgumentParser, Namespace
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from p300net.cli.output import emit
+from p300net.errors import InputError, warn
+
+if TYPE_CHECKING:
+    from p300net.online.speller.people.register import People
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    actions = parser.add_subparsers(
+        title="actions (with none, it lists them)", dest="action", metavar="ACTION"
+    )
+
+    def action(name: str, meaning: str, *arguments: str) -> ArgumentParser:
+        command = actions.add_parser(name, help=meaning, description=meaning, allow_abbrev=False)
+        for argument in arguments:
+            command.add_argument(
+                argument.lower(), metavar=argument, type=Path if argument in ("FILE", "MODEL") else str
+            )
+        command.add_argument("--json", action="store_true", default=SUPPRESS, help="print one JSON object")
+        return command
+
+    action("add", "add someone", "NAME").add_argument(
+        "--language", default="en", metavar="CODE", help="(default: en)"
+    )
+    action("rename", "give them another name", "NAME", "NEW")
+    export = action("export", "write them to a zip file, for another computer", "NAME", "FILE")
+    export.add_argument("--with-eeg", action="store_true", help="with their recordings")
+    action("import", "add someone from such a file", "FILE").add_argument(
+        "--name", help="in place of their own"
+    )
+    delete = action("delete", "delete all that is theirs, for good", "NAME")
+    delete.add_argument("--yes", action="store_true", help="it is meant")
+    action("give", "have them use a calibration", "NAME", "MODEL")
+    action("boards", "add picture boards, from an .obf or .obz file", "NAME", "FILE")
+
+
+def run(args: Namespace) -> None:
+    from p300net.online.speller.people.register import People
+
+    people = People()
+    said = _act(people, args) if args.action else None
+    names, last = people.names(), people.last
+    listing = (
+        "".join(f"{name}{' (the last)' * (name == last)}\n" for name in names)
+        or "Nobody has been added yet.\n"
+    )
+    emit(
+        args,
+        {"people": names, "last": last, "folder": str(people.folder)},
+        said or f"{listing}Their folders are in {people.folder}.",
+    )
+
+
+def _act(people: People, args: Namespace) -> str:
+    match args.action:
+        case "add":
+            people.add(args.name, language=args.language)
+            return f"Added {args.name}."
+        case "rename":
+            people.rename(args.name, args.new)
+            return f"{args.name} is now called {args.new}."
+        case "export":
+            people.export(args.name, args.file, args.with_eeg)
+            return f"Wrote {args.file}. It holds all that {args.name} has typed, and is not encrypted."
+        case "import":
+            return f"Added {people.receive(args.file, args.name)}."
+        case "delete":
+            if people.find(args.name) and not args.yes:
+                raise InputError(
+                    f"This deletes the text, learning and EEG of {args.name} for good. Add --yes to do it."
+                )
+            people.delete(args.name)
+            return f"Deleted {args.name}."
+    with closing(people.open(args.name)) as person:
+        notes = [] if args.action == "give" else person.add_pictures(args.file)
+        if args.action == "give":
+            person.take_model(args.model)
+        for message in person.store.damage + notes:
+            warn(message)
+    return f"{person.name} now has {args.model if args.action == 'give' else args.file}."

@@ -1,0 +1,75 @@
+// The carer's dialogs about the person who is chosen: their days, phrases, picture boards and folder.
+
+import { mention } from "./alerts.js";
+import { $, dated, make, say } from "./dom.js";
+import { download, request } from "./requests.js";
+
+async function load() {
+  const person = await request("GET", "person");
+  if (person.error) return mention(person.error);
+  say("person-title", person.name);
+  say("person-folder", `All this is kept in ${person.folder}, with ${person.eeg_megabytes} MB of EEG.`);
+  $("picture-sets").replaceChildren(...person.boards.map(pictureSet));
+  $("old-models").hidden = !person.old_models.length;
+  $("old-models").replaceChildren(new Option("Give them an old calibration", ""), ...person.old_models.map((name) => new Option(dated(name), name)));
+  return person;
+}
+
+async function change(done, ...what) {
+  const { error, notes = [] } = await request(...what);
+  say("person-said", error ?? [done, ...notes].join(" "), Boolean(error));
+  await load();
+}
+
+function pictureSet({ file, name }) {
+  const button = make("button", { textContent: "Remove" });
+  button.onclick = () => {
+    button.textContent = "Really remove?";
+    button.onclick = () => change("Removed.", "DELETE", "person/boards", { name: file });
+  };
+  return make("li", { className: "row small" }, make("span", { dir: "auto" }, name), button);
+}
+
+function dayRow({ date, minutes, characters_per_minute: speed, corrections, calls, bad_electrodes: bad }, fastest) {
+  const electrodes = Object.entries(bad).map(([name, time]) => `${name} (${Math.ceil(time)} min)`);
+  const bar = [make("progress", { max: fastest, value: speed }), ` ${speed.toFixed(1)}`];
+  const cells = [[date], [`${Math.ceil(minutes)}`], bar, [`${Math.round(100 * corrections)}%`], [`${calls}`], [electrodes.join(", ") || "none"]];
+  return make("tr", {}, ...cells.map((parts) => make("td", {}, ...parts)));
+}
+
+$("open-days").onclick = async () => {
+  const days = (await load())?.days ?? [];
+  const fastest = Math.max(1, ...days.map((day) => day.characters_per_minute));
+  $("days-rows").replaceChildren(...days.map((day) => dayRow(day, fastest)));
+  $("days-table").hidden = !days.length;
+  $("no-days").hidden = days.length > 0;
+  $("days").showModal();
+};
+$("open-person").onclick = async () => {
+  const person = await load();
+  if (!person) return;
+  $("phrases").value = person.phrases.join("\n");
+  $("new-name").value = person.name;
+  say("person-said", "");
+  $("person").showModal();
+};
+$("save-phrases").onclick = () => change("The phrases are saved.", "PUT", "person/phrases", { phrases: $("phrases").value.split("\n") });
+$("add-boards").onchange = async ({ target }) => {
+  await change("The boards are under Menu, Pictures.", "POST", "person/boards", target.files[0]);
+  target.value = "";
+};
+$("old-models").onchange = ({ target }) => target.value && change("They now use that calibration.", "PUT", "person/model", { name: target.value });
+$("rename").onclick = () => change("Renamed.", "PUT", "person/name", { name: $("new-name").value });
+$("export").onclick = () => download("/v1/person/export", "");
+$("delete").onclick = () => {
+  $("deleting-form").reset();
+  say("deleting-problem", "");
+  $("deleting").showModal();
+};
+$("deleting-form").onsubmit = async (event) => {
+  event.preventDefault();
+  const { error } = await request("DELETE", "person", { name: event.target.elements.person.value.trim() });
+  if (error) return say("deleting-problem", error, true);
+  $("deleting").close();
+  $("person").close();
+};

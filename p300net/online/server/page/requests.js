@@ -1,0 +1,16 @@
+// The server's HTTP routes.
+
+/** It resolves to the answer, which has an `error` if it failed. A file goes as it is, and all else as JSON. */
+export async function request(method, path, body) {
+  const file = body instanceof File;
+  try {
+    const address = `/v1/${path}${file ? `?file=${encodeURIComponent(body.name)}` : ""}`;
+    return await (await fetch(address, { method, body: file ? body : JSON.stringify(body) })).json();
+  } catch {
+    return { error: "The speller program is not answering." };
+  }
+}
+
+export function download(href, name) {
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+}

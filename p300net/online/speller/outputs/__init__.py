@@ -1,0 +1,1 @@
+"""How what was typed leaves the speller: speech, keystrokes and the clipboard."""

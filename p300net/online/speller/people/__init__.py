@@ -1,0 +1,1 @@
+"""The people who type here, each with a folder of their own."""
