@@ -79,7 +79,9 @@ async def accelerated(
     home: Path, name: str | None, strength: float, seed: int = 0, **options: Any
 ) -> AsyncIterator[Accelerated]:
     """Free typing has started, on a page that follows plans and shows standby."""
-    sitting = Sitting(Equipment(None, home / "sessions", {}), Settings(), home / "sessions/sitting", **options)
+    sitting = Sitting(
+        Equipment(None, home / "sessions", {}), Settings(), home / "sessions/sitting", **options
+    )
     day = Accelerated(sitting, Seating(sitting, People(home)), SimulatedPerson(seed, strength))
     with ExitStack() as stack:
         real = clocks.now

@@ -68,7 +68,9 @@ def another_day(scratch: Path) -> None:
         for label, keys in results.items():
             idle = row("", keys, attended=False)[3]
             rows.append([*row(f"{day}, {label}", keys), *row("", keys[:1])[2::2], idle])
-    print_table(["", "trials", "right", "wrong", "flashes", "right, as recorded", "flashes", "idle typed"], rows)
+    print_table(
+        ["", "trials", "right", "wrong", "flashes", "right, as recorded", "flashes", "idle typed"], rows
+    )
 
 
 async def long_sitting(home: Path, hours: float) -> None:
@@ -77,7 +79,9 @@ async def long_sitting(home: Path, hours: float) -> None:
     people.add("Simulated")
     async with accelerated(home, "Simulated", strength=1.5) as day:
         sitting, editor = day.sitting, day.sitting.user.editor
-        sitting.listeners.append(lambda message: spoken.append(message["text"]) if message["type"] == "speak" else None)
+        sitting.listeners.append(
+            lambda message: spoken.append(message["text"]) if message["type"] == "speak" else None
+        )
         copyist, n_keys = Copyist(editor.typist, sitting.user.keyboard.keys, 0), 0
         sentences = read_sentences(data_folder() / "sentences/aac.txt", sitting.user.keyboard.keys)
         for number, sentence in enumerate(sentences, start=1):
@@ -92,7 +96,9 @@ async def long_sitting(home: Path, hours: float) -> None:
                     wanted = "Letters" if any("Letters" in keys for keys in state["keyboard"]) else "Back"
                 n_keys += bool(await day.trial(wanted if day.clock > rest_until else None))
             if day.clock > 3600 * (len(rows) + 1) or day.clock > 3600 * hours:
-                rows.append([f"{day.clock / 3600:.1f}", str(n_keys), f"{process.memory_info().rss / 1e6:.0f}"])
+                rows.append(
+                    [f"{day.clock / 3600:.1f}", str(n_keys), f"{process.memory_info().rss / 1e6:.0f}"]
+                )
                 print(*rows[-1], sitting.user.growth.stage, flush=True)
             if day.clock > 3600 * hours:
                 break
@@ -101,7 +107,9 @@ async def long_sitting(home: Path, hours: float) -> None:
     kept = (person.editor.earlier + person.editor.text).split("\n")
     person.close()
     lines = iter(line.strip() for line in kept)
-    print(f"{sum(line in lines for line in spoken)} of the {len(spoken)} lines that were spoken are stored, in order.")
+    print(
+        f"{sum(line in lines for line in spoken)} of the {len(spoken)} lines that were spoken are stored, in order."
+    )
 
 
 def main() -> None:

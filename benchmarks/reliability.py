@@ -20,7 +20,7 @@ from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.detector import Detector
 from p300net.decoding.evidence import Reading
 from p300net.decoding.offline import decode, decode_epochs
-from p300net.decoding.standby import MARKS, PACE, REPETITIONS, Waker
+from p300net.decoding.standby import HELP, MARKS, PACE, REPETITIONS, WAKE, Waker
 from p300net.errors import InputWarning
 from p300net.paradigms.adaptive import Planner
 from p300net.paradigms.keyboard import Keyboard
@@ -113,8 +113,9 @@ def in_free_typing(detector: Detector, idle: list[Reading]) -> list[bool]:
 def standby(
     detector: Detector, background: list[Reading], targets: list[Reading], seconds: float, seed: int
 ) -> float | None:
-    """Seconds until the person wakes, or None. The `targets`, if any, answer the flashes of the mark to attend."""
-    rng, waker, clock = np.random.default_rng(seed), Waker(Decoder(detector, STOP).evidence.tally), 0.0
+    """Seconds until the person wakes or calls, or None. The `targets`, if any, answer the flashes of the mark to attend."""
+    rng, clock = np.random.default_rng(seed), 0.0
+    waker = Waker(Decoder(detector, STOP).evidence.tally, (WAKE, HELP))
     at = int(rng.integers(len(background)))
     while clock < seconds:
         waker.begin(MARKS, len(MARKS))

@@ -85,10 +85,13 @@ class Decoder:
         return sum(key is not None and probability >= SURE for key, probability in self.believed)
 
     @property
+    def can_steer(self) -> bool:
+        """A learner first needs every key to be flashed alike, even beside a model."""
+        return self.learner is None or self.learner.knowledge.n_sure >= _KEYS_TO_KNOW
+
+    @property
     def knows_response(self) -> bool:
-        return (
-            self.learner is None or self.learner.has_model or self.learner.knowledge.n_sure >= _KEYS_TO_KNOW
-        )
+        return self.can_steer or bool(self.learner and self.learner.has_model)
 
     def take_up(self, trained: ModelEvidence) -> None:
         """Go on beside a model. It holds what was learnt so far, so the learner starts anew."""

@@ -83,11 +83,12 @@ def page(serve):
             [],
             set(),
         )
+        page.tolerates = "no console error"
         page.on("pageerror", problems.append)
         page.on("console", lambda message: message.type == "error" and problems.append(message.text))
         page.on("request", lambda request: hosts.add(re.split("[/:]+", request.url)[1]))
         expect.set_options(timeout=90_000)
         yield page
         browser.close()
-    assert not problems
+    assert not [problem for problem in problems if page.tolerates not in str(problem)]
     assert hosts == {"127.0.0.1"}

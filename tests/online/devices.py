@@ -3,6 +3,7 @@
 import json
 import threading
 import uuid
+from contextlib import suppress
 
 import numpy as np
 import pylsl
@@ -51,14 +52,16 @@ class Headset:
         (found,) = pylsl.resolve_byprop("source_id", f"p300net-flashes-{pid}", timeout=10)
         self._markers = lsl.Inlet(found)
 
+    def _look(self, markers):
+        for sample, stamp in zip(*markers.pull(0), strict=True):
+            flash = json.loads(sample[0])
+            self._person.watch(stamp, flash["lit"], flash["trial"] - 1, flash["attended"] or self.wants)
+
     def _run(self):
         while not self._stop.is_set():
             if self._markers:
-                for sample, stamp in zip(*self._markers.pull(0), strict=True):
-                    flash = json.loads(sample[0])
-                    self._person.watch(
-                        stamp, flash["lit"], flash["trial"] - 1, flash["attended"] or self.wants
-                    )
+                with suppress(ConnectionError):  # The server may have been killed.
+                    self._look(self._markers)
             if chunk := self._person.read():
                 self.spoil(chunk)
                 push(self._outlet, *chunk)

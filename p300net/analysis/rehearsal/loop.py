@@ -106,7 +106,7 @@ class Rehearsal:
 
     def _trial(self, wanted: int, pause: float) -> tuple[Selection, int]:
         """The selection, and how many flashes were shown. A score comes in only once its epoch has."""
-        decoder, planner = self.decoder, self._planner if self.decoder.knows_response else None
+        decoder, planner = self.decoder, self._planner if self.decoder.can_steer else None
         lag = math.floor(decoder.cutter.times[-1] / FLASH_INTERVAL)
         most = self._length * (decoder.options.repetitions or MAX_REPETITIONS)
         pending: deque[Bools] = deque()

@@ -20,6 +20,7 @@ SURE = 0.9
 _TAIL_TRIALS, _TAIL_EPOCHS = 8, 1200
 #: The nats by which a changed response must explain them better.
 _CHANGE = 8.0
+_FEW = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +42,9 @@ class Remembered:
 
 
 def weights_of(values: Floats, kept: Floats | float) -> Floats:
-    """An epoch counts by the inverse of its noise."""
-    return 1 / np.maximum(
-        np.maximum(kept, 0.05), 0.9 * np.square(values).sum(axis=-1) / max(1, values.shape[-1])
-    )
+    """An epoch counts by the inverse of its noise. In few dimensions, a response must not pass for that."""
+    power = np.square(values).sum(axis=-1) / max(_FEW, values.shape[-1])
+    return 1 / np.maximum(np.maximum(kept, 0.05), 0.9 * power)
 
 
 @dataclass(frozen=True, eq=False)

@@ -210,8 +210,9 @@ class Sitting:
             self.stop()
         elif flow.desk:
             self._obey_desk()
-            if key and isinstance(self.user, NamedUser):
+            if key and isinstance(self.user, NamedUser) and self.alarm:
                 self.user.count(key)
+                self.alarm.heard()
             # The selection goes out first, since predicting the next word takes a moment.
             asyncio.get_running_loop().call_later(0.01, self._carry_on, flow)
         else:
@@ -287,7 +288,11 @@ class Sitting:
         if damage := user.person.store.damage:
             self.advice.give("damage", " ".join(damage), _DAMAGE_SECONDS)
             damage.clear()
-        if alarm.watch(bool(flow and (self.paused or flow.unreadable))):
+        # A learner comes to take lasting noise for usual, so the channels' own check counts too.
+        n_good = sum(channel["state"] == "good" for channel in signal["channels"])
+        if alarm.watch(
+            bool(flow and (self.paused or flow.unreadable or 2 * n_good < len(signal["channels"])))
+        ):
             self.announce()
         if (not flow or self.paused in ("page", "hidden")) and (call := alarm.to_speak()):
             self.outputs.speak(call, user.wording.code)

@@ -93,8 +93,7 @@ class TrialFlow:
             extras["pace"] = {**schedule.pace, "pause_seconds": pause}
         if decoder:
             decoder.options = replace(decoder.options, stop=settings.stop)  # The person may have changed it.
-        # A learner first needs every key to be flashed alike.
-        if schedule.steering and decoder and decoder.knows_response:
+        if schedule.steering and decoder and decoder.can_steer:
             schedule.steering.begin(number, decoder.prepare(keyboard.keys))
             extras["rest"] = schedule.steering.rest
         self.emit("trial", trial=number, attended=attended or None, flashes=flashes, **extras)

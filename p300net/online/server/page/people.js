@@ -10,7 +10,8 @@ let shown = [null, false];
 export async function loadPeople() {
   const { people = [], languages = {} } = await request("GET", "people");
   names = people;
-  const options = () => Object.entries(languages).map(([code, name]) => new Option(name, code));
+  const likely = [navigator.language.split("-")[0], "en"].find((code) => code in languages);
+  const options = () => Object.entries(languages).map(([code, name]) => new Option(name, code, code === likely, code === likely));
   fill($("newcomer-form").elements.tongue, languages, options);
   fill($("languages"), languages, options);
   renderPeople(...shown);

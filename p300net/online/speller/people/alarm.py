@@ -33,6 +33,10 @@ class Alarm:
         self._answered, self._fault = self._fault, False
         self._person.note(calling=False)
 
+    def heard(self) -> None:
+        """The person has selected a key, however bad the signal looks."""
+        self._helpless_since, self._fault = inf, False
+
     def watch(self, helpless: bool) -> bool:
         """Say whether the person is cut off from the keys. Return whether the alarm has changed."""
         self._helpless_since = min(self._helpless_since, now()) if helpless else inf
