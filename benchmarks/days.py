@@ -32,13 +32,15 @@ def live_a_day(recordings: Sequence[Recording], file: Path) -> list[Key]:
     """With no labels, from the memories in the file if there are any, and leaving the day's there."""
     blank = suited_to(Blank(), recordings)
     decoder = Decoder(blank, DecodeOptions(stop=DEFAULT_STOP))
-    assert (learner := decoder.learner) is not None
+    learner = decoder.learner
+    assert learner is not None
     if file.exists():
         memories = Memories.load(file, blank.cutter)
         learner.remember(memories.trials, memories.usual)
     parts = [(stripped(each, False).flashes, blank.epochs(each)) for each in recordings]
     selections = decode_epochs(decoder, parts).selections or []
-    assert (usual := learner.knowledge.features.usual) is not None
+    usual = learner.knowledge.features.usual
+    assert usual is not None
     file.write_bytes(Memories(blank.cutter.channels, learner.knowledge.trials, usual).to_bytes())
     truth = [key for recording in recordings for key in recording.flashes.attended_keys]
     return [

@@ -113,7 +113,7 @@ def in_free_typing(detector: Detector, idle: list[Reading]) -> list[bool]:
 def standby(
     detector: Detector, background: list[Reading], targets: list[Reading], seconds: float, seed: int
 ) -> float | None:
-    """Seconds until the person wakes or calls, or None. The `targets`, if any, answer the flashes of the mark to attend."""
+    """Seconds until the person wakes or calls, or None. Any `targets` answer the mark that is attended."""
     rng, clock = np.random.default_rng(seed), 0.0
     waker = Waker(Decoder(detector, STOP).evidence.tally, (WAKE, HELP))
     at = int(rng.integers(len(background)))
