@@ -51,7 +51,8 @@ function renderHome({ model, saved_models: saved, simulated_models: simulated, t
   const menu = $("saved-models");
   menu.hidden = !saved.length;
   const option = (name) => new Option(dated(name) + (simulated.includes(name) ? " (simulated EEG)" : ""), name);
-  fill(menu, saved, () => [new Option("Use a saved calibration", ""), ...saved.map(option), new Option("No calibration", "blank")]);
+  const none = model ? [new Option("No calibration", "blank")] : [];
+  fill(menu, [saved, !model], () => [new Option("Use a saved calibration", ""), ...saved.map(option), ...none]);
   say("home-text", text.trimEnd());
   $("home-text-row").hidden = !text;
   say("home-notice", notice ?? "");
