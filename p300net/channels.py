@@ -21,11 +21,16 @@ UNICORN_ASSUMED = (
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 _NUMBERED = re.compile(r"(?:eeg|exg|ch|chan|channel|exg channel)?[ _-]*0*(\d+)")
 _ELECTRODE = re.compile(r"(fp|af[pf]?|f[fct]{0,2}|c[cp]{0,2}|t[tp]{0,2}|p[po]{0,2}|oi?|[inam])(z|\d\d?h?)")
-_NOT_EEG = re.compile(
+#: The names and types of what measures something else, and of what keeps time or marks events.
+_SENSOR = re.compile(
+    r"counter|index|sample|packet|package|sequence|batt|valid|quality|contact|interpol|imped|resistance|rssi"
+    r"|acc|gyr|magneto|quat|motion|orient|rotation|pitch|yaw|eog|ecg|ekg|emg|ppg|gsr|resp(?!onse)|temp(?!oral)"
+    r"|heart|pulse|spo2|optic|nirs|alpha|beta|gamma|delta|theta|hsi|headband"
+    r"|(^|[._ ])(cq|eq|pow|mot|imu|eda|roll|mag)([._ ]|$)|^(mag|[agm])[ _]?[xyz]$|^[xyz]_dir$|^q[0-3]$"
+)
+_OTHER = re.compile(
     r"time|stamp|mark|trig|trg|stim|sti ?\d|event|status|target|label|class|code|flash|trial|epoch|aux|misc"
-    r"|counter|index|sample|packet|package|battery|valid|quality|interpol|imped|analog|digital|other|unused"
-    r"|not used|acc|gyr|eog|ecg|ekg|emg|ppg|gsr|resp|temp(?!oral)|photo|diode|annot"
-    r"|alpha|beta|gamma|delta|theta|hsi|headband|elements|(^|[._])(cq|eq|pow)[._]|^unnamed"
+    r"|analog|digital|other|unused|not used|photo|diode|annot|elements|response|button|^unnamed|^bad$|^[xyz]$"
 )
 
 
@@ -88,7 +93,12 @@ def renamed(channels: Sequence[str], names: Mapping[str, str], source: str) -> t
 
 def is_eeg(name: str, kind: str = "") -> bool:
     """False for a channel whose name or stated type marks it as time, a trigger or another sensor."""
-    return not any(_NOT_EEG.search(text.lower()) for text in (name, kind))
+    return not any(is_sensor(text) or _OTHER.search(text.lower()) for text in (name, kind))
+
+
+def is_sensor(name: str) -> bool:
+    """Motion, battery, a counter, contact quality and the like: neither EEG nor events."""
+    return bool(_SENSOR.search(name.strip().lower()))
 
 
 def is_unicorn(labels: Sequence[str], sfreq: float, about: str) -> bool:

@@ -2,7 +2,8 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -15,6 +16,20 @@ class InputWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def heard_warnings() -> Iterator[list[str]]:
+    """Afterwards the list holds each warning of the block, and they have been passed on."""
+    heard: list[str] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            yield heard
+    finally:
+        heard += dict.fromkeys(str(each.message) for each in caught)
+        for message in heard:
+            warn(message)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from hashlib import sha256
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -148,6 +148,23 @@ def _trials_from_pauses(onset: Floats) -> Ints:
     return trial
 
 
+class Origin(NamedTuple):
+    source: str  #: such as "the file" or "--rate"
+    assumed: bool = False  #: neither the file nor the user said so
+    value: str = ""  #: where the recording no longer shows it
+
+
+class Provenance(NamedTuple):
+    """Where a reader got what it says of a recording."""
+
+    rate: Origin
+    unit: Origin
+    names: Origin
+    grid: Origin | None
+    not_eeg: tuple[str, ...] = ()  #: the channels that were left out
+    skipped_seconds: float = 0  #: of gaps that were too long to keep
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """EEG with its flashes.
@@ -166,6 +183,7 @@ class Recording:
     simulated: bool = False
     convention: str = ""  #: how events were taken to be flashes, where the format leaves that open
     model_labelled: bool = False
+    provenance: Provenance | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= self.sfreq <= 100_000:

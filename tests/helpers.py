@@ -1,6 +1,10 @@
+import signal
 import time
+import tracemalloc
 import warnings
 from collections import Counter
+from functools import cache
+from importlib import import_module
 from itertools import combinations
 
 import mne
@@ -10,6 +14,7 @@ import pytest
 from p300net.analysis.summary import summarise
 from p300net.config import load_config
 from p300net.errors import InputError, InputWarning
+from p300net.io.readers import READERS
 from p300net.paradigms.keyboard import Keyboard
 
 QUICK = {"training": {"min_epochs": 4, "max_epochs": 4, "min_batches": 1, "folds": 2}}
@@ -85,16 +90,40 @@ def assert_same_recording(found, expected, atol=1e-3):
 
 
 def assert_clear(read):
-    """Damaged input gives a clear error or a recording that hangs together, perhaps with a warning."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
-        try:
-            recording = read()
-        except InputError as error:
-            assert "Cannot read" in str(error) or "no flashes" in str(error)
-        else:
-            assert len(recording.signal) == len(recording.channels)
-            assert summarise([recording]).n_flashes == len(recording.flashes) > 0
+    """Damaged input gives a clear error or a recording that hangs together, perhaps with a warning.
+
+    The caps are on memory, and on processor time as a guard against a hang.
+    """
+    import_readers()
+    previous = signal.signal(signal.SIGPROF, lambda *_: pytest.fail("Reading hangs."))
+    signal.setitimer(signal.ITIMER_PROF, 30)
+    tracemalloc.start()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)
+            try:
+                recording = read()
+            except InputError as error:
+                assert "Cannot read" in str(error) or "no flashes" in str(error)
+            else:
+                assert len(recording.signal) == len(recording.channels)
+                assert summarise([recording]).n_flashes == len(recording.flashes) > 0
+        assert tracemalloc.get_traced_memory()[1] < 300_000_000
+    finally:
+        tracemalloc.stop()
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, previous)
+
+
+@cache
+def import_readers():
+    for name in (
+        "scipy.ndimage",
+        "scipy.signal",
+        "pyxdf",
+        *(f"p300net.io.formats.{name}" for name in READERS),
+    ):
+        import_module(name)
 
 
 def wait_for(condition, seconds=120):

@@ -35,11 +35,13 @@ def check_quality(recording: Recording) -> list[Finding]:
     if recording.epoch_times is None:
         stuck, missing, gaps = _faults(recording)
         pieces = _seconds(recording)
+        skipped = recording.provenance.skipped_seconds if recording.provenance else 0
         if gaps.any():
             add(
                 "gaps",
                 [],
-                f"Gaps: {int((np.diff(gaps, prepend=0) > 0).sum())}, of {gaps.sum() / recording.sfreq:.1f} s in all.",
+                f"Gaps: {int((np.diff(gaps, prepend=0) > 0).sum())}, "
+                f"of {gaps.sum() / recording.sfreq + skipped:.1f} s in all.",
             )
         add("missing", missing > 0, "Missing samples on {}.")
     else:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from p300net.analysis.quality import Finding, check_quality
 from p300net.errors import warn
-from p300net.recording import UNKNOWN, Recording, spelled_text
+from p300net.recording import UNKNOWN, Origin, Recording, spelled_text
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,29 @@ class Summary:
     text: str | None
     events: list[str]  #: the conventions by which events were read
     quality: list[Finding]
+    origins: dict[
+        str, dict[str, Any]
+    ]  #: the `source` of the rate, unit, names and grid, and whether `assumed`
+    not_eeg: list[str]
+
+
+_REMEDIES = {"rate": "--rate", "unit": "--unit", "names": "--channel-names", "grid": "--grid"}
+
+
+def _origins(recording: Recording) -> dict[str, Origin]:
+    return {name: origin for name in _REMEDIES if (origin := getattr(recording.provenance, name, None))}
+
+
+def warn_of_assumptions(recordings: Sequence[Recording]) -> None:
+    for recording in recordings:
+        said = {"rate": f"rate, {recording.sfreq:g} Hz,", "names": "naming of the channels", "grid": "grid"}
+        for name, origin in _origins(recording).items():
+            if origin.assumed:
+                what = said.get(name, f"unit, {origin.value},")
+                warn(
+                    f"The {what} is not in the file, and is assumed from {origin.source}. "
+                    f"{_REMEDIES[name]} says otherwise."
+                )
 
 
 def summarise(recordings: Sequence[Recording]) -> Summary:
@@ -41,4 +65,6 @@ def summarise(recordings: Sequence[Recording]) -> Summary:
         text=spelled_text(recordings),
         events=list(dict.fromkeys(recording.convention for recording in recordings if recording.convention)),
         quality=[finding for recording in recordings for finding in check_quality(recording)],
+        origins={name: origin._asdict() for name, origin in _origins(first).items()},
+        not_eeg=list(first.provenance.not_eeg if first.provenance else ()),
     )

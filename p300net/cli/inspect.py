@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 from p300net.cli.options import add_files, read_files
 from p300net.cli.output import emit, fields
+from p300net.errors import heard_warnings
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -12,18 +13,33 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from p300net.analysis.summary import summarise
+    from p300net.analysis.summary import summarise, warn_of_assumptions
 
-    summary = summarise(read_files(args))
+    with heard_warnings() as warnings:
+        recordings = read_files(args)
+        warn_of_assumptions(recordings)
+        summary = summarise(recordings)
+
+    def source(name: str) -> str:
+        origin = summary.origins.get(name)
+        return f" ({'assumed, ' * origin['assumed']}from {origin['source']})" if origin else ""
+
     rows = {
-        "Rate": f"{summary.sfreq:g} Hz" + (", in filtered epochs" if summary.epoched else ""),
-        "Channels": f"{len(summary.channels)}: {' '.join(summary.channels)}",
+        "Rate": f"{summary.sfreq:g} Hz{source('rate')}" + (", in filtered epochs" if summary.epoched else ""),
+        "Unit": summary.origins["unit"]["value"] + source("unit"),
+        "Channels": f"{len(summary.channels)}: {' '.join(summary.channels)}{source('names')}",
+        **({"Not EEG": ", ".join(summary.not_eeg)} if summary.not_eeg else {}),
         "Flashes": summary.n_flashes,
         "Targets": "not labelled" if summary.n_targets is None else summary.n_targets,
         "Trials": summary.n_trials,
-        "Keys": summary.n_keys or "unknown, so it cannot be spelled",
+        "Keys": f"{summary.n_keys}{source('grid')}" if summary.n_keys else "unknown, so it cannot be spelled",
         "Text": summary.text or "unknown",
     }
     several = len({finding.file for finding in summary.quality}) > 1 or len(args.files) > 1
     findings = [f"{finding.file}: " * several + finding.message for finding in summary.quality]
-    emit(args, asdict(summary), "\n".join([fields(rows), "", *(findings or ["No faults were found."])]))
+    verdict = "See the warnings above." if warnings else "No faults were found."
+    emit(
+        args,
+        {**asdict(summary), "warnings": warnings},
+        "\n".join([fields(rows), "", *(findings or [verdict])]),
+    )

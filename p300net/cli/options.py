@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Callable
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -95,26 +96,43 @@ def add_files(
         type=comma_separated,
         default=(),
         metavar="A,B,...",
-        help="of the EEG channels, or of every column of a table with no header",
+        help="a few of the channels' own labels, to pick them; or a name for each EEG channel, or for every column",
     )
     add_rename(group)
     group.add_argument("--grid", metavar="7x7|NAME|YAML", help="the keyboard that the flash codes refer to")
     group.add_argument("--order", choices=("rows", "columns"), help="which the codes count first")
-    group.add_argument("--events", metavar="NAME", help="the column, channel or stream with the flashes")
+    group.add_argument(
+        "--events", metavar="NAME", help="the column, channel, stream or array with the flashes"
+    )
     group.add_argument(
         "--target", type=comma_separated, default=(), metavar="EVENT,...", help="the events that are targets"
     )
     group.add_argument(
         "--non-target", type=comma_separated, default=(), metavar="EVENT,...", help="and those that are not"
     )
-    group.add_argument("--stream", metavar="NAME", help="the EEG stream of an XDF file")
+    group.add_argument("--stream", metavar="NAME", help="the EEG stream of a file that has several")
+    group.add_argument("--signal", metavar="NAME", help="the EEG array of a MATLAB or NumPy file")
+    group.add_argument("--board", metavar="NAME", help="the board that a BrainFlow dump is from")
+    group.add_argument("--transpose", action="store_true", help="the table has a row for each channel")
+    group.add_argument(
+        "--clock-offset",
+        type=within(float, -1e11, 1e11),
+        metavar="S",
+        help="to add to the markers' timestamps",
+    )
+    group.add_argument(
+        "--epoch-start",
+        type=within(float, -10.0, 10.0),
+        metavar="S",
+        help="of an array's epochs, from their flash",
+    )
 
 
 def read_options(args: Namespace) -> dict[str, Any]:
     """The keywords for `read_dataset`."""
     from p300net.io.options import ReadOptions
 
-    names = ("trials", "text", *ReadOptions.__dataclass_fields__)
+    names = ("trials", "text", *(field.name for field in fields(ReadOptions) if field.repr))
     return {**{name: getattr(args, name) for name in names}, "rename": dict(args.rename)}
 
 

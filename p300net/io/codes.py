@@ -16,6 +16,7 @@ SAME_MOMENT = 0.02
 class Events(NamedTuple):
     onsets: Floats  #: seconds from the first sample
     labels: list[str]
+    sampled: bool = False  #: whether they are the pulses of a channel
 
 
 def near(moments: Floats, others: Floats) -> Bools:
@@ -28,16 +29,6 @@ def code_onsets(code: ArrayLike) -> Ints:
     """The samples at which a code other than zero begins."""
     values = np.nan_to_num(np.asarray(code).ravel())
     return np.flatnonzero((values != 0) & np.r_[True, values[1:] != values[:-1]][: len(values)])
-
-
-def channel_events(values: Floats, sfreq: float) -> Events:
-    """The events of a trigger channel. One that never rests at zero rests at its commonest value."""
-    values = np.nan_to_num(values)
-    if values.all():
-        levels, counts = np.unique(values, return_counts=True)
-        values = values - levels[counts.argmax()]
-    onsets = code_onsets(values)
-    return Events(onsets / sfreq, [f"{value:.7g}" for value in values[onsets]])
 
 
 def coded_flashes(

@@ -1,101 +1,160 @@
-"""What general-purpose formats have in common: columns of samples, some of them EEG, and events."""
+"""What continuous formats have in common: columns of samples, some of them EEG, and events."""
 
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from p300net.channels import is_eeg, is_electrode
+from p300net.channels import is_sensor
 from p300net.errors import InputError, warn
-from p300net.io.codes import Events, channel_events
+from p300net.io.codes import Events
+from p300net.io.companions import events_file, read_events_file
 from p300net.io.events import interpret
-from p300net.io.flash_table import read_events_file, table_beside
-from p300net.io.options import MICROVOLTS, ReadOptions, check_size
-from p300net.recording import Flashes, Floats, Ints, Recording
+from p300net.io.options import MICROVOLTS, ReadOptions
+from p300net.io.picking import is_clock, pick_eeg
+from p300net.io.timeline import Timeline
+from p300net.io.triggers import channel_events, is_trigger
+from p300net.recording import Flashes, Floats, Origin, Provenance, Recording
 
 #: From sample to sample, EEG in µV moves by an amount within this range, and far from both its ends.
 VOLTS_BELOW, _TOO_LARGE = 0.002, 20_000
-#: A hold-up of the timestamps for longer than this means lost samples.
-_GAP_SECONDS = 0.02
+THE_FILE = Origin("the file")
 
 
 @dataclass
 class Columns:
     name: str
-    values: Floats  #: (columns, samples), float32, of which `assemble` takes possession
-    sfreq: float
-    names: list[str]
-    kinds: list[str]  #: each column's stated type, or ""
-    unit: str
+    values: np.ndarray  #: (columns, stored samples), of which `assemble` takes possession
+    timeline: Timeline
+    names: Sequence[str] = ()  #: none if they are unknown
+    kinds: Sequence[str] = ()  #: each column's stated type, or ""
+    units: Sequence[str | None] = ()  #: for each column or for all, a key of `MICROVOLTS`; None if unknown
     events: dict[str, Events] = field(default_factory=dict)
     flashes: Flashes | None = None  #: if the reader knows them already
+    convention: str = ""
+    origins: dict[str, Origin] = field(
+        default_factory=dict
+    )  #: of `names`, `unit` and `grid`, if not the file
+    #: A column's events, where the file holds them more exactly than `values` does.
+    trigger: Callable[[int], dict[str, Events]] | None = None
+    #: The layout keeps its events apart and fixes its unit, so neither is looked for in the values.
+    as_stated: bool = False
+    about: str = ""  #: what the amplifier is called
+    not_eeg: Sequence[str] = ()  #: the columns that the reader has left out already
 
 
 def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recording:
     """Keep the EEG, in µV. The flashes come from a table beside the file, or else from its events."""
-    picks, events = [], dict(columns.events)
-    for index, (name, values) in enumerate(zip(columns.names, columns.values, strict=True)):
-        kind = columns.kinds[index].lower()
-        if kind == "stim" or _is_marker(values):
-            events[name] = channel_events(values, columns.sfreq)
-        elif is_eeg(name, kind) and kind != "bad" and not _is_clock(values):
-            picks.append(index)
-    if not picks:
-        raise InputError(f"None of its channels ({', '.join(columns.names)}) is EEG.")
-    for row, pick in enumerate(picks):
-        columns.values[row] = columns.values[pick]
-    signal = columns.values[: len(picks)]
-    with np.errstate(over="ignore"):
-        signal *= np.float32(_gain(signal, columns, options))
+    timeline, values = columns.timeline, columns.values
+    kinds = [
+        kind.lower() if columns.as_stated or kind == "stim" else _kind_of(row, kind.lower())
+        for kind, row in zip(columns.kinds or [""] * len(values), values, strict=True)
+    ]
+    picked = pick_eeg(columns.name, columns.names, kinds, timeline.sfreq, columns.about, options)
+    events = dict(columns.events)
+    for index, name in enumerate(picked.labels):
+        named = name.lower() == (options.events or "").lower()
+        if (
+            columns.flashes is None
+            and index not in picked.rows
+            and (named or (kinds[index] == "stim" and not is_sensor(name)))
+        ):
+            events |= (
+                columns.trigger(index) if columns.trigger else channel_events(name, values[index], timeline)
+            )
+    signal = _rows(values, picked.rows)
+    gains, unit = _gains(signal, picked.rows, columns, options)
+    with np.errstate(over="ignore", invalid="ignore"):
+        signal *= gains.astype(np.float32)[:, None]
+    signal = timeline.spread(signal)
 
-    flashes, convention = columns.flashes, ""
-    if path and (table := table_beside(path)).is_file():
-        found = read_events_file(table, options)
-        flashes, events = (found, events) if isinstance(found, Flashes) else (None, found)
+    flashes, convention, grid = columns.flashes, columns.convention, columns.origins.get("grid", THE_FILE)
+    if path and (table := events_file(path)):
+        if isinstance(found := read_events_file(table, timeline, options), Flashes):
+            flashes, convention, grid = found, "", Origin(table.name)
+        else:
+            flashes, events = None, found
     if flashes is None:
         flashes, convention = interpret(events, options)
-    seconds = signal.shape[1] / columns.sfreq
-    if outside := int(((flashes.onset < 0) | (flashes.onset > seconds)).sum()):
+    _check_onsets(flashes, signal.shape[1] / timeline.sfreq, columns)
+    provenance = Provenance(
+        timeline.origin,
+        unit,
+        picked.origin or columns.origins.get("names", THE_FILE),
+        grid_origin(flashes, grid, options),
+        (*columns.not_eeg, *picked.left_out),
+        timeline.skipped,
+    )
+    return Recording(
+        columns.name,
+        signal,
+        timeline.sfreq,
+        picked.names,
+        flashes,
+        convention=convention,
+        provenance=provenance,
+    )
+
+
+def _kind_of(values: np.ndarray, stated: str) -> str:
+    return "stim" if is_trigger(values) else "counter" if is_clock(values) else stated
+
+
+def _rows(values: np.ndarray, rows: list[int]) -> Floats:
+    """As float32, in place where it can be."""
+    if values.dtype != np.float32 or not values.flags.writeable:
+        with np.errstate(over="ignore"):
+            return np.asarray(values if len(rows) == len(values) else values[rows]).astype(
+                np.float32, order="C"
+            )
+    for place, row in enumerate(rows):
+        if place != row:
+            values[place] = values[row]
+    return values[: len(rows)]
+
+
+def grid_origin(flashes: Flashes, stated: Origin, options: ReadOptions) -> Origin | None:
+    if not flashes.keys:
+        return None
+    if "grid" in options.used:
+        return Origin("--grid")
+    unlabelled = stated == THE_FILE and all(re.fullmatch(r"R\d+C\d+", key) for key in flashes.keys)
+    return Origin("the flash codes", assumed=True) if unlabelled else stated
+
+
+def _check_onsets(flashes: Flashes, seconds: float, columns: Columns) -> None:
+    outside = int(((flashes.onset < 0) | (flashes.onset > seconds)).sum())
+    if outside and outside == len(flashes) and columns.timeline.strays:
+        raise InputError(
+            f"The EEG and the markers are on different clocks: {'; '.join(columns.timeline.strays.values())}. "
+            "If you know the seconds to add to the markers' times, give --clock-offset."
+        )
+    if outside:
         warn(
             f"{outside} of the {len(flashes)} flashes lie outside the {seconds:.1f} s of {columns.name}. "
-            "Is it cut short, or are the onsets not in seconds?"
+            "Is it cut short, or are the onsets on another clock or not in seconds?"
         )
-    channels = tuple(columns.names[pick] for pick in picks)
-    return Recording(columns.name, signal, columns.sfreq, channels, flashes, convention=convention)
 
 
-def _is_marker(values: Floats) -> bool:
-    """Whatever a column is called, a few levels that come again and again are no EEG."""
-    values = np.nan_to_num(values) if np.isnan(values[:: max(1, len(values) // 1000)]).any() else values
-    changes = np.flatnonzero(values[1:] != values[:-1])
-    if not 0 < len(changes) < len(values) / 2:
-        return False
-    levels, rest = len(np.unique(values[changes])), np.median(values)
-    railed = rest != 0 and (values == rest).mean() > 0.99
-    return levels <= 256 and len(changes) >= 3 * levels and not railed
-
-
-def _is_clock(values: Floats) -> bool:
-    """A time or a counter nearly always rises, though a counter may wrap round."""
-    with np.errstate(invalid="ignore", over="ignore"):
-        steps = np.diff(values[:20_000])
-    rises = int((steps > 0).sum())
-    return rises > 100 and (steps < 0).sum() < 0.02 * rises
-
-
-def _gain(signal: Floats, columns: Columns, options: ReadOptions) -> float:
+def _gains(signal: Floats, rows: list[int], columns: Columns, options: ReadOptions) -> tuple[Floats, Origin]:
     if options.unit:
-        return MICROVOLTS[options.unit]
-    gain, step = MICROVOLTS[columns.unit], typical_step(signal[:, signal.shape[1] // 2 :][:, :5000])
-    if step is None or VOLTS_BELOW < gain * step < _TOO_LARGE:
-        return gain
-    unit = "V" if step < VOLTS_BELOW else "uV"
-    if unit != columns.unit:
+        return np.full(len(rows), MICROVOLTS[options.unit]), Origin("--unit", value=options.unit)
+    stated = [columns.units[row % len(columns.units)] if columns.units else None for row in rows]
+    unit = next(filter(None, stated), "uV")
+    gains = np.array([MICROVOLTS[each or unit] for each in stated])
+    origin = columns.origins.get("unit", THE_FILE) if any(stated) else Origin("the usual unit", assumed=True)
+    step = None if columns.as_stated else typical_step(signal[:, signal.shape[1] // 2 :][:, :5000])
+    if step is None or len(set(gains)) > 1 or VOLTS_BELOW < gains[0] * step < _TOO_LARGE:
+        return gains, origin._replace(value=origin.value or unit)
+    likely = "V" if step < VOLTS_BELOW else "uV"
+    if likely != unit:
         warn(
-            f"The unit of {columns.name} is implausible: as {columns.unit}, its EEG moves by {gain * step:.2g} µV a "
-            f"sample. It is read as {unit}; --unit says otherwise."
+            f"The unit of {columns.name} is implausible: as {unit}, its EEG moves by {gains[0] * step:.2g} µV a "
+            f"sample. It is read as {likely}; --unit says otherwise."
         )
-    return MICROVOLTS[unit]
+    return np.full(len(rows), MICROVOLTS[likely]), Origin("the size of the EEG", True, likely)
 
 
 def typical_step(samples: Floats) -> float | None:
@@ -104,46 +163,3 @@ def typical_step(samples: Floats) -> float | None:
         steps = np.abs(np.diff(samples))
     steps = steps[(steps > 0) & np.isfinite(steps)]
     return float(np.median(steps)) if len(steps) else None
-
-
-def rate_of(stamps: Floats) -> float:
-    """The sampling rate that timestamps in seconds show, despite rounding, bunching and gaps."""
-    span = max(1, min(1000, len(stamps) // 20))
-    seconds = float(np.median(stamps[span:] - stamps[:-span])) if len(stamps) > 1 else 0.0
-    if not seconds > 0:
-        raise InputError("Its timestamps do not advance. Give the sampling rate with --rate.")
-    rate = span / seconds
-    return float(round(rate)) if abs(rate - round(rate)) < 0.001 * rate else rate
-
-
-def sample_slots(stamps: Floats, sfreq: float, longest: float) -> Ints:
-    """Where each sample belongs on an even grid, given that some may be lost. Gaps are cut to `longest` s."""
-    from scipy.ndimage import minimum_filter1d
-
-    numbers, size = np.arange(len(stamps)), 2 * round(sfreq / 2) + 1
-    # Bunched samples are late only until the bunch ends; after a gap, all of the next second's are.
-    lateness = minimum_filter1d(stamps - numbers / sfreq, size, origin=-(size // 2), mode="nearest")
-    jumps = np.diff(lateness, prepend=lateness[0])
-    jumps[-size:] = 0
-    lost = np.where(jumps > max(_GAP_SECONDS, 1.5 / sfreq), np.minimum(jumps, longest) * sfreq, 0)
-    if lost.sum() > 10 * len(stamps):
-        raise InputError(
-            f"By its timestamps, over nine tenths of its samples at {sfreq:g} Hz are missing. Check --rate."
-        )
-    return numbers + np.cumsum(np.rint(lost).astype(int))
-
-
-def spread_over(values: Floats, slots: Ints) -> Floats:
-    """The columns with NaN in the slots that have no sample."""
-    if slots[-1] + 1 == len(slots):
-        return values
-    check_size(len(values), int(slots[-1]) + 1)
-    spread = np.full((len(values), slots[-1] + 1), np.nan, dtype=np.float32)
-    spread[:, slots] = values
-    return spread
-
-
-def electrodes_only(names: list[str]) -> list[str]:
-    """Kinds for a table's columns: where some are named for electrodes, the others are not EEG."""
-    named = [is_electrode(name) for name in names]
-    return ["" if own or sum(named) < 2 else "misc" for own in named]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from p300net.errors import InputError
 from p300net.io.flash_table import HEADER, as_text, table_beside, table_rows
-from p300net.io.mne_files import quiet_mne
+from p300net.io.formats.mne_objects import quiet_mne
 from p300net.io.writer import SIMULATED, RecordingWriter
 from p300net.recording import UNKNOWN, Recording
 

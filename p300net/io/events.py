@@ -9,17 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from p300net.errors import InputError
-from p300net.io import openvibe
+from p300net.io import openvibe_codes
 from p300net.io.codes import Events, coded_flashes, near
 from p300net.io.options import ReadOptions
-from p300net.recording import Flashes
+from p300net.io.triggers import pins
+from p300net.recording import Flashes, Floats
 
 _TARGET_WORDS = {"target", "targets", "oddball", "rare", "deviant"}
 _NON_TARGET_WORDS = {"nontarget", "nontargets", "notarget", "standard", "frequent"}
-_HOUSEKEEPING = re.compile(r"|n/a|nan|boundary|new segment.*|(bad|edge)([_ ].*)?")
+_HOUSEKEEPING = re.compile(r"|n/a|nan|boundary|new segment.*|(bad|edge)([_ ].*)?|/muse/.*")
+_RESPONSE = re.compile(r"resp|button|press|^r\d+$")
 #: An event that comes no more often than this, such as a start or a stop, does not make a pair ambiguous.
 _STRAY = 2
 _RARER = 0.4
+#: Among more kinds of event than this, none is looked at for its rhythm.
+_MAX_KINDS = 5
 
 
 class Reading(NamedTuple):
@@ -28,28 +32,44 @@ class Reading(NamedTuple):
 
 
 def plain(label: str) -> str:
-    """`Stimulus/S  2`, `S2`, `2.0` and `2` are one event; so are `Non-Target` and `nontarget`."""
-    text = label.strip().lower()
-    if number := re.fullmatch(r"(?:(?:stimulus|comment|marker)/)?(?:s\s*)?(-?\d+)(?:[.,]0*)?", text):
-        return str(int(number[1]))
-    return re.sub(r"^(stimulus|comment|marker)/|[ _-]", "", text)
+    """`Stimulus/S  2`, `Event/2`, `S2` and `2.0` are one event; so are `Non-Target` and `nontarget`."""
+    text = re.sub(r"^/?(stimulus|comment|marker|event|trigger|toggle)/", "", label.strip().lower())
+    if number := re.fullmatch(r"(?:s\s*)?(-?)0*(\d+)(?:[.,]0*)?", text):
+        return number[1] + number[2]
+    return re.sub(r"[ _-]", "", text)
+
+
+def _chosen(sources: Mapping[str, Events], options: ReadOptions) -> dict[str, Events]:
+    """A stream's name stands for all its channels."""
+    if (asked := options.events) is None:
+        return dict(sources)
+    whole = {name: events for name, events in sources.items() if name.lower() == asked.lower()}
+    parts = {
+        name: events for name, events in sources.items() if re.match(f"(?i){re.escape(asked)}[/#]", name)
+    }
+    if not (whole or parts):
+        raise InputError(
+            f"--events names '{asked}', but its events are in: {', '.join(sources) or 'nothing'}."
+        )
+    return whole or parts
 
 
 def interpret(sources: Mapping[str, Events], options: ReadOptions) -> Reading:
     """`sources` are the file's annotations, trigger channels, marker columns or marker streams, by name."""
-    if options.events is not None:
-        chosen = {name: events for name, events in sources.items() if name.lower() == options.events.lower()}
-        if not chosen:
-            raise InputError(
-                f"--events names '{options.events}', but its events are in: {', '.join(sources) or 'nothing'}."
-            )
-    else:
-        chosen = dict(sources)
-    tidy = {name: kept for name, events in chosen.items() if (kept := _tidied(events)).labels}
+    options.use("events", "target", "non_target")
+    sources = {**sources, **pins(sources)}
+    tidy = {
+        name: kept for name, events in _chosen(sources, options).items() if (kept := _tidied(events)).labels
+    }
     if not tidy:
         raise InputError("It holds no events. Put a flash table, <name>_events.tsv, beside it.")
+    present = {plain(label) for events in tidy.values() for label in set(events.labels)}
+    for name in (told := (*options.target, *options.non_target)):
+        options.absent[name] = None if plain(name) in present else options.absent.get(name, _listing(tidy))
+    if both := set(map(plain, options.target)) & set(map(plain, options.non_target)):
+        raise InputError(f"'{min(both)}' is named by both --target and --non-target. Keep it in one.")
 
-    conventions = (_as_told,) if options.target else (_keyed_strings, _openvibe, _words, _flag, _pair, _codes)
+    conventions = (_as_told,) if told else (_keyed_strings, _openvibe, _words, _flag, _pair, _codes)
     for convention in conventions:
         readings = {
             name: reading
@@ -61,6 +81,21 @@ def interpret(sources: Mapping[str, Events], options: ReadOptions) -> Reading:
             if all(_agree(first.flashes, other.flashes) for _, other in others):
                 return Reading(_with_keys(first.flashes, sources, options), f"{first.convention}, in {name}")
             raise InputError(f"Its events disagree. {_listing(tidy)} Choose with --events NAME.")
+    if told:  # The two classes may come from different sources.
+        together = Events(
+            np.concatenate([each.onsets for each in tidy.values()]),
+            [label for each in tidy.values() for label in each.labels],
+        )
+        if (
+            options.target
+            and options.non_target
+            and (reading := _as_told(_tidied(together), sources, options))
+        ):
+            return Reading(_with_keys(reading.flashes, sources, options), reading.convention)
+        if missing := [name for name in told if plain(name) not in present]:
+            raise InputError(
+                f"No event is called '{missing[0]}'. {_listing(tidy)} Name them with --target and --non-target."
+            )
     raise InputError(
         f"It is not clear which events are the flashes. {_listing(tidy)} Name them with --target and "
         "--non-target; or, if they are row and column codes, give --grid."
@@ -107,17 +142,31 @@ def _two_classes(events: Events, targets: set[str], others: set[str]) -> Reading
 
 
 def _usual(events: Events) -> list[tuple[str, int]]:
-    return [
-        (label, count) for label, count in Counter(map(plain, events.labels)).most_common() if count > _STRAY
-    ]
+    """The events that could be flashes, the commonest first."""
+    labels = np.array([plain(label) for label in events.labels])
+    usual = [(str(label), count) for label, count in Counter(labels).most_common() if count > _STRAY]
+    usual = [(label, count) for label, count in usual if not _RESPONSE.search(label)]
+    if len(usual) <= _MAX_KINDS:
+        for label, count in usual[:0:-1]:
+            others = np.isin(labels, [other for other, _ in usual if other != label])
+            if _intrudes(events.onsets[labels == label], events.onsets[others]):
+                usual.remove((label, count))
+    return usual
+
+
+def _intrudes(onsets: Floats, others: Floats) -> bool:
+    """A flash takes a beat of the rhythm. A response falls between two beats."""
+    after = np.searchsorted(others, onsets, "right")
+    after = after[(after > 0) & (after < len(others))]
+    spans = others[after] - others[after - 1]
+    return bool((spans < 1.3 * np.quantile(np.diff(others), 0.4)).sum() > 0.7 * len(onsets))
 
 
 def _as_told(events: Events, _: Mapping[str, Events], options: ReadOptions) -> Reading | None:
-    targets = set(map(plain, options.target))
-    rest = {label for label, _ in _usual(events)} - targets
-    return _two_classes(
-        events, targets, set(map(plain, options.non_target)) or (rest if len(rest) == 1 else set())
-    )
+    targets, others = set(map(plain, options.target)), set(map(plain, options.non_target))
+    rest = {label for label, _ in _usual(events)} - targets - others
+    rest = rest if len(rest) == 1 else set()
+    return _two_classes(events, targets or rest, others or rest)
 
 
 def _words(events: Events, *_: object) -> Reading | None:
@@ -126,11 +175,15 @@ def _words(events: Events, *_: object) -> Reading | None:
 
 def _pair(events: Events, *_: object) -> Reading | None:
     usual = _usual(events)
-    if len(usual) != 2 or not all(re.fullmatch(r"-?\d+", label) for label, _ in usual):
+    # Two numbers, or two labels that differ only in their number.
+    if len(usual) != 2 or len({re.sub(r"-?\d+(\.\d+)?", "#", label) for label, _ in usual}) != 1:
         return None
     (common, many), (rare, few) = usual
     reading = _two_classes(events, {rare}, {common}) if few < _RARER * (few + many) else None
-    return reading and Reading(reading.flashes, f"{reading.convention}, being the rarer")
+    counts = Counter(map(plain, events.labels))
+    rest = [label for label, count in counts.items() if count > _STRAY and label not in (rare, common)]
+    responses = f" (taking '{', '.join(rest)}' for responses)" * bool(rest)
+    return reading and Reading(reading.flashes, f"{reading.convention}, being the rarer{responses}")
 
 
 def _flag(events: Events, sources: Mapping[str, Events], _: ReadOptions) -> Reading | None:
@@ -138,7 +191,7 @@ def _flag(events: Events, sources: Mapping[str, Events], _: ReadOptions) -> Read
     for name, flags in sources.items():
         if re.search("target|type|label", name.lower()) and set(map(plain, flags.labels)) == {"1"}:
             target = near(events.onsets, flags.onsets)
-            if target.sum() == len(flags.labels) < len(target) / 2:
+            if target.sum() == len(flags.labels) < len(target) / 2 and np.diff(events.onsets).min() > 0:
                 return Reading(
                     Flashes.build(events.onsets, target=target), f"{name} marks the targets among the flashes"
                 )
@@ -182,7 +235,9 @@ def _with_keys(flashes: Flashes, sources: Mapping[str, Events], options: ReadOpt
 
 
 def _openvibe(events: Events, _: Mapping[str, Events], options: ReadOptions) -> Reading | None:
-    found = openvibe.read_stimulations(events.onsets, [plain(label) for label in events.labels], options)
+    found = openvibe_codes.read_stimulations(
+        events.onsets, [plain(label) for label in events.labels], options
+    )
     return found and Reading(*found)
 
 

@@ -10,8 +10,6 @@ import numpy as np
 
 from p300net.errors import InputError
 from p300net.files import read_text
-from p300net.io.codes import Events
-from p300net.io.options import ReadOptions
 from p300net.recording import UNKNOWN, Flashes
 
 FLASH_COLUMNS = ("lit", "attended", "target")
@@ -54,19 +52,6 @@ def table_rows(flashes: Flashes) -> Iterator[str]:
         )
 
 
-def read_events_file(path: Path, options: ReadOptions) -> Flashes | dict[str, Events]:
-    """A flash table; or, from any other BIDS events file, the events in each of its columns."""
-    try:
-        columns = read_columns(path, "onset")
-        if set(columns) & set(FLASH_COLUMNS) and not (options.events or options.target):
-            return flashes_from_columns(columns)
-        onsets = np.array(_numbers("onset", columns["onset"]))
-        others = [name for name in columns if name not in ("onset", "duration", "sample", "trial")]
-        return {name: Events(onsets, columns[name]) for name in others} or flashes_from_columns(columns)
-    except (InputError, csv.Error) as error:
-        raise InputError(f"In {path.name}: {error}") from error
-
-
 def _cells(line: str, delimiter: str) -> list[str]:
     if delimiter != "\t":
         return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
@@ -75,15 +60,15 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [match[1].replace('""', '"').strip() if (match := _QUOTED.fullmatch(c)) else c for c in cells]
 
 
-def read_columns(path: Path, heading: str) -> dict[str, list[str]]:
-    """The cells under each heading. The header is the first line that has the given one."""
+def read_columns(path: Path, *headings: str) -> dict[str, list[str]]:
+    """The cells under each heading. The header is the first line that has one of those given."""
     lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), 1) if line.strip()]
     for index, (_, line) in enumerate(lines):
         for delimiter in "\t;,":
             header = [cell.lower() for cell in _cells(line, delimiter)]
-            if heading in header:
+            if set(headings) & set(header):
                 return _columns_under(header, lines[index + 1 :], delimiter)
-    raise InputError(f"There is no '{heading}' column. Add a header that names it.")
+    raise InputError(f"There is no '{headings[0]}' column. Add a header that names it.")
 
 
 def _columns_under(header: list[str], lines: list[tuple[int, str]], delimiter: str) -> dict[str, list[str]]:
@@ -113,22 +98,22 @@ def flashes_from_columns(columns: Mapping[str, Sequence[str]]) -> Flashes:
     }
     cleared = {name: ["" if cell in _MISSING else cell for cell in cells] for name, cells in used.items()}
     return Flashes.build(
-        _numbers("onset", used["onset"]) if "onset" in used else np.full(count, np.nan),
-        trial=_numbers("trial", used["trial"]) if "trial" in used else None,
+        numbers_of("onset", used["onset"]) if "onset" in used else np.full(count, np.nan),
+        trial=numbers_of("trial", used["trial"]) if "trial" in used else None,
         lit=[cell.split() for cell in cleared["lit"]] if "lit" in used else None,
         attended=cleared.get("attended"),
         target=_targets(used["target"]) if "target" in used else None,
     )
 
 
-def _numbers(name: str, cells: Sequence[str]) -> list[float]:
+def numbers_of(name: str, cells: Sequence[str], most: float = 1e12) -> list[float]:
     numbers = []
     for row, cell in enumerate(cells, start=1):
         try:
             number = float(cell.replace(",", "."))
         except ValueError:
             number = math.nan
-        if not abs(number) < 1e12:
+        if not abs(number) < most:
             raise InputError(f"The '{name}' of flash {row} should be a number, but is '{cell}'.")
         numbers.append(number)
     return numbers

@@ -1,7 +1,8 @@
 """What the user can say about a file that the file itself does not, and the limits on what is read."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 from p300net.errors import InputError
 from p300net.paradigms.keyboard import Keyboard
@@ -11,11 +12,24 @@ MAX_CHANNELS = 1024
 MAX_VALUES = 4_000_000_000
 MAX_KEYS = 10_000
 MICROVOLTS = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
+#: A compressed file may unpack to this many times its size, but to no less and no more than these bytes.
+_MAX_RATIO, _UNPACKED = 100, (64_000_000, 20_000_000_000)
+#: The options that only some formats have a use for, and those formats.
+_ONLY_FOR = {
+    "events": "files whose format leaves the events open",
+    "target": "files whose format leaves the events open",
+    "non_target": "files whose format leaves the events open",
+    "stream": "files with several streams",
+    "signal": "MATLAB and NumPy files",
+    "board": "BrainFlow's dumps",
+    "clock_offset": "markers with timestamps of their own",
+    "epoch_start": "arrays of epochs",
+}
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each field is the command-line option of the same name."""
+    """Each field but the last two is the command-line option of the same name."""
 
     part: str = "train"
     rate: float | None = None
@@ -27,6 +41,14 @@ class ReadOptions:
     target: tuple[str, ...] = ()
     non_target: tuple[str, ...] = ()
     stream: str | None = None
+    signal: str | None = None
+    board: str | None = None
+    transpose: bool = False
+    clock_offset: float | None = None
+    epoch_start: float | None = None
+    used: set[str] = field(default_factory=set, repr=False)  #: the options that a reader has heeded
+    #: By each event that was named: None once some file has had it, and until then what there was instead.
+    absent: dict[str, str | None] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         choices = {"part": ("train", "test"), "unit": (None, *MICROVOLTS), "order": (None, "rows", "columns")}
@@ -36,25 +58,64 @@ class ReadOptions:
                     f"--{name} must be one of {', '.join(filter(None, allowed))}, but is '{getattr(self, name)}'."
                 )
 
+    def use(self, *names: str) -> None:
+        self.used.update(names)
+
+    def check_used(self) -> None:
+        """Once all the files are read: no option may have been ignored, and no name have matched nothing."""
+        for name, listing in self.absent.items():
+            if listing is not None:
+                option = "--target" if name in self.target else "--non-target"
+                raise InputError(f"{option} names '{name}', but no event is called that. {listing}")
+        for name, formats in _ONLY_FOR.items():
+            if (value := getattr(self, name)) not in (None, ()) and name not in self.used:
+                shown = ",".join(value) if isinstance(value, tuple) else value
+                raise InputError(
+                    f"--{name.replace('_', '-')} {shown} would be ignored: it is for {formats}. Leave it out."
+                )
+
+    def choose_stream(self, names: Sequence[str], likely: Sequence[str], listing: Sequence[str] = ()) -> str:
+        """The one that `--stream` names, or else the only likely one. A number stands for `stream 2` or `player 2`."""
+        self.use("stream")
+        if asked := self.stream:
+            likely = [name for name in names if asked in (name, name.partition("#")[0])]
+            likely = likely or [
+                name for name in names if asked.lower() in (name.lower(), name.rpartition(" ")[2])
+            ]
+        if len(likely) != 1:
+            problem = (
+                f"--stream names '{asked}', which fits {len(likely)} of its streams"
+                if asked
+                else f"{len(likely)} of its streams could be the EEG"
+            )
+            found = ", ".join(listing or map(repr, names)) or "none"
+            raise InputError(f"{problem}. Choose one with --stream NAME. It has: {found}.")
+        return likely[0]
+
     def keyboard(self, usual: Keyboard | None = None) -> Keyboard | None:
         if self.grid is None:
             return usual
+        self.use("grid")
         if size := re.fullmatch(r"(\d{1,5})[x×](\d{1,5})", self.grid):
             return unlabelled_grid(int(size[1]), int(size[2]))
         return Keyboard.load(self.grid)
 
     def groups(self, keyboard: Keyboard, highest: float, usual_order: str) -> list[tuple[str, ...]]:
         """The keys that codes 1, 2, ... light: lines, or single keys if the codes run up to their number."""
-        if highest == len(keyboard.keys) > keyboard.n_rows + keyboard.n_columns:
+        if highest == len(keyboard.keys) != keyboard.n_rows + keyboard.n_columns:
             return [(key,) for key in keyboard.keys]
         rows_first = (self.order or usual_order) == "rows"
         return keyboard.rows + keyboard.columns if rows_first else keyboard.columns + keyboard.rows
 
 
-def stated_unit(text: str) -> str:
-    """The key of `MICROVOLTS` for a unit as LSL's metadata spells it; µV where it says nothing known."""
-    spellings = {"volts": "V", "millivolts": "mV", "nanovolts": "nV"}
-    return (spellings | {unit.lower(): unit for unit in MICROVOLTS}).get(text.lower(), "uV")
+def known_unit(text: str) -> str | None:
+    """The key of `MICROVOLTS` for a unit, however it is spelt."""
+    plain = re.sub("micro|[µμ]", "u", text.strip().lower()).replace("milli", "m").replace("nano", "n")
+    return {unit.lower(): unit for unit in MICROVOLTS}.get(re.sub("volts?$", "v", plain))
+
+
+def unpacking_limit(size: int) -> int:
+    return min(max(_MAX_RATIO * size, _UNPACKED[0]), _UNPACKED[1])
 
 
 def unlabelled_grid(n_rows: int, n_columns: int) -> Keyboard:

@@ -15,7 +15,7 @@ from p300net.preprocessing.epochs import epoch_times, extract_epochs, usable
 from p300net.preprocessing.screening import screen
 from p300net.recording import UNKNOWN, Bools, Flashes, Floats, Ints, Recording
 
-MIN_PER_CLASS = 6
+MIN_PER_CLASS = 5
 #: Where a file holds no onsets, flashes are taken to be this close: the fastest that spellers go.
 _FASTEST_INTERVAL = 0.0625
 

@@ -4,12 +4,13 @@ import io
 import pytest
 
 from p300net.errors import InputError
-from p300net.io.flash_table import read_events_file
+from p300net.io.companions import read_events_file
 from p300net.io.options import ReadOptions
+from p300net.io.timeline import Timeline
 
 
 def read_flash_table(path):
-    return read_events_file(path, ReadOptions())
+    return read_events_file(path, Timeline("", ReadOptions(rate=250)), ReadOptions())
 
 
 ROWS = [

@@ -6,6 +6,7 @@ from scipy.io import savemat
 from p300net.errors import InputError
 from p300net.io.dataset import read
 from p300net.recording import spelled_text
+from p300net.simulation import CHANNELS
 
 
 def coded(codes, targets, spacing=42):
@@ -40,7 +41,7 @@ def test_a_guger_course_copy_with_single_characters_under_another_extension(tmp_
 
 def test_an_unknown_layout_lists_its_variables(tmp_path):
     savemat(tmp_path / "a.mat", {"eeg": np.zeros(3)})
-    with pytest.raises(InputError, match=r"variables \(eeg\)"):
+    with pytest.raises(InputError, match=r"layout: eeg \(3\)"):
         read(tmp_path / "a.mat")
 
 
@@ -83,10 +84,10 @@ def test_epfl(tmp_path):
 @pytest.mark.parametrize("n_runs", [1, 2])
 def test_bnci_008_and_009(tmp_path, n_runs):
     code, flag = coded(range(1, 13), (1, 9))
-    eeg = np.random.default_rng(0).normal(size=(len(code), 2))
-    run = {"X": eeg, "y": (code > 0) + flag, "y_stim": code, "channels": np.array(["Fz", "Cz"], dtype=object)}
+    eeg = np.random.default_rng(0).normal(size=(len(code), 8))
+    run = {"X": eeg, "y": (code > 0) + flag, "y_stim": code, "channels": np.array(CHANNELS, dtype=object)}
     savemat(tmp_path / "a.mat", {"data": run if n_runs == 1 else [run] * n_runs})
-    assert read(tmp_path / "a.mat").channels == ("Fz", "Cz")
+    assert read(tmp_path / "a.mat").channels == CHANNELS
     assert spelled_text([read(tmp_path / "a.mat")]) == "C" * n_runs
     assert spelled_text([read(tmp_path / "a.mat", order="columns")]) == "M" * n_runs
 

@@ -1,5 +1,7 @@
 import pytest
 
+from p300net.io.dataset import read
+
 
 @pytest.mark.parametrize(
     ("pattern", "options", "expected"),
@@ -14,6 +16,7 @@ import pytest
         ("bci2000/eeg2_1.dat", [], (160, 64, 100, 20, 1, None)),
         ("akimpech/people/FSZ_test-epo.fif", [], (20, 10, 2520, 420, 14, "ROMACORALRELOJ")),
         ("emotiv-groups/run1_raw.fif", [], (256, 14, 150, 16, 1, "W")),
+        ("bigp3bci/*Train0[15].edf", [], (256, 16, 864, 144, 12, "CAUSES136271")),
         ("openvibe/*.gdf", [], (256, 8, 700, 100, 5, "R1C1R2C1R5C6R4C7R2C4")),
         ("xdf/*.xdf", [], (256, 16, 39, 6, 1, "1")),
         ("openbci-bids", [], (250, 8, 301, 70, 1, None)),
@@ -46,3 +49,8 @@ def test_the_other_sets_train_decode_and_replay(cli, data, tmp_path, pattern):
     )
     assert live["text"] == offline["text"]
     assert live["scores"] == pytest.approx(offline["scores"], abs=1e-3)
+
+
+def test_bigp3bcis_space_is_an_ordinary_key(data):
+    keys = read(data / "bigp3bci" / min(path.name for path in (data / "bigp3bci").iterdir())).flashes.keys
+    assert ("_" in keys, "Sp" in keys) == (True, False)

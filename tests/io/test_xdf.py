@@ -8,28 +8,7 @@ from hypothesis import strategies as st
 from p300net.errors import InputError, InputWarning
 from p300net.io.dataset import read
 from tests.helpers import assert_clear, assert_same_recording
-
-
-def chunk(tag, body):
-    return struct.pack("<BIH", 4, len(body) + 2, tag) + body
-
-
-def stream(number, name, kind, rate, stamps, rows, labels=()):
-    text = isinstance(rows[0][0], str)
-    described = "".join(f"<channel><label>{label}</label></channel>" for label in labels)
-    header = (
-        f"<info><name>{name}</name><type>{kind}</type><channel_count>{len(rows[0])}</channel_count>"
-        f"<nominal_srate>{rate}</nominal_srate><channel_format>{'string' if text else 'float32'}</channel_format>"
-        f"<desc><channels>{described}</channels></desc></info>"
-    )
-    samples = b"".join(
-        struct.pack("<Bd", 8, stamp)
-        + (bytes([1, len(row[0])]) + row[0].encode() if text else np.float32(row).tobytes())
-        for stamp, row in zip(stamps, rows, strict=True)
-    )
-    return chunk(2, struct.pack("<I", number) + header.encode()) + chunk(
-        3, struct.pack("<IBI", number, 4, len(rows)) + samples
-    )
+from tests.io.writers import chunk, stream
 
 
 def xdf(short, markers, *more):

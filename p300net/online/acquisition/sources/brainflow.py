@@ -1,31 +1,16 @@
 """EEG from BrainFlow: OpenBCI, Muse, Unicorn and other boards."""
 
-import sys
 import time
 from collections.abc import Mapping
 from contextlib import suppress
-from importlib.resources import files
 
 import numpy as np
 
 from p300net.channels import numbered_names
 from p300net.errors import InputError, first_line, suggest
+from p300net.io.brainflow_library import BoardIds, BoardShim, BrainFlowError, BrainFlowInputParams, board_id
 from p300net.online.acquisition.clocks import UnixClock, now
 from p300net.online.acquisition.sources.base import Chunk, Source
-
-try:
-    from brainflow import board_shim
-    from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
-    from brainflow.exit_codes import BrainFlowError
-except ImportError as error:
-    state = "is not installed" if error.name == "brainflow" else f"cannot be loaded ({first_line(error)})"
-    raise InputError(
-        f'BrainFlow {state}. In the project\'s folder, run: pip install ".[brainflow]"'
-    ) from error
-
-if sys.version_info < (3, 12):
-    # There BrainFlow's look-up of its own library fails, and its fallback, pkg_resources, is gone.
-    board_shim.files = lambda _: files("brainflow")
 
 #: BrainFlow reports no lost link, so after this long with no samples the board is opened again.
 _GIVE_UP_SECONDS = 5
@@ -37,10 +22,7 @@ def board_handle(board: str, options: Mapping[str, str]) -> BoardShim:
     BrainFlow finds a session by the board's settings, so an old handle's destructor would end a new one's.
     """
     BoardShim.disable_board_logger()
-    ids = {item.name.lower().removesuffix("_board"): item.value for item in BoardIds}
-    name = board.lower().replace("-", "_").removesuffix("_board")
-    if name not in ids:
-        raise InputError(f"BrainFlow has no board '{board}'. {suggest(name, ids)}")
+    number = board_id(board)
     params = BrainFlowInputParams()
     for key, value in options.items():
         if key not in vars(params):
@@ -50,7 +32,7 @@ def board_handle(board: str, options: Mapping[str, str]) -> BoardShim:
         except ValueError:
             raise InputError(f"The board option {key} must be a whole number, but is '{value}'.") from None
     try:
-        return BoardShim(ids[name], params)
+        return BoardShim(number, params)
     except (BrainFlowError, ValueError) as error:
         raise InputError(f"Board '{board}' needs another --board-option ({first_line(error)}).") from error
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from p300net.channels import chosen_names
 from p300net.errors import InputError
-from p300net.io.options import MICROVOLTS, stated_unit
+from p300net.io.options import MICROVOLTS, known_unit
 from p300net.online.acquisition import lsl
 from p300net.online.acquisition.discovery import Stream, likeliest, not_found, scan
 from p300net.online.acquisition.sources.base import READ_TIMEOUT, Chunk, Source
@@ -35,7 +35,7 @@ class LslSource(Source):
         self.channels = tuple(filter(None, self.names))
         self._picks = [index for index, name in enumerate(self.names) if name]
         # Many streams say volts and send microvolts, or the reverse, so those two are told from the signal.
-        stated = np.array(list(map(stated_unit, self.stream.described("unit"))))[self._picks]
+        stated = np.array([known_unit(unit) or "uV" for unit in self.stream.described("unit")])[self._picks]
         self._gains = np.array([[1 if unit == "V" else MICROVOLTS[unit]] for unit in stated], np.float32)
 
     def read(self) -> Chunk | None:

@@ -1,14 +1,12 @@
 """Finding the header, the delimiter and the decimal mark of a table of samples."""
 
 import csv
+import math
 import re
 from dataclasses import dataclass
 
-from p300net.errors import InputError
-from p300net.io.options import check_size
-
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?|[nN]a[nN]")
-_DELIMITERS = ("\t", ";", ",", "|", " ")
+DELIMITERS = ("\t", ";", ",", "|", " ")
 _LOOKED_AT = 30
 
 
@@ -20,6 +18,18 @@ class Layout:
     n_columns: int
     skip: int  #: lines before the first sample
     preamble: str
+    rows: list[list[str]]  #: the cells of the first samples
+    units: list[str]  #: the cells of a row of units under the header
+
+    def number(self, row: int, column: int) -> float:
+        try:
+            return float(self.rows[row][column].replace(self.decimal, "."))
+        except (ValueError, IndexError):
+            return math.nan
+
+    @property
+    def starts_with_time(self) -> bool:
+        return 0 < self.number(1, 0) - self.number(0, 0) < 0.1
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -34,10 +44,10 @@ def _is_samples(cells: list[str]) -> bool:
     return numbers >= 2 and 2 * numbers > len(filled)
 
 
-def find_layout(start: str) -> Layout:
+def find_layout(start: str) -> Layout | None:
     """From the first lines of a file. The samples begin at the first run of lines that are mostly numbers."""
     lines = re.split(r"\r\n|\r|\n", start)
-    for delimiter in _DELIMITERS:
+    for delimiter in DELIMITERS:
         rows = [
             (at, cells)
             for at, line in enumerate(lines[:500])
@@ -47,23 +57,23 @@ def find_layout(start: str) -> Layout:
         first = next((index for index in range(len(rows) - 1) if all(numeric[index : index + 2])), None)
         if first is None:
             continue
-        header = rows[first - 1][1] if first else None
+        header, units = rows[first - 1][1] if first else None, []
+        if header and header[0].startswith("%"):
+            header = None
         if (
             header
             and first > 1
-            and all(re.fullmatch(r"[(\[].*[)\]]|[mµμu]?[vs]|sec|-?", cell.lower()) for cell in header)
+            and all(re.fullmatch(r"[(\[].*[)\]]|[mnµμu]?[vs]|sec|-?", cell.lower()) for cell in header)
         ):
-            header = rows[first - 2][1]  # That was a row of units.
+            header, units = rows[first - 2][1], header
         sample = [cells for _, cells in rows[first : first + _LOOKED_AT]]
         width = max(index for cells in sample for index, cell in enumerate(cells) if cell) + 1
         if header and 2 * sum(map(bool, header)) <= width:
             header = None  # That was a title.
-        if header and len(header) < width:
-            raise InputError(
-                f"Its header has {len(header)} cells, but line {rows[first][0] + 1} and on have {width}."
-            )
-        n_columns = max(len(header or ()), *map(len, sample))
-        check_size(n_columns)
+        # Some programs add a marker column only once the first marker has come.
+        n_columns = max(len(header or ()), *(len(cells) for _, cells in rows[first:]))
+        if delimiter != " " and '"' not in start:
+            n_columns = max(n_columns, *(line.count(delimiter) + 1 for line in lines[rows[first][0] :]))
         commas = any("," in cell and _NUMBER.fullmatch(cell) for cells in sample for cell in cells)
         return Layout(
             delimiter,
@@ -72,5 +82,7 @@ def find_layout(start: str) -> Layout:
             n_columns,
             rows[first][0],
             "\n".join(lines[: rows[first][0]]),
+            sample,
+            units,
         )
-    raise InputError("It is text, but in an unknown format: no rows of numbers were found in it.")
+    return None

@@ -5,8 +5,10 @@ import sys
 from contextlib import redirect_stdout
 from dataclasses import replace
 
+import mne
+
 from p300net.errors import InputError, first_line, suggest
-from p300net.io.mne_files import from_raw, quiet_mne
+from p300net.io.formats.mne_objects import from_raw, quiet_mne
 from p300net.io.options import ReadOptions
 from p300net.recording import Recording
 
@@ -48,9 +50,19 @@ def read_moabb(spec: str, options: ReadOptions) -> list[Recording]:
         if session is not None and session not in sessions:
             raise InputError(f"{spec} names no session. {suggest(session, sessions)}")
         recordings = [
-            from_raw(raw, f"{name} person {person} session {key} run {number}", options)
+            from_raw(
+                _unshifted(raw, dataset.interval[0]),
+                f"{name} person {person} session {key} run {number}",
+                options,
+            )
             for key, runs in sessions.items()
             for number, raw in runs.items()
             if session in (None, key)
         ]
     return [replace(recording, simulated=bool(fake)) for recording in recordings]
+
+
+def _unshifted(raw: mne.io.BaseRaw, start: float) -> mne.io.BaseRaw:
+    """MOABB moves each annotation to where its epoch would start."""
+    raw.annotations.onset -= int(start * raw.info["sfreq"]) / raw.info["sfreq"]
+    return raw

@@ -11,6 +11,7 @@ from p300net.recording import Flashes
 
 _KEY = re.compile(r"(.*)_(\d+)_(\d+)")
 _FLASHING = 2
+_LABELS = {"Sp": SPACE, "Prd": ".", "Ret": "Enter", "Bs": "Backspace"}
 
 
 def is_bigp3bci(names: list[str]) -> bool:
@@ -34,18 +35,19 @@ def read_flashes(columns: Columns) -> None:
         for m in map(_KEY.fullmatch, columns.names)
         if m and not m[0].startswith("EEG_")
     )
-    labels = [SPACE.join(label.split()) or SPACE for _, _, label, _ in keys]
+    labels = [_LABELS.get(label) or SPACE.join(label.split()) or SPACE for _, _, label, _ in keys]
     labels = [label if labels.count(label) == 1 else key[3] for label, key in zip(labels, keys, strict=True)]
     flashing = state("PhaseInSequence") == _FLASHING
     onsets = code_onsets(state("StimulusBegin") * (flashing if flashing.any() else 1))
     lit = np.array([state(name)[onsets] > 0 for *_, name in keys]).T
     target, current = state("StimulusType")[onsets] > 0, state("CurrentTarget")[onsets]
     columns.flashes = Flashes.build(
-        onsets / columns.sfreq,
+        columns.timeline.at(onsets),
         trial=np.searchsorted(code_onsets(flashing), onsets, "right") if flashing.any() else None,
         lit=[[labels[index] for index in np.flatnonzero(row)] for row in lit],
         attended=None if target.any() else [labels[n - 1] if 0 < n <= len(labels) else "" for n in current],
         target=target if target.any() else None,
     )
-    columns.kinds = ["" if name.startswith("EEG_") else "misc" for name in columns.names]
-    columns.names = [name.removeprefix("EEG_") for name in columns.names]
+    rows = [row for row, name in enumerate(columns.names) if name.startswith("EEG_")]
+    columns.values, columns.kinds = columns.values[rows], ()
+    columns.names = [columns.names[row].removeprefix("EEG_") for row in rows]

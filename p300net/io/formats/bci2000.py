@@ -1,20 +1,24 @@
 """BCI2000 `.dat` files (Schalk et al. 2004). MNE's own reader ignores their gains and channel names."""
 
-from pathlib import Path
-
 import numpy as np
 
-from p300net.channels import numbered_names
 from p300net.errors import InputError, warn
-from p300net.io.bci2000_header import Header, quantity, read_header
+from p300net.io.candidate import Candidate
 from p300net.io.codes import code_onsets, coded_flashes
+from p300net.io.continuous import THE_FILE, Columns, assemble
+from p300net.io.formats.bci2000_header import Header, quantity, read_header
 from p300net.io.options import ReadOptions, check_size, unlabelled_grid
+from p300net.io.timeline import Timeline
 from p300net.paradigms.keyboard import SPACE, Keyboard
 from p300net.recording import Ints, Recording
 
 
-def read_bci2000(path: Path, options: ReadOptions) -> Recording:
-    header = read_header(path)
+def owns(file: Candidate, _: ReadOptions) -> bool:
+    return file.head.startswith((b"BCI2000V=", b"HeaderLen="))
+
+
+def read(file: Candidate, options: ReadOptions) -> Recording:
+    header = read_header(path := file.data)
     check_size(header.n_channels, path.stat().st_size // (2 * header.n_channels + header.state_bytes))
     layout = np.dtype(
         [("eeg", header.sample_type, (header.n_channels,)), ("states", "u1", (header.state_bytes,))]
@@ -38,15 +42,18 @@ def read_bci2000(path: Path, options: ReadOptions) -> Recording:
         again = code_onsets(begins)
         onsets = np.union1d(onsets, again[code[again] > 0])
     keyboard = options.keyboard() or _keyboard(header)
-    sfreq = options.rate or quantity(header.value("SamplingRate"), "SamplingRate")
+    stated = None if options.rate else (quantity(header.value("SamplingRate"), "SamplingRate"), THE_FILE)
+    timeline = Timeline(file.name, options, stated)
     flags = _state(header, samples["states"], "StimulusType")
     lines = options.groups(keyboard, code.max(initial=0), "rows") if keyboard else None
     flashes = coded_flashes(
-        onsets / (sfreq or 1), code[onsets], lines, None if flags is None else flags[onsets]
+        timeline.at(onsets), code[onsets], lines, None if flags is None else flags[onsets]
     )
-    names = tuple(header.values("ChannelNames"))
-    channels = names if len(names) == header.n_channels and all(names) else numbered_names(header.n_channels)
-    return Recording(path.name, signal, sfreq, channels, flashes)
+    names = header.values("ChannelNames")
+    names = names if len(names) == header.n_channels and all(names) else []
+    units = ["uV"] if header.values("SourceChGain") not in ([], ["auto"]) else []
+    columns = Columns(file.name, signal, timeline, names, units=units, flashes=flashes, as_stated=True)
+    return assemble(columns, file.path, options)
 
 
 def _per_channel(header: Header, name: str, default: float) -> np.ndarray:

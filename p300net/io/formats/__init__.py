@@ -1,0 +1,1 @@
+"""A module for each layout. `p300net.io.readers` lists them."""

@@ -1,0 +1,1 @@
+"""Layouts of named arrays, in MATLAB and NumPy files."""

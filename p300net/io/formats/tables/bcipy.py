@@ -1,0 +1,70 @@
+"""BciPy's sessions: `raw_data.csv`, with `triggers.txt` beside it."""
+
+from pathlib import Path
+
+import numpy as np
+
+from p300net.errors import InputError
+from p300net.files import read_text
+from p300net.io.candidate import Candidate
+from p300net.io.codes import Events
+from p300net.io.flash_table import numbers_of
+from p300net.io.formats.tables.reading import Table
+from p300net.io.options import ReadOptions
+from p300net.recording import Flashes, Origin, Recording
+
+_FLASHES, _STARTS = ("target", "nontarget"), ("prompt", "fixation")
+
+
+def owns(file: Candidate, _: ReadOptions) -> bool:
+    return file.text.lstrip('"').startswith("daq_type") and file.path.with_name("triggers.txt").is_file()
+
+
+def _triggers(path: Path) -> tuple[list[str], list[str], np.ndarray]:
+    """Each line's label, its type, and its seconds from the first sample."""
+    lines = [line.rsplit(maxsplit=2) for line in read_text(path).split("\n") if line.strip()]
+    if odd := [line for line in lines if len(line) != 3]:
+        raise InputError(
+            f"Each line of {path.name} should be a label, a type and a time, but one is {' '.join(odd[0])!r}."
+        )
+    labels, kinds = [line[0].strip() for line in lines], [line[1] for line in lines]
+    times = np.array(numbers_of("time", [line[2] for line in lines]))
+    offsets = [
+        time
+        for label, time in zip(labels, times, strict=True)
+        if label in ("starting_offset", "starting_offset_EEG")
+    ]
+    if not offsets:
+        raise InputError(
+            f"{path.name} has no starting_offset line, so its times cannot be placed. Add one: "
+            "'starting_offset offset -T', where T is the first sample's time on the triggers' clock."
+        )
+    return labels, kinds, times + offsets[0]
+
+
+def read(file: Candidate, options: ReadOptions) -> Recording:
+    labels, kinds, seconds = _triggers(file.path.with_name("triggers.txt"))
+    table = Table(file, options)
+    columns, rows = table.columns, np.flatnonzero(np.isin(kinds, _FLASHES))
+    onsets = columns.timeline.place(columns.timeline.start + seconds, "triggers.txt")
+    if options.events or options.target or options.non_target:
+        columns.events["triggers.txt"] = Events(onsets, kinds)
+        return table.recording()
+    trial = np.cumsum(np.isin(kinds, _STARTS))[rows]
+    lit, target = [["_".join(labels[row].split())] for row in rows], np.array(kinds)[rows] == "target"
+    # An inquiry may lack its prompt's key.
+    prompts = {
+        at: label for at, (label, kind) in enumerate(zip(labels, kinds, strict=True)) if kind == "prompt"
+    }
+    attended = [prompts.get(row - 2, "") for row in rows[np.searchsorted(trial, trial)]]
+    keys = {own[0] for own in lit}
+    sound = all((own[0] == key) == flag for own, key, flag in zip(lit, attended, target, strict=True) if key)
+    columns.flashes = Flashes.build(
+        onsets[rows],
+        trial=trial if trial.any() else None,
+        lit=lit,
+        attended=[key if sound and key in keys else "" for key in attended],
+        target=target if target.any() else None,
+    )
+    columns.convention, columns.origins["grid"] = "the symbols of triggers.txt", Origin("triggers.txt")
+    return table.recording()
