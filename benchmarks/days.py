@@ -77,7 +77,7 @@ def another_day(scratch: Path) -> None:
 
 async def long_sitting(home: Path, hours: float) -> None:
     """Each sentence is spoken, and after every twentieth the person rests for five minutes."""
-    people, process, spoken, rows = People(home), psutil.Process(), [], []
+    people, process, spoken, rows = People(home), psutil.Process(), [], list[list[str]]()
     people.add("Simulated")
     async with accelerated(home, "Simulated", strength=1.5) as day:
         sitting, editor = day.sitting, day.sitting.user.editor

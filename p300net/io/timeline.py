@@ -97,7 +97,7 @@ class Timeline:
         """A straight line through the stamps of each unbroken stretch."""
         assert self._stamps is not None
         smooth = self._stamps.copy()
-        breaks = [] if self.slots is None else np.flatnonzero(np.diff(self.slots) > 1) + 1
+        breaks = np.flatnonzero(np.diff([] if self.slots is None else self.slots) > 1) + 1
         for rows in np.split(np.arange(len(smooth)), breaks):
             if len(rows) > 1:
                 first = smooth[rows[0]]

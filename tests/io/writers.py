@@ -229,7 +229,8 @@ def explorepy(eeg, folder):
 def neuroelectrics(eeg, folder):
     channels = "".join(f"\t\tChannel {number}: {name}\n" for number, name in enumerate(eeg.names, 1))
     (folder / "run.info").write_text(
-        f"Number of EEG channels: {len(eeg.names)}\nEEG sampling rate: {eeg.rate} Samples/second\nEEG units: nV\n{channels}"
+        f"Number of EEG channels: {len(eeg.names)}\nEEG sampling rate: {eeg.rate} Samples/second\n"
+        f"EEG units: nV\n{channels}"
     )
     columns = [
         *np.rint(1000 * eeg.signal).astype(int),

@@ -18,8 +18,8 @@ _LAYOUT = Origin("the layout of BNCI 008 and 009", assumed=True)
 def _runs(file: Candidate) -> list[Variables]:
     runs = structs(file.arrays.get("data"))
     sound = all(
-        np.ndim(run.get("X")) == 2
-        and np.shape(run.get("y")) == np.shape(run["X"])[:1]
+        np.ndim(run.get("X", 0)) == 2
+        and np.shape(run.get("y", 0)) == np.shape(run["X"])[:1]
         and np.isin(run["y"], (0, 1, 2)).all()
         for run in runs
     )

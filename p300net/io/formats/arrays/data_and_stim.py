@@ -18,7 +18,7 @@ _MAX_YAML_BYTES = 1_000_000
 
 
 def owns(file: Candidate, options: ReadOptions) -> bool:
-    data, stim = (file.arrays.get(name) for name in ("data", "stim"))
+    data, stim = (file.arrays.get(name, 0) for name in ("data", "stim"))
     return not options.signal and np.ndim(data) == 2 and np.shape(stim) == np.shape(data)[:1]
 
 

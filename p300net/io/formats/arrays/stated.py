@@ -54,7 +54,7 @@ def line_flashes(
 ) -> Flashes:
     """From a code, and perhaps a target flag, at every sample. With no keyboard the lit keys are unknown."""
     onsets, keyboard = code_onsets(code), options.keyboard(keyboard)
-    groups = keyboard and options.groups(keyboard, code.max(), order)
+    groups = options.groups(keyboard, code.max(), order) if keyboard else None
     return coded_flashes(timeline.at(onsets), code[onsets], groups, None if flags is None else flags[onsets])
 
 

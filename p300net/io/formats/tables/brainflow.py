@@ -48,7 +48,7 @@ def _boards(width: int, clock: int, options: ReadOptions) -> dict[str, Board]:
             fits = board.get("timestamp_channel") == clock and board.get("num_rows") in (width, clock + 2)
             if fits and "eeg_channels" in board:
                 boards[name] = board
-    asked = options.board and board_id(options.board)
+    asked = board_id(options.board) if options.board else None
     if options.board and asked not in map(BOARDS.get, boards):
         raise InputError(
             f"--board {options.board} does not fit its {width} columns. These do: {', '.join(boards) or 'none'}."
