@@ -18,6 +18,7 @@ from benchmarks.reading import N_KEYS, write_competition_iii
 from p300net.config import load_config
 from p300net.io.dataset import read
 from p300net.models.networks import build_network
+from p300net.preprocessing import oversampling
 from p300net.training import members, pipeline, run
 from p300net.training.batches import Batches
 from p300net.training.fitting import Stage, run_stage
@@ -26,7 +27,7 @@ from p300net.training.monitor import Monitor
 STEPS = {
     "filter, epochs": (pipeline, "prepare"),
     "scaling": (pipeline, "ScaledFold"),
-    "ADASYN": (members, "adasyn"),
+    "ADASYN": (oversampling, "adasyn"),
     "networks": (members, "run_stage"),
     "LDA": (pipeline, "fit_without_network"),
     "export": (run, "export"),

@@ -4,8 +4,8 @@
 version: 1
 model: cnn1d
 epoch: {start: 0.0, stop: 1.0, rate: 240}
-channels: {best: 7}
-scaling: {baseline: [0.0, 0.1], whiten: null, per_file: false}
+channels: {best: 7, apart: true}
+scaling: {baseline: [0.0, 0.1], whiten: null, clip: 4, per_file: false}
 training:
   noise: 0
   min_batches: 1

@@ -2,7 +2,7 @@
 # A config of your own needs only what it changes. It may start from another with `extends: NAME`.
 version: 1
 model: ensemble
-ensemble: [cnn1d, cnn2d, toeplitz_lda]  # its members: any of the other models
+ensemble: [cnn1d, smooth_lda]  # its members: any of the other models
 seed: 0
 
 filter:              # causal band-pass, designed at each signal's own rate
@@ -21,11 +21,12 @@ epoch:
 channels:
   names: null        # such as [Fz, Cz, Pz]; or six, eight, ten, study1_a, study1_b; null for all that work
   best: null         # keep only this many: those with the tallest P300 peak
+  apart: false       # of those, pass over any that the others already account for, such as neighbours
 
 scaling:             # by each channel's median and median absolute deviation
   baseline: [0.0, 0.8]  # subtract each epoch's mean over these seconds; null for none
-  whiten: 0.1        # decorrelate the channels, with this much shrinkage; null for none
-  clip: 4            # robust standard deviations
+  whiten: 0.3        # decorrelate the channels, with this much shrinkage; null for none
+  clip: 2.5          # robust standard deviations
   winsor: null       # such as [10, 90]: clip at these percentiles and scale to [-1, 1] instead
   per_file: true     # scale each training file by itself, which aligns different people
 
@@ -38,7 +39,7 @@ training:
   learning_rate: 0.01
   weight_decay: 1.0  # AdamW
   averaging: 0.97    # decay, per batch, of the moving average of the weights; 0 for none
-  min_epochs: 15
+  min_epochs: 20
   max_epochs: 40
   patience: 5        # epochs with no better held-out AUC before stopping; null runs max_epochs
   folds: 3           # parts that the trials are split into

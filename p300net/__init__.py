@@ -6,7 +6,7 @@
 import os
 from typing import TYPE_CHECKING
 
-from p300net.api import choose_windows, decode, evaluate, load, read, simulate, split, train
+from p300net.api import choose_windows, decode, evaluate, load, read, rehearse, simulate, split, train
 from p300net.errors import InputError, InputWarning
 from p300net.version import __version__
 
@@ -26,6 +26,7 @@ __all__ = [
     "evaluate",
     "load",
     "read",
+    "rehearse",
     "simulate",
     "split",
     "train",

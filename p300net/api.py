@@ -45,6 +45,7 @@ def train(
     devices: int = 1,
     resume: bool = False,
     overwrite: bool = False,
+    unlabelled: Sequence[Recording] = (),
     **settings: Any,
 ) -> Detector:
     """Train into the folder `out`, as the command does. Other keywords override the config: `model="cnn2d"`."""
@@ -56,7 +57,14 @@ def train(
     start = None if init is None else Checkpoint.load(init)
     resolved = load_config(config, start.config if start else None, **settings)
     run.train(
-        recordings, resolved, Path(out), init=start, devices=devices, resume=resume, overwrite=overwrite
+        recordings,
+        resolved,
+        Path(out),
+        init=start,
+        devices=devices,
+        resume=resume,
+        overwrite=overwrite,
+        unlabelled=unlabelled,
     )
     return Detector.load(out)
 
@@ -72,20 +80,43 @@ def load(model: str | Path) -> Model:
     return load_model(model)
 
 
+def _opened(detector: Model | str | Path) -> Model:
+    return load(detector) if isinstance(detector, str | Path) else detector
+
+
 def decode(detector: Model | str, recordings: Sequence[Recording], **options: Any) -> Decoded:
     """Spell, with a detector or "blank". The keywords: `repetitions`, `stop`, `language`, `own_text` and `adapt`."""
-    from p300net.decoding import blank, decoder, offline
+    from p300net.decoding import decoder, offline
 
-    return offline.decode(blank.suited_to(detector, recordings), recordings, decoder.DecodeOptions(**options))
+    return offline.decode(_opened(detector), recordings, decoder.DecodeOptions(**options))
 
 
 def evaluate(detector: Model | str, recordings: Sequence[Recording], **options: Any) -> Evaluation:
     """Measure against the labels. The keywords are those of `decode`."""
     from p300net.analysis import evaluation
-    from p300net.decoding.blank import suited_to
     from p300net.decoding.decoder import DecodeOptions
 
-    return evaluation.evaluate(suited_to(detector, recordings), recordings, DecodeOptions(**options))
+    return evaluation.evaluate(_opened(detector), recordings, DecodeOptions(**options))
+
+
+def rehearse(
+    detector: Model | str,
+    recordings: Sequence[Recording],
+    sentences: Sequence[str],
+    language: str | None = "en",
+) -> dict[str, float | None]:
+    """A simulation of free typing on `everyday`, with the recordings' responses. It gives the command's figures."""
+    from p300net.analysis.rehearsal.copyist import typeable
+    from p300net.analysis.rehearsal.loop import Rehearsal, Setup
+    from p300net.decoding import DEFAULT_STOP
+    from p300net.decoding.decoder import DecodeOptions
+    from p300net.paradigms.keyboard import Keyboard
+
+    setup = Setup(Keyboard.load("everyday"), DecodeOptions(stop=DEFAULT_STOP, language=language))
+    lines = typeable(
+        "\n".join([sentences] if isinstance(sentences, str) else sentences), setup.keyboard.keys, "The text"
+    )
+    return Rehearsal(_opened(detector), recordings, setup).type(lines).figures()
 
 
 def choose_windows(

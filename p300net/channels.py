@@ -80,6 +80,12 @@ def match_channels(wanted: Sequence[str], present: Sequence[str], source: str) -
     )
 
 
+def shared_electrodes(wanted: Sequence[str], present: Sequence[str]) -> list[str]:
+    """Those of `wanted` that are there too; none unless two are named for their place, as numbers are not."""
+    shared = [name for name in wanted if canonical(name) in map(canonical, present)]
+    return shared if sum(map(is_electrode, shared)) >= 2 else []
+
+
 def renamed(channels: Sequence[str], names: Mapping[str, str], source: str) -> tuple[str, ...]:
     """The channels, with each that is a key of `names` called by its value."""
     # A Unicorn's channels come unnamed, so they answer to their numbers too.

@@ -15,7 +15,7 @@ from p300net.yaml_files import CONFIGS, FORMAT_VERSION, load_mapping, locate
 
 NetworkName = Literal["cnn1d", "cnn2d", "cnn1d_ae", "cnn2d_ae"]
 NETWORKS: tuple[str, ...] = get_args(NetworkName)
-LinearName = Literal["toeplitz_lda", "fisher_lda", "stepwise_lda", "bayesian_lda", "svm"]
+LinearName = Literal["smooth_lda", "toeplitz_lda", "fisher_lda", "stepwise_lda", "bayesian_lda", "svm"]
 LINEAR: tuple[str, ...] = get_args(LinearName)
 MemberName = Literal[NetworkName, LinearName, "knn"]
 ModelName = Literal["ensemble", MemberName]
@@ -65,6 +65,7 @@ class EpochConfig(Section):
 class ChannelConfig(Section):
     names: Annotated[list[str], Field(min_length=1)] | None
     best: Size | None
+    apart: bool = False
 
     @field_validator("names", mode="before")
     @classmethod

@@ -19,9 +19,10 @@ PARAMETERS = {
     "evaluate": "detector recordings options",
     "load": "model",
     "read": "sources options",
+    "rehearse": "detector recordings sentences language",
     "simulate": "text seed",
     "split": "recordings",
-    "train": "recordings out config init devices resume overwrite settings",
+    "train": "recordings out config init devices resume overwrite unlabelled settings",
 }
 
 

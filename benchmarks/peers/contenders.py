@@ -1,39 +1,38 @@
-"""p300net and its peers behind one interface. Each imports its own library only, so that memory is its own."""
+"""p300net and its peers behind one interface."""
 
 import sys
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
-from typing import Protocol
+from typing import Any
 from unittest.mock import MagicMock
 
 import numpy as np
 
 from p300net.config import load_config
-from p300net.preprocessing.epochs import extract_epochs
+from p300net.decoding.cutter import Cutter
+from p300net.decoding.detector import Detector
+from p300net.decoding.metadata import ModelInfo
 from p300net.preprocessing.scaling import Scaler
 from p300net.recording import Bools, Floats, Recording
-from p300net.training.examples import prepare
+from p300net.training.examples import Fold, make_folds, prepare
+from p300net.training.scaled import ScaledFold
+from p300net.training.verdict import calibrated_info
 
 Score = Callable[[Floats], Floats]
+Method = Callable[[Floats, Bools, float, int], Score]
 
 
-class Fitted(Protocol):
-    def epochs(self, recording: Recording) -> Floats: ...
-    def score(self, epochs: Floats) -> Floats: ...
+class Peer(Detector):
+    """Another library's classifier in a detector's place, so that the same guard, decoder and rehearsal serve it."""
 
+    def __init__(self, info: ModelInfo, scaler: Scaler, bare: Score, weight: float, offset: float) -> None:
+        self.info, self.times = info, np.array(info.times)
+        self.cutter = Cutter(info.channels, info.filter, self.times)
+        self.scaler, self.bare, self._weight, self._offset = scaler, bare, weight, offset
 
-@dataclass(frozen=True)
-class Peer:
-    """Its scaling is counted with the cutting of epochs, and so is left out of its latency."""
-
-    cut: Callable[[Recording], Floats]
-    scaler: Scaler
-    score: Score
-
-    def epochs(self, recording: Recording) -> Floats:
-        return self.scaler(self.cut(recording))
+    def _run(self, epochs: Floats) -> Floats:
+        return self._weight * self.bare(self.scaler(np.nan_to_num(epochs).astype(np.float32))) + self._offset
 
 
 def shrinkage_lda(epochs: Floats, target: Bools, rate: float, seed: int) -> Score:
@@ -110,32 +109,53 @@ def _flat(epochs: Floats) -> Floats:
     return epochs.transpose(0, 2, 1).reshape(len(epochs), -1)
 
 
-def _peer(method: Callable[..., Score], recordings: Sequence[Recording], seed: int) -> Fitted:
-    """It gets p300net's filter, epochs, baseline removal and robust scaling, without the whitening."""
-    config = load_config(scaling={"whiten": None})
-    examples = prepare(recordings, config)
-    times, scaler = examples.times, Scaler.fit(examples.epochs, examples.times, config.scaling)
-    score = method(scaler(examples.epochs), examples.target, 1 / (times[1] - times[0]), seed)
-    return Peer(
-        partial(extract_epochs, channels=examples.channels, band=config.filter, times=times), scaler, score
+def _peer(
+    method: Method,
+    scaling: dict[str, Any],
+    recordings: Sequence[Recording],
+    seed: int,
+    calibrated: bool = True,
+) -> Detector:
+    """p300net's own filter, epochs, folds and calibration. The guard is told what it is told for p300net."""
+    config = load_config()
+    own, examples = load_config(scaling=scaling), prepare(recordings, config)
+    rate = 1 / (examples.times[1] - examples.times[0])
+    folds, held_out = make_folds(examples, config.training.folds)
+    whole = ScaledFold("all", examples, Fold(np.arange(len(examples.target)), np.arange(0)), own)
+    bare = method(*whole.train, rate, seed)
+    rows, scores = np.arange(len(examples.target)), [bare(whole.train[0])]
+    if calibrated:
+        scaled = (ScaledFold("", examples, fold, own) for fold in folds)
+        scores = [method(*fold.train, rate, seed)(fold.held_out[0]) for fold in scaled if fold.held_out]
+        rows = np.concatenate([fold.held_out for fold in folds])
+    guards = Scaler.fit(examples.epochs, examples.times, config.scaling)
+    info, (weight,), offset = calibrated_info(
+        examples, rows, np.concatenate(scores)[:, None], held_out, config, examples.channels, guards
     )
+    return Peer(info, whole.scaler, bare, weight, offset)
 
 
-def _p300net(model: str, recordings: Sequence[Recording], seed: int) -> Fitted:
+def _p300net(model: str, recordings: Sequence[Recording], seed: int, calibrated: bool = True) -> Detector:
     """All of default training: folds, ADASYN, calibration, the final fit and export."""
     from p300net.training.export import train_detector
 
     return train_detector(recordings, load_config(model=model, seed=seed))
 
 
-DEFAULT, NETWORK, EEGNET, RIEMANN = "p300net", "p300net, `cnn1d` alone", "EEGNet", "pyRiemann"
-CONTENDERS: dict[str, Callable[[Sequence[Recording], int], Fitted]] = {
+#: Each peer has whichever of p300net's scaling and this plain one gave it the higher mean AUC.
+PLAIN = {"whiten": None, "clip": 4, "per_file": False}
+DEFAULT, LINEAR, EEGNET, RIEMANN = "p300net", "p300net, `smooth_lda` alone", "EEGNet", "pyRiemann"
+PEERS = {
+    EEGNET: (eegnet, PLAIN),
+    "shrinkage LDA": (shrinkage_lda, {}),
+    "toeplitzlda": (toeplitz_lda, {}),
+    RIEMANN: (xdawn, {}),
+}
+#: Without `calibrated`, a peer is spared its folds, and serves only to rank flashes.
+CONTENDERS: dict[str, Callable[..., Detector]] = {
     DEFAULT: partial(_p300net, "ensemble"),
-    NETWORK: partial(_p300net, "cnn1d"),
-    EEGNET: partial(_peer, eegnet),
-    "shrinkage LDA": partial(_peer, shrinkage_lda),
-    "toeplitzlda": partial(_peer, toeplitz_lda),
-    RIEMANN: partial(_peer, xdawn),
+    LINEAR: partial(_p300net, "smooth_lda"),
+    **{name: partial(_peer, method, scaling) for name, (method, scaling) in PEERS.items()},
 }
 #: The others give the same result for every seed.
-RANDOM = (DEFAULT, NETWORK, EEGNET)
+RANDOM = (DEFAULT, EEGNET)

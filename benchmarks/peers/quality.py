@@ -1,69 +1,116 @@
-"""What each contender gets right, and how long it takes to train."""
+"""What each contender makes of unseen flashes, under p300net's own decoder."""
 
 import time
+import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
 
-from benchmarks.cases import Case
+from benchmarks.cases import Case, data_folder
 from benchmarks.peers.contenders import CONTENDERS
+from benchmarks.rehearsal import SETUP
+from p300net.analysis.rehearsal.copyist import read_sentences
+from p300net.analysis.rehearsal.loop import Rehearsal, Totals
+from p300net.decoding import DEFAULT_STOP
+from p300net.decoding.decoder import SURELY_NO_KEY, DecodeOptions, Decoder
+from p300net.decoding.detector import Detector
+from p300net.decoding.evidence import Reading
+from p300net.decoding.offline import decode
+from p300net.errors import InputWarning
 from p300net.metrics import roc_auc
-from p300net.recording import Bools, Flashes, Floats
+from p300net.recording import Flashes, Floats, Ints, Recording
 from p300net.simulation import simulate
 
+STOPS = (0.5, 0.6, 0.7, 0.8, 0.85, 0.9, DEFAULT_STOP, 0.98, 0.99, 0.997, 0.999, 0.9999)
+_SENTENCES = 8
 
-@dataclass(frozen=True)
+
+@dataclass
 class Result:
+    """Of one contender on one case."""
+
     auc: float
-    right: list[Bools]  #: for each key, after 1, 2, ... repetitions
-    sequence_length: int
     seconds: float
+    #: (trials, stops, 2): whether the key was right, and after how many flashes. Each start is a trial.
+    stopped: Floats = field(default_factory=lambda: np.zeros((0, len(STOPS), 2)))
+    typed: Totals | None = None
+    as_recorded: tuple[int, int, float] = (
+        0,
+        0,
+        0,
+    )  #: keys right with every flash, and with --stop in so many
 
 
 @cache
 def _warm_up(name: str) -> None:
     """Pay for the imports."""
-    CONTENDERS[name]([simulate("P3")], 0)
+    CONTENDERS[name]([simulate("P3")], 0, False)
 
 
-def measure(name: str, case: Case, seed: int) -> Result:
-    _warm_up(name)
-    train, test, start = case.train(), case.test(), time.perf_counter()
-    fitted = CONTENDERS[name](train, seed)
-    seconds, targets, scores, right = time.perf_counter() - start, [], [], []
-    for recording in test:
-        epochs = fitted.epochs(recording)
-        sound = ~np.isnan(epochs[:, 0, 0])
-        flashes, own = recording.flashes[sound], fitted.score(epochs[sound])
-        targets.append(flashes.target == 1)
-        scores.append(own)
-        right += _keys_right(flashes, own) if flashes.keys else []
-    length = test[0].flashes.sequence_length if right else 0
-    return Result(roc_auc(np.concatenate(targets), np.concatenate(scores)), right, length, seconds)
+def measure(name: str, cases: Sequence[Case], seed: int, spells: bool, types: int | None) -> list[Result]:
+    """The cases share their training files. `types` says which sentences to rehearse, if any."""
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        _warm_up(name)
+        train, start = cases[0].train(), time.perf_counter()
+        detector = CONTENDERS[name](train, seed, spells)
+        seconds, results = time.perf_counter() - start, []
+        for test in (case.test() for case in cases):
+            results.append(result := Result(auc(detector, test), seconds))
+            if spells and test[0].flashes.keys:
+                _spell(result, detector, test)
+            if types is not None:
+                sentences = read_sentences(data_folder() / "sentences/aac.txt", SETUP.keyboard.keys)
+                result.typed = Rehearsal(detector, test, SETUP).type(
+                    sentences[_SENTENCES * types :][:_SENTENCES]
+                )
+    return results
 
 
-def _keys_right(flashes: Flashes, scores: Floats) -> list[Bools]:
-    """The same plain rule for everybody: the key whose flashes have the largest sum of scores."""
-    length, right = flashes.sequence_length, []
-    for rows, key in zip(flashes.trials(), flashes.attended_keys, strict=True):
-        sums = np.cumsum(scores[rows, None] * flashes.lit[rows], axis=0)[length - 1 :: length]
-        right.append(sums.argmax(axis=1) == flashes.keys.index(key))
-    return right
+def auc(detector: Detector, test: Sequence[Recording]) -> float:
+    scores = np.concatenate([detector.score(detector.epochs(recording)) for recording in test])
+    target, known = np.concatenate([each.flashes.target for each in test]) == 1, ~np.isnan(scores)
+    return roc_auc(target[known], scores[known])
 
 
-def share_right(results: Sequence[Result]) -> Floats:
-    """Of all their keys, after 1, 2, ... repetitions."""
-    keys = [key for result in results for key in result.right]
-    shortest = min(map(len, keys))
-    return np.mean([key[:shortest] for key in keys], axis=0)
+def _spell(result: Result, detector: Detector, test: Sequence[Recording]) -> None:
+    decoded, decoder = decode(detector, test, DecodeOptions()), Decoder(detector, DecodeOptions())
+    readings, runs, own = decoded.readings, [], []
+    for flashes in (recording.flashes for recording in test):
+        for rows, key in zip(flashes.trials(), flashes.attended_keys, strict=True):
+            # A trial is begun at each of its repetitions in turn, and goes round to those before.
+            starts = range(0, max(1, len(rows) - flashes.sequence_length + 1), flashes.sequence_length)
+            each = [_stops(decoder, flashes, readings, np.roll(rows, -start), key) for start in starts if key]
+            runs, own = runs + each, own + each[:1]
+        readings = readings[len(flashes) :]
+    truth = [key for recording in test for key in recording.flashes.attended_keys]
+    whole = sum(selection.key == key for selection, key in zip(decoded.selections or [], truth, strict=True))
+    right, n_flashes = np.array(own)[:, STOPS.index(DEFAULT_STOP)].T
+    result.stopped, result.as_recorded = np.array(runs), (whole, int(right.sum()), float(n_flashes.mean()))
 
 
-def flashes_to_reach(share: float, results: Sequence[Result]) -> float | None:
-    """Interpolated between whole repetitions; None if the share is never reached."""
-    curve = np.r_[0, share_right(results)]
-    if not (after := int((curve >= share).argmax())):
-        return None
-    repetitions = after - (curve[after] - share) / (curve[after] - curve[after - 1])
-    return float(repetitions * results[0].sequence_length)
+def _stops(
+    decoder: Decoder, flashes: Flashes, readings: list[Reading], rows: Ints, key: str
+) -> list[tuple[bool, int]]:
+    """For each of `STOPS`, as `--stop` would have it. When the flashes run out, the best key is taken."""
+    decoder.begin(flashes.keys, flashes.sequence_length)
+    posterior, ends, idle = decoder.posterior, list[tuple[bool, int]](), False
+    for row in rows:
+        decoder.add(flashes.lit[row], readings[row])
+        while len(ends) < len(STOPS) and posterior.sure(STOPS[len(ends)]):
+            ends.append((posterior.best() == key, posterior.n_flashes))
+        if len(ends) == len(STOPS) or (idle := posterior.probabilities()[-1] >= SURELY_NO_KEY):
+            break
+    return ends + [(posterior.best() == key and not idle, posterior.n_flashes)] * (len(STOPS) - len(ends))
+
+
+def flashes_for(share: float, stopped: Floats) -> float:
+    """The mean flashes a key at which this share is right, between two stops; infinite if it never is."""
+    right, flashes = stopped.mean(axis=0).T
+    if not (right >= share).any():
+        return np.inf
+    after = int((right >= share).argmax())
+    return float(
+        np.interp(share, right[max(0, after - 1) : after + 1], flashes[max(0, after - 1) : after + 1])
+    )

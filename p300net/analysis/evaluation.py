@@ -84,7 +84,7 @@ def evaluate(detector: Model, recordings: Sequence[Recording], options: DecodeOp
         raise InputError(
             f"{recordings[0].name} does not say which flashes were targets. Give what was spelled with --text."
         )
-    detector = suited_to(detector, recordings)
+    detector = suited_to(detector, recordings, options.adapt)
     seen = count_trained_on(detector, recordings)
     parts = [(recording.flashes, detector.epochs(recording)) for recording in recordings]
 

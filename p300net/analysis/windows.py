@@ -14,7 +14,7 @@ from p300net.preprocessing.averaging import average_repetitions
 from p300net.preprocessing.epochs import inside
 from p300net.recording import Recording
 from p300net.training.examples import Examples, Fold, make_folds, prepare
-from p300net.training.members import ScaledFold
+from p300net.training.scaled import ScaledFold
 
 WINDOWS = {
     "0-30": (0.0, 0.03),

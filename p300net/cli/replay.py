@@ -28,7 +28,7 @@ def run(args: Namespace) -> None:
     from p300net.online.speller.replay import replay
 
     model, recordings = load_model(args.model), read_files(args)
-    decoder = Decoder(suited_to(model, recordings), decode_options(args))
+    decoder = Decoder(suited_to(model, recordings, bool(args.adapt)), decode_options(args))
     decoded, latencies = replay(
         decoder,
         recordings,

@@ -1,13 +1,24 @@
 """Train a detector and export it to ONNX."""
 
+from __future__ import annotations
+
 import os
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 
-from p300net.cli.options import add_files, add_seed, read_files, within
+from p300net.cli.options import add_files, add_seed, read_files, read_options, within
 from p300net.cli.output import emit, note, progress_bar
 from p300net.errors import InputError
 from p300net.files import dated_folder
+
+if TYPE_CHECKING:
+    from p300net.config import Config
+    from p300net.recording import Recording
+    from p300net.training.pool import Pool
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -18,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--model",
         metavar="NAME",
-        help="ensemble (default), cnn1d, cnn2d, cnn1d_ae, cnn2d_ae, toeplitz_lda, fisher_lda, "
+        help="ensemble (default), cnn1d, cnn2d, cnn1d_ae, cnn2d_ae, smooth_lda, toeplitz_lda, fisher_lda, "
         "stepwise_lda, bayesian_lda, svm or knn",
     )
     parser.add_argument("--config", metavar="NAME|YAML", help="a shipped config, or a file of settings")
@@ -29,6 +40,18 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--self-label",
         action="store_true",
         help="work out the keys from the EEG, for files that have no labels",
+    )
+    parser.add_argument(
+        "--unlabelled",
+        nargs="+",
+        default=[],
+        metavar="FILE",
+        help="more of the person's EEG, for an autoencoder's first stage",
+    )
+    parser.add_argument(
+        "--from-disk",
+        action="store_true",
+        help="for many people: keep their epochs on disk, beside the run's folder",
     )
     add_seed(parser)
     parser.add_argument(
@@ -58,33 +81,24 @@ def run(args: Namespace) -> None:
     config = load_config(args.config, init.config if init else None, model=args.model, seed=args.seed)
     if args.resume and not args.out:
         raise InputError("--resume needs --out, the folder of the run that was stopped.")
-    if args.files:
-        recordings = read_files(args)
-    else:
-        from p300net.io.dataset import pick_trials
-        from p300net.simulation import simulate
-
-        note("No FILE was given, so this trains on simulated data.")
-        recordings = pick_trials([simulate(seed=config.seed)], args.trials or "1-")
-    if args.self_label:
-        from p300net.decoding.self_labelling import self_label
-
-        recordings = self_label(recordings)
-    from p300net.training.run import train
-
     folder = args.out or dated_folder(Path("checkpoints"), config.model)
     try:
-        with progress_bar("Training") as progress:
-            info = train(
-                recordings,
-                config,
-                folder,
-                init=init,
-                resume=args.resume,
-                overwrite=args.overwrite,
-                devices=args.devices,
-                progress=progress,
-            )
+        with _examples(args, config, folder) as (recordings, pool):
+            from p300net.training.run import train
+
+            with progress_bar("Training") as progress:
+                info = train(
+                    recordings,
+                    config,
+                    folder,
+                    init=init,
+                    resume=args.resume,
+                    overwrite=args.overwrite,
+                    devices=args.devices,
+                    unlabelled=_unlabelled(args),
+                    pool=pool,
+                    progress=progress,
+                )
     except KeyboardInterrupt:
         note(f"To go on from here, repeat the command with: --out {folder} --resume")
         raise
@@ -93,3 +107,38 @@ def run(args: Namespace) -> None:
     result = {"path": str(model), **info.model_dump(include=fields)}
     source = " It was trained on simulated data." if info.simulated else ""
     emit(args, result, f"{info.validation.summary}\nSaved {model}.{source}")
+
+
+@contextmanager
+def _examples(args: Namespace, config: Config, folder: Path) -> Iterator[tuple[list[Recording], Pool | None]]:
+    from p300net.io.dataset import one_by_one, pick_trials
+
+    if args.from_disk:
+        from p300net.training.pool import spool
+
+        if not args.files or args.trials or args.text or args.self_label or args.init:
+            raise InputError(
+                "--from-disk takes labelled FILEs whole: no --trials, --text, --self-label or --init."
+            )
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(prefix=f".{folder.name}-epochs-", dir=folder.parent) as scratch:
+            yield spool(one_by_one(args.files, **read_options(args)), config, Path(scratch).absolute())
+        return
+    if args.files:
+        recordings = read_files(args)
+    else:
+        from p300net.simulation import simulate
+
+        note("No FILE was given, so this trains on simulated data.")
+        recordings = pick_trials([simulate(seed=config.seed)], args.trials or "1-")
+    if args.self_label:
+        from p300net.decoding.self_labelling import self_label
+
+        recordings = self_label(recordings)
+    yield recordings, None
+
+
+def _unlabelled(args: Namespace) -> list[Recording]:
+    from p300net.io.dataset import read_dataset
+
+    return read_dataset(args.unlabelled, rename=dict(args.rename)) if args.unlabelled else []

@@ -9,6 +9,7 @@ from pathlib import Path
 from p300net.config import load_config
 from p300net.decoding.cutter import Cutter
 from p300net.decoding.detector import Detector
+from p300net.decoding.other_caps import for_cap
 from p300net.errors import InputError
 from p300net.preprocessing.epochs import epoch_times
 from p300net.recording import Floats, Recording
@@ -45,11 +46,11 @@ def load_model(name: str | Path) -> Model:
     return Blank() if str(name) == BLANK and not Path(name).exists() else Detector.load(name)
 
 
-def suited_to(model: Model | str | Path, recordings: Sequence[Recording]) -> Model:
+def suited_to(model: Model | str | Path, recordings: Sequence[Recording], adapts: bool = False) -> Model:
     if isinstance(model, str | Path):
         model = load_model(model)
     if isinstance(model, Detector):
-        return model
+        return for_cap(model, recordings[0].channels, recordings[0].name, adapts) if recordings else model
     if keyless := [recording.name for recording in recordings if not recording.flashes.keys]:
         raise InputError(
             f"'{BLANK}' learns from which keys each flash lit, and {keyless[0]} does not say. Add a 'lit' column "

@@ -18,15 +18,18 @@ class Cutter:
     filter: FilterConfig
     times: Floats
 
-    def picks(self, present: Sequence[str], source: str) -> list[int | None]:
-        """The index in `present` of each channel. Up to a quarter may be absent, for the guard to rebuild.
+    def _absent(self, present: Sequence[str]) -> list[str]:
+        return [name for name in self.channels if canonical(name) not in map(canonical, present)]
 
-        If the source has other channels in their place, it is more likely misnamed, and that is an error.
-        """
-        names = {canonical(name) for name in present}
-        absent = [name for name in self.channels if canonical(name) not in names]
-        if not 0 < len(absent) == len(self.channels) - len(present) <= len(self.channels) / 4:
+    def can_rebuild(self, present: Sequence[str]) -> bool:
+        """Up to a quarter may be absent. If other channels stand in their place, they are more likely misnamed."""
+        return 0 < len(self._absent(present)) == len(self.channels) - len(present) <= len(self.channels) / 4
+
+    def picks(self, present: Sequence[str], source: str) -> list[int | None]:
+        """The index in `present` of each channel, or None for one that the guard is to rebuild."""
+        if not self.can_rebuild(present):
             return [*match_channels(self.channels, present, source)]
+        absent = self._absent(present)
         warn(f"The model's channel {', '.join(absent)} is not in {source}, so the others stand in for it.")
         found = iter(match_channels([name for name in self.channels if name not in absent], present, source))
         return [None if name in absent else next(found) for name in self.channels]

@@ -57,6 +57,7 @@ class ModelInfo(BaseModel):
     trained_on: list[str]  #: `Recording.fingerprints` of the calibration trials
     simulated: bool
     model_labelled: bool = False  #: whether the calibration's keys were the learner's guesses
+    many_caps: bool = False  #: whether it was trained on files that lack some of its channels
     probe_scores: list[float] = []  #: the scores of `probe(n)`, by which damaged weights are noticed
 
     @classmethod

@@ -14,7 +14,7 @@ from sklearn.decomposition import PCA
 
 from p300net.analysis.inspection import Inspection
 from p300net.errors import InputError
-from p300net.figures.style import DARK, LIGHT, SERIES, TIME, new_figure
+from p300net.figures.style import DARK, LIGHT, SERIES, SIGNED, TIME, new_figure
 from p300net.models.base import Network
 from p300net.models.networks import Autoencoder
 from p300net.preprocessing.oversampling import adasyn
@@ -53,7 +53,7 @@ def plot_kernels(run: str | Path) -> Figure:
     figure, limit = new_figure(10, 3.6), np.abs(kernels).max()
     grid = figure.subplots(2, -(-len(kernels) // 2), sharex=True, sharey=True, squeeze=False)
     for axes, kernel in zip(grid.ravel(), kernels, strict=False):
-        image = axes.imshow(kernel, cmap="cividis", vmin=-limit, vmax=limit, aspect="auto")
+        image = axes.imshow(kernel, cmap=SIGNED, vmin=-limit, vmax=limit, aspect="auto")
     figure.colorbar(image, ax=grid, label="Weight")
     figure.supxlabel("Tap (time points)", fontsize="medium")
     figure.supylabel("Input (channel or spatial filter)", fontsize="medium")

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from p300net.analysis.inspection import Inspection
 from p300net.channels import canonical
-from p300net.figures.style import DARK, LIGHT, TIME, new_figure
+from p300net.figures.style import DARK, LIGHT, SIGNED, TIME, new_figure
 from p300net.recording import Floats
 
 
@@ -49,7 +49,7 @@ def _channel_map(view: Inspection, values: Floats, label: str) -> Figure:
         view.milliseconds,
         np.arange(count),
         values,
-        cmap="cividis",
+        cmap=SIGNED,
         vmin=-limit,
         vmax=limit,
         shading="nearest",
@@ -101,7 +101,7 @@ def plot_scalp(view: Inspection) -> Figure | None:
     grid = figure.subplots(1, len(spans))
     for axes, span, values in zip(grid, spans, maps, strict=True):
         image, _ = mne.viz.plot_topomap(
-            values, info, axes=axes, cmap="cividis", vlim=(-limit, limit), contours=0, show=False
+            values, info, axes=axes, cmap=SIGNED, vlim=(-limit, limit), contours=0, show=False
         )
         axes.set_title(f"{view.milliseconds[span[0]]:.0f}-{view.milliseconds[span[-1]]:.0f} ms")
     figure.colorbar(image, ax=grid, label="Difference (µV)", shrink=0.7)

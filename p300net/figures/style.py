@@ -5,6 +5,8 @@ from typing import Any
 from matplotlib.figure import Figure
 
 DARK, LIGHT = "#12436d", "#c98a2b"
+#: For values of either sign: blue, through a light middle at zero, to red.
+SIGNED = "RdBu_r"
 TIME = "Time after the flash (ms)"
 SERIES: list[dict[str, Any]] = [
     {"color": colour, "linestyle": dash, "marker": marker, "markersize": 4}

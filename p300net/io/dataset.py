@@ -2,8 +2,9 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -115,3 +116,13 @@ def read_dataset(
     if trials is not None:
         recordings = pick_trials(recordings, trials)
     return recordings if text is None else with_text(recordings, text)
+
+
+def one_by_one(sources: Sequence[str], **options: Any) -> list[Callable[[], list[Recording]]]:
+    """For each file, a function that reads it, so that no two need be in memory together."""
+    files = [
+        each
+        for source in sources
+        for each in ([source] if source.startswith("moabb:") else files_of(Path(source)))
+    ]
+    return [partial(read_dataset, [file], **options) for file in dict.fromkeys(files)]

@@ -41,7 +41,7 @@ def files_of(path: Path) -> list[Path]:
         return _recordings(map(Path, glob.glob(str(path)))) or [path]  # noqa: PTH207
     if not path.is_dir() or path.suffix.lower() in MNE_ONLY:
         return [main_file(path)]
-    for pattern in ("sub-*/**/*_eeg.*", "**/sub-*_eeg.*", "triggers.txt", "*", "*/triggers.txt"):
+    for pattern in ("sub-*/**/*_eeg.*", "**/sub-*_eeg.*", "triggers.txt", "*", "*/triggers.txt", "**/*.edf"):
         if found := _recordings(filter(_is_recording, map(main_file, path.glob(pattern)))):
             # Data sets are published in both forms, and OpenBCI's program saves each session twice.
             saved_twice = any(file.name.startswith("OpenBCI-RAW") for file in found)

@@ -1,11 +1,14 @@
 """The Lightning module that the four networks share."""
 
+from collections.abc import Sequence
+
 import torch
 from lightning.pytorch import LightningModule
 from torch import Tensor, nn
 
 from p300net.config import NetworkConfig, TrainingConfig
-from p300net.models.layers import Dropout
+from p300net.errors import InputError
+from p300net.models.layers import Dropout, SpanningConv2d, SpatialFilter
 
 Batch = tuple[Tensor, Tensor, Tensor]
 
@@ -33,6 +36,21 @@ class Network(LightningModule):
 
     def build_encoder(self) -> nn.Sequential:
         raise NotImplementedError
+
+    def weights_for(self, channels: Sequence[int]) -> dict[str, Tensor]:
+        """Those of the same network over only some of its channels. A decoder's are left out."""
+        weights = self.state_dict()
+        if list(channels) == list(range(self.n_chans)):
+            return weights
+        name, layer = next(each for each in self.encoder.named_children() if hasattr(each[1], "weight"))
+        if not isinstance(layer, SpatialFilter | SpanningConv2d):
+            raise InputError(
+                "The --init run's network slides over its channels, so it needs them all. Pre-train with the "
+                "default cnn1d or cnn2d, or leave out --init."
+            )
+        axis = 1 if isinstance(layer, SpatialFilter) else 2
+        weights[f"encoder.{name}.weight"] = layer.weight.detach().index_select(axis, torch.tensor(channels))
+        return {key: value for key, value in weights.items() if not key.startswith("decoder.")}
 
     def forward(self, epochs: Tensor) -> Tensor:
         return self.classifier(self.encoder(epochs)).squeeze(1)

@@ -8,15 +8,16 @@ from torch import Tensor, nn
 
 from p300net.config import BandPowerConfig, Config
 from p300net.errors import InputError
-from p300net.models.linear import BayesianLDA, BinaryClassifier, FisherLDA, LinearSVM, ToeplitzLDA
+from p300net.models.linear import BayesianLDA, BinaryClassifier, FisherLDA, LinearSVM, SmoothLDA, ToeplitzLDA
 from p300net.models.neighbours import KNearest
 from p300net.models.stepwise import StepwiseLDA
 from p300net.recording import Bools, Floats
 
 
-def estimator(name: str, config: Config) -> BinaryClassifier:
+def estimator(name: str, config: Config, times: Floats | None = None) -> BinaryClassifier:
     own = config.classical
     return {
+        "smooth_lda": SmoothLDA(times),
         "toeplitz_lda": ToeplitzLDA(),
         "fisher_lda": FisherLDA(),
         "stepwise_lda": StepwiseLDA(own.enter, own.remove, own.max_features),
@@ -91,7 +92,9 @@ def build_classical(name: str, times: Floats, config: Config, tensors: Mapping[s
 
 
 def fit_classical(name: str, epochs: Floats, target: Bools, times: Floats, config: Config) -> nn.Module:
-    fitted = estimator(name, config).fit(_features(times, config)(torch.as_tensor(epochs)).numpy(), target)
+    fitted = estimator(name, config, times).fit(
+        _features(times, config)(torch.as_tensor(epochs)).numpy(), target
+    )
     if isinstance(fitted, KNearest):
         arrays = {"others": fitted.examples_[0], "targets": fitted.examples_[1], "k": fitted.k_}
     else:

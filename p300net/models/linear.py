@@ -9,6 +9,7 @@ from sklearn.svm import LinearSVC
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, check_X_y
 
+from p300net.models.smooth import smooth_discriminant
 from p300net.models.toeplitz import check_size, discriminants, toeplitz_covariance
 from p300net.recording import Bools, Floats
 
@@ -66,6 +67,18 @@ class ToeplitzLDA(LinearClassifier):
         return discriminants(toeplitz_covariance(epochs - means[target.astype(int)]), np.diff(means, axis=0))[
             0
         ]
+
+
+class SmoothLDA(LinearClassifier):
+    """LDA with a learnt prior on the response. `times` are those of the epochs' last axis, in seconds."""
+
+    def __init__(self, times: Floats | None = None) -> None:
+        self.times = times
+
+    def _weights(self, epochs: Floats, target: Bools) -> Floats:
+        timed = self.times is not None and len(self.times) == epochs.shape[2]
+        times = np.asarray(self.times) if timed else np.linspace(0, 0.8, epochs.shape[2], endpoint=False)
+        return smooth_discriminant(epochs, target, times)
 
 
 class FisherLDA(LinearClassifier):

@@ -17,10 +17,11 @@ def check_size(n_features: int) -> None:
         )
 
 
-def toeplitz_covariance(residuals: Floats) -> Floats:
+def toeplitz_covariance(residuals: Floats, sampled: float = 0) -> Floats:
     """The covariance of (epochs, channels, times), flattened time by time, if the noise is stationary.
 
     Blocks at the same lag are averaged, tapered linearly with the lag, and shrunk by Ledoit and Wolf's rule.
+    `sampled` is the share of the plain sample covariance that is kept beside them.
     """
     count, n_channels, n_times = residuals.shape
     size = n_channels * n_times
@@ -35,6 +36,8 @@ def toeplitz_covariance(residuals: Floats) -> Floats:
     by_lag = np.stack([np.trace(blocks, -lag, 0, 2) for lag in range(1 - n_times, n_times)]) / n_times
     moments = np.arange(n_times)
     covariance = by_lag[moments[:, None] - moments + n_times - 1].transpose(0, 2, 1, 3).reshape(size, size)
+    if sampled:
+        covariance += sampled * (sample - covariance)
     covariance = (1 - shrinkage) * covariance.astype(np.float64)
     covariance[np.diag_indices(size)] += shrinkage * max(variance, 1e-12)
     return covariance

@@ -1,7 +1,6 @@
 """ADASYN (He et al. 2008): synthetic target epochs, most where targets are hardest to tell."""
 
 import numpy as np
-from imblearn.over_sampling import ADASYN
 
 from p300net.recording import Bools, Floats
 
@@ -15,6 +14,8 @@ def adasyn(epochs: Floats, target: Bools, seed: int) -> tuple[Floats, Bools]:
 
     A stretch gets none if it is balanced already, or if none of its targets lies near a non-target.
     """
+    from imblearn.over_sampling import ADASYN  # Only networks need it.
+
     synthetic = []
     for rows in np.array_split(np.arange(len(epochs)), -(-len(epochs) // _BLOCK)):
         labels = target[rows]

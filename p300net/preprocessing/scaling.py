@@ -32,8 +32,15 @@ def remove_baseline(epochs: Floats, weights: Floats) -> Floats:
     return epochs - (epochs @ weights)[..., None]
 
 
+def _median(values: Floats) -> Floats:
+    """Along the last axis, leaving out NaN; zero where there is nothing else."""
+    if not np.isnan(values).any():
+        return np.median(values, axis=-1, keepdims=True)
+    return np.ma.median(np.ma.masked_invalid(values), axis=-1, keepdims=True).filled(0)
+
+
 def _spread(deviations: Floats) -> Floats:
-    spread = MAD_TO_SD * np.median(np.abs(deviations), axis=-1, keepdims=True)
+    spread = MAD_TO_SD * _median(np.abs(deviations))
     return np.where(spread > 0, spread, 1.0)
 
 
@@ -48,22 +55,23 @@ class Scaler:
 
     @classmethod
     def fit(cls, epochs: Floats, times: Floats, config: ScalingConfig) -> Scaler:
-        """Fit to (epochs, channels, times). No labels are needed."""
+        """Fit to (epochs, channels, times). No labels are needed. A channel may be NaN in some epochs."""
         baseline = baseline_weights(config, times)
         sample = remove_baseline(epochs[:: -(-len(epochs) // _MAX_FIT_EPOCHS)], baseline)
         values = sample.transpose(1, 0, 2).reshape(sample.shape[1], -1)
-        centre = np.median(values, axis=1, keepdims=True)
+        centre = _median(values)
         spread = _spread(values - centre)
         if config.winsor:
-            low, high = np.percentile(values, config.winsor, axis=1, keepdims=True)
+            low, high = np.nanpercentile(values, config.winsor, axis=1, keepdims=True)
             centre, spread = (high + low) / 2, np.where(high > low, (high - low) / 2, 1)
         values = values - centre
         matrix = np.diag(1 / spread[:, 0])
         if config.whiten is not None and not config.winsor:
+            present, values = np.isfinite(values).astype(np.float32), np.nan_to_num(values)
             tame = np.clip(values / spread, -config.clip, config.clip).astype(np.float64)
-            power, axes = np.linalg.eigh(tame @ tame.T / tame.shape[1])
+            power, axes = np.linalg.eigh(tame @ tame.T / np.maximum(present @ present.T, 1))
             matrix = (axes / np.sqrt(np.abs(power) + config.whiten)) @ axes.T @ matrix
-            matrix /= _spread((matrix @ values).ravel())
+            matrix /= _spread((matrix @ values)[present > 0])
         return cls(baseline, centre.astype(np.float32), matrix.astype(np.float32), config.limit)
 
     def covariance(self, config: ScalingConfig) -> tuple[Floats, bool]:
@@ -75,7 +83,8 @@ class Scaler:
         # Most of the shrinkage is undone, or noise could hide in the directions where the EEG is faint.
         spread = np.sqrt(covariance.diagonal())
         faintest = np.linalg.eigvalsh(covariance / np.outer(spread, spread))[0]
-        covariance -= 0.7 * min(config.whiten / (1.1 + config.whiten), faintest) * np.diag(spread**2)
+        undone = max(0.7, 1 - 0.03 / config.whiten)
+        covariance -= undone * min(config.whiten / (1.1 + config.whiten), faintest) * np.diag(spread**2)
         return covariance * len(matrix) / np.trace(matrix @ covariance @ matrix.T), True
 
     def unclipped(self, epochs: Floats) -> Floats:

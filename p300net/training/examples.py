@@ -22,7 +22,7 @@ _FASTEST_INTERVAL = 0.0625
 
 @dataclass(frozen=True, eq=False)
 class Examples:
-    """Every usable, labelled epoch. The arrays have a row for each."""
+    """Every usable, labelled epoch. The arrays have a row for each. A channel that a file lacks is NaN."""
 
     channels: list[str]
     times: Floats
@@ -35,19 +35,22 @@ class Examples:
 
     @classmethod
     def gather(
-        cls, recordings: Sequence[Recording], channels: list[str], band: FilterConfig, times: Floats
+        cls, recordings: Sequence[Recording], own: list[list[str]], band: FilterConfig, times: Floats
     ) -> Examples:
+        """`own` has each recording's channels."""
+        channels = list(dict.fromkeys(name for names in own for name in names))
         epochs, tables, clocks, trials = [], [], [], []
         end, n_trials = 0.0, 0
-        for recording in recordings:
+        for recording, names in zip(recordings, own, strict=True):
             flashes = recording.flashes
             if (flashes.target == UNKNOWN).all():
                 raise InputError(
                     f"{recording.name} has no labels, and training needs them. Give what was spelled with "
                     "--text, add an 'attended' or 'target' column to its flash table, or try --self-label."
                 )
-            cut = extract_epochs(recording, channels, band, times)
-            keep = _screened(cut, channels, recording) & (flashes.target != UNKNOWN)
+            cut = extract_epochs(recording, names, band, times)
+            keep = _screened(cut, names, recording) & (flashes.target != UNKNOWN)
+            cut = cut if names == channels else _widened(cut, names, channels)
             if unlabelled := int((flashes.target == UNKNOWN).sum()):
                 warn(
                     f"{unlabelled} of the {len(flashes)} flashes of {recording.name} have no label, and are left out."
@@ -72,6 +75,10 @@ class Examples:
         return cls(
             channels, times, np.concatenate(epochs), target, file, trial, np.concatenate(clocks), tables
         )
+
+    @property
+    def many_caps(self) -> bool:
+        return bool(np.isnan(self.epochs[:, :, 0]).any())
 
     def take(self, rows: Ints) -> Examples:
         kept = np.isin(np.arange(len(self.target)), rows)
@@ -106,6 +113,20 @@ class Examples:
                         yield table.lit[run], own[run], table.keys.index(key)
                     else:
                         yield np.pad(table.lit[run], ((0, 0), (0, 1))), own[run], len(table.keys)
+
+
+def _widened(epochs: Floats, own: list[str], channels: list[str]) -> Floats:
+    wide = np.full((len(epochs), len(channels), epochs.shape[2]), np.nan, dtype=np.float32)
+    wide[:, [channels.index(name) for name in own]] = epochs
+    return wide
+
+
+def unlabelled_epochs(
+    recordings: Sequence[Recording], examples: Examples, band: FilterConfig
+) -> list[Floats]:
+    """Each recording's usable epochs, cut as the examples were. No label is read."""
+    cuts = (extract_epochs(recording, examples.channels, band, examples.times) for recording in recordings)
+    return [cut[usable(cut)] for cut in cuts]
 
 
 def _screened(epochs: Floats, channels: list[str], recording: Recording) -> Bools:

@@ -13,8 +13,8 @@ from p300net.metrics import roc_auc
 from p300net.models.base import Network
 from p300net.models.networks import Autoencoder
 from p300net.recording import Bools, Floats
+from p300net.training.scaled import Labelled
 
-Labelled = tuple[Floats, Bools]
 _BATCH = 512
 
 

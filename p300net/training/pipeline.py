@@ -10,22 +10,23 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from torch import nn
+from torch import Tensor
 
 from p300net.config import NETWORKS, Config
-from p300net.decoding.calibration import calibrate, fit_discount, fit_votes
-from p300net.decoding.metadata import ModelInfo
+from p300net.errors import InputError
 from p300net.models.graph import DetectorGraph
 from p300net.recording import Floats, Recording
 from p300net.training.checkpoint import Checkpoint
 from p300net.training.ddp import ranks
 from p300net.training.devices import choose_accelerator
-from p300net.training.examples import Examples, Fold, make_folds, prepare
-from p300net.training.members import Fit, ScaledFold, fit_network, fit_without_network
+from p300net.training.examples import Examples, Fold, make_folds, prepare, unlabelled_epochs
+from p300net.training.members import Fit, fit_network, fit_without_network
 from p300net.training.monitor import best_epoch
+from p300net.training.pool import Pool
+from p300net.training.scaled import ScaledFold
 from p300net.training.threads import limited_threads, threads_for
-from p300net.training.transfer import fine_tuning_config, fine_tuning_examples
-from p300net.training.verdict import judge
+from p300net.training.transfer import fine_tuning_config, fine_tuning_examples, starting_weights
+from p300net.training.verdict import calibrated_info
 
 Progress = Callable[[float], None]
 
@@ -43,8 +44,17 @@ def fit_detector(
     folder: Path | None = None,
     progress: Progress = lambda _: None,
     init: Checkpoint | None = None,
+    unlabelled: Sequence[Recording] = (),
+    pool: Pool | None = None,
 ) -> Trained:
-    """Train, or fine-tune `init`. With a `folder`, finished steps are kept there and are not repeated."""
+    """Train, or fine-tune `init`. With a `folder`, finished steps are kept there and are not repeated.
+
+    With a `pool`, the recordings are a sample of it, and the networks' final fit draws on all of it.
+    """
+    if unlabelled and (init or not any(name.endswith("_ae") for name in config.members)):
+        raise InputError(
+            "--unlabelled is for an autoencoder's first stage. Add --model cnn1d_ae or cnn2d_ae, and leave out --init."
+        )
     given, starts = config, {}
     if set(config.members) & set(NETWORKS):
         accelerator = choose_accelerator(config.training.accelerator, ranks.on_this_machine())
@@ -55,16 +65,26 @@ def fit_detector(
         examples = prepare(recordings, config)
     else:
         config, examples = fine_tuning_config(config, init), fine_tuning_examples(recordings, init)
-        starts = dict(zip(init.config.members, init.graph.members, strict=True))
+        starts = starting_weights(init, examples.channels)
     with limited_threads(threads_for(examples.epochs[0].size)):
-        trained = _fit(examples, config, folder, progress, starts)
+        trained = _fit(
+            examples,
+            config,
+            folder,
+            progress,
+            starts,
+            unlabelled_epochs(unlabelled, examples, config.filter),
+            pool,
+        )
     validation, model_labelled = trained.checkpoint.info.validation, any(r.model_labelled for r in recordings)
     caveat = " Its keys are model-labelled, so these figures are a little hopeful." * model_labelled
     info = trained.checkpoint.info.model_copy(
         update={
             "model_labelled": model_labelled,
             "validation": validation.model_copy(update={"summary": validation.summary + caveat}),
-            "trained_on": [mark for recording in recordings for mark in recording.fingerprints()]
+            "trained_on": (
+                pool.trained_on if pool else [mark for each in recordings for mark in each.fingerprints()]
+            )
             + (init.info.trained_on if init else []),
             "simulated": any(recording.simulated for recording in recordings),
         }
@@ -77,7 +97,9 @@ def _fit(
     config: Config,
     folder: Path | None,
     progress: Progress,
-    starts: Mapping[str, nn.Module],
+    starts: Mapping[str, dict[str, Tensor]],
+    unlabelled: Sequence[Floats],
+    pool: Pool | None,
 ) -> Trained:
     folds, held_out = make_folds(examples, config.training.folds)
     folds = folds[::-1][: config.training.rounds]
@@ -88,7 +110,8 @@ def _fit(
         if name not in NETWORKS:
             return fit_without_network(name, fold, config)
         report = partial(lambda step, done: progress((step + done) / n_steps), next(steps))
-        return fit_network(name, fold, config, max_epochs, folder, report, starts.get(name))
+        draw = partial(pool.draw, channels=examples.channels) if pool and not fold.held_out else None
+        return fit_network(name, fold, config, max_epochs, folder, report, starts.get(name), unlabelled, draw)
 
     fits: dict[str, list[Fit]] = {name: [] for name in names}
     for number, fold in enumerate(folds, start=1):
@@ -98,28 +121,11 @@ def _fit(
     lengths = {name: _settled_length(fits[name], config) for name in names}
     scores = np.stack([_held_out_scores(fits[name], lengths[name]) for name in names], axis=1)
     rows = np.concatenate([fold.held_out for fold in folds])
-    target = examples.target[rows]
-    weights, offset = calibrate(scores, target)
-    llr = np.full(len(examples.target), np.nan)
-    llr[rows] = scores @ weights + offset
 
     scaled = ScaledFold("all", examples, Fold(np.arange(len(examples.target)), np.arange(0)), config)
     members = [fit(name, scaled, lengths[name]).module for name in names]
-    info = ModelInfo(
-        model=config.model,
-        channels=[examples.channels[pick] for pick in scaled.picks],
-        filter=config.filter,
-        times=examples.times.tolist(),
-        scaling=config.scaling,
-        centre=scaled.scaler.centre[:, 0].tolist(),
-        matrix=scaled.scaler.matrix.tolist(),
-        discount=fit_discount(examples.runs(llr)),
-        separation=float(llr[rows][target].mean() - llr[rows][~target].mean()),
-        votes=fit_votes(llr[rows], target, config.votes) if config.votes else None,
-        validation=judge(llr[rows], target, examples.tables, held_out),
-        trained_on=[],
-        simulated=False,
-    )
+    channels = [examples.channels[pick] for pick in scaled.picks]
+    info, weights, offset = calibrated_info(examples, rows, scores, held_out, config, channels, scaled.scaler)
     curves: list[dict[str, str | float]] = [
         {"model": name, "fold": number, "stage": stage, "epoch": epoch, **point}
         for name in names

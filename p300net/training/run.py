@@ -16,6 +16,7 @@ from p300net.training.curves import CURVES_PICTURE, CURVES_TABLE, save_curves
 from p300net.training.ddp.launch import leading
 from p300net.training.export import export
 from p300net.training.pipeline import Progress, fit_detector
+from p300net.training.pool import Pool
 
 CONFIG_FILE = "config.yaml"
 UNFINISHED = "unfinished"
@@ -32,15 +33,23 @@ def train(
     resume: bool = False,
     overwrite: bool = False,
     devices: int = 1,
+    unlabelled: Sequence[Recording] = (),
+    pool: Pool | None = None,
     progress: Progress = lambda _: None,
 ) -> ModelInfo:
     """Train into `folder`. Results are made aside and moved in last, so a failure costs no earlier run."""
     was_there = folder.exists()
     with leading(devices):
-        work = _claim(folder, _identity(recordings, config, init), resume, overwrite)
+        work = _claim(folder, _identity([*recordings, *unlabelled], config, init), resume, overwrite)
         try:
             trained = fit_detector(
-                recordings, config, work, lambda done: progress((1 - _EXPORT_SHARE) * done), init
+                recordings,
+                config,
+                work,
+                lambda done: progress((1 - _EXPORT_SHARE) * done),
+                init,
+                unlabelled,
+                pool,
             )
         except InputError:
             if not resume:

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
+from torch import Tensor
 
+from p300net.channels import shared_electrodes
 from p300net.config import NETWORKS, ChannelConfig, Config
 from p300net.errors import InputError, warn
 from p300net.metrics import roc_auc
+from p300net.models.base import Network
 from p300net.preprocessing.scaling import Scaler
 from p300net.recording import Recording
 from p300net.training.checkpoint import Checkpoint
@@ -33,10 +36,20 @@ def fine_tuning_config(config: Config, init: Checkpoint) -> Config:
 
 
 def fine_tuning_examples(recordings: Sequence[Recording], init: Checkpoint) -> Examples:
-    """Epochs as the earlier run cut them, with a warning if it makes nothing of them."""
+    """The shared channels' epochs, as the earlier run cut them, with a warning if it makes nothing of them."""
     info = init.info
-    examples = Examples.gather(recordings, info.channels, info.filter, np.array(info.times))
-    aligned = Scaler.fit(examples.epochs, examples.times, info.scaling)(examples.epochs)
+    channels = info.channels
+    for recording in recordings:
+        channels = shared_electrodes(channels, recording.channels) or channels
+    if channels != info.channels and not info.many_caps:
+        warn(
+            f"Of the --init run's {len(info.channels)} channels, only {', '.join(channels)} are here, and are used."
+        )
+    examples = Examples.gather(recordings, [channels] * len(recordings), info.filter, np.array(info.times))
+    aligned = np.zeros((len(examples.target), len(info.channels), len(info.times)), dtype=np.float32)
+    aligned[:, _rows(channels, init)] = Scaler.fit(examples.epochs, examples.times, info.scaling)(
+        examples.epochs
+    )
     pairs = zip(init.graph.weights, init.graph.members, strict=True)
     auc = roc_auc(
         examples.target, np.sum([weight * predict(member, aligned) for weight, member in pairs], axis=0)
@@ -47,3 +60,16 @@ def fine_tuning_examples(recordings: Sequence[Recording], init: Checkpoint) -> E
             "over to another amplifier or montage: compare with training without --init."
         )
     return examples
+
+
+def _rows(channels: Sequence[str], init: Checkpoint) -> list[int]:
+    return [init.info.channels.index(name) for name in channels]
+
+
+def starting_weights(init: Checkpoint, channels: Sequence[str]) -> dict[str, dict[str, Tensor]]:
+    """Each network's, with its first layer cut down to these channels."""
+    weights = {}
+    for name, member in zip(init.config.members, init.graph.members, strict=True):
+        if isinstance(member, Network):
+            weights[name] = member.weights_for(_rows(channels, init))
+    return weights

@@ -6,9 +6,13 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtri
 
-from p300net.decoding.metadata import HeldOut, Validation
+from p300net.config import Config
+from p300net.decoding.calibration import calibrate, fit_discount, fit_votes
+from p300net.decoding.metadata import HeldOut, ModelInfo, Validation
 from p300net.metrics import roc_auc
-from p300net.recording import Bools, Flashes, Floats
+from p300net.preprocessing.scaling import Scaler
+from p300net.recording import Bools, Flashes, Floats, Ints
+from p300net.training.examples import Examples
 
 #: An AUC must lie this many standard errors above 0.5. It is strict because early stopping picks the
 #: best epoch, and because overlapping epochs are not independent.
@@ -77,3 +81,36 @@ def _outlook(expected: list[float]) -> str:
     count = next((count for count, share in enumerate(expected, 1) if share >= _GOAL), len(expected))
     tenths = min(9, round(10 * expected[count - 1]))
     return f" Expect about {tenths} keys in 10 to be right after {count} repetition{'s' * (count > 1)}."
+
+
+def calibrated_info(
+    examples: Examples,
+    rows: Ints,
+    scores: Floats,
+    held_out: HeldOut,
+    config: Config,
+    channels: list[str],
+    scaler: Scaler,
+) -> tuple[ModelInfo, list[float], float]:
+    """From the members' held-out scores of those rows: the metadata, the members' weights, and the offset."""
+    target = examples.target[rows]
+    weights, offset = calibrate(scores, target)
+    llr = np.full(len(examples.target), np.nan)
+    llr[rows] = scores @ weights + offset
+    info = ModelInfo(
+        model=config.model,
+        channels=channels,
+        filter=config.filter,
+        times=examples.times.tolist(),
+        scaling=config.scaling,
+        centre=scaler.centre[:, 0].tolist(),
+        matrix=scaler.matrix.tolist(),
+        discount=fit_discount(examples.runs(llr)),
+        separation=float(llr[rows][target].mean() - llr[rows][~target].mean()),
+        votes=fit_votes(llr[rows], target, config.votes) if config.votes else None,
+        validation=judge(llr[rows], target, examples.tables, held_out),
+        trained_on=[],
+        simulated=False,
+        many_caps=examples.many_caps,
+    )
+    return info, weights, offset

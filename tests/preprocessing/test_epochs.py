@@ -50,7 +50,7 @@ def test_a_dead_channel_is_left_out_of_training_and_named_in_decoding(calibratio
     signal[1] = value
     broken = replace(calibration, signal=signal)
     with pytest.warns(InputWarning, match="Leaving out Cz"):
-        assert len(working_channels([calibration, broken], CONFIG.channels)) == 7
+        assert len(working_channels([calibration, broken], CONFIG.channels)[0]) == 7
     with pytest.raises(InputError, match=r"All epochs.*on Cz"):
         extract_epochs(broken, broken.channels, CONFIG.filter, TIMES)
 

@@ -8,11 +8,11 @@ import torch
 from p300net.decoding.calibration import calibrate
 from p300net.errors import InputError
 from p300net.io.dataset import pick_trials
+from p300net.preprocessing import oversampling
 from p300net.simulation import simulate
-from p300net.training import members
 from p300net.training.examples import make_folds, prepare
-from p300net.training.members import ScaledFold
 from p300net.training.pipeline import fit_detector
+from p300net.training.scaled import ScaledFold
 from tests.helpers import quick_config
 
 
@@ -77,7 +77,7 @@ def test_a_fit_resumed_after_ctrl_c_ends_as_an_unbroken_one(calibration, tmp_pat
 
 
 def test_class_weights_replace_adasyn_and_mixed_precision_runs(calibration, monkeypatch):
-    monkeypatch.delattr(members, "adasyn")
+    monkeypatch.delattr(oversampling, "adasyn")
     config = quick_config(model="cnn1d", training={"balance": "weights", "precision": "bf16-mixed"})
     assert fit_detector([calibration], config).checkpoint.info.validation.auc > 0.9
 

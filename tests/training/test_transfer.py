@@ -10,8 +10,8 @@ from p300net.models.toeplitz import toeplitz_covariance
 from p300net.simulation import simulate
 from p300net.training.checkpoint import Checkpoint
 from p300net.training.examples import make_folds, prepare
-from p300net.training.members import ScaledFold
 from p300net.training.pipeline import fit_detector
+from p300net.training.scaled import ScaledFold
 from tests.helpers import quick_config
 
 

@@ -15,10 +15,14 @@ MISSES = 0.1
 
 
 def read_sentences(path: Path, keys: Sequence[str]) -> list[str]:
-    """A sentence a line, in small letters. Those that the keyboard cannot type are left out."""
     if not path.is_file():
         raise InputError(f"--sentences must be a text file with a sentence on each line, but is {path}.")
-    lines = [" ".join(line.split()) for line in normalised(read_text(path)).splitlines() if line.strip()]
+    return typeable(read_text(path), keys, str(path))
+
+
+def typeable(text: str, keys: Sequence[str], source: str) -> list[str]:
+    """A sentence a line, in small letters. Those that the keyboard cannot type are left out."""
+    lines = [" ".join(line.split()) for line in normalised(text).splitlines() if line.strip()]
     characters = {character_of(key) for key in keys}
     sentences = [line for line in lines if characters.issuperset(line)]
     lacking = " ".join(
@@ -26,7 +30,7 @@ def read_sentences(path: Path, keys: Sequence[str]) -> list[str]:
     )
     if not sentences:
         raise InputError(
-            f"{path} has no sentence that the keyboard can type"
+            f"{source} has no sentence that the keyboard can type"
             + (f": it has no key for {lacking}. Choose another --keyboard." if lines else ". It is empty.")
         )
     if lacking:

@@ -6,6 +6,7 @@ from typing import Any
 
 from p300net.decoding.blank import Blank, Model
 from p300net.decoding.detector import Detector
+from p300net.decoding.other_caps import for_cap
 from p300net.errors import InputError, warn
 from p300net.online.acquisition.live_signal import LiveSignal
 from p300net.online.acquisition.sources.base import Source
@@ -20,7 +21,7 @@ class Equipment:
         self.live: LiveSignal | None = None
         self.blank: Blank | None = None  #: suited to the live signal
         self.connection_problem: str | None = "Looking for the EEG signal."
-        self._rename = rename
+        self._rename, self._adapts = rename, False
         self.use(model, folder)
 
     def use(self, model: Model | None, folder: Path) -> None:
@@ -29,6 +30,12 @@ class Equipment:
         self.blank_asked = isinstance(model, Blank)
         self.folder, self.saved_models = folder, latest_models(folder)
         self._match()
+
+    def adapt(self, adapts: bool) -> None:
+        """Say whether a learner will work beside the model, which then serves other caps too."""
+        if adapts != self._adapts:
+            self._adapts = adapts
+            self._match()
 
     def connect(self, source: Source) -> bool:
         """Take a source that has opened. Return whether it goes on from the one before."""
@@ -54,10 +61,12 @@ class Equipment:
 
     def _match(self) -> None:
         self.model_problem: str | None = None
+        self._suited = self.detector
         self._needed = list(range(len(self.live.channels))) if self.live else []
         if self.live and self.detector:
             try:
-                picks = self.detector.cutter.picks(self.live.channels, self.live.source.name)
+                self._suited = for_cap(self.detector, self.live.channels, self.live.source.name, self._adapts)
+                picks = self._suited.cutter.picks(self.live.channels, self.live.source.name)
                 self._needed = [pick for pick in picks if pick is not None]
                 check_rate(self.detector.info.filter, self.live.sfreq)
             except InputError as error:
@@ -68,7 +77,7 @@ class Equipment:
         """With no calibration, typing starts blank. Another program's flashes are then only recorded, unless asked."""
         if mode == "calibrate" or (mode == "markers" and not (self.detector or self.blank_asked)):
             return None
-        return self.detector or self.blank
+        return self._suited or self.blank
 
     def signal(self, decoding: bool) -> dict[str, Any]:
         """The signal's state. It has a `problem` if flashing now would be in vain."""

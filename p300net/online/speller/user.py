@@ -33,6 +33,7 @@ class User:
 
     def _set(self, settings: Settings) -> None:
         self.settings, self.keyboard = settings, Keyboard.load(settings.keyboard)
+        self.equipment.adapt(settings.adapt)
 
     def configure(self, changes: dict[str, Any]) -> None:
         self._set(changed(self.settings, changes, self.own_text))
