@@ -9,5 +9,6 @@ cnn1d_ae:
   kernel: 9
   pools: [10, 2]
   hidden: 32
+  dropout: 0.5
   reconstruction_epochs: 80
   freeze_encoder: true

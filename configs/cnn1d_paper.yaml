@@ -17,4 +17,4 @@ training:
   patience: null
   folds: 5
   rounds: 1
-cnn1d: {spatial: null, filters: 16, kernel: 9, pools: [10, 2], hidden: 32}
+cnn1d: {spatial: null, filters: 16, kernel: 9, pools: [10, 2], hidden: 32, dropout: 0.5}

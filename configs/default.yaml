@@ -2,7 +2,7 @@
 # A config of your own needs only what it changes. It may start from another with `extends: NAME`.
 version: 1
 model: ensemble
-ensemble: [cnn1d, smooth_lda]  # its members: any of the other models
+ensemble: [cnn1d_ae, smooth_lda]  # its members: any of the other models
 seed: 0
 
 filter:              # causal band-pass, designed at each signal's own rate

@@ -53,7 +53,7 @@ def fit_detector(
     """
     if unlabelled and (init or not any(name.endswith("_ae") for name in config.members)):
         raise InputError(
-            "--unlabelled is for an autoencoder's first stage. Add --model cnn1d_ae or cnn2d_ae, and leave out --init."
+            "--unlabelled is for an autoencoder's first stage. Leave out --init, and --model or make it cnn1d_ae."
         )
     given, starts = config, {}
     if set(config.members) & set(NETWORKS):

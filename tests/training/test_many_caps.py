@@ -103,7 +103,7 @@ def test_unlabelled_eeg_reaches_an_autoencoder_and_nothing_else(
     assert not torch.equal(one, none)
     more = save_raw(spelling, tmp_path / "free_raw.fif", labels=False)
     command = ("train", calibration_file, "--config", quick, "--out", tmp_path / "run", "--unlabelled", more)
-    assert "--model cnn1d_ae" in cli(*command).error
+    assert "make it cnn1d_ae" in cli(*command, "--model", "cnn1d").error
     assert cli(*command, "--model", "cnn1d_ae").status == 0
     assert Detector.load(tmp_path / "run").info.model == "cnn1d_ae"
 
