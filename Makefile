@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install-check peers
+.PHONY: demo test lint install-check peers notebooks
 
 demo: .venv/runnable
 	$(BIN)/p300net demo
@@ -17,6 +17,9 @@ lint: .venv/installed
 
 install-check: .venv/installed
 	bash .ci/install-check
+
+notebooks: .venv/installed
+	$(BIN)/jupyter execute --inplace notebooks/*.ipynb
 
 peers: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.peers

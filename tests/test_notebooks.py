@@ -8,11 +8,16 @@ NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_it_runs_and_draws_every_figure(path, tmp_path, monkeypatch):
+def test_it_shows_every_figure_as_kept_and_when_run(path, tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     notebook = nbformat.read(path, 4)
-    assert not any(cell.get("outputs") for cell in notebook.cells), "Outputs could hold someone's EEG"
+    assert "FILE = None " in notebook.cells[1].source, "Its outputs must be of simulated EEG"
+    assert_draws(notebook)
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+    assert_draws(notebook)
+
+
+def assert_draws(notebook):
     for cell in notebook.cells:
         if cell.cell_type == "code" and ".plot_" in cell.source:
             assert any("image/png" in output.get("data", {}) for output in cell.outputs), cell.source

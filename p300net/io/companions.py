@@ -1,6 +1,7 @@
 """Events in a file of their own, beside the EEG."""
 
 import csv
+import glob
 import re
 from pathlib import Path
 
@@ -13,7 +14,6 @@ from p300net.io.flash_table import (
     flashes_from_columns,
     numbers_of,
     read_columns,
-    table_beside,
 )
 from p300net.io.options import ReadOptions
 from p300net.io.timeline import Timeline
@@ -21,16 +21,15 @@ from p300net.io.triggers import exact
 from p300net.recording import Flashes
 
 EVENTS_NAME = re.compile(r"[_.-](events?|markers?|triggers?)\.(csv|tsv|txt)$", re.IGNORECASE)
-_ON_THE_CLOCK = ("timestamp", "timestamps", "time", "lsl_timestamp")
+_ON_THE_CLOCK = ("timestamp", "timestamps", "time stamp", "time", "lsl_timestamp")
 
 
-def events_file(path: Path) -> Path | None:
-    if (table := table_beside(path)).is_file():
-        return table
+def other_events_file(path: Path) -> Path | None:
+    """A table of events that is not the flash table."""
     stem = Path(path.name.removesuffix(".gz")).stem
     stems = (stem, re.sub(r"(?i)[_-](raw|eeg|exg)$", "", stem))
-    names = [each for each in sorted(path.parent.iterdir()) if EVENTS_NAME.search(each.name) and each != path]
-    return next((each for each in names if EVENTS_NAME.sub("", each.name) in stems), None)
+    near = sorted(path.parent.glob(f"{glob.escape(stems[1])}?*"))
+    return next((each for each in near if each != path and EVENTS_NAME.sub("", each.name) in stems), None)
 
 
 def read_events_file(path: Path, timeline: Timeline, options: ReadOptions) -> Flashes | dict[str, Events]:

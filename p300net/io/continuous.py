@@ -10,8 +10,9 @@ import numpy as np
 from p300net.channels import is_sensor
 from p300net.errors import InputError, warn
 from p300net.io.codes import Events
-from p300net.io.companions import events_file, read_events_file
+from p300net.io.companions import other_events_file, read_events_file
 from p300net.io.events import interpret
+from p300net.io.flash_table import table_beside
 from p300net.io.options import MICROVOLTS, ReadOptions
 from p300net.io.picking import is_clock, pick_eeg
 from p300net.io.timeline import Timeline
@@ -46,7 +47,7 @@ class Columns:
 
 
 def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recording:
-    """Keep the EEG, in µV. The flashes come from a table beside the file, or else from its events."""
+    """Keep the EEG, in µV. Find the flashes, and note where everything came from."""
     timeline, values = columns.timeline, columns.values
     kinds = [
         kind.lower() if columns.as_stated or kind == "stim" else _kind_of(row, kind.lower())
@@ -70,14 +71,7 @@ def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recor
         signal *= gains.astype(np.float32)[:, None]
     signal = timeline.spread(signal)
 
-    flashes, convention, grid = columns.flashes, columns.convention, columns.origins.get("grid", THE_FILE)
-    if path and (table := events_file(path)):
-        if isinstance(found := read_events_file(table, timeline, options), Flashes):
-            flashes, convention, grid = found, "", Origin(table.name)
-        else:
-            flashes, events = None, found
-    if flashes is None:
-        flashes, convention = interpret(events, options)
+    flashes, convention, grid = _flashes(columns, events, path, options)
     _check_onsets(flashes, signal.shape[1] / timeline.sfreq, columns)
     provenance = Provenance(
         timeline.origin,
@@ -96,6 +90,26 @@ def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recor
         convention=convention,
         provenance=provenance,
     )
+
+
+def _flashes(
+    columns: Columns, events: dict[str, Events], path: Path | None, options: ReadOptions
+) -> tuple[Flashes, str, Origin]:
+    """From the flash table; else from the file itself; else from any other table of events beside it."""
+    table, grid = path and table_beside(path), columns.origins.get("grid", THE_FILE)
+    if table and table.is_file():
+        events = {}
+    elif columns.flashes is not None:
+        return columns.flashes, columns.convention, grid
+    else:
+        try:
+            return (*interpret(events, options), grid)
+        except InputError:
+            if not (table := path and other_events_file(path)):
+                raise
+    if isinstance(found := read_events_file(table, columns.timeline, options), Flashes):
+        return found, "", Origin(table.name)
+    return (*interpret(events | found, options), grid)
 
 
 def _kind_of(values: np.ndarray, stated: str) -> str:

@@ -170,6 +170,11 @@ def test_events_in_a_companion_file(cli, right, eeg, tmp_path, heading):
     np.testing.assert_allclose(read(path).flashes.onset, eeg.onsets, atol=0.001)
 
 
+def test_a_log_beside_a_file_with_markers_of_its_own_is_left_alone(right, eeg, tmp_path):
+    (tmp_path / "run_events.csv").write_text("what,who\nstarted,me\n")
+    right(csv(eeg.table(), tmp_path / "run.csv"), tmp_path / "run_events.csv")
+
+
 def test_mind_monitor_trains_with_no_gaps(cli, right, eeg, tmp_path):
     path = writers.mind_monitor(eeg, tmp_path)
     assert not right(path)["quality"]

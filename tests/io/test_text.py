@@ -53,6 +53,11 @@ SAVED = {
     "row numbers": lambda f: f.to_csv(float_format="%.4f"),
     "milliseconds": lambda f: text(f.assign(timestamps=4 * np.arange(len(f)))),
     "dates": lambda f: text(f.assign(timestamps=pd.to_datetime(f["timestamps"], unit="s"))),
+    "local dates over midnight": lambda f: text(
+        f.assign(
+            timestamps=pd.to_datetime(f["timestamps"] - 9605, unit="s").dt.strftime("%d/%m/%Y %H:%M:%S.%f")
+        )
+    ),
     "millivolts": lambda f: text(f.rename(columns=lambda name: f"{name} (mV)" if len(name) < 4 else name)),
     "words": lambda f: text(f.assign(Marker=f["Marker"].map({0: "", 1: "Non-Target", 2: "Target"}))),
 }

@@ -5,7 +5,7 @@ import math
 import re
 from dataclasses import dataclass
 
-_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?|[nN]a[nN]")
+_NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?|[nN]a[nN]")
 DELIMITERS = ("\t", ";", ",", "|", " ")
 _LOOKED_AT = 30
 

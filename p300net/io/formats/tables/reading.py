@@ -215,9 +215,13 @@ def _timestamps(others: dict[str, pd.Series], layout: Layout) -> tuple[Floats | 
 
 
 def _dates(cells: pd.Series) -> pd.Series:
-    """Seconds since 1970, or since the first day's midnight for a bare time of day."""
-    if cells.str.fullmatch(r"\d\d?:\d\d:\d\d(\.\d+)?").mean() > 0.5:
-        seconds = pd.to_timedelta(cells, errors="coerce").dt.total_seconds()
-        return seconds + 86_400 * (seconds.diff() < -43_200).cumsum()
-    dates = pd.to_datetime(cells, errors="coerce", format="ISO8601", utc=True)
-    return (dates - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
+    """Seconds since 1970. Where the dates are not ISO's, the time of day alone tells the seconds since midnight."""
+    dates = pd.to_datetime(
+        cells.where(cells.str.match(r"\s*\d{4}-")), errors="coerce", format="ISO8601", utc=True
+    )
+    if dates.notna().mean() > 0.5:
+        return (dates - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
+    times = cells.str.extract(r"(\d\d?:\d\d:\d\d(?:[.,]\d+)?)")[0].str.replace(",", ".")
+    seconds = pd.to_timedelta(times, errors="coerce").dt.total_seconds()
+    # A clock of 12 or 24 hours goes round.
+    return seconds + 43_200 * (-seconds.diff() / 43_200).round().clip(lower=0).fillna(0).cumsum()
