@@ -26,7 +26,7 @@ channels:
 scaling:             # by each channel's median and median absolute deviation
   baseline: [0.0, 0.8]  # subtract each epoch's mean over these seconds; null for none
   whiten: 0.3        # decorrelate the channels, with this much shrinkage; null for none
-  clip: 2.5          # robust standard deviations
+  clip: 2.5          # robust standard deviations; fewer when whitening over 16 channels, such as 1.8 for 64
   winsor: null       # such as [10, 90]: clip at these percentiles and scale to [-1, 1] instead
   per_file: true     # scale each training file by itself, which aligns different people
 

@@ -22,6 +22,7 @@ ModelName = Literal["ensemble", MemberName]
 
 #: Sections that null turns off. Any other that is left empty keeps its settings.
 _OPTIONAL = ("votes", "band_power")
+_FEW_CHANNELS = 16
 
 Size = Annotated[int, Field(ge=1, le=1024)]
 Count = Annotated[int, Field(ge=1, le=100_000)]
@@ -168,6 +169,13 @@ class Config(Section):
     def members(self) -> list[str]:
         """The classifiers whose scores the detector combines."""
         return list(dict.fromkeys(self.ensemble)) if self.model == "ensemble" else [self.model]
+
+    def for_channels(self, count: int) -> Config:
+        """Whitening many channels raises faint directions that are mostly artefact, so they are clipped tighter."""
+        if self.scaling.whiten is None or count <= _FEW_CHANNELS:
+            return self
+        clip = round(self.scaling.clip * (_FEW_CHANNELS / count) ** 0.25, 3)
+        return self.model_copy(update={"scaling": self.scaling.model_copy(update={"clip": clip})})
 
     def to_yaml(self) -> str:
         settings = {"version": FORMAT_VERSION, **self.model_dump(mode="json", exclude_unset=True)}

@@ -118,7 +118,8 @@ def _peer(
 ) -> Detector:
     """p300net's own filter, epochs, folds and calibration. The guard is told what it is told for p300net."""
     config = load_config()
-    own, examples = load_config(scaling=scaling), prepare(recordings, config)
+    examples = prepare(recordings, config)
+    own = load_config(scaling=scaling).for_channels(len(examples.channels))
     rate = 1 / (examples.times[1] - examples.times[0])
     folds, held_out = make_folds(examples, config.training.folds)
     whole = ScaledFold("all", examples, Fold(np.arange(len(examples.target)), np.arange(0)), own)

@@ -10,9 +10,11 @@ from p300net.recording import Bools, Floats
 _PEAK, _SPREAD = 0.3, 0.2
 #: It is smooth over these seconds, and its size changes over those.
 _SMOOTH, _ENVELOPE = 0.025, 0.06
-#: The share of the response that may lie in any spatial direction.
-_ANYWHERE = 0.05
+#: Beside the spatial directions that were found, so much of the response may lie in any.
+_ANYWHERE = 0.3
 _ROUNDS = 3
+#: With so many epochs for each feature, the sample covariance counts as much as the block-Toeplitz one.
+_EPOCHS_A_FEATURE = 3
 
 
 def _bell(seconds: Floats, spread: float) -> Floats:
@@ -24,13 +26,15 @@ def smooth_discriminant(epochs: Floats, target: Bools, times: Floats) -> Floats:
 
     With few targets, most of the difference of the means is noise. Its Gaussian prior is a product of a spatial
     and a temporal covariance, each learnt from the last round's estimate, so the response settles into the few
-    directions and moments that bear it out. The noise is half block-Toeplitz and half as sampled, since the
+    directions and moments that bear it out. The noise is partly block-Toeplitz and partly as sampled, since the
     responses to the flashes around make it not quite stationary.
     """
     _, n_channels, n_times = epochs.shape
     means = np.stack([epochs[~target].mean(axis=0), epochs[target].mean(axis=0)])
     residuals = epochs - means[target.astype(int)]
-    noise = toeplitz_covariance(residuals, sampled=0.5)
+    noise = toeplitz_covariance(
+        residuals, sampled=len(epochs) / (len(epochs) + _EPOCHS_A_FEATURE * epochs[0].size)
+    )
     response = (means[1] - means[0]).astype(np.float64)
     difference, doubt = response.T.ravel(), 1 / target.sum() + 1 / (~target).sum()
     lags = times[:, None] - times

@@ -66,6 +66,7 @@ def fit_detector(
     else:
         config, examples = fine_tuning_config(config, init), fine_tuning_examples(recordings, init)
         starts = starting_weights(init, examples.channels)
+    config = config.for_channels(min(config.channels.best or 1024, len(examples.channels)))
     with limited_threads(threads_for(examples.epochs[0].size)):
         trained = _fit(
             examples,
