@@ -15,7 +15,7 @@ from p300net.training.export import train_detector
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--model", nargs="+", default=NETWORKS[1:])
+    parser.add_argument("--model", nargs="+", default=NETWORKS)
     parser.add_argument("--config")
     parser.add_argument("--seeds", type=int, default=1)
     args = parser.parse_args()

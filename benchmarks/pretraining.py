@@ -93,7 +93,7 @@ def across_caps(name: str) -> list[str]:
 def memory() -> None:
     """Peak memory of `train --from-disk`, on links to bigp3bci's five training runs."""
     rows = []
-    for count in (40, 400):
+    for count in (40, 160):
         with TemporaryDirectory() as scratch:
             files = sorted(data_folder().glob(SETS["bigp3bci"][1]))
             for number in range(count):

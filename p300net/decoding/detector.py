@@ -85,7 +85,7 @@ class Detector:
         scaler = self.info.scaler()
         sample = remove_baseline(epochs[:: max(1, len(epochs) // 200)], scaler.baseline) - scaler.centre
         # Channel by channel, so that a bad electrode or two do not pass for another amplifier.
-        sizes = np.abs(sample) / np.sqrt(scaler.covariance(self.info.scaling)[0].diagonal())[:, None]
+        sizes = np.abs(sample) / np.sqrt(self.info.usual_noise()[0].diagonal())[:, None]
         if np.isnan(sizes).all():
             return None
         size = MAD_TO_SD * float(np.nanmedian(sizes))

@@ -119,7 +119,7 @@ class ModelEvidence:
             None if channels is None else match_channels(detector.info.channels, channels, "the signal")
         )
         self.detector, self._scaler = detector, detector.info.scaler()
-        usual, joint = self._scaler.covariance(detector.info.scaling)
+        usual, joint = detector.info.usual_noise()
         self._sensitivity = self._probe(usual)
         self.guard = Guard(usual, self._sensitivity, joint)
         self._clean: list[Floats] | None = None if joint else []

@@ -57,6 +57,7 @@ class ModelInfo(BaseModel):
     trained_on: list[str]  #: `Recording.fingerprints` of the calibration trials
     simulated: bool
     model_labelled: bool = False  #: whether the calibration's keys were the learner's guesses
+    noise: list[list[float]] | None = None  #: the channels' usual covariance
     many_caps: bool = False  #: whether it was trained on files that lack some of its channels
     probe_scores: list[float] = []  #: the scores of `probe(n)`, by which damaged weights are noticed
 
@@ -76,6 +77,10 @@ class ModelInfo(BaseModel):
         return Scaler(
             baseline_weights(self.scaling, np.array(self.times)), centre, matrix, self.scaling.limit
         )
+
+    def usual_noise(self) -> tuple[Floats, bool]:
+        """The channels' covariance, and whether it has their correlations."""
+        return (np.array(self.noise), True) if self.noise else self.scaler().covariance(self.scaling)
 
     def probe(self, count: int) -> Floats:
         """Epochs of about the calibration's size that are the same on every machine."""

@@ -25,6 +25,7 @@ class _Narrowed(Detector):
             "channels": channels,
             "centre": np.array(info.centre)[rows].tolist(),
             "matrix": matrix.tolist(),
+            "noise": info.noise and np.array(info.noise)[np.ix_(rows, rows)].tolist(),
         }
         self.info, self.times, self.data = info.model_copy(update=own), whole.times, whole.data
         self.cutter = Cutter(channels, info.filter, self.times)

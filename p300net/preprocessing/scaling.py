@@ -83,8 +83,7 @@ class Scaler:
         # Most of the shrinkage is undone, or noise could hide in the directions where the EEG is faint.
         spread = np.sqrt(covariance.diagonal())
         faintest = np.linalg.eigvalsh(covariance / np.outer(spread, spread))[0]
-        undone = max(0.7, 1 - 0.03 / config.whiten)
-        covariance -= undone * min(config.whiten / (1.1 + config.whiten), faintest) * np.diag(spread**2)
+        covariance -= 0.7 * min(config.whiten / (1.1 + config.whiten), faintest) * np.diag(spread**2)
         return covariance * len(matrix) / np.trace(matrix @ covariance @ matrix.T), True
 
     def unclipped(self, epochs: Floats) -> Floats:
@@ -93,3 +92,11 @@ class Scaler:
     def __call__(self, epochs: Floats) -> Floats:
         scaled = self.unclipped(epochs)
         return np.clip(scaled, -self.clip, self.clip, out=scaled)
+
+
+def usual_noise(epochs: Floats, times: Floats, config: ScalingConfig) -> Floats | None:
+    """The channels' covariance for the guard, if the model whitens. Tight clipping would hide blinks from it."""
+    if config.whiten is None or config.winsor:
+        return None
+    gentle = config.model_copy(update={"whiten": 0.1, "clip": 4})
+    return Scaler.fit(epochs, times, gentle).covariance(gentle)[0]

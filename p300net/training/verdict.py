@@ -10,7 +10,7 @@ from p300net.config import Config
 from p300net.decoding.calibration import calibrate, fit_discount, fit_votes
 from p300net.decoding.metadata import HeldOut, ModelInfo, Validation
 from p300net.metrics import roc_auc
-from p300net.preprocessing.scaling import Scaler
+from p300net.preprocessing.scaling import Scaler, usual_noise
 from p300net.recording import Bools, Flashes, Floats, Ints
 from p300net.training.examples import Examples
 
@@ -97,6 +97,10 @@ def calibrated_info(
     weights, offset = calibrate(scores, target)
     llr = np.full(len(examples.target), np.nan)
     llr[rows] = scores @ weights + offset
+    sample = examples.epochs[:: -(-len(examples.epochs) // 2000)]
+    noise = usual_noise(
+        sample[:, [examples.channels.index(name) for name in channels]], examples.times, config.scaling
+    )
     info = ModelInfo(
         model=config.model,
         channels=channels,
@@ -111,6 +115,7 @@ def calibrated_info(
         validation=judge(llr[rows], target, examples.tables, held_out),
         trained_on=[],
         simulated=False,
+        noise=None if noise is None else noise.tolist(),
         many_caps=examples.many_caps,
     )
     return info, weights, offset

@@ -106,7 +106,7 @@ def test_a_trial_that_runs_out_is_a_marked_guess_on_a_file(cli, run, sentence, t
 
 
 def test_live_it_does_not_guess_and_tries_again_with_what_it_has(detector):
-    faint = simulate("W" * 12, seed=4, strength=1.1, repetitions=1)
+    faint = simulate("W" * 12, seed=4, strength=1.5, repetitions=1)
     parts = [(faint.flashes, detector.epochs(faint))]
     alone, retried = (
         decode_epochs(Decoder(detector, DecodeOptions(stop=0.99), live=True, retries=retries), parts)

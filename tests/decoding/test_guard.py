@@ -31,8 +31,10 @@ def water(data, real_run):
 @pytest.mark.parametrize("name", ONE_CHANNEL)
 @pytest.mark.parametrize("channel", [1, 5])
 def test_one_bad_channel_still_spells(water, name, channel):
+    """At 0.95 even the clean recording's last key can go to its neighbour, so this asks for more."""
     detector, recording = water
-    assert decode(detector, [spoilt(recording, ONE_CHANNEL[name], channel, 12, 0)], STOP).text == "WATER"
+    faulty = spoilt(recording, ONE_CHANNEL[name], channel, 12, 0)
+    assert decode(detector, [faulty], DecodeOptions(stop=0.995)).text == "WATER"
 
 
 @quietly

@@ -66,7 +66,7 @@ def test_scaling_removes_baselines_ignores_outliers_and_whitens():
     epochs = (np.array([[30, 0], [2, 2]]) @ rng.normal(size=(300, 2, len(TIMES)))).astype(np.float32)
     dirty = epochs + rng.normal(0, 100, (300, 2, 1)).astype(np.float32)
     dirty[0] *= 1e4
-    scaled = Scaler.fit(dirty, TIMES, CONFIG.scaling)(dirty)
+    scaled = Scaler.fit(dirty, TIMES, CONFIG.scaling.model_copy(update={"whiten": 0.1, "clip": 4}))(dirty)
     assert np.abs(scaled).max() == 4
     np.testing.assert_allclose(scaled[1:].std(axis=(0, 2)), 1, atol=0.05)
     assert abs(np.corrcoef(scaled[1:, 0].ravel(), scaled[1:, 1].ravel())[0, 1]) < 0.2

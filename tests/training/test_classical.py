@@ -29,8 +29,12 @@ EPOCHS = (
 def test_each_is_a_scikit_learn_classifier_that_its_module_reproduces(name):
     labels = np.where(TARGET, "yes", "no")
     assert cross_val_score(estimator(name, CONFIG), EPOCHS, labels, scoring="balanced_accuracy").mean() > 0.65
-    expected = estimator(name, CONFIG).fit(EPOCHS[:400], TARGET[:400]).decision_function(EPOCHS[400:])
-    module = fit_classical(name, EPOCHS[:400], TARGET[:400], np.arange(8.0), CONFIG)
+    expected = (
+        estimator(name, CONFIG, np.arange(8) / 10)
+        .fit(EPOCHS[:400], TARGET[:400])
+        .decision_function(EPOCHS[400:])
+    )
+    module = fit_classical(name, EPOCHS[:400], TARGET[:400], np.arange(8) / 10, CONFIG)
     np.testing.assert_allclose(predict(module, EPOCHS[400:]), expected, atol=1e-4)
 
 

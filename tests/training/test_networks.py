@@ -59,7 +59,7 @@ def test_each_model_learns_and_survives_checkpoint_and_export(name, calibration,
     errors = [
         row["held_out_loss"] for row in trained.curves if (row["stage"], row["fold"]) == ("reconstruction", 1)
     ]
-    assert errors[-1] < errors[0] if name.endswith("_ae") else not errors
+    assert errors[-1] < errors[0] if name.endswith(("_ae", "ensemble")) else not errors
 
 
 def test_the_compiling_exporter_takes_over_when_tracing_fails(run, detector, spelling, monkeypatch):
