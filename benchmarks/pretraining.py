@@ -77,7 +77,7 @@ def across_caps(name: str) -> list[str]:
     ]
     config = load_config()
     pool = fit_detector(read_dataset(files[::-1]), config).checkpoint
-    aucs, typed = [], defaultdict(list)
+    aucs, typed = [], defaultdict[type, list[tuple[bool, int]]](list)
     for case in SETS[name][0]:
         train, test = case.train(), case.test()
         attended = [at for at, key in enumerate(train[0].flashes.attended_keys, 1) if key]

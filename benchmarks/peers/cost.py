@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.cases import Case
 from benchmarks.common import peak_bytes
-from benchmarks.peers.contenders import CONTENDERS, Peer
+from benchmarks.peers.contenders import CONTENDERS, Peer, Score
 
 _ROUNDS, _CALLS = 30, 100
 _held: dict[str, Any] = {}
@@ -17,7 +17,8 @@ _held: dict[str, Any] = {}
 
 def _train(name: str, case: Case) -> int:
     fitted = CONTENDERS[name](case.train(), 0, False)
-    score, epochs = fitted.score, fitted.epochs(case.test()[0])[:_CALLS]
+    score: Score = fitted.score
+    epochs = fitted.epochs(case.test()[0])[:_CALLS]
     if isinstance(fitted, Peer):  # Its scaling is left out of its latency.
         score, epochs = fitted.bare, fitted.scaler(epochs)
     _held.update(score=score, epochs=epochs[:, None])

@@ -26,6 +26,8 @@ from p300net.simulation import simulate
 STOPS = (0.5, 0.6, 0.7, 0.8, 0.85, 0.9, DEFAULT_STOP, 0.98, 0.99, 0.997, 0.999, 0.9999)
 _SENTENCES = 8
 
+Ends = list[tuple[bool, int]]
+
 
 @dataclass
 class Result:
@@ -76,7 +78,7 @@ def auc(detector: Detector, test: Sequence[Recording]) -> float:
 
 def _spell(result: Result, detector: Detector, test: Sequence[Recording]) -> None:
     decoded, decoder = decode(detector, test, DecodeOptions()), Decoder(detector, DecodeOptions())
-    readings, runs, own = decoded.readings, [], []
+    readings, runs, own = decoded.readings, list[Ends](), list[Ends]()
     for flashes in (recording.flashes for recording in test):
         for rows, key in zip(flashes.trials(), flashes.attended_keys, strict=True):
             # A trial is begun at each of its repetitions in turn, and goes round to those before.
@@ -90,9 +92,7 @@ def _spell(result: Result, detector: Detector, test: Sequence[Recording]) -> Non
     result.stopped, result.as_recorded = np.array(runs), (whole, int(right.sum()), float(n_flashes.mean()))
 
 
-def _stops(
-    decoder: Decoder, flashes: Flashes, readings: list[Reading], rows: Ints, key: str
-) -> list[tuple[bool, int]]:
+def _stops(decoder: Decoder, flashes: Flashes, readings: list[Reading], rows: Ints, key: str) -> Ends:
     """For each of `STOPS`, as `--stop` would have it. When the flashes run out, the best key is taken."""
     decoder.begin(flashes.keys, flashes.sequence_length)
     posterior, ends, idle = decoder.posterior, list[tuple[bool, int]](), False

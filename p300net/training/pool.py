@@ -33,7 +33,8 @@ class Pool:
     def draw(self, count: int, channels: Sequence[str], seed: Sequence[int]) -> tuple[Floats, Bools]:
         """Examples from files all over the pool. A channel that a file lacks is silent."""
         rng, sizes = np.random.default_rng(seed), np.array([part.count for part in self.parts])
-        places, blocks, labels = {canonical(name): at for at, name in enumerate(channels)}, [], []
+        places = {canonical(name): at for at, name in enumerate(channels)}
+        blocks, labels = list[Floats](), list[Bools]()
         while sum(map(len, labels)) < count:
             part = self.parts[rng.choice(len(sizes), p=sizes / sizes.sum())]
             start = rng.integers(max(1, part.count - _ROWS_A_READ + 1))
@@ -52,7 +53,7 @@ def spool(
     if config.channels.best:
         raise InputError("--from-disk cannot choose channels.best. Name them in channels.names instead.")
     sampled = set(np.linspace(0, len(readers) - 1, _SAMPLE_FILES).round())
-    sample, parts, marks, times = [], [], [], None
+    sample, parts, marks, times = list[Recording](), list[_Part](), [], None
     for number, read in enumerate(readers):
         try:
             prepared = [(recording, prepare([recording], config)) for recording in read()]
