@@ -70,6 +70,23 @@ def network(name: str, epochs: int | None) -> Rows:
     ]
 
 
+def channel_rules() -> Rows:
+    """With an LDA, which is quick and has no seed."""
+    rules: dict[str, dict[str, Any]] = {
+        "the seven tallest peaks": {"apart": False},
+        "the tallest that are apart": {},
+        "the paper's for person A": {"names": "study1_a", "best": None},
+        "those without PO7 and PO8": {"names": ["Fz", "Cz", "Pz", "C3", "C4"], "best": None},
+    }
+    rows = []
+    for label, channels in rules.items():
+        config = load_config("cnn1d_paper", model="toeplitz_lda", epoch={"rate": 40}, channels=channels)
+        detector = train_detector(IIB.train(), config)
+        auc = evaluate(detector, IIB.test(), DecodeOptions()).auc
+        rows.append([label, f"{' '.join(detector.info.channels)}: AUC {auc:.3f}"])
+    return rows
+
+
 def leaking() -> Rows:
     """ADASYN on everything, and then a shuffled split: what the product never does."""
     config = load_config(model="cnn1d", training={"balance": "weights", "noise": 0})
@@ -117,17 +134,13 @@ def main() -> None:
         "--epochs", type=int, help="of each stage of study 1's networks, in place of the paper's"
     )
     args, run, four = parser.parse_args(), delayed(measure), [*GUGER, BCI2000]
-    fixed_channels = {
-        "channels": {"names": "study1_a", "best": None},
-        "training": {"max_epochs": args.epochs or 300},
-    }
     tasks = [
         *(delayed(network)(name, args.epochs) for name in NETWORKS),
         *(
             run(f"cnn1d, {balance}", four, "cnn1d", training={"balance": balance})
             for balance in ("adasyn", "weights")
         ),
-        run("cnn1d_paper, person A's channels", [IIB], "cnn1d_paper", **fixed_channels),
+        delayed(channel_rules)(),
         delayed(leaking)(),
         delayed(stepwise_time)(),
         *(

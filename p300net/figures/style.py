@@ -11,9 +11,9 @@ TIME = "Time after the flash (ms)"
 SERIES: list[dict[str, Any]] = [
     {"color": colour, "linestyle": dash, "marker": marker, "markersize": 4}
     for colour, dash, marker in zip(
-        (DARK, LIGHT, "0.35", "#28a197", "#801650", "0.6"),
-        ("-", "--", ":", "-.", "-", "--"),
-        "os^Dv*",
+        (DARK, LIGHT, "0.35", "#28a197", "#801650", "0.6", "#d4351c"),
+        ("-", "--", ":", "-.", "-", "--", "-."),
+        "os^Dv*x",
         strict=True,
     )
 ]
