@@ -59,6 +59,7 @@ async def test_help_is_called_from_standby_and_lasts_through_a_restart(home, peo
         while standby := day.latest["state"]["standby"]:
             assert not day.latest["state"]["alarm"]
             await day.trial(standby["targets"]["help"])
+        assert '"calling": true' in (people.find("A") / "person.json").read_text()
     async with accelerated(home, "A", strength=3) as day:
         assert day.latest["state"]["alarm"] == {"reason": "asked", "message": "A is calling for help."}
         day.sitting.answer()

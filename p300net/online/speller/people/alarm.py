@@ -8,6 +8,8 @@ from p300net.online.speller.people.named_user import NamedUser
 
 #: With no page to sound the alarm, the system's voice calls this often.
 _SPOKEN_SECONDS = 10
+#: A call waits this long to reach the disk, so that one that has been shown outlives a kill.
+_SAVING_SECONDS = 1
 
 
 class Alarm:
@@ -28,6 +30,7 @@ class Alarm:
     def call(self) -> None:
         self._person.days.today.calls += 1
         self._person.note(calling=True)
+        self._user.wait_for_disk(_SAVING_SECONDS)
 
     def answer(self) -> None:
         self._answered, self._fault = self._fault, False

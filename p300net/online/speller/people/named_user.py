@@ -105,9 +105,12 @@ class NamedUser(User):
 
     def keep_text(self, text: str, writer: RecordingWriter) -> None:
         if self.person.save_text():
-            self._saver.hurry()
-            if not self._saver.problem:
-                self.person.store.texts_saved.wait(_TEXT_SECONDS)
+            self.wait_for_disk(_TEXT_SECONDS)
+
+    def wait_for_disk(self, seconds: float) -> None:
+        self._saver.hurry()
+        if not self._saver.problem:
+            self.person.store.texts_saved.wait(seconds)
 
     def _begin_learning(self, decoder: Decoder) -> None:
         """Each cap and each calibration has memories of its own, and simulated EEG never joins a real person's."""
