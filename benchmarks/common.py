@@ -1,8 +1,26 @@
 """What the benchmarks share."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from p300net.metrics import roc_auc
+
+if TYPE_CHECKING:
+    from p300net.decoding.detector import Detector
+    from p300net.recording import Recording
+
+
+def auc(detector: Detector, test: Sequence[Recording]) -> float:
+    """Of the bare detector's scores, with no guard."""
+    scores = np.concatenate([detector.score(detector.epochs(each)) for each in test])
+    target, known = np.concatenate([each.flashes.target for each in test]) == 1, ~np.isnan(scores)
+    return roc_auc(target[known], scores[known])
 
 
 def peak_bytes() -> int:

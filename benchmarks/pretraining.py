@@ -14,7 +14,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks.cases import BIGP3BCI, REFERENCE, Case, data_folder, people, seven_commands
-from benchmarks.common import print_table
+from benchmarks.common import auc, print_table
 from p300net.config import load_config
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.blank import Blank, Model, suited_to
@@ -24,7 +24,6 @@ from p300net.decoding.offline import decode
 from p300net.decoding.self_labelling import self_label
 from p300net.errors import InputWarning
 from p300net.io.dataset import pick_trials, read_dataset
-from p300net.metrics import roc_auc
 from p300net.recording import Recording
 from p300net.training.checkpoint import Checkpoint
 from p300net.training.export import to_onnx
@@ -41,12 +40,10 @@ SETS = {
 }
 
 
-def auc(checkpoint: Checkpoint, test: Sequence[Recording]) -> float:
+def auc_of(checkpoint: Checkpoint, test: Sequence[Recording]) -> float:
     detector = suited_to(Detector(to_onnx(checkpoint), "the model"), test, adapts=True)
     assert isinstance(detector, Detector)
-    scores = np.concatenate([detector.score(detector.epochs(each)) for each in test])
-    target, known = np.concatenate([each.flashes.target for each in test]) == 1, ~np.isnan(scores)
-    return roc_auc(target[known], scores[known])
+    return auc(detector, test)
 
 
 def unlabelled_gain(case: Case, n_keys: int) -> dict[str, float]:
@@ -60,7 +57,7 @@ def unlabelled_gain(case: Case, n_keys: int) -> dict[str, float]:
         "`cnn1d_ae` with `--unlabelled`": fit_detector(few, config, unlabelled=rest),
         "`cnn1d_ae`, with the rest self-labelled": fit_detector([*few, *self_label(rest)], config),
     }
-    return {name: auc(fit.checkpoint, test) for name, fit in fits.items()}
+    return {name: auc_of(fit.checkpoint, test) for name, fit in fits.items()}
 
 
 def _typed(model: Model, test: Sequence[Recording]) -> list[tuple[bool, int]]:
@@ -83,7 +80,7 @@ def across_caps(name: str) -> list[str]:
         attended = [at for at, key in enumerate(train[0].flashes.attended_keys, 1) if key]
         few = pick_trials(train, ",".join(map(str, attended[:2])))
         fits = (pool, fit_detector(few, config).checkpoint, fit_detector(few, config, init=pool).checkpoint)
-        aucs.append([auc(fit, test) for fit in fits])
+        aucs.append([auc_of(fit, test) for fit in fits])
         for model in (Blank(), Detector(to_onnx(pool), "the pool")):
             typed[type(model)] += _typed(model, test)
     spelt = ["{:.0%} in {:.0f}".format(*np.mean(keys, axis=0)) for keys in typed.values()]

@@ -8,25 +8,17 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks.cases import Case, people, pool
-from benchmarks.common import print_table
+from benchmarks.common import auc, print_table
 from p300net.config import load_config
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.decoder import DecodeOptions
 from p300net.decoding.detector import Detector
 from p300net.decoding.offline import decode
-from p300net.metrics import roc_auc
 from p300net.training.export import to_onnx, train_detector
 from p300net.training.pipeline import fit_detector
 
 Figures = dict[str, list[float]]
 STOPS = (0.9, DEFAULT_STOP, 0.98)
-
-
-def auc(detector: Detector, case: Case) -> list[float]:
-    test = case.test()
-    scores = np.concatenate([detector.score(detector.epochs(recording)) for recording in test])
-    target, known = np.concatenate([recording.flashes.target for recording in test]) == 1, ~np.isnan(scores)
-    return [roc_auc(target[known], scores[known])]
 
 
 def spell(label: str, detector: Detector, case: Case, options: DecodeOptions) -> Figures:
@@ -62,7 +54,7 @@ def pretrained(seed: int) -> list[Figures]:
     for case in people("1-2"):
         tuned = Detector(to_onnx(fit_detector(case.train(), config, init=init).checkpoint), case.name)
         figures += [
-            {"--init, 2 keys: AUC": auc(tuned, case)},
+            {"--init, 2 keys: AUC": [auc(tuned, case.test())]},
             spell("--init, 2 keys, 5 repetitions", tuned, case, DecodeOptions(5)),
             spell("pool model, 5 repetitions", general, case, DecodeOptions(5)),
             spell("pool model, --adapt, 5 repetitions", general, case, DecodeOptions(5, adapt=True)),

@@ -80,15 +80,11 @@ def load(model: str | Path) -> Model:
     return load_model(model)
 
 
-def _opened(detector: Model | str | Path) -> Model:
-    return load(detector) if isinstance(detector, str | Path) else detector
-
-
 def decode(detector: Model | str, recordings: Sequence[Recording], **options: Any) -> Decoded:
     """Spell, with a detector or "blank". The keywords: `repetitions`, `stop`, `language`, `own_text` and `adapt`."""
     from p300net.decoding import decoder, offline
 
-    return offline.decode(_opened(detector), recordings, decoder.DecodeOptions(**options))
+    return offline.decode(detector, recordings, decoder.DecodeOptions(**options))
 
 
 def evaluate(detector: Model | str, recordings: Sequence[Recording], **options: Any) -> Evaluation:
@@ -96,7 +92,7 @@ def evaluate(detector: Model | str, recordings: Sequence[Recording], **options: 
     from p300net.analysis import evaluation
     from p300net.decoding.decoder import DecodeOptions
 
-    return evaluation.evaluate(_opened(detector), recordings, DecodeOptions(**options))
+    return evaluation.evaluate(detector, recordings, DecodeOptions(**options))
 
 
 def rehearse(
@@ -116,7 +112,7 @@ def rehearse(
     lines = typeable(
         "\n".join([sentences] if isinstance(sentences, str) else sentences), setup.keyboard.keys, "The text"
     )
-    return Rehearsal(_opened(detector), recordings, setup).type(lines).figures()
+    return Rehearsal(detector, recordings, setup).type(lines).figures()
 
 
 def choose_windows(

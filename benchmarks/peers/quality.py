@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 
 from benchmarks.cases import Case, data_folder
+from benchmarks.common import auc
 from benchmarks.peers.contenders import CONTENDERS
 from benchmarks.rehearsal import SETUP
 from p300net.analysis.rehearsal.copyist import read_sentences
@@ -19,7 +20,6 @@ from p300net.decoding.detector import Detector
 from p300net.decoding.evidence import Reading
 from p300net.decoding.offline import decode
 from p300net.errors import InputWarning
-from p300net.metrics import roc_auc
 from p300net.recording import Flashes, Floats, Ints, Recording
 from p300net.simulation import simulate
 
@@ -68,12 +68,6 @@ def measure(name: str, cases: Sequence[Case], seed: int, spells: bool, types: in
                     sentences[_SENTENCES * types :][:_SENTENCES]
                 )
     return results
-
-
-def auc(detector: Detector, test: Sequence[Recording]) -> float:
-    scores = np.concatenate([detector.score(detector.epochs(recording)) for recording in test])
-    target, known = np.concatenate([each.flashes.target for each in test]) == 1, ~np.isnan(scores)
-    return roc_auc(target[known], scores[known])
 
 
 def _spell(result: Result, detector: Detector, test: Sequence[Recording]) -> None:

@@ -78,7 +78,7 @@ def count_trained_on(model: Model, recordings: Sequence[Recording]) -> int:
     return seen
 
 
-def evaluate(detector: Model, recordings: Sequence[Recording], options: DecodeOptions) -> Evaluation:
+def evaluate(detector: Model | str, recordings: Sequence[Recording], options: DecodeOptions) -> Evaluation:
     labels = np.concatenate([recording.flashes.target for recording in recordings])
     if (labels == UNKNOWN).all():
         raise InputError(

@@ -19,7 +19,8 @@ class Cutter:
     times: Floats
 
     def _absent(self, present: Sequence[str]) -> list[str]:
-        return [name for name in self.channels if canonical(name) not in map(canonical, present)]
+        names = {canonical(name) for name in present}
+        return [name for name in self.channels if canonical(name) not in names]
 
     def can_rebuild(self, present: Sequence[str]) -> bool:
         """Up to a quarter may be absent. If other channels stand in their place, they are more likely misnamed."""

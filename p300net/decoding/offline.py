@@ -55,7 +55,7 @@ class Decoded:
         }
 
 
-def decode(model: Model, recordings: Sequence[Recording], options: DecodeOptions) -> Decoded:
+def decode(model: Model | str, recordings: Sequence[Recording], options: DecodeOptions) -> Decoded:
     """Score every flash and spell. The labels are never read."""
     model = suited_to(model, recordings, options.adapt)
     parts = ((recording.flashes, model.epochs(recording)) for recording in recordings)

@@ -62,7 +62,7 @@ class Totals:
 
 
 class Rehearsal:
-    def __init__(self, model: Model, recordings: Sequence[Recording], setup: Setup) -> None:
+    def __init__(self, model: Model | str, recordings: Sequence[Recording], setup: Setup) -> None:
         self._model, self._setup = suited_to(model, recordings, setup.options.adapt), setup
         self.n_trained_on = count_trained_on(self._model, recordings)
         self._parts = [(recording.flashes, self._model.epochs(recording)) for recording in recordings]
