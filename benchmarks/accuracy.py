@@ -9,7 +9,7 @@ from benchmarks.cases import REFERENCE
 from benchmarks.common import print_table
 from p300net.analysis.evaluation import evaluate
 from p300net.config import NETWORKS, load_config
-from p300net.decoding.decoder import DecodeOptions
+from p300net.spelling.offline import DecodeOptions
 from p300net.training.export import train_detector
 
 

@@ -15,13 +15,12 @@ from benchmarks.cases import REFERENCE, SEVEN_COMMANDS, Case, data_folder, peopl
 from benchmarks.common import print_table
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.blank import Blank, Model, load_model
-from p300net.decoding.decoder import DecodeOptions
-from p300net.decoding.offline import decode
 from p300net.errors import InputWarning
 from p300net.io.dataset import read_dataset
 from p300net.paradigms.schedules import FLASH_INTERVAL
 from p300net.recording import Flashes, Recording
 from p300net.simulation import TRIAL_PAUSE
+from p300net.spelling.offline import DecodeOptions, decode
 
 #: Live, these many more flashes are shown while the deciding epoch comes in.
 _OVERRUN = 6

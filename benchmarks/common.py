@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def auc(detector: Detector, test: Sequence[Recording]) -> float:
-    """Of the bare detector's scores, with no guard."""
+    """Of the bare detector's scores, with no artifact filter."""
     scores = np.concatenate([detector.score(detector.epochs(each)) for each in test])
     target, known = np.concatenate([each.flashes.target for each in test]) == 1, ~np.isnan(scores)
     return roc_auc(target[known], scores[known])

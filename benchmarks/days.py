@@ -1,4 +1,4 @@
-"""A person's days: starting from what was stored, on real recordings; and a long sitting, simulated."""
+"""A person's days: starting from what was stored, on real recordings; and a long day, simulated."""
 
 import argparse
 import asyncio
@@ -11,19 +11,25 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import psutil
 
-from benchmarks.accelerated import accelerated
 from benchmarks.blank import Key, both, row, spell, stripped
 from benchmarks.cases import data_folder, seven_commands, trained
 from benchmarks.common import print_table
-from p300net.analysis.rehearsal.copyist import Copyist, read_sentences
+from p300net.analysis.rehearsal.presenter import Presenter, SimulatedSamples
+from p300net.analysis.rehearsal.user import SimulatedUser, read_sentences
+from p300net.config import load_config
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.blank import Blank, suited_to
-from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.learning.stored import Memories
-from p300net.decoding.offline import decode_epochs
 from p300net.errors import InputWarning
-from p300net.online.speller.people.register import People
+from p300net.online.disk import Disk
+from p300net.online.training import train
+from p300net.profiles.register import Profiles
 from p300net.recording import Recording
+from p300net.session.effects import Effect, Message, Storage, Train
+from p300net.session.events import JobDone, SaveAll, Start, Stop
+from p300net.session.machine import Session
+from p300net.simulation import SimulatedPerson
+from p300net.spelling.offline import DecodeOptions, Transcriber, decode_epochs
 
 _DAYS = ("A_day1", "A_day2", "A_day3")
 
@@ -31,17 +37,17 @@ _DAYS = ("A_day1", "A_day2", "A_day3")
 def live_a_day(recordings: Sequence[Recording], file: Path) -> list[Key]:
     """With no labels, from the memories in the file if there are any, and leaving the day's there."""
     blank = suited_to(Blank(), recordings)
-    decoder = Decoder(blank, DecodeOptions(stop=DEFAULT_STOP))
-    learner = decoder.learner
+    speller = Transcriber(blank, DecodeOptions(stop=DEFAULT_STOP))
+    learner = speller.decoder.learner
     assert learner is not None
     if file.exists():
-        memories = Memories.load(file, blank.cutter)
+        memories = Memories.load(file, blank.extractor)
         learner.remember(memories.trials, memories.usual)
     parts = [(stripped(each, False).flashes, blank.epochs(each)) for each in recordings]
-    selections = decode_epochs(decoder, parts).selections or []
-    usual = learner.knowledge.features.usual
+    selections = decode_epochs(speller, parts).selections or []
+    usual = learner.estimate.features.usual
     assert usual is not None
-    file.write_bytes(Memories(blank.cutter.channels, learner.knowledge.trials, usual).to_bytes())
+    file.write_bytes(Memories(blank.extractor.channels, learner.estimate.trials, usual).to_bytes())
     truth = [key for recording in recordings for key in recording.flashes.attended_keys]
     return [
         Key(place, bool(key), s.key is not None, s.key == key, s.flashes)
@@ -75,39 +81,49 @@ def another_day(scratch: Path) -> None:
     )
 
 
-async def long_sitting(home: Path, hours: float) -> None:
+def long_day(home: Path, hours: float) -> None:
     """Each sentence is spoken, and after every twentieth the person rests for five minutes."""
-    people, process, spoken, rows = People(home), psutil.Process(), [], list[list[str]]()
-    people.add("Simulated")
-    async with accelerated(home, "Simulated", strength=1.5) as day:
-        sitting, editor = day.sitting, day.sitting.user.editor
-        sitting.listeners.append(
-            lambda message: spoken.append(message["text"]) if message["type"] == "speak" else None
-        )
-        copyist, n_keys = Copyist(editor.typist, sitting.user.keyboard.keys, 0), 0
-        sentences = read_sentences(data_folder() / "sentences/aac.txt", sitting.user.keyboard.keys)
-        for number, sentence in enumerate(sentences, start=1):
-            editor.make_room()
-            copyist.start(sentence)
-            count, rest_until = len(spoken), day.clock + 300 * (number % 20 == 0)
-            while len(spoken) == count:
-                state, wanted = day.latest["state"], copyist.wants() or "Speak"
-                if state["standby"]:
-                    wanted = state["standby"]["target"]
-                elif state["board"]["name"] != "letters":
-                    wanted = "Letters" if any("Letters" in keys for keys in state["keyboard"]) else "Back"
-                n_keys += bool(await day.trial(wanted if day.clock > rest_until else None))
-            if day.clock > 3600 * (len(rows) + 1) or day.clock > 3600 * hours:
-                rows.append(
-                    [f"{day.clock / 3600:.1f}", str(n_keys), f"{process.memory_info().rss / 1e6:.0f}"]
-                )
-                print(*rows[-1], sitting.user.growth.stage, flush=True)
-            if day.clock > 3600 * hours:
-                break
+    profiles, process, spoken, rows = Profiles(home), psutil.Process(), list[str](), list[list[str]]()
+    profiles.add("Simulated")
+    profile, trainings, n_keys = profiles.open("Simulated", {}), list[Train](), 0
+    disk, user = Disk(profile), SimulatedUser(profile.editor, profile.keyboard.keys, 0)
+
+    def carry_out(effect: Effect) -> None:
+        if isinstance(effect, Storage):
+            disk.carry_out(effect)
+        elif isinstance(effect, Train):
+            trainings.append(effect)
+        elif isinstance(effect, Message) and effect.type == "speak":
+            spoken.append(effect.fields["text"])
+
+    day = Presenter(
+        Session(profile, load_config(), seed=0), SimulatedSamples(SimulatedPerson(0, 1.5)), carry_out
+    )
+    day.wait(2)
+    day.send(Start("free", standby=True, plans=True))
+    for number, sentence in enumerate(
+        read_sentences(data_folder() / "sentences/aac.txt", profile.keyboard.keys), 1
+    ):
+        user.start(sentence)
+        count, rest_until = len(spoken), day.now + 300 * (number % 20 == 0)
+        while len(spoken) == count:
+            day.wait(day.pace()["pause_seconds"])
+            wanted = user.attends(day.latest["state"]) or "Speak"
+            n_keys += bool((day.flash(wanted if day.now > rest_until else None) or {}).get("key"))
+            if trainings:  # The clock stands still meanwhile.
+                job = trainings.pop()
+                day.send(JobDone(job, asyncio.run(train(job, [], lambda _: None))))
+        if day.now > 3600 * min(len(rows) + 1, hours):
+            rows.append([f"{day.now / 3600:.1f}", str(n_keys), f"{process.memory_info().rss / 1e6:.0f}"])
+            print(*rows[-1], day.latest["state"]["learning"]["networks"], flush=True)
+        if day.now > 3600 * hours:
+            break
+    for event in (Stop(), SaveAll(leaving=True)):
+        day.send(event)
+    disk.close()
     print_table(["hours", "keys", "MB"], rows)
-    person = people.open("Simulated")
-    kept = (person.editor.earlier + person.editor.text).split("\n")
-    person.close()
+    with profiles.editing("Simulated") as stored:
+        kept = (stored.editor.earlier + stored.editor.text).split("\n")
     lines = iter(line.strip() for line in kept)
     print(
         f"{sum(line in lines for line in spoken)} of the {len(spoken)} lines that were spoken are stored, in order."
@@ -116,12 +132,12 @@ async def long_sitting(home: Path, hours: float) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--hours", type=float, default=8, help="of the long sitting (default: 8)")
+    parser.add_argument("--hours", type=float, default=8, help="of the long day (default: 8)")
     hours = parser.parse_args().hours
     warnings.simplefilter("ignore", InputWarning)
     with TemporaryDirectory() as scratch:
         if hours:  # First, so that its memory is not that of training.
-            asyncio.run(long_sitting(Path(scratch), hours))
+            long_day(Path(scratch), hours)
         another_day(Path(scratch))
 
 

@@ -7,13 +7,18 @@ import numpy as np
 
 from benchmarks.common import print_table
 from benchmarks.live import CHUNK, megabytes, percentiles, wide_recording
+from p300net.analysis.replay import replay
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.blank import Blank, suited_to
-from p300net.decoding.decoder import DecodeOptions, Decoder
+from p300net.decoding.decoder import Decoder
 from p300net.errors import InputWarning
-from p300net.online.speller.replay import replay
+from p300net.metrics import latency_ms
 from p300net.recording import Recording
 from p300net.simulation import simulate
+from p300net.spelling.offline import DecodeOptions
+from p300net.spelling.speller import Speller
+from p300net.writing.buffer import TextBuffer
+from p300net.writing.prediction import Predictor
 
 STOP = DecodeOptions(stop=DEFAULT_STOP)
 
@@ -21,20 +26,24 @@ STOP = DecodeOptions(stop=DEFAULT_STOP)
 def sitting(recording: Recording, n_keys: int) -> list[str]:
     """The recording's trials over and over, each epoch with half of a random other one added."""
     blank, flashes, rng = suited_to(Blank(), [recording]), recording.flashes, np.random.default_rng(0)
-    decoder, epochs, trials = Decoder(blank, STOP), blank.epochs(recording), flashes.trials()
+    speller, epochs, trials = (
+        Speller(Decoder(blank, stop=DEFAULT_STOP), Predictor(TextBuffer())),
+        blank.epochs(recording),
+        flashes.trials(),
+    )
     seconds, sizes = [], []
     for number in range(n_keys):
-        decoder.begin(flashes.keys, flashes.sequence_length)
+        speller.begin(flashes.keys, flashes.sequence_length)
         for row in trials[number % len(trials)]:
-            decoder.add(flashes.lit[row], decoder.read(epochs[row] + 0.5 * epochs[rng.integers(len(epochs))]))
-            if decoder.done:
+            speller.add(flashes.lit[row], speller.read(epochs[row] + 0.5 * epochs[rng.integers(len(epochs))]))
+            if speller.done:
                 break
         start = time.perf_counter()
-        decoder.finish()
-        decoder.settle()
+        speller.finish()
+        speller.revise()
         seconds.append(time.perf_counter() - start)
         sizes.append(megabytes())
-    latency = replay(Decoder(blank, STOP), [recording], chunk=CHUNK)[1].milliseconds()
+    latency = latency_ms(replay(blank, [recording], STOP, chunk=CHUNK)[1])
     return [
         f"{len(recording.channels)} channels, {n_keys:,} keys",
         *(f"{value:.2f}" for value in (np.median(seconds[100:150]), np.median(seconds[-50:]), max(seconds))),

@@ -7,10 +7,10 @@ import signal
 import subprocess
 import sys
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -22,22 +22,21 @@ import pylsl
 from scipy.signal import resample_poly
 
 from benchmarks.common import print_table
+from p300net.analysis.replay import replay
 from p300net.config import load_config
-from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.detector import Detector
-from p300net.decoding.runner import Trial
-from p300net.io.writer import RecordingWriter
+from p300net.metrics import latency_ms
 from p300net.online.acquisition import lsl
 from p300net.online.acquisition.clocks import now
-from p300net.online.acquisition.live_signal import LiveSignal
-from p300net.online.acquisition.sources.base import Chunk
-from p300net.online.acquisition.sources.replay import ReplaySource
-from p300net.online.speller.latency import Latencies
-from p300net.online.speller.placement import FlashPlacer
-from p300net.online.speller.replay import replay
-from p300net.online.speller.saving import Saver
+from p300net.online.disk import Disk
+from p300net.preprocessing.streaming.live_signal import SourceInfo
+from p300net.profiles.storage import unstored
 from p300net.recording import Recording
+from p300net.session.effects import Storage
+from p300net.session.events import Connected, Event, ExternalFlash, Samples, TrialEnded
+from p300net.session.machine import Session
 from p300net.simulation import simulate
+from p300net.spelling.offline import DecodeOptions
 
 RATE, N_CHANNELS, CHUNK = 512, 64, 8
 
@@ -65,27 +64,31 @@ def percentiles(figures: dict[str, Any]) -> str:
 
 
 def memory_over_two_hours(detector: Detector, recording: Recording, folder: Path) -> str:
-    """Loop a recording through the timeline, the engine and the writer."""
-    live, flashes = LiveSignal(ReplaySource(recording), {}), recording.flashes
-    saver = Saver(RecordingWriter(folder / "long", RATE, recording.channels))
-    activity, sizes, numbers = (
-        FlashPlacer(live, Decoder(detector, DecodeOptions()), saver.writer),
-        [],
-        count(1),
+    """Loop a recording through a session that follows its flashes, and saves it."""
+    session = Session(
+        unstored(folder, model=detector, options={"language": None, "stop": None}), load_config()
     )
-    length = recording.signal.shape[1]
+    disk, flashes, length, sizes = Disk(session.profile), recording.flashes, recording.signal.shape[1], []
+
+    def send(event: Event, moment: float) -> None:
+        for effect in session.run(event, moment):
+            if isinstance(effect, Storage):
+                disk.carry_out(effect)
+
+    send(Connected(SourceInfo(recording.name, RATE, recording.channels)), 0)
     for first in range(0, 7200 * RATE, length):
-        for rows in flashes.trials():
-            trial = Trial(next(numbers), flashes.keys, flashes.sequence_length)
-            for row in rows:
-                activity.add_flash(trial, flashes.lit_labels(row), first / RATE + flashes.onset[row])
-            activity.end_trial(trial, first / RATE + flashes.onset[rows[-1]])
+        due = deque((row, row == rows[-1]) for rows in flashes.trials() for row in rows)
         for at in range(0, length, 64):
-            samples = recording.signal[:, at : at + 64]
-            activity.push(live.push(Chunk(samples, (first + at + np.arange(samples.shape[1])) / RATE)))
+            stamps = (first + np.arange(at, min(at + 64, length))) / RATE
+            send(Samples(recording.signal[:, at : at + 64], stamps), stamps[-1])
+            while due and (moment := first / RATE + flashes.onset[due[0][0]]) <= stamps[-1]:
+                row, last = due.popleft()
+                send(ExternalFlash(flashes.lit_labels(row), moment), stamps[-1])
+                if last:
+                    send(TrialEnded(), stamps[-1])
         time.sleep(0.3)  # In real time the disk keeps up.
         sizes.append(megabytes())
-    saver.finish(60)
+    disk.close()
     return f"{sizes[-1] - sizes[len(sizes) // 12]:+.1f} MB"
 
 
@@ -104,9 +107,9 @@ def server(model: Path) -> Iterator[tuple[int, str]]:
 
 async def client_latency(
     url: str, outlet: pylsl.StreamOutlet, recording: Recording, span: float
-) -> Latencies:
+) -> list[float]:
     """From pushing the chunk that completes an epoch into LSL, to reading its score off the WebSocket."""
-    latencies, start = Latencies(), now()
+    latencies, start = list[float](), now()
     pushed: list[float] = []
     needs: dict[int, list[int]] = {}
     trial: dict[str, Any] = {}
@@ -117,7 +120,7 @@ async def client_latency(
             if message["type"] == "trial":
                 trial.update(message)
             elif message["type"] == "score":
-                latencies.add(received - pushed[needs[message["trial"]].pop(0)])
+                latencies.append(received - pushed[needs[message["trial"]].pop(0)])
 
     async with aiohttp.ClientSession(url) as http, http.ws_connect("/v1/ws") as socket:
         listener = asyncio.create_task(listen(socket))
@@ -157,7 +160,7 @@ def main() -> None:
         folder = Path(scratch)
         train([recording], load_config(), folder)
         detector = Detector.load(folder)
-        engine = replay(Decoder(detector, DecodeOptions()), [recording] * 3, chunk=CHUNK)[1]
+        engine = replay(detector, [recording] * 3, DecodeOptions(), chunk=CHUNK)[1]
         info = pylsl.StreamInfo(name, "EEG", N_CHANNELS, RATE, "float32", name)
         info.set_channel_labels(list(recording.channels))
         outlet, started = pylsl.StreamOutlet(info), time.perf_counter()
@@ -167,8 +170,8 @@ def main() -> None:
             size = megabytes(pid)
             torch = any("libtorch" in region.path for region in psutil.Process(pid).memory_maps())
         rows = [
-            ["last sample to key probabilities", percentiles(engine.milliseconds())],
-            ["LSL outlet to WebSocket client", percentiles(client.milliseconds())],
+            ["last sample to key probabilities", percentiles(latency_ms(engine))],
+            ["LSL outlet to WebSocket client", percentiles(latency_ms(client))],
             ["listening, with the model loaded", f"{ready:.2f} s"],
             ["server's memory", f"{size:.0f} MB, torch {'' if torch else 'not '}loaded"],
             ["memory from 10 minutes to 2 hours", memory_over_two_hours(detector, recording, folder)],

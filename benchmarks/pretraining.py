@@ -18,13 +18,12 @@ from benchmarks.common import auc, print_table
 from p300net.config import load_config
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.blank import Blank, Model, suited_to
-from p300net.decoding.decoder import DecodeOptions
 from p300net.decoding.detector import Detector
-from p300net.decoding.offline import decode
-from p300net.decoding.self_labelling import self_label
 from p300net.errors import InputWarning
 from p300net.io.dataset import pick_trials, read_dataset
 from p300net.recording import Recording
+from p300net.spelling.offline import DecodeOptions, decode
+from p300net.spelling.self_labelling import self_label
 from p300net.training.checkpoint import Checkpoint
 from p300net.training.export import to_onnx
 from p300net.training.pipeline import fit_detector

@@ -4,7 +4,6 @@ import argparse
 import time
 import warnings
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,32 +14,35 @@ from joblib import Parallel, delayed
 
 from benchmarks.cases import BIGP3BCI, REFERENCE, Case, data_folder, people, trained
 from benchmarks.common import print_table
-from p300net.analysis.rehearsal.copyist import Copyist, read_sentences
-from p300net.analysis.rehearsal.loop import Rehearsal, Setup, Totals
-from p300net.decoding import DEFAULT_STOP
-from p300net.decoding.decoder import DecodeOptions
+from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup, Totals
+from p300net.analysis.rehearsal.user import SimulatedUser, read_sentences
 from p300net.decoding.detector import Detector
 from p300net.errors import InputWarning
-from p300net.paradigms.adaptive import Planner
+from p300net.paradigms.adaptive import FlashSelector
 from p300net.paradigms.keyboard import Keyboard
 from p300net.paradigms.schedules import FLASH_INTERVAL
+from p300net.writing.editor import Editor
 from p300net.writing.prediction import Predictor
 from p300net.writing.transformer import load_transformer
-from p300net.writing.typist import Typist
 
-SETUP = Setup(Keyboard.load("everyday"), DecodeOptions(stop=DEFAULT_STOP, language="en"))
+KEYBOARD = Keyboard.load("everyday")
 _NO_CONTEXT = {"context.TRIGRAMS": {}, "context._TYPED": 0, "context._PAIRS": 1e12}
-_PLAIN = {"paradigm": "checkerboard", "pause": 3.5}
+_FIXED: dict[str, Any] = {"settings": {"adapt": False}}
+_PLAIN = {"settings": {"adapt": False, "typing_paradigm": "checkerboard"}, "pause": 3.5}
 #: Each adds to the one before: the changes to the setup, and to constants of `p300net.writing`.
 STEPS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
-    "checkerboard, word frequencies, pauses of 3.5 s": (_PLAIN, _NO_CONTEXT),
+    "checkerboard, word frequencies, pauses of 3.5 s, no learner": (_PLAIN, _NO_CONTEXT),
     "and context": (_PLAIN, {}),
-    "and chosen flashes": ({"pause": 3.5}, {}),
-    "and the default pauses": ({}, {}),
+    "and chosen flashes": (_FIXED | {"pause": 3.5}, {}),
+    "and the default pauses": (_FIXED, {}),
+    "and the learner: a person's defaults": ({}, {}),
     "the same, with targets a fifth weaker": ({"strength": 0.8}, {}),
 }
 if load_transformer():
-    STEPS["the transformer, pauses of 3.5 s"] = {"pause": 3.5}, {"context.load_transformer": load_transformer}
+    STEPS["the third, with the transformer"] = (
+        _FIXED | {"pause": 3.5},
+        {"context.load_transformer": load_transformer},
+    )
 UNKNOWN_WORDS = ["xiomara", "okonkwo", "tadhg", "jyrki", "5820", "07419", "k9x2"]
 
 
@@ -51,13 +53,13 @@ def typed(case: Case, runs: Path, sentences: list[str], step: str, seed: int) ->
         stack.enter_context(warnings.catch_warnings(action="ignore", category=InputWarning))
         for name, value in constants.items():
             stack.enter_context(patch(f"p300net.writing.{name}", value))
-        setup = replace(SETUP, seed=seed, **changes)
+        setup = Setup(seed=seed, **changes)
         return Rehearsal(Detector.load(trained(case, runs)), case.test(), setup).type(sentences)
 
 
 def checked(case: Case, runs: Path) -> list[float]:
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        check = Rehearsal(Detector.load(trained(case, runs)), case.test(), SETUP).check() or {}
+        check = Rehearsal(Detector.load(trained(case, runs)), case.test(), Setup()).check() or {}
     return [value for found in check.values() for value in found.values()]
 
 
@@ -67,19 +69,21 @@ def cells(totals: list[Totals]) -> list[str]:
 
 
 def costs(sentences: list[str]) -> str:
-    keys, typist, predicting, choosing = SETUP.keyboard.keys, Typist(), [], []
-    predictor, copyist = Predictor(typist, "en", None), Copyist(typist, keys, 0)
-    planner, shown = Planner(SETUP.keyboard, FLASH_INTERVAL), list[Any]()
+    keys, editor, predicting, choosing = KEYBOARD.keys, Editor(), [], []
+    predictor, user = Predictor(editor.buffer, "en"), SimulatedUser(editor, keys, 0)
+    selector = FlashSelector(KEYBOARD, FLASH_INTERVAL)
     predictor.prepare(keys)
     for sentence in sentences:
-        copyist.start(sentence)
+        user.start(sentence)
         while True:
             start, prior = time.perf_counter(), predictor.prepare(keys)
-            predicting.append((middle := time.perf_counter()) - start)
-            shown.append(planner.choose(np.append(prior, 0.15), shown[-6:]))
-            choosing.append(time.perf_counter() - middle)
-            planner.shown(shown[-1])
-            if (key := copyist.wants()) is None:
+            predicting.append(time.perf_counter() - start)
+            selector.begin(np.append(prior, 0.15))
+            for _ in range(7):  # As many as are shown before the first score comes in.
+                start = time.perf_counter()
+                selector.shown(selector.choose())
+                choosing.append(time.perf_counter() - start)
+            if (key := user.wants()) is None:
                 break
             predictor.press(key, 1)
     slowest = (1000 * np.percentile(seconds, 99) for seconds in (predicting, choosing))
@@ -89,7 +93,7 @@ def costs(sentences: list[str]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=Path, help="keep the trained runs here, and use any that are there")
-    sentences = read_sentences(data_folder() / "sentences/aac.txt", SETUP.keyboard.keys)
+    sentences = read_sentences(data_folder() / "sentences/aac.txt", KEYBOARD.keys)
     others = [BIGP3BCI, *(case for case in REFERENCE if case.name in ("guger s8", "guger s10"))]
     cases, first = people() + others, next(iter(STEPS))
     print(costs(sentences[:40]))

@@ -14,18 +14,17 @@ from joblib import Parallel, delayed
 
 from benchmarks.cases import BIGP3BCI, REFERENCE, SEVEN_COMMANDS, Case, people, seven_commands, trained
 from benchmarks.common import print_table
-from benchmarks.faults import MANY_CHANNELS, ONE_CHANNEL, spoilt
+from p300net.analysis.faults import MANY_CHANNELS, ONE_CHANNEL, spoilt
 from p300net.decoding import DEFAULT_STOP
-from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.detector import Detector
-from p300net.decoding.evidence import Reading
-from p300net.decoding.offline import decode, decode_epochs
-from p300net.decoding.standby import HELP, MARKS, PACE, REPETITIONS, WAKE, Waker
+from p300net.decoding.evidence import EpochEvidence, ModelScorer
+from p300net.decoding.standby import HELP, MARKS, PACE, REPETITIONS, WAKE, WakeDetector
 from p300net.errors import InputWarning
-from p300net.paradigms.adaptive import Planner
+from p300net.paradigms.adaptive import FlashSelector
 from p300net.paradigms.keyboard import Keyboard
 from p300net.paradigms.schedules import FLASH_INTERVAL, sequences
 from p300net.recording import Bools, Flashes, Recording
+from p300net.spelling.offline import DecodeOptions, Transcriber, decode, decode_epochs
 
 STOP = DecodeOptions(stop=DEFAULT_STOP)
 SPELLERS = [*(case for case in REFERENCE if case.name in ("guger s8", "guger s10", "bci2000")), BIGP3BCI]
@@ -75,7 +74,7 @@ def row(label: str, found: Iterable[Outcome]) -> list[str]:
     return [label, str(len(typed)), *(f"{share:.1%}" for share in shares), f"{flashes.mean():.1f}"]
 
 
-def overlaid(detector: Detector, idle: list[Reading], keyboard: Keyboard, paradigm: str) -> list[bool]:
+def overlaid(detector: Detector, idle: list[EpochEvidence], keyboard: Keyboard, paradigm: str) -> list[bool]:
     """Which trials type a key when other flashes are laid over idle EEG. Each is the first of a rest."""
     rng, typed = np.random.default_rng(0), []
     schedule = sequences(paradigm, keyboard, rng)
@@ -83,27 +82,27 @@ def overlaid(detector: Detector, idle: list[Reading], keyboard: Keyboard, paradi
         lit = [flash for sequence in islice(schedule, 10) for flash in sequence]
         part = Flashes.build(0.125 * np.arange(len(lit)), lit=lit), (idle[start:] + idle)[: len(lit)]
         with warnings.catch_warnings(action="ignore", category=InputWarning):
-            typed.append(bool(decode_epochs(Decoder(detector, STOP, live=True), [part]).text))
+            typed.append(bool(decode_epochs(Transcriber(detector, STOP, live=True), [part]).text))
     return typed
 
 
-def in_free_typing(detector: Detector, idle: list[Reading]) -> list[bool]:
+def in_free_typing(detector: Detector, idle: list[EpochEvidence]) -> list[bool]:
     """The same in mid-sentence, with prediction and chosen flashes, which lean towards the likely keys."""
     keyboard, rng, typed = Keyboard.load("everyday"), np.random.default_rng(0), []
-    decoder, planner = (
-        Decoder(detector, replace(STOP, language="en"), live=True),
-        Planner(keyboard, FLASH_INTERVAL),
-    )
+    speller = Transcriber(detector, replace(STOP, language="en"), live=True)
+    decoder, selector = speller.decoder, FlashSelector(keyboard, FLASH_INTERVAL)
     for start in rng.integers(len(idle), size=_OVERLAYS * 5):
-        decoder.typist.text = _SENTENCE[: start % len(_SENTENCE)]
+        speller.writer.buffer.text = _SENTENCE[: start % len(_SENTENCE)]
         decoder.start_afresh()
-        decoder.begin(keyboard.keys, 1)
+        speller.begin(keyboard.keys, 1)
+        selector.begin(decoder.posterior.probabilities())
         pending: list[Bools] = []
-        for reading in (idle[start:] + idle)[:220]:
+        for evidence in (idle[start:] + idle)[:220]:
             while len(pending) < 7:
-                pending.append(planner.choose(decoder.posterior.probabilities(), pending))
-                planner.shown(pending[-1])
-            decoder.add(pending.pop(0), reading)
+                pending.append(selector.choose())
+                selector.shown(pending[-1])
+            decoder.add(pending.pop(0), evidence)
+            selector.scored(decoder.posterior.probabilities())
             if decoder.done:
                 break
         typed.append(decoder.posterior.sure(DEFAULT_STOP))
@@ -111,25 +110,29 @@ def in_free_typing(detector: Detector, idle: list[Reading]) -> list[bool]:
 
 
 def standby(
-    detector: Detector, background: list[Reading], targets: list[Reading], seconds: float, seed: int
+    detector: Detector,
+    background: list[EpochEvidence],
+    targets: list[EpochEvidence],
+    seconds: float,
+    seed: int,
 ) -> float | None:
     """Seconds until the person wakes or calls, or None. Any `targets` answer the mark that is attended."""
     rng, clock = np.random.default_rng(seed), 0.0
-    waker = Waker(Decoder(detector, STOP).evidence.tally, (WAKE, HELP))
+    wake_detector = WakeDetector(ModelScorer(detector).accumulator, (WAKE, HELP))
     at = int(rng.integers(len(background)))
     while clock < seconds:
-        waker.begin(MARKS, len(MARKS))
+        wake_detector.begin(MARKS, len(MARKS))
         clock += PACE["pause_seconds"] + detector.times[-1]
         for mark in np.concatenate([rng.permutation(len(MARKS)) for _ in range(REPETITIONS)]):
             at, clock = (at + 1) % len(background), clock + _STANDBY_INTERVAL
-            attended = targets and MARKS[mark] == waker.target
-            waker.add(
+            attended = targets and MARKS[mark] == wake_detector.target
+            wake_detector.add(
                 np.arange(len(MARKS)) == mark, targets[at % len(targets)] if attended else background[at]
             )
-            if waker.done:
+            if wake_detector.done:
                 break
-        waker.finish()
-        if waker.granted:
+        wake_detector.finish()
+        if wake_detector.granted:
             return clock
     return None
 
@@ -138,9 +141,9 @@ def when_idle(case: Case, runs: Path, model: str) -> dict[str, list[float]]:
     detector, (test,) = Detector.load(trained(case, runs, model)), case.test()
     found, flashes = outcomes(detector, [test]), test.flashes
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        readings = np.array(decode(detector, [test], STOP).readings)
-    idle, targets = list(readings[flashes.attended == ""]), list(readings[flashes.target == 1])
-    others = list(readings[(flashes.attended != "") & (flashes.target == 0)])
+        evidence = np.array(decode(detector, [test], STOP).evidence)
+    idle, targets = list(evidence[flashes.attended == ""]), list(evidence[flashes.target == 1])
+    others = list(evidence[(flashes.attended != "") & (flashes.target == 0)])
     return {
         "right": [right for attended, _, right, *_ in found if attended],
         "idle": [typed for attended, typed, *_ in found if not attended],

@@ -11,9 +11,8 @@ from benchmarks.cases import Case, people, pool
 from benchmarks.common import auc, print_table
 from p300net.config import load_config
 from p300net.decoding import DEFAULT_STOP
-from p300net.decoding.decoder import DecodeOptions
 from p300net.decoding.detector import Detector
-from p300net.decoding.offline import decode
+from p300net.spelling.offline import DecodeOptions, decode
 from p300net.training.export import to_onnx, train_detector
 from p300net.training.pipeline import fit_detector
 

@@ -13,11 +13,11 @@ from benchmarks.common import print_table
 from p300net.analysis.evaluation import Evaluation, evaluate
 from p300net.analysis.windows import choose_windows
 from p300net.config import NETWORKS, load_config
-from p300net.decoding.decoder import DecodeOptions
 from p300net.decoding.detector import Detector
 from p300net.models.stepwise import StepwiseLDA
 from p300net.preprocessing.oversampling import adasyn
 from p300net.recording import Flashes, Recording
+from p300net.spelling.offline import DecodeOptions
 from p300net.training.examples import prepare
 from p300net.training.export import to_onnx, train_detector
 from p300net.training.pipeline import fit_detector

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from p300net.analysis.windows import WindowChoice
     from p300net.decoding.blank import Model
     from p300net.decoding.detector import Detector
-    from p300net.decoding.offline import Decoded
     from p300net.recording import Recording
+    from p300net.spelling.offline import Decoded
 
 
 def read(*sources: Any, **options: Any) -> list[Recording]:
@@ -82,15 +82,15 @@ def load(model: str | Path) -> Model:
 
 def decode(detector: Model | str, recordings: Sequence[Recording], **options: Any) -> Decoded:
     """Spell, with a detector or "blank". The keywords: `repetitions`, `stop`, `language`, `own_text` and `adapt`."""
-    from p300net.decoding import decoder, offline
+    from p300net.spelling import offline
 
-    return offline.decode(detector, recordings, decoder.DecodeOptions(**options))
+    return offline.decode(detector, recordings, offline.DecodeOptions(**options))
 
 
 def evaluate(detector: Model | str, recordings: Sequence[Recording], **options: Any) -> Evaluation:
     """Measure against the labels. The keywords are those of `decode`."""
     from p300net.analysis import evaluation
-    from p300net.decoding.decoder import DecodeOptions
+    from p300net.spelling.offline import DecodeOptions
 
     return evaluation.evaluate(detector, recordings, DecodeOptions(**options))
 
@@ -101,18 +101,13 @@ def rehearse(
     sentences: Sequence[str],
     language: str | None = "en",
 ) -> dict[str, float | None]:
-    """A simulation of free typing on `everyday`, with the recordings' responses. It gives the command's figures."""
-    from p300net.analysis.rehearsal.copyist import typeable
-    from p300net.analysis.rehearsal.loop import Rehearsal, Setup
-    from p300net.decoding import DEFAULT_STOP
-    from p300net.decoding.decoder import DecodeOptions
-    from p300net.paradigms.keyboard import Keyboard
+    """A simulation of a person's free typing, with the recordings' responses. It gives the command's figures."""
+    from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup
+    from p300net.analysis.rehearsal.user import typeable
 
-    setup = Setup(Keyboard.load("everyday"), DecodeOptions(stop=DEFAULT_STOP, language=language))
-    lines = typeable(
-        "\n".join([sentences] if isinstance(sentences, str) else sentences), setup.keyboard.keys, "The text"
-    )
-    return Rehearsal(detector, recordings, setup).type(lines).figures()
+    rehearsal = Rehearsal(detector, recordings, Setup({"language": language}))
+    text = "\n".join([sentences] if isinstance(sentences, str) else sentences)
+    return rehearsal.type(typeable(text, rehearsal.profile.keyboard.keys, "The text")).figures()
 
 
 def choose_windows(

@@ -71,8 +71,12 @@ def replacing(path: Path) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 
+def unused(path: Path, separator: str = " ") -> Path:
+    """This path, or if it is taken, one with a number."""
+    paths = (path.with_stem(f"{path.stem}{separator}{number}") if number > 1 else path for number in count(1))
+    return next(each for each in paths if not os.path.lexists(each))
+
+
 def dated_folder(parent: Path, label: str) -> Path:
     """A path in `parent`, named for this moment, that is not yet taken."""
-    stem = f"{label}-{time.strftime('%Y%m%d-%H%M%S')}"
-    names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
-    return next(parent / name for name in names if not (parent / name).exists())
+    return unused(parent / f"{label}-{time.strftime('%Y%m%d-%H%M%S')}", "-")

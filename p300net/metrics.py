@@ -1,6 +1,7 @@
 """Measures of a detector and of a speller, in NumPy alone."""
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 
@@ -35,3 +36,8 @@ def bits_per_selection(accuracy: float, n_keys: int) -> float:
         return 0.0
     errors = (1 - accuracy) * math.log2((1 - accuracy) / (n_keys - 1)) if accuracy < 1 else 0.0
     return math.log2(n_keys) + accuracy * math.log2(accuracy) + errors
+
+
+def latency_ms(seconds: Collection[float]) -> dict[str, float | None]:
+    """The median and the 99th percentile."""
+    return {f"p{q}": 1000 * float(np.percentile([*seconds], q)) if seconds else None for q in (50, 99)}

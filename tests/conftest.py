@@ -1,16 +1,21 @@
 import json
 import os
+import signal
+import weakref
 import zlib
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
+import pylsl
 import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 import p300net  # noqa: F401  (turns ONNX Runtime's telemetry off before any test imports it)
 from p300net.cli import main
-from tests.helpers import QUICK, save_raw
+from p300net.online.acquisition import lsl
+from tests.helpers import QUICK, close_outlets, save_raw
 
 settings.register_profile(
     "seeded",
@@ -23,12 +28,66 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"run", "real_run", "quick", "page"} & {*item.fixturenames}:
+            item.add_marker("slow")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def interruptible():
+    """A shell starts a background job with Ctrl-C ignored, and the servers that tests start would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def local_lsl(tmp_path_factory):
+    """Whatever LSL config this machine has, tests and their servers look on 127.0.0.1 only.
+
+    The session id hides their streams from other test workers and programs, and those from them.
+    """
+    path = tmp_path_factory.mktemp("lsl") / "lsl_api.cfg"
+    path.write_text(lsl.LOCAL_ONLY.replace("[lab]", f"[lab]\nSessionID = tests-{os.getpid()}"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LSLAPICFG", str(path))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def own_outlets(monkeypatch):
+    """A failed test's traceback keeps its outlets open, and the next test would take one for its amplifier."""
+    opened, open_outlet = weakref.WeakSet(), pylsl.StreamOutlet.__init__
+
+    def tracked(outlet, *args, **kwargs):
+        open_outlet(outlet, *args, **kwargs)
+        opened.add(outlet)
+
+    monkeypatch.setattr(pylsl.StreamOutlet, "__init__", tracked)
+    yield opened
+    close_outlets(opened)
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path_factory, monkeypatch):
     """No test meets the people of this computer, or those of another test."""
     path = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("P300NET_HOME", str(path))
     return path
+
+
+@pytest.fixture
+def start(home):
+    """Starts spellers that need no real time. They are closed whatever happens."""
+    from tests.rig import Rig
+
+    def start(*args, **kwargs):
+        start.rigs.append(rig := Rig(home, *args, **kwargs))
+        stack.callback(rig.close)
+        return rig
+
+    start.rigs = []
+    with ExitStack() as stack:
+        yield start
 
 
 @pytest.fixture(scope="session")

@@ -1,8 +1,11 @@
 import signal
+import sys
+import threading
 import time
 import tracemalloc
 import warnings
 from collections import Counter
+from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
 from itertools import combinations
@@ -133,6 +136,37 @@ def wait_for(condition, seconds=120):
         assert time.monotonic() < deadline, "It never happened."
         time.sleep(0.05)
     return value
+
+
+_IO = ("open", "os.", "shutil.", "pathlib.", "glob.", "tempfile.")
+_watched = {}
+
+
+@cache
+def _watch_io():
+    def hook(event, arguments):
+        if _watched and (found := _watched.get(threading.get_ident())) and event.startswith(found[0]):
+            found[1].append((event, arguments[:1]))
+
+    sys.addaudithook(hook)  # It cannot be taken off again.
+
+
+@contextmanager
+def no_io(others=("socket.", "subprocess.", "_thread.")):
+    """In the block, this thread may touch no file, nor cause these other audit events."""
+    _watch_io()
+    _, found = _watched[threading.get_ident()] = (*_IO, *others), []
+    try:
+        yield
+    finally:
+        del _watched[threading.get_ident()]
+    assert not found, found
+
+
+def close_outlets(outlets):
+    for outlet in [*outlets]:
+        outlet.__del__()
+        outlet.obj = None
 
 
 def assert_loopback_only(processes):

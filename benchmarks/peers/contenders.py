@@ -10,8 +10,8 @@ from unittest.mock import MagicMock
 import numpy as np
 
 from p300net.config import load_config
-from p300net.decoding.cutter import Cutter
 from p300net.decoding.detector import Detector
+from p300net.decoding.extractor import EpochExtractor
 from p300net.decoding.metadata import ModelInfo
 from p300net.preprocessing.scaling import Scaler
 from p300net.recording import Bools, Floats, Recording
@@ -24,11 +24,11 @@ Method = Callable[[Floats, Bools, float, int], Score]
 
 
 class Peer(Detector):
-    """Another library's classifier in a detector's place, so that the same guard, decoder and rehearsal serve it."""
+    """Another library's classifier in a detector's place, so that the same decoder and rehearsal serve it."""
 
     def __init__(self, info: ModelInfo, scaler: Scaler, bare: Score, weight: float, offset: float) -> None:
-        self.info, self.times = info, np.array(info.times)
-        self.cutter = Cutter(info.channels, info.filter, self.times)
+        self.info, self.times, self.data = info, np.array(info.times), b""
+        self.extractor = EpochExtractor(info.channels, info.filter, self.times)
         self.scaler, self.bare, self._weight, self._offset = scaler, bare, weight, offset
 
     def _run(self, epochs: Floats) -> Floats:
@@ -116,7 +116,7 @@ def _peer(
     seed: int,
     calibrated: bool = True,
 ) -> Detector:
-    """p300net's own filter, epochs, folds and calibration. The guard is told what it is told for p300net."""
+    """p300net's own filter, epochs, folds and calibration. The artifact filter is told what it is told for p300net."""
     config = load_config()
     examples = prepare(recordings, config)
     own = load_config(scaling=scaling).for_channels(len(examples.channels))

@@ -11,17 +11,16 @@ import numpy as np
 from benchmarks.cases import Case, data_folder
 from benchmarks.common import auc
 from benchmarks.peers.contenders import CONTENDERS
-from benchmarks.rehearsal import SETUP
-from p300net.analysis.rehearsal.copyist import read_sentences
-from p300net.analysis.rehearsal.loop import Rehearsal, Totals
+from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup, Totals
+from p300net.analysis.rehearsal.user import read_sentences
 from p300net.decoding import DEFAULT_STOP
-from p300net.decoding.decoder import SURELY_NO_KEY, DecodeOptions, Decoder
+from p300net.decoding.decoder import SURELY_NO_KEY, Decoder
 from p300net.decoding.detector import Detector
-from p300net.decoding.evidence import Reading
-from p300net.decoding.offline import decode
+from p300net.decoding.evidence import EpochEvidence
 from p300net.errors import InputWarning
 from p300net.recording import Flashes, Floats, Ints, Recording
 from p300net.simulation import simulate
+from p300net.spelling.offline import DecodeOptions, decode
 
 STOPS = (0.5, 0.6, 0.7, 0.8, 0.85, 0.9, DEFAULT_STOP, 0.98, 0.99, 0.997, 0.999, 0.9999)
 _SENTENCES = 8
@@ -63,35 +62,38 @@ def measure(name: str, cases: Sequence[Case], seed: int, spells: bool, types: in
             if spells and test[0].flashes.keys:
                 _spell(result, detector, test)
             if types is not None:
-                sentences = read_sentences(data_folder() / "sentences/aac.txt", SETUP.keyboard.keys)
-                result.typed = Rehearsal(detector, test, SETUP).type(
-                    sentences[_SENTENCES * types :][:_SENTENCES]
+                rehearsal = Rehearsal(
+                    detector, test, Setup({"adapt": False})
+                )  # It is the detectors that differ.
+                sentences = read_sentences(
+                    data_folder() / "sentences/aac.txt", rehearsal.profile.keyboard.keys
                 )
+                result.typed = rehearsal.type(sentences[_SENTENCES * types :][:_SENTENCES])
     return results
 
 
 def _spell(result: Result, detector: Detector, test: Sequence[Recording]) -> None:
-    decoded, decoder = decode(detector, test, DecodeOptions()), Decoder(detector, DecodeOptions())
-    readings, runs, own = decoded.readings, list[Ends](), list[Ends]()
+    decoded, decoder = decode(detector, test, DecodeOptions()), Decoder(detector)
+    evidence, runs, own = decoded.evidence, list[Ends](), list[Ends]()
     for flashes in (recording.flashes for recording in test):
         for rows, key in zip(flashes.trials(), flashes.attended_keys, strict=True):
             # A trial is begun at each of its repetitions in turn, and goes round to those before.
             starts = range(0, max(1, len(rows) - flashes.sequence_length + 1), flashes.sequence_length)
-            each = [_stops(decoder, flashes, readings, np.roll(rows, -start), key) for start in starts if key]
+            each = [_stops(decoder, flashes, evidence, np.roll(rows, -start), key) for start in starts if key]
             runs, own = runs + each, own + each[:1]
-        readings = readings[len(flashes) :]
+        evidence = evidence[len(flashes) :]
     truth = [key for recording in test for key in recording.flashes.attended_keys]
     whole = sum(selection.key == key for selection, key in zip(decoded.selections or [], truth, strict=True))
     right, n_flashes = np.array(own)[:, STOPS.index(DEFAULT_STOP)].T
     result.stopped, result.as_recorded = np.array(runs), (whole, int(right.sum()), float(n_flashes.mean()))
 
 
-def _stops(decoder: Decoder, flashes: Flashes, readings: list[Reading], rows: Ints, key: str) -> Ends:
+def _stops(decoder: Decoder, flashes: Flashes, evidence: list[EpochEvidence], rows: Ints, key: str) -> Ends:
     """For each of `STOPS`, as `--stop` would have it. When the flashes run out, the best key is taken."""
     decoder.begin(flashes.keys, flashes.sequence_length)
     posterior, ends, idle = decoder.posterior, list[tuple[bool, int]](), False
     for row in rows:
-        decoder.add(flashes.lit[row], readings[row])
+        decoder.add(flashes.lit[row], evidence[row])
         while len(ends) < len(STOPS) and posterior.sure(STOPS[len(ends)]):
             ends.append((posterior.best() == key, posterior.n_flashes))
         if len(ends) == len(STOPS) or (idle := posterior.probabilities()[-1] >= SURELY_NO_KEY):

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from p300net.decoding.blank import Model, suited_to
-from p300net.decoding.decoder import DecodeOptions, Decoder
 from p300net.decoding.detector import Detector
-from p300net.decoding.offline import Decoded, decode_epochs
 from p300net.decoding.posterior import Selection
 from p300net.errors import InputError, InputWarning, warn
 from p300net.metrics import bits_per_selection, confusion_matrix, detection_metrics, roc_auc
 from p300net.recording import UNKNOWN, Recording
+from p300net.spelling.offline import Decoded, DecodeOptions, Transcriber, decode_epochs
 
 #: Assumed between keys when no file has two trials to measure it from: the checkerboard study's.
 DEFAULT_PAUSE = 3.5
@@ -88,14 +87,14 @@ def evaluate(detector: Model | str, recordings: Sequence[Recording], options: De
     seen = count_trained_on(detector, recordings)
     parts = [(recording.flashes, detector.epochs(recording)) for recording in recordings]
 
-    decoded = decode_epochs(Decoder(detector, options), parts)
+    decoded = decode_epochs(Transcriber(detector, options), parts)
 
     def decode(repetitions: int) -> Decoded:
-        decoder = Decoder(detector, replace(options, repetitions=repetitions, stop=None))
-        readings = iter(decoded.readings)
-        again = [(flashes, list(islice(readings, len(flashes)))) for flashes, _ in parts]
+        speller = Transcriber(detector, replace(options, repetitions=repetitions, stop=None))
+        evidence = iter(decoded.evidence)
+        again = [(flashes, list(islice(evidence, len(flashes)))) for flashes, _ in parts]
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # They were given just now.
-            return decode_epochs(decoder, parts if decoder.learner else again)
+            return decode_epochs(speller, parts if speller.decoder.learner else again)
 
     known = (labels != UNKNOWN) & ~np.isnan(decoded.scores)
     target, scores = labels[known] == 1, decoded.scores[known]

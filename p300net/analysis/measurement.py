@@ -15,11 +15,11 @@ import numpy as np
 
 from p300net.analysis.evaluation import evaluate
 from p300net.config import Config
-from p300net.decoding.decoder import DecodeOptions
 from p300net.errors import InputError, first_line
 from p300net.files import replacing
 from p300net.io.dataset import read_dataset, split_trials, with_text
 from p300net.recording import UNKNOWN, Recording
+from p300net.spelling.offline import DecodeOptions
 
 #: Torch's random state, the warning filters and the working folder belong to the whole process.
 _one_at_a_time = threading.Lock()

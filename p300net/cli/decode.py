@@ -9,7 +9,7 @@ from p300net.cli.options import add_decoding, add_files, add_model, decode_optio
 from p300net.cli.output import emit, note
 
 if TYPE_CHECKING:
-    from p300net.decoding.offline import Decoded
+    from p300net.spelling.offline import Decoded
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from p300net.decoding.blank import load_model
-    from p300net.decoding.offline import decode
+    from p300net.spelling.offline import decode
 
     decoded = decode(load_model(args.model), read_files(args), decode_options(args))
     emit(args, decoded.to_json(), describe(decoded))

@@ -42,9 +42,9 @@ def _offline(args: Namespace) -> None:
     note("Calibrating on 25 keys of simulated EEG, on the 8x9 checkerboard.")
     from p300net.analysis.evaluation import evaluate
     from p300net.config import load_config
-    from p300net.decoding.decoder import DecodeOptions
     from p300net.decoding.detector import Detector
     from p300net.simulation import TEST_TEXT, simulate
+    from p300net.spelling.offline import DecodeOptions
     from p300net.training.run import train
 
     config = load_config(seed=args.seed)

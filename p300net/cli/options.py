@@ -12,8 +12,8 @@ from p300net.cli.output import note
 from p300net.decoding import DEFAULT_STOP
 
 if TYPE_CHECKING:
-    from p300net.decoding.decoder import DecodeOptions
     from p300net.recording import Recording
+    from p300net.spelling.offline import DecodeOptions
 
 Number = TypeVar("Number", int, float)
 
@@ -186,7 +186,7 @@ def add_decoding(parser: ArgumentParser) -> None:
 
 
 def decode_options(args: Namespace) -> DecodeOptions:
-    from p300net.decoding.decoder import DecodeOptions
+    from p300net.spelling.offline import DecodeOptions
 
     return DecodeOptions(args.repetitions, args.stop, args.language, args.own_text, bool(args.adapt))
 

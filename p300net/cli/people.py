@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from argparse import SUPPRESS, ArgumentParser, Namespace
-from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +10,7 @@ from p300net.cli.output import emit
 from p300net.errors import InputError, warn
 
 if TYPE_CHECKING:
-    from p300net.online.speller.people.register import People
+    from p300net.profiles.register import Profiles
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -44,9 +43,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from p300net.online.speller.people.register import People
+    from p300net.profiles.register import Profiles
 
-    people = People()
+    people = Profiles()
     said = _act(people, args) if args.action else None
     names, last = people.names(), people.last
     listing = (
@@ -60,7 +59,9 @@ def run(args: Namespace) -> None:
     )
 
 
-def _act(people: People, args: Namespace) -> str:
+def _act(people: Profiles, args: Namespace) -> str:
+    from p300net.profiles import storage
+
     match args.action:
         case "add":
             people.add(args.name, language=args.language)
@@ -80,10 +81,10 @@ def _act(people: People, args: Namespace) -> str:
                 )
             people.delete(args.name)
             return f"Deleted {args.name}."
-    with closing(people.open(args.name)) as person:
-        notes = [] if args.action == "give" else person.add_pictures(args.file)
+    with people.editing(args.name) as profile:
+        notes = [] if args.action == "give" else storage.add_pictures(profile, args.file)
         if args.action == "give":
-            person.take_model(args.model)
-        for message in person.store.damage + notes:
+            storage.use_model(profile, args.model)
+        for message in (profile.store.damage if profile.store else []) + notes:
             warn(message)
-    return f"{person.name} now has {args.model if args.action == 'give' else args.file}."
+    return f"{profile.name} now has {args.model if args.action == 'give' else args.file}."

@@ -27,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="S",
         help="between all keys (default: as in free typing)",
     )
-    parser.add_argument("--keyboard", default="everyday", metavar="NAME|YAML", help="(default: everyday)")
+    parser.add_argument("--keyboard", metavar="NAME|YAML", help="(default: the language's everyday one)")
     parser.add_argument(
         "--paradigm",
         default="adaptive",
@@ -35,25 +35,28 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="(default: adaptive)",
     )
     add_aids(parser)
-    parser.set_defaults(stop=DEFAULT_STOP, language="en")
+    parser.add_argument("--no-adapt", dest="adapt", action="store_false", help="a person adapts by default")
+    parser.set_defaults(stop=DEFAULT_STOP, language="en", adapt=True)
     add_seed(parser)
 
 
 def run(args: Namespace) -> None:
-    from p300net.analysis.rehearsal.copyist import read_sentences
-    from p300net.analysis.rehearsal.loop import Rehearsal, Setup
+    from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup
+    from p300net.analysis.rehearsal.user import read_sentences
     from p300net.decoding.blank import load_model
-    from p300net.decoding.decoder import DecodeOptions
-    from p300net.paradigms.keyboard import Keyboard
+    from p300net.yaml_files import CONFIGS, locate
 
-    keyboard, language = (
-        Keyboard.load(args.keyboard),
-        None if args.language in ("", "none") else args.language,
-    )
-    sentences = read_sentences(args.sentences, keyboard.keys)
-    options = DecodeOptions(None, args.stop, language, args.own_text, bool(args.adapt))
-    setup = Setup(keyboard, options, args.paradigm, args.pause, args.seed or 0)
+    settings = {
+        "language": None if args.language in ("", "none") else args.language,
+        "typing_paradigm": args.paradigm,
+        "stop": args.stop,
+        "adapt": args.adapt,
+    }
+    if args.keyboard:  # As a file, since by name a shipped keyboard gives way to that of the language.
+        settings["keyboard"] = str(locate(args.keyboard, CONFIGS / "keyboards", "keyboard"))
+    setup = Setup(settings, args.own_text, args.pause, args.seed or 0)
     rehearsal = Rehearsal(load_model(args.model), read_files(args), setup)
+    sentences = read_sentences(args.sentences, rehearsal.profile.keyboard.keys)
     with progress_bar("Typing") as progress:
         totals = rehearsal.type(sentences, progress)
     figures, check = totals.figures(), rehearsal.check()
@@ -68,8 +71,8 @@ def run(args: Namespace) -> None:
         rows[f"The file's own flashes, {name}"] = (
             f"{found['keys_right']:.0%} right in {found['flashes_per_key']:.0f} a key"
         )
-    caveat = _CAVEAT + " A learner meets the same epochs again and again, which flatters it." * bool(
-        rehearsal.decoder.learner
+    caveat = (
+        _CAVEAT + " The learner meets the same epochs again and again, which flatters it." * rehearsal.learns
     )
     result = {
         **figures,

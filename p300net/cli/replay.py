@@ -1,4 +1,4 @@
-"""Stream recordings through the live engine."""
+"""Stream recordings through the live speller's session."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -23,19 +23,19 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from p300net.analysis.replay import replay
     from p300net.decoding.blank import load_model, suited_to
-    from p300net.decoding.decoder import Decoder
-    from p300net.online.speller.replay import replay
+    from p300net.metrics import latency_ms
 
     model, recordings = load_model(args.model), read_files(args)
-    decoder = Decoder(suited_to(model, recordings, bool(args.adapt)), decode_options(args))
     decoded, latencies = replay(
-        decoder,
+        suited_to(model, recordings, bool(args.adapt)),
         recordings,
+        decode_options(args),
         chunk=args.chunk,
         speed=args.speed or None,
         on_key=lambda key: note(f"Selected: {key or 'no key'}"),
     )
-    latency = latencies.milliseconds()
+    latency = latency_ms(latencies)
     note(f"Latency: median {latency['p50']:.2f} ms, 99th percentile {latency['p99']:.2f} ms.")
     emit(args, {**decoded.to_json(), "latency_ms": latency}, describe(decoded))

@@ -1,13 +1,20 @@
 """Run the live speller, and open its page."""
 
+from __future__ import annotations
+
 import os
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from p300net.cli.options import add_aids, add_rename, assignment, comma_separated, within
 from p300net.cli.output import emit, note
 from p300net.errors import InputError, warn
-from p300net.files import dated_folder
+
+if TYPE_CHECKING:
+    from p300net.profiles.profile import Profile
+    from p300net.profiles.register import Profiles
 
 _SETTINGS = ("keyboard", "paradigm", "repetitions", "display_lag_ms", "stop", "language", "adapt")
 #: These do not pass from one user to the next.
@@ -115,13 +122,13 @@ def run(args: Namespace, strength: float = 1.0, home: Path | None = None) -> Non
     from p300net.decoding.blank import load_model
     from p300net.online.acquisition import lsl
     from p300net.online.acquisition.sources.choice import source_opener
+    from p300net.online.host import Host
+    from p300net.online.people import ProfileSwitcher
     from p300net.online.server.access import Access
     from p300net.online.server.serving import serving
-    from p300net.online.speller.equipment import Equipment
-    from p300net.online.speller.people.register import People
-    from p300net.online.speller.people.seating import Seating
-    from p300net.online.speller.settings import Settings, changed
-    from p300net.online.speller.sitting import Sitting
+    from p300net.profiles.register import Profiles
+    from p300net.profiles.storage import unstored
+    from p300net.session.machine import Session
 
     lsl.confine(args.lsl_network)
     access = Access(args.host, os.environ.get("P300NET_TOKEN"), args.allow_origin)
@@ -138,37 +145,19 @@ def run(args: Namespace, strength: float = 1.0, home: Path | None = None) -> Non
     # A mistake in these should show now, not after the person has calibrated.
     if args.config:
         load_config(args.config)
-    people = People(home)
-    # A command that names a model or another program's flashes is an experiment, which is not for the last person.
-    name = (
-        args.person
-        if args.person is not None or args.no_person or args.model or args.markers
-        else people.last
-    )
-    own = _PERSONAL if name is not None else set()
-    shared = {setting: value for setting, value in fixed.items() if setting not in own}
-    settings = changed(Settings(), shared, None if own else args.own_text)
     if args.keystrokes:
         _check_keystrokes(args)
     if args.init and not (args.init / "checkpoint.ckpt").is_file():
         raise InputError(f"--init must be the folder of a run, but {args.init} has no checkpoint.ckpt.")
     training = [f"--{name}={getattr(args, name)}" for name in ("config", "init") if getattr(args, name)]
-    equipment = Equipment(load_model(args.model) if args.model else None, args.out, dict(args.rename))
-    sitting = Sitting(
-        equipment, settings, dated_folder(args.out, "sitting"), training, args.own_text, args.keystrokes
-    )
-    seating = Seating(sitting, people, {key: fixed[key] for key in fixed.keys() - _PERSONAL})
-    if name is not None:
-        if not people.find(name):
-            people.add(name, **fixed)
-            note(f"{name} is new here, and has been added.")
-        user = seating.seat(name, args.own_text, fixed)
-        if args.person:
-            user.configure(fixed)
-        if args.model:
-            user.use_model(Path(args.model) if Path(args.model).exists() else None)
-    folder, whose = sitting.user.folder, f" of {sitting.user.name}" if name else ""
-
+    profiles, model = Profiles(home), load_model(args.model) if args.model else None
+    profile = _person(args, profiles, fixed)
+    shared = {name: fixed[name] for name in fixed.keys() - _PERSONAL}
+    guest = partial(unstored, args.out, model=model, options=shared if profile else fixed)
+    profile = profile or guest(own_text=args.own_text)
+    folder, whose = profile.sitting, f" of {profile.name}" if profile.name else ""
+    host = Host(Session(profile, load_config(), dict(args.rename), args.keystrokes), training)
+    switcher = ProfileSwitcher(host, profiles, guest, args.out, shared)
     given = [*fixed, *(name for name in ("stream", "channel_names") if getattr(args, name))]
 
     async def serve() -> None:
@@ -176,12 +165,10 @@ def run(args: Namespace, strength: float = 1.0, home: Path | None = None) -> Non
             "markers_in": args.markers,
             "markers_out": False if args.no_lsl_out else args.lsl_out or None,
         }
-        async with serving(
-            sitting, opener, access, args.port, seating=seating, fixed=given, **markers
-        ) as url:
+        async with serving(host, switcher, opener, access, args.port, fixed=given, **markers) as url:
             emit(
                 args,
-                {"url": url, "folder": str(folder), "person": sitting.user.name},
+                {"url": url, "folder": str(folder), "person": profile.name},
                 f"The speller{whose} is at {url}\nRecordings go to {folder}. Ctrl-C stops it.",
             )
             if not args.no_browser:
@@ -191,10 +178,33 @@ def run(args: Namespace, strength: float = 1.0, home: Path | None = None) -> Non
     asyncio.run(serve())
 
 
+def _person(args: Namespace, profiles: Profiles, fixed: dict[str, Any]) -> Profile | None:
+    from p300net.profiles import storage
+
+    # A command that names a model or another program's flashes is an experiment, which is not for the last person.
+    name = (
+        args.person
+        if args.person is not None or args.no_person or args.model or args.markers
+        else profiles.last
+    )
+    if name is None:
+        return None
+    if not profiles.find(name):
+        profiles.add(name, **fixed)
+        note(f"{name} is new here, and has been added.")
+    profile = profiles.open(name, fixed, args.own_text)
+    if args.person:
+        storage.configure(profile, fixed)
+    if args.model:
+        storage.use_model(profile, Path(args.model) if Path(args.model).exists() else None)
+    profiles.set_last(profile.name)
+    return profile
+
+
 def _check_keystrokes(args: Namespace) -> None:
     """Whoever shows the flashes could steer the selections, so that must be this machine's own page."""
+    from p300net.online.outputs import keystrokes
     from p300net.online.server.access import is_loopback
-    from p300net.online.speller.outputs import keystrokes
 
     others = {
         "--host": not is_loopback(args.host),

@@ -132,7 +132,7 @@ def _examples(args: Namespace, config: Config, folder: Path) -> Iterator[tuple[l
         note("No FILE was given, so this trains on simulated data.")
         recordings = pick_trials([simulate(seed=config.seed)], args.trials or "1-")
     if args.self_label:
-        from p300net.decoding.self_labelling import self_label
+        from p300net.spelling.self_labelling import self_label
 
         recordings = self_label(recordings)
     yield recordings, None

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from p300net.config import load_config
-from p300net.decoding.cutter import Cutter
+from p300net.config import Config, load_config
 from p300net.decoding.detector import Detector
+from p300net.decoding.extractor import EpochExtractor
 from p300net.decoding.other_caps import for_cap
 from p300net.errors import InputError
 from p300net.preprocessing.epochs import epoch_times
@@ -21,21 +21,22 @@ BLANK = "blank"
 class Blank:
     """It takes the channels of the first signal that it meets, and learns the rest while the person types."""
 
-    suited: Cutter | None = None
+    suited: EpochExtractor | None = None
 
     @classmethod
-    def for_signal(cls, channels: Sequence[str], sfreq: float, recordings: Sequence[Recording] = ()) -> Blank:
-        config = load_config()
+    def for_signal(
+        cls, config: Config, channels: Sequence[str], sfreq: float, recordings: Sequence[Recording] = ()
+    ) -> Blank:
         band = config.filter.model_copy(update={"high": min(config.filter.high, 0.4 * sfreq)})
-        return cls(Cutter(list(channels), band, epoch_times(config.epoch, recordings)))
+        return cls(EpochExtractor(list(channels), band, epoch_times(config.epoch, recordings)))
 
     @property
-    def cutter(self) -> Cutter:
+    def extractor(self) -> EpochExtractor:
         assert self.suited is not None
         return self.suited
 
     def epochs(self, recording: Recording) -> Floats:
-        return suited_to(self, [recording]).cutter.epochs(recording)
+        return suited_to(self, [recording]).extractor.epochs(recording)
 
 
 Model = Detector | Blank
@@ -59,4 +60,4 @@ def suited_to(model: Model | str | Path, recordings: Sequence[Recording], adapts
     if model.suited:
         return model
     slowest = min(recording.sfreq for recording in recordings)
-    return Blank.for_signal(recordings[0].channels, slowest, recordings)
+    return Blank.for_signal(load_config(), recordings[0].channels, slowest, recordings)

@@ -1,24 +1,17 @@
-"""Turning a trial's epochs into a selection. Files and live EEG both go through this."""
+"""From a prior and a trial's epochs to a selection. Files and live EEG both go through this."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Container, Sequence
 
 import numpy as np
 
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.blank import Model
 from p300net.decoding.detector import Detector
-from p300net.decoding.evidence import ModelEvidence, Reading
-from p300net.decoding.learning.learner import Learner, LearnerTally
+from p300net.decoding.evidence import EpochEvidence, ModelScorer
+from p300net.decoding.learning.learner import Learner, LearnerAccumulator
 from p300net.decoding.learning.memory import SURE
 from p300net.decoding.posterior import Idleness, KeyPosterior, Selection
-from p300net.errors import warn
 from p300net.recording import Bools, Floats
-from p300net.writing.desk import Desk
-from p300net.writing.prediction import Predictor
-from p300net.writing.revision import Reviser, is_command
-from p300net.writing.typist import Typist
 
 #: "No key" ends a trial early, or overrules a decoder that was not asked to stop, at this probability.
 SURELY_NO_KEY = 0.999
@@ -36,111 +29,100 @@ NO_RESPONSE = (
 )
 
 
-@dataclass(frozen=True)
-class DecodeOptions:
-    repetitions: int | None = None  #: use at most this many of each trial
-    stop: float | None = None  #: select as soon as a key is this probable
-    language: str | None = None
-    own_text: Path | None = None
-    adapt: bool = False
-
-
 class Decoder:
-    """For each trial, call `begin`, then `read` and `add` for its flashes until `done`, then `finish`.
+    """For each trial, call `begin`, then `read` and `add` for its flashes until `done`, then `finish` and `learn`.
 
-    With `stop`, a trial may run out of flashes. On a file that is the end of it, and its key is given as a
-    guess. A `live` decoder never guesses; if it `retries`, the next trial is for the same key.
+    A trial is done after `repetitions`, or once a key is as probable as `stop`. It may run out of flashes first. On
+    a file that is the end of it, and its key is given as a guess. A `live` decoder with `stop` never guesses; if it
+    `retries`, the next trial is for the same key.
     """
 
     def __init__(
         self,
         model: Model,
-        options: DecodeOptions,
-        typist: Typist | None = None,
         *,
+        repetitions: int | None = None,
+        stop: float | None = None,
+        adapt: bool = False,
         live: bool = False,
         retries: bool = False,
-        predictor: Predictor | Desk | None = None,
     ) -> None:
-        self.model, self.options, self._live, self._retries = model, options, live, retries
-        self.typist, self.cutter = typist or Typist(), model.cutter
-        self.predictor = predictor or Predictor(self.typist, options.language, options.own_text)
-        trained = ModelEvidence(model) if isinstance(model, Detector) else None
-        self.evidence = Learner(self.cutter, trained) if options.adapt or trained is None else trained
+        self.model, self.extractor, self.stop = model, model.extractor, stop
+        self._repetitions, self._live, self._retries = repetitions, live, retries
+        trained = ModelScorer(model) if isinstance(model, Detector) else None
+        self.scorer = Learner(self.extractor, trained) if adapt or trained is None else trained
         #: With a learner: each trial's key as it is now believed to have been, and how probable that is.
         self.believed: list[tuple[str | None, float]] = []
-        #: The latest revision of the text: the place of each character that changed, the old one and the new.
-        self.revisions: list[tuple[int, str, str]] = []
-        self._reviser, self._idleness = Reviser(self.typist), Idleness()
+        self._idleness = Idleness()
         self._gathered: Floats | None = None  # what a trial that typed nothing made of the keys
         self._seen: list[Floats] = []
 
     @property
     def learner(self) -> Learner | None:
-        return self.evidence if isinstance(self.evidence, Learner) else None
+        return self.scorer if isinstance(self.scorer, Learner) else None
 
     @property
     def n_sure(self) -> int:
-        """How many of this sitting's keys a learner is sure of."""
+        """How many of the keys so far a learner is sure of."""
         return sum(key is not None and probability >= SURE for key, probability in self.believed)
 
     @property
     def can_steer(self) -> bool:
         """A learner first needs every key to be flashed alike, even beside a model."""
-        return self.learner is None or self.learner.knowledge.n_sure >= _KEYS_TO_KNOW
+        return self.learner is None or self.learner.estimate.n_sure >= _KEYS_TO_KNOW
 
     @property
     def knows_response(self) -> bool:
         return self.can_steer or bool(self.learner and self.learner.has_model)
 
-    def take_up(self, trained: ModelEvidence) -> None:
-        """Go on beside a model. It holds what was learnt so far, so the learner starts anew."""
-        self.evidence = Learner(self.cutter, trained)
-
     def carry_on_from(self, earlier: "Decoder") -> None:
         """Keep what an earlier decoder of the same model has learnt."""
         if self.learner and earlier.learner:
-            self.evidence, self.believed = earlier.learner, earlier.believed
-
-    def ignore_options(self) -> None:
-        """Say so if options were given that need lit keys, for a recording that has none."""
-        if self.options != DecodeOptions():
-            warn("The lit keys are unknown, so --repetitions, --stop, --language and --adapt have no effect.")
+            self.scorer, self.believed = earlier.learner, earlier.believed
 
     def start_afresh(self) -> None:
         """The person has been away, and now means to type."""
         self._idleness, self._gathered = Idleness(), None
 
-    def prepare(self, keys: Sequence[str]) -> Floats:
-        """Bring the completions up to date. Return the next trial's prior: of each key and, last, of no key."""
-        prior, no_key = self.predictor.prepare(keys), self._idleness.prior
-        if self._gathered is not None:
-            prior = _SAME_KEY * self._gathered + (1 - _SAME_KEY) * prior
-        return np.append((1 - no_key) * prior, no_key)
+    def expectation(self, prior: Floats) -> Floats:
+        """From the keys' prior, what the next trial starts from: the chance of each key and, last, of no key."""
+        return np.append((1 - self._idleness.prior) * self._with_retry(prior), self._idleness.prior)
 
-    def begin(self, keys: Sequence[str], sequence_length: int) -> None:
+    def _with_retry(self, prior: Floats) -> Floats:
+        return prior if self._gathered is None else _SAME_KEY * self._gathered + (1 - _SAME_KEY) * prior
+
+    def begin(
+        self,
+        keys: Sequence[str],
+        sequence_length: int,
+        prior: Floats | None = None,
+        risky: Container[str] = (),
+    ) -> None:
+        """With no `prior`, the keys are equally likely. Live, no `risky` key is selected on a guess."""
         self.settle()
-        chances, no_key = self.prepare(keys), self._idleness.prior
-        prior = chances[:-1] / (1 - no_key)
+        prior, no_key = np.full(len(keys), 1 / len(keys)) if prior is None else prior, self._idleness.prior
         # A learner weighs a trial that is tried again by itself.
-        self._log_prior = np.log(np.append((1 - no_key) * self.predictor.prepare(keys), no_key))
-        caution = self.learner.caution if self.learner else 1.0
-        self.posterior = KeyPosterior(keys, self.evidence.tally(len(keys)), prior, no_key, caution)
-        self._limit = self.options.repetitions and self.options.repetitions * sequence_length
-        self._seen = []
+        self._log_prior = np.log(np.append((1 - no_key) * prior, no_key))
+        caution, accumulator = (
+            self.learner.caution if self.learner else 1.0,
+            self.scorer.accumulator(len(keys)),
+        )
+        self.posterior = KeyPosterior(keys, accumulator, self._with_retry(prior), no_key, caution)
+        self._limit = self._repetitions and self._repetitions * sequence_length
+        self._risky, self._seen = risky, []
 
-    def read(self, epoch: Floats) -> Reading:
-        """Every epoch must come through here, in order, since the guard follows them."""
-        return self.evidence.read(epoch)
+    def read(self, epoch: Floats) -> EpochEvidence:
+        """Every epoch must come through here, in order, since the artifact filter follows them."""
+        return self.scorer.read(epoch)
 
-    def add(self, lit: Bools, reading: Reading) -> None:
-        if reading.epoch is not None:
-            self._seen.append(reading.epoch)
-        self.posterior.add_flash(lit, reading)
+    def add(self, lit: Bools, evidence: EpochEvidence) -> None:
+        if evidence.epoch is not None:
+            self._seen.append(evidence.epoch)
+        self.posterior.add_flash(lit, evidence)
 
     @property
     def done(self) -> bool:
-        posterior, stop = self.posterior, self.options.stop
+        posterior, stop = self.posterior, self.stop
         if stop is not None and (posterior.probabilities()[-1] >= SURELY_NO_KEY or posterior.sure(stop)):
             return True
         return posterior.n_flashes == self._limit
@@ -151,35 +133,35 @@ class Decoder:
         self._idleness.after(0 if selection.key else no_key)
         unfinished = self._retries and selection.key is None and no_key < 0.5
         self._gathered = posterior.given_attention() if unfinished else None
-        number, self.revisions = len(self.believed), []
-        if selection.key is not None and not (selection.guess and is_command(selection.key)):
-            if (deleted := self._reviser.before(number, selection.key)) and self.learner:
-                self.learner.deleted(*deleted)
-            self.predictor.press(selection.key, selection.probability)
-        if self.learner and isinstance(posterior.tally, LearnerTally):
+        if self.learner:
             self.believed.append((selection.key, selection.probability))
-            self.learner.learn(number, posterior.keys, posterior.tally, self._log_prior)
         return selection
 
-    def settle(self) -> bool:
-        """Take up what was learnt from the last trial, and revise the word that is being typed. Return whether
-        there was anything to take up. `begin` does this too, waiting if need be."""
+    def learn(self, deleted: tuple[int, str] | None = None) -> None:
+        """Give a learner the trial that has finished. `deleted` is an earlier trial's number and key, if the
+        person has just taken that back."""
+        if self.learner and isinstance(accumulator := self.posterior.accumulator, LearnerAccumulator):
+            if deleted:
+                self.learner.deleted(*deleted)
+            self.learner.learn(len(self.believed) - 1, self.posterior.keys, accumulator, self._log_prior)
+
+    def settle(self) -> dict[int, str] | None:
+        """Take up a learner's update, if it has one, and return the keys that it is sure of, by trial."""
         if not (self.learner and self.learner.settle()):
-            return False
-        keys = self.learner.knowledge.keys
+            return None
+        keys = self.learner.estimate.keys
         for number, (key, probability) in keys.items():
             if probability >= _GUESS and number >= 0:
                 self.believed[number] = key, probability
-        self.revisions = self._reviser.revise(
-            {n: key for n, (key, chance) in keys.items() if key and chance >= SURE}
-        )
-        if self.revisions:
-            self.predictor.prepare(self.posterior.keys)
-        return True
+        return {number: key for number, (key, probability) in keys.items() if key and probability >= SURE}
 
     def advice(self) -> list[str]:
         """What is wrong with the signal now."""
-        return guard.advice(self.cutter.channels) if (guard := self.evidence.guard) else []
+        return (
+            artifact_filter.advice(self.extractor.channels)
+            if (artifact_filter := self.scorer.artifact_filter)
+            else []
+        )
 
     def misfit(self) -> str | None:
         """Why the model does not fit the latest trial, if it does not and nothing is adapting to that."""
@@ -188,16 +170,16 @@ class Decoder:
         return self.model.misfit(np.stack(self._seen))
 
     def _select(self) -> Selection:
-        posterior, stop = self.posterior, self.options.stop
+        posterior, stop = self.posterior, self.stop
         key, chances, count = posterior.best(), posterior.probabilities(), posterior.n_flashes
         probability = float(chances[:-1].max() if stop else posterior.given_attention().max())
         if chances[-1] >= (probability if stop else SURELY_NO_KEY):
             return Selection(None, float(chances[-1]), count)
         # Fixed repetitions take the best key for granted, but only from a sound signal and a known response.
-        if posterior.sure(stop or DEFAULT_STOP) or not (stop or posterior.troubled or self.learner):
+        if posterior.sure(stop or DEFAULT_STOP) or not (stop or posterior.degraded or self.learner):
             return Selection(key, probability, count)
         least = _LEARNERS_GUESS if stop and self.learner else _GUESS
         plausible = probability >= least and posterior.lead() >= _GUESS_LEAD
-        if key and plausible and not ((self._live and (stop or is_command(key))) or posterior.troubled):
+        if key and plausible and not ((self._live and (stop or key in self._risky)) or posterior.degraded):
             return Selection(key, probability, count, guess=True)
         return Selection(None, probability, count)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import onnxruntime
 
-from p300net.decoding.cutter import Cutter
+from p300net.decoding.extractor import EpochExtractor
 from p300net.decoding.metadata import METADATA_KEY, ModelInfo
 from p300net.errors import InputError, first_line, warn
 from p300net.preprocessing.epochs import usable
@@ -47,7 +47,7 @@ class Detector:
                 f"{source} is damaged: it no longer gives the scores that it was saved with. {remedy}"
             )
         self.times, self.data = np.array(self.info.times), model
-        self.cutter = Cutter(self.info.channels, self.info.filter, self.times)
+        self.extractor = EpochExtractor(self.info.channels, self.info.filter, self.times)
 
     @classmethod
     def load(cls, path: str | Path) -> Detector:
@@ -61,7 +61,7 @@ class Detector:
         return detector
 
     def score(self, epochs: Floats) -> Floats:
-        """A score for each of the filtered (epochs, channels, times); NaN where a channel is NaN. No guard acts."""
+        """The bare graph's score for each of the filtered (epochs, channels, times); NaN where a channel is NaN."""
         if len(epochs) == 1 and not np.isnan(epochs[0, :, 0].sum()):  # The live case, spared the bookkeeping.
             return self._run(epochs).astype(np.float64)
         scores = np.empty(len(epochs))
@@ -75,7 +75,7 @@ class Detector:
 
     def epochs(self, recording: Recording) -> Floats:
         """A recording's epochs, filtered and cut as this model needs them."""
-        epochs = self.cutter.epochs(recording)
+        epochs = self.extractor.epochs(recording)
         if problem := self.misfit(epochs):
             warn(problem)
         return epochs

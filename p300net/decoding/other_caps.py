@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from p300net.channels import shared_electrodes
-from p300net.decoding.cutter import Cutter
 from p300net.decoding.detector import Detector
+from p300net.decoding.extractor import EpochExtractor
 from p300net.errors import warn
 from p300net.recording import Floats
 
@@ -28,7 +28,7 @@ class _Narrowed(Detector):
             "noise": info.noise and np.array(info.noise)[np.ix_(rows, rows)].tolist(),
         }
         self.info, self.times, self.data = info.model_copy(update=own), whole.times, whole.data
-        self.cutter = Cutter(channels, info.filter, self.times)
+        self.extractor = EpochExtractor(channels, info.filter, self.times)
         self._whole, self._widen = whole, (restore[:, rows] @ matrix).astype(np.float32)
 
     def _run(self, epochs: Floats) -> Floats:
@@ -42,7 +42,7 @@ def for_cap(detector: Detector, present: Sequence[str], source: str, adapts: boo
     if not 0 < len(shared) < len(wanted):
         return detector
     if not detector.info.many_caps:
-        if not adapts or detector.cutter.can_rebuild(present):
+        if not adapts or detector.extractor.can_rebuild(present):
             return detector
         warn(f"Of the model's {len(wanted)} channels, {source} has {', '.join(shared)}. Only those are used.")
     return _Narrowed(detector, shared)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from p300net.decoding.evidence import Reading, Tally
+from p300net.decoding.evidence import EpochEvidence, EvidenceAccumulator
 from p300net.recording import Bools, Floats
 
 #: The prior probability that the person is attending to no key, if they attended in the trial before.
@@ -17,8 +17,8 @@ NO_KEY_PRIOR = 0.15
 IDLE_MARGIN = 2.4
 #: A likely key's prior counts only in part towards that margin, or it would be typed for an idle person.
 _FAVOUR = 0.4
-#: On a troubled signal the scores are known less well, so a key needs this many times the odds.
-_TROUBLED_ODDS = 4
+#: On a degraded signal the scores are known less well, so a key needs this many times the odds.
+_DEGRADED_ODDS = 4
 _NO_KEY = np.zeros(1)
 
 
@@ -54,32 +54,32 @@ class KeyPosterior:
     def __init__(
         self,
         keys: Sequence[str],
-        tally: Tally,
+        accumulator: EvidenceAccumulator,
         prior: Floats | None = None,
         no_key: float = NO_KEY_PRIOR,
         caution: float = 1.0,
     ) -> None:
         """To be `sure`, a key needs `caution` times the odds that were asked for."""
-        self.keys, self.tally, self._no_key, self._caution = keys, tally, no_key, caution
+        self.keys, self.accumulator, self._no_key, self._caution = keys, accumulator, no_key, caution
         self.log_prior = np.full(len(keys), -math.log(len(keys))) if prior is None else np.log(prior)
-        self.n_flashes = self.n_scored = self._n_troubled = 0
+        self.n_flashes = self.n_scored = self._n_degraded = 0
         self._joint: Floats | None = None
 
-    def add_flash(self, lit: Bools, reading: Reading) -> None:
+    def add_flash(self, lit: Bools, evidence: EpochEvidence) -> None:
         self.n_flashes += 1
-        self._n_troubled += reading.troubled or math.isnan(reading.score)
-        if not math.isnan(reading.score):
-            self.tally.add(lit, reading)
+        self._n_degraded += evidence.degraded or math.isnan(evidence.score)
+        if not math.isnan(evidence.score):
+            self.accumulator.add(lit, evidence)
             self.n_scored, self._joint = self.n_scored + 1, None
 
     @property
-    def troubled(self) -> bool:
-        return 3 * self._n_troubled > self.n_flashes
+    def degraded(self) -> bool:
+        return 3 * self._n_degraded > self.n_flashes
 
     def _log_odds(self) -> Floats:
         """Of each key against no key."""
         if self._joint is None:
-            self._joint = self.log_prior + self.tally.log_ratios() - log_odds(self._no_key)
+            self._joint = self.log_prior + self.accumulator.log_ratios() - log_odds(self._no_key)
             odds = np.concatenate((self._joint, _NO_KEY))
             odds = np.exp(odds - odds.max())
             self._chances = odds / odds.sum()
@@ -109,5 +109,5 @@ class KeyPosterior:
 
     def sure(self, stop: float) -> bool:
         bar = log_odds(stop)
-        needed = bar + math.log(max(self._caution, _TROUBLED_ODDS * self.troubled))
+        needed = bar + math.log(max(self._caution, _DEGRADED_ODDS * self.degraded))
         return log_odds(self.probabilities()[:-1].max()) >= needed and self.lead() >= bar + IDLE_MARGIN

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from p300net.decoding.evidence import Reading, Tally
+from p300net.decoding.evidence import EpochEvidence, EvidenceAccumulator
 from p300net.decoding.posterior import Selection
 from p300net.recording import Bools
 
@@ -25,35 +25,39 @@ _MOST = 3.0
 class _Lead:
     """How far one mark leads the others, and no mark. With `waits`, it starts again rather than fall behind."""
 
-    def __init__(self, new_tally: Callable[[int], Tally], index: int, waits: bool) -> None:
-        self._new_tally, self._index, self._waits = new_tally, index, waits
+    def __init__(
+        self, new_accumulator: Callable[[int], EvidenceAccumulator], index: int, waits: bool
+    ) -> None:
+        self._new_accumulator, self._index, self._waits = new_accumulator, index, waits
         self._restart()
 
     def _restart(self) -> None:
-        self.tally, self.nats, self._counted = self._new_tally(len(MARKS)), 0.0, 0.0
+        self.accumulator, self.nats, self._counted = self._new_accumulator(len(MARKS)), 0.0, 0.0
 
     def count(self) -> None:
-        ratios = self.tally.log_ratios()
+        ratios = self.accumulator.log_ratios()
         lead = ratios[self._index] - max(0.0, np.delete(ratios, self._index).max())
         self.nats, self._counted = self.nats + min(lead - self._counted, _MOST), lead
         if self.nats < 0 and self._waits:
             self._restart()
 
 
-class Waker:
+class WakeDetector:
     """Takes trials as a `Decoder` does. The first step waits for ever, as a cumulative sum; the second gets one try."""
 
-    def __init__(self, new_tally: Callable[[int], Tally], wishes: Sequence[str] = (WAKE,)) -> None:
-        self._new_tally, self._wishes = new_tally, wishes
-        self.confirming: str | None = None  #: the wish that has passed its first step
+    def __init__(
+        self, new_accumulator: Callable[[int], EvidenceAccumulator], intents: Sequence[str] = (WAKE,)
+    ) -> None:
+        self._new_accumulator, self._intents = new_accumulator, intents
+        self.confirming: str | None = None  #: the intent that has passed its first step
         self.granted: str | None = None  #: the one that the latest trial confirmed
 
     @property
     def targets(self) -> dict[str, str]:
-        """By wish, the mark to attend now."""
+        """By intent, the mark to attend now."""
         if self.confirming:
             return {self.confirming: MARKS[_STEPS[self.confirming][1]]}
-        return {wish: MARKS[_STEPS[wish][0]] for wish in self._wishes}
+        return {intent: MARKS[_STEPS[intent][0]] for intent in self._intents}
 
     @property
     def target(self) -> str:
@@ -62,15 +66,15 @@ class Waker:
     def begin(self, keys: Sequence[str], sequence_length: int) -> None:
         self._n_flashes, self._length = 0, sequence_length
         self._leads = {
-            wish: _Lead(self._new_tally, MARKS.index(mark), not self.confirming)
-            for wish, mark in self.targets.items()
+            intent: _Lead(self._new_accumulator, MARKS.index(mark), not self.confirming)
+            for intent, mark in self.targets.items()
         }
 
-    def add(self, lit: Bools, reading: Reading) -> None:
+    def add(self, lit: Bools, evidence: EpochEvidence) -> None:
         self._n_flashes += 1
         for lead in self._leads.values():
-            if not np.isnan(reading.score):
-                lead.tally.add(lit, reading)
+            if not np.isnan(evidence.score):
+                lead.accumulator.add(lit, evidence)
             if self._n_flashes % self._length == 0:
                 lead.count()
 
@@ -79,8 +83,8 @@ class Waker:
         return any(not _FAILED < lead.nats < _ENOUGH for lead in self._leads.values())
 
     def finish(self) -> Selection:
-        best = max(self._leads, key=lambda wish: self._leads[wish].nats)
+        best = max(self._leads, key=lambda intent: self._leads[intent].nats)
         nats, mark = self._leads[best].nats, self.targets[best]
-        wish = best if nats >= _ENOUGH else None
-        self.granted, self.confirming = (wish, None) if self.confirming else (None, wish)
-        return Selection(wish and mark, float(1 / (1 + np.exp(-abs(nats)))), self._n_flashes)
+        intent = best if nats >= _ENOUGH else None
+        self.granted, self.confirming = (intent, None) if self.confirming else (None, intent)
+        return Selection(intent and mark, float(1 / (1 + np.exp(-abs(nats)))), self._n_flashes)

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from p300net import figures
 from p300net.analysis.evaluation import evaluate
 from p300net.analysis.summary import summarise
-from p300net.decoding.decoder import DecodeOptions
 from p300net.decoding.detector import Detector
 from p300net.recording import Recording
+from p300net.spelling.offline import DecodeOptions
 from p300net.version import __version__
 
 _STYLE = """

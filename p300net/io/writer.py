@@ -24,6 +24,11 @@ MAX_UNSAVED_BYTES = 256_000_000
 _NANS = np.full(65_536, np.nan, dtype="<f4").tobytes()
 
 
+def header_of(stem: Path) -> Path:
+    """The file by which a recording is opened."""
+    return stem.with_name(f"{stem.name}_eeg.vhdr")
+
+
 class _GrowingFile:
     """One thread may `add` while another calls `flush`, which can be repeated after any failure."""
 
@@ -85,8 +90,8 @@ class RecordingWriter:
         room: float = math.inf,
     ) -> None:
         """The recording ends for good where it would take more than `room` bytes, which may be raised meanwhile."""
-        self._stem, self._sfreq, self.room, self.full = stem, sfreq, room, False
-        self.path = self._file("eeg.vhdr")
+        self._stem, self._sfreq, self.room, self.size, self.full = stem, sfreq, room, 0, False
+        self.path = header_of(stem)
         self.text: str | None = None
         self.saved_text: str | None = None
         self.seconds_lost = 0.0
@@ -121,8 +126,8 @@ class RecordingWriter:
             self._files = []
 
     def _fits(self, size: int) -> bool:
-        self.full |= size > self.room
-        self.room -= size * (not self.full)
+        self.full |= self.size + size > self.room
+        self.size += size * (not self.full)
         return not self.full
 
     def _file(self, ending: str) -> Path:

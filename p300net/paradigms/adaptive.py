@@ -1,7 +1,7 @@
 """Choosing each flash from the keys' present probabilities (after Kalika et al. 2017, Mainsah et al. 2018)."""
 
 import math
-from collections.abc import Sequence
+from collections import deque
 
 import numpy as np
 
@@ -21,7 +21,7 @@ def rest_between(interval: float) -> int:
     return math.ceil(1 / (MAX_RATE * _DISPLAY_SLACK * interval))
 
 
-class Planner:
+class FlashSelector:
     """Keeps the checkerboard's promises: side-by-side keys never flash together, no key flashes more than three
     times a second, and every key keeps being flashed, at least once in twice as many flashes as there are keys."""
 
@@ -36,18 +36,24 @@ class Planner:
     def suits(keyboard: Keyboard, interval: float) -> bool:
         return len(keyboard.keys) >= 2 * rest_between(interval)
 
+    def begin(self, chances: Floats) -> None:
+        """A trial starts, after a pause. The keys' `chances` end with that of no key."""
+        self._chances, self._pending = chances, deque[Bools]()
+        self._waited = np.maximum(self._waited, self.rest)
+
     def shown(self, lit: Bools) -> None:
+        """Each choice rests on the flashes that were really shown, so one that comes too late does no harm."""
         self._waited = np.where(lit, 1, self._waited + 1)
+        self._pending.append(lit)
 
-    def pause(self, flashes: int) -> None:
-        """As long as this many flashes has passed with none."""
-        self._waited = np.maximum(self._waited, np.minimum(self._waited + flashes, self.rest))
+    def scored(self, chances: Floats) -> None:
+        """The oldest flash's score has come in."""
+        self._pending.popleft()
+        self._chances = chances
 
-    def choose(self, chances: Floats, pending: Sequence[Bools]) -> Bools:
-        """The flash that best parts the keys that are still in doubt.
-
-        `chances` end with that of no key, and `pending` are the flashes whose scores have yet to come in.
-        """
+    def choose(self) -> Bools:
+        """The flash that best parts the keys that are still in doubt, allowing for the scores still to come."""
+        chances, pending = self._chances, self._pending
         count = len(self._waited)
         signs = np.full((len(pending), count + 1), -1.0)
         signs[:, :count] += 2.0 * np.reshape(pending, (-1, count))

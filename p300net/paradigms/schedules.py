@@ -62,7 +62,7 @@ PARADIGMS: dict[str, Callable[[Keyboard, np.random.Generator], list[Flash]]] = {
     "checkerboard": checkerboard,
     "row-column": row_column,
     "single": single,
-    "adaptive": checkerboard,  # What is shown wherever no `Planner` has a say.
+    "adaptive": checkerboard,  # What is shown wherever no `FlashSelector` has a say.
 }
 
 

@@ -95,7 +95,7 @@ class Scaler:
 
 
 def usual_noise(epochs: Floats, times: Floats, config: ScalingConfig) -> Floats | None:
-    """The channels' covariance for the guard, if the model whitens. Tight clipping would hide blinks from it."""
+    """The channels' covariance for the artifact filter, if the model whitens. Tight clipping would hide blinks."""
     if config.whiten is None or config.winsor:
         return None
     gentle = config.model_copy(update={"whiten": 0.1, "clip": 4})

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from p300net.recording import Floats
+from p300net.writing.buffer import SENTENCE_ENDS
 from p300net.writing.transformer import load_transformer
-from p300net.writing.typist import SENTENCE_ENDS
 from p300net.writing.vocabulary import WORD, Vocabulary, Words, base_language, own_words, plain
 
 Context = tuple[str, ...]

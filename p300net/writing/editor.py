@@ -1,10 +1,10 @@
-"""Editing by word and by line, around a typist who sees only the text before the cursor."""
+"""Editing by word and by line, around a buffer that holds only the text before the cursor."""
 
 import re
 import textwrap
 from collections import deque
 
-from p300net.writing.typist import SENTENCE_ENDS, Typist
+from p300net.writing.buffer import SENTENCE_ENDS, TextBuffer
 
 #: When the text passes this many characters, its older half leaves the screen.
 MAX_ON_SCREEN = 8000
@@ -17,7 +17,7 @@ class Editor:
     """`earlier` is what has left the screen. It can be read back, and words are learnt from it."""
 
     def __init__(self, text: str = "", earlier: str = "") -> None:
-        self.typist, self.earlier = Typist(text), earlier
+        self.buffer, self.earlier = TextBuffer(text), earlier
         self._after = ""
         self._removed: deque[tuple[int | None, str]] = deque(
             maxlen=50
@@ -25,19 +25,19 @@ class Editor:
 
     @property
     def text(self) -> str:
-        return self.typist.text + self._after
+        return self.buffer.text + self._after
 
     @property
     def cursor(self) -> int:
-        return len(self.typist.text)
+        return len(self.buffer.text)
 
     def _set(self, text: str, cursor: int | None = None) -> None:
         cursor = len(text) if cursor is None else cursor
-        self.typist.go_on_from(text[:cursor])
+        self.buffer.go_on_from(text[:cursor])
         self._after = text[cursor:]
 
     def _word_start(self) -> int:
-        match = _LAST_WORD.search(self.typist.text, max(0, self.cursor - 200))
+        match = _LAST_WORD.search(self.buffer.text, max(0, self.cursor - 200))
         return match.start() if match else self.cursor
 
     def word_left(self) -> None:
@@ -49,8 +49,8 @@ class Editor:
 
     def delete_word(self) -> None:
         if (start := self._word_start()) < self.cursor:
-            self._removed.append((start, self.typist.text[start:]))
-            self.typist.go_on_from(self.typist.text[:start])
+            self._removed.append((start, self.buffer.text[start:]))
+            self.buffer.go_on_from(self.buffer.text[:start])
 
     def clear(self) -> None:
         if text := self.text:
@@ -72,10 +72,10 @@ class Editor:
             self._set(text[:place] + removed + text[place:], place + len(removed))
 
     def add(self, letters: str) -> None:
-        self.typist.go_on_from(self.typist.text + letters)
+        self.buffer.go_on_from(self.buffer.text + letters)
 
     def add_word(self, word: str) -> None:
-        self.add(" " * bool(self.typist.text[-1:].strip()) + word + " ")
+        self.add(" " * bool(self.buffer.text[-1:].strip()) + word + " ")
 
     def add_line(self, line: str) -> None:
         """It goes before a line that is still being written, so that answering a question does not spoil that."""
@@ -90,7 +90,7 @@ class Editor:
     @property
     def line(self) -> str:
         """The one that the cursor is in, or else the last one before it that holds anything."""
-        whole = self.typist.text + self._after.partition("\n")[0]
+        whole = self.buffer.text + self._after.partition("\n")[0]
         return whole.rstrip().rpartition("\n")[2].strip()
 
     def make_room(self) -> None:

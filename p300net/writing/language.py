@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from p300net.recording import Floats
+from p300net.writing.buffer import BACKSPACE, HALF_SPACE, TextBuffer, character_of, completion_slot
 from p300net.writing.context import WordModel
-from p300net.writing.typist import BACKSPACE, HALF_SPACE, Typist, character_of, completion_slot
 from p300net.writing.vocabulary import EDGE, ELIDED, Words, base_language, load_vocabulary
 
 #: This share of the prior is spread evenly, so that names, digits and commands can always be typed.
@@ -133,9 +133,9 @@ class LanguageModel:
         begun, _, offered, _ = self._offers(text)
         return begun, list(offered)
 
-    def prior(self, typist: Typist, doubt: float = 0.0, deleted: str = "") -> Floats:
+    def prior(self, buffer: TextBuffer, doubt: float = 0.0, deleted: str = "") -> Floats:
         """A probability for each key. `doubt`, the chance that the last key was wrong, favours Backspace."""
-        begun, words, offered, passed = self._offers(typist.text)
+        begun, words, offered, passed = self._offers(buffer.text)
         words = words.scaled(dict.fromkeys(passed, OVERLOOKED))
         chances, whole = self._next_characters(
             begun, words.scaled({word: OVERLOOKED for word in offered if " " not in word})
@@ -146,12 +146,12 @@ class LanguageModel:
         for index, slot in self._slots.items():
             prior[index] = whole * (1 - OVERLOOKED) * shares[slot] if slot < len(shares) else 0
         prior[[key == deleted for key in self.keys]] *= _DELETED
-        special = dict(_AFTER_COMPLETION) if typist.just_completed else {}
-        if typist.text[-1:].isdigit():
+        special = dict(_AFTER_COMPLETION) if buffer.just_completed else {}
+        if buffer.text[-1:].isdigit():
             special = {c: _ANOTHER_DIGIT / 10 for c in self._characters if c and c.isdigit()} | {" ": 0.3}
         taken = np.array([special.get(character or "", 0.0) for character in self._characters])
         prior = taken + (1 - taken.sum()) * prior / max(prior.sum(), 1e-300)
-        if BACKSPACE in self.keys and typist.text:
+        if BACKSPACE in self.keys and buffer.text:
             mend = min(0.5, _BACKSPACE + doubt)
             prior = (1 - mend) * prior + mend * np.array([key == BACKSPACE for key in self.keys])
         prior = (1 - FLOOR) * prior + FLOOR / len(prior)

@@ -1,50 +1,69 @@
-"""What a typist is likely to select next."""
+"""What a person is likely to select next."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from p300net.recording import Floats
+from p300net.writing.buffer import BACKSPACE, TextBuffer, completion_slot
 from p300net.writing.language import LanguageModel
-from p300net.writing.typist import BACKSPACE, Typist, completion_slot
 from p300net.writing.vocabulary import base_language
 
 
+class _Prediction(NamedTuple):
+    basis: object  #: all that it was made from
+    begun: str
+    completions: list[str]
+    prior: Floats
+
+
 class Predictor:
-    """Keeps a typist's completions and the prior over keys in step with the text."""
+    """Keeps a buffer's completions and the prior over keys in step with the text."""
 
     def __init__(
-        self, typist: Typist, language: str | None, own_text: Path | None, earlier: str = ""
+        self, buffer: TextBuffer, language: str | None = None, own_text: Path | None = None, earlier: str = ""
     ) -> None:
-        self._typist, self._sources, self._earlier = typist, (language, own_text), earlier
+        self.buffer, self._language, self._own_text, self._earlier = buffer, language, own_text, earlier
         self._model: LanguageModel | None = None
         self._doubt = 0.0
         self._last_key = self._deleted = ""
-        self._made: tuple[object, Floats] | None = None
+        self._latest = _Prediction(None, "", [], np.empty(0))
+
+    def pending(self, keys: Sequence[str]) -> Callable[[], None] | None:
+        """The slow part of `prepare`, unless it is done. It works on a copy, so another thread may run it first.
+
+        It takes some tens of milliseconds after a word, and the first time it also reads the word lists.
+        """
+        basis = (keys, self.buffer.text, self.buffer.resting, self._doubt)
+        if basis == self._latest.basis:
+            return None
+        return partial(self._predict, basis, keys, copy(self.buffer), self._doubt, self._deleted)
+
+    def _predict(
+        self, basis: object, keys: Sequence[str], buffer: TextBuffer, doubt: float, deleted: str
+    ) -> None:
+        if (self._language or self._own_text) and not (self._model and self._model.keys == keys):
+            self._model = LanguageModel(self._language, self._own_text, keys, self._earlier)
+        model, even = self._model, np.full(len(keys), 1 / len(keys))
+        begun, completions = model.completions(buffer.text) if model else ("", [])
+        prior = model.prior(buffer, doubt, deleted) if model and not buffer.resting else even
+        self._latest = _Prediction(basis, begun, completions, prior)
 
     def prepare(self, keys: Sequence[str]) -> Floats:
-        """Offer the typist its completions, and return a probability for each key.
-
-        After a word this can take some tens of milliseconds, but only the first time that it is asked.
-        """
-        typist, (language, own_text) = self._typist, self._sources
-        state = (keys, typist.text, typist.resting, self._doubt)
-        if self._made and self._made[0] == state:
-            return self._made[1]
-        if any(self._sources) and not (self._model and self._model.keys == keys):
-            self._model = LanguageModel(language, own_text, keys, self._earlier)
+        """Offer the buffer its completions, and return a probability for each key."""
+        if predict := self.pending(keys):
+            predict()
         # A keyboard with completions is for writing to people; the others type exactly what is selected.
-        typist.capitals = any(completion_slot(key) is not None for key in keys)
-        typist.english = bool(language) and base_language(language or "") == "en"
-        typist.offer(*self._model.completions(typist.text) if self._model else ("", []))
-        prior: Floats = np.full(len(keys), 1 / len(keys))
-        if self._model and not typist.resting:
-            prior = self._model.prior(typist, self._doubt, self._deleted)
-        self._made = state, prior
-        return prior
+        self.buffer.capitals = any(completion_slot(key) is not None for key in keys)
+        self.buffer.english = base_language(self._language or "") == "en"
+        self.buffer.offer(self._latest.begun, self._latest.completions)
+        return self._latest.prior
 
     def press(self, key: str, probability: float) -> None:
         """Type a key that was selected with this probability. The completions are stale until `prepare`."""
-        self._typist.press(key)
+        self.buffer.press(key)
         self._doubt, self._deleted, self._last_key = 1 - probability, self._last_key * (key == BACKSPACE), key

@@ -15,7 +15,7 @@ import numpy as np
 from p300net.errors import InputError
 from p300net.files import read_text
 from p300net.recording import Floats
-from p300net.writing.typist import HALF_SPACE
+from p300net.writing.buffer import HALF_SPACE
 
 MAX_WORDS = 40_000
 MAX_TEXT_BYTES = 50_000_000

@@ -1,9 +1,9 @@
 import pytest
 
-from p300net.analysis.rehearsal.loop import Rehearsal, Setup
-from p300net.decoding.decoder import DecodeOptions
-from p300net.paradigms.keyboard import Keyboard
+from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup
+from p300net.analysis.rehearsal.user import SimulatedUser
 from p300net.simulation import simulate
+from tests.rig import MODEL
 
 SENTENCES = ["please, open the window.", "call zoltan at 7"]
 
@@ -16,10 +16,9 @@ def sentences(tmp_path):
     return path
 
 
-def rehearsed(detector, recording, **settings):
-    setup = Setup(Keyboard.load("everyday"), DecodeOptions(stop=0.95, language="en"), **settings)
-    rehearsal = Rehearsal(detector, [recording], setup)
-    return rehearsal.type(SENTENCES), rehearsal.decoder.typist.text
+def rehearsed(recording, pause=None, **settings):
+    rehearsal = Rehearsal(MODEL, [recording], Setup(settings, pause=pause))
+    return rehearsal.type(SENTENCES), rehearsal.profile
 
 
 def test_the_command_says_what_it_is(cli, run, spelling_file, calibration_file, sentences):
@@ -33,18 +32,43 @@ def test_the_command_says_what_it_is(cli, run, spelling_file, calibration_file, 
     assert "no sentence" in cli("rehearse", run, spelling_file, "--sentences", sentences).error
 
 
-def test_the_sentences_come_out_and_all_the_time_is_counted(detector, spelling):
-    totals, text = rehearsed(detector, spelling, pause=3.5)
-    assert text == "Please, open the window. \nCall zoltan at 7 "
+def test_the_sentences_come_out_and_all_the_time_is_counted(spelling):
+    totals, profile = rehearsed(spelling, 3.5, adapt=False)
+    assert profile.editor.text == "Please, open the window. \nCall zoltan at 7 "
     assert totals.seconds == pytest.approx(
         3.5 * totals.trials + 0.125 * totals.flashes, abs=0.125 * totals.trials
     )
-    assert rehearsed(detector, spelling)[0].seconds < totals.seconds
-    assert rehearsed(detector, spelling, paradigm="checkerboard")[0].flashes > 1.3 * totals.flashes
+    assert rehearsed(spelling, adapt=False)[0].seconds < totals.seconds
+    assert rehearsed(spelling, adapt=False, typing_paradigm="checkerboard")[0].flashes > 1.3 * totals.flashes
 
 
-def test_a_person_with_no_response_types_nothing_at_a_cost(detector):
-    totals, _ = rehearsed(detector, simulate("IDLE", strength=0, seed=3))
+def test_it_gets_what_a_new_person_gets(spelling, start, monkeypatch):
+    states, attends = [], SimulatedUser.attends
+    monkeypatch.setattr(
+        SimulatedUser, "attends", lambda user, state: states.append(state) or attends(user, state)
+    )
+    Rehearsal(MODEL, [spelling], Setup()).type(["hi"])
+    person = start(MODEL, "A").type().state
+    assert sum(map(len, person["keyboard"])) == 64
+    for name in ("keyboard", "settings", "board", "learning", "completions"):
+        assert states[0][name] == person[name]
+
+
+def test_the_user_comes_back_from_wherever_a_wrong_key_leads(start):
+    rig = start(MODEL, "A").type()
+    user = SimulatedUser(rig.profile.editor, rig.profile.keyboard.keys, 0)
+    user.start("ok")
+    for wrong in ("Menu", "Help", "Pause", "Speak"):
+        rig.choose(wrong)
+        while (wanted := user.attends(rig.state)) != "O":
+            assert not user.gives_up
+            rig.trial(wanted)
+        user.start("ok")
+    assert not rig.state["alarm"]
+
+
+def test_a_person_with_no_response_types_nothing_at_a_cost():
+    totals, _ = rehearsed(simulate("IDLE", strength=0, seed=3), adapt=False)
     assert (totals.given_up, totals.figures()["characters_per_minute"]) == (2, 0)
     assert totals.seconds > 100
 

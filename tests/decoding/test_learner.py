@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 import p300net
-from benchmarks.blank import stripped
-from benchmarks.faults import dead, noise, spoilt
+from p300net.analysis.faults import dead, noise, spoilt
+from p300net.analysis.replay import replay
 from p300net.decoding.blank import Blank, suited_to
-from p300net.decoding.decoder import DecodeOptions, Decoder
+from p300net.decoding.decoder import Decoder
 from p300net.decoding.learning.beliefs import Beliefs, Contrasts
-from p300net.decoding.offline import decode, decode_epochs
 from p300net.errors import InputWarning
 from p300net.io.dataset import read
-from p300net.online.speller.replay import replay
+from p300net.recording import Flashes
 from p300net.simulation import simulate
+from p300net.spelling.offline import DecodeOptions, Transcriber, decode, decode_epochs
 from tests.helpers import save_raw
 
 STOP = DecodeOptions(stop=0.95)
@@ -25,6 +25,13 @@ quietly = pytest.mark.filterwarnings("ignore::p300net.errors.InputWarning")
 @pytest.fixture(scope="module")
 def sentence():
     return simulate("THE_WATER", seed=2, strength=1.6, repetitions=8)
+
+
+def relit(recording, order):
+    """With no labels, and each trial's flashes in that order."""
+    table = recording.flashes
+    lit = [table.lit_labels(row) for rows in table.trials() for row in order(rows)]
+    return replace(recording, flashes=Flashes.build(table.onset, trial=table.trial, lit=lit))
 
 
 def keys(decoded):
@@ -62,7 +69,7 @@ def test_any_unit_polarity_montage_and_rate(change):
 
 
 def test_real_eeg_with_its_labels_stripped(data):
-    parts = [stripped(read(data / "guger/s10.mat", part), False) for part in ("train", "test")]
+    parts = [relit(read(data / "guger/s10.mat", part), list) for part in ("train", "test")]
     assert p300net.decode(p300net.load("blank"), parts, stop=0.95).revised == "LUKASWATER"
 
 
@@ -70,7 +77,7 @@ def test_real_eeg_with_its_labels_stripped(data):
 def test_it_does_not_deceive_itself(sentence, fault):
     recording = {
         "idle": lambda: simulate("NOBODY_HERE", strength=0, repetitions=8),
-        "shuffled": lambda: stripped(sentence, shuffle=True),
+        "shuffled": lambda: relit(sentence, np.random.default_rng(0).permutation),
         "late clock": lambda: replace(sentence, signal=sentence.signal[:, 500:]),
     }[fault]()
     with pytest.warns(InputWarning, match="No response to the flashes|left out") as said:
@@ -121,7 +128,7 @@ def test_no_selection_depends_on_later_samples(sentence):
 @pytest.mark.parametrize("chunk", [7, 5000])
 def test_replay_equals_decode(sentence, chunk):
     options = DecodeOptions(stop=0.95, language="en")
-    live = replay(Decoder(suited_to(Blank(), [sentence]), options), [sentence], chunk=chunk)[0]
+    live = replay(suited_to(Blank(), [sentence]), [sentence], options, chunk=chunk)[0]
     offline = decode(Blank(), [sentence], options)
     assert [(s.key, s.flashes) for s in live.selections] == [(s.key, s.flashes) for s in offline.selections]
     np.testing.assert_allclose(live.scores, offline.scores, atol=1e-3)
@@ -138,9 +145,9 @@ def test_a_wrong_first_key_is_put_right_in_the_text(monkeypatch, sentence):
 
 def test_backspace_counts_against_the_key_that_it_deletes():
     recording = simulate(["H", "I", "Backspace"], strength=3, keyboard="everyday")
-    decoder = Decoder(blank := suited_to(Blank(), [recording]), STOP)
-    assert decode_epochs(decoder, [(recording.flashes, blank.epochs(recording))]).typed == "H"
-    first, second, _ = (trial.log_prior[:-1] for trial in decoder.learner.knowledge.trials)
+    speller = Transcriber(blank := suited_to(Blank(), [recording]), STOP)
+    assert decode_epochs(speller, [(recording.flashes, blank.epochs(recording))]).typed == "H"
+    first, second, _ = (trial.log_prior[:-1] for trial in speller.decoder.learner.estimate.trials)
     assert (np.ptp(first), recording.flashes.keys[second.argmin()]) == (0, "I")
 
 

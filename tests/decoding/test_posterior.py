@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from p300net.decoding.calibration import fit_discount
-from p300net.decoding.evidence import NO_EEG, Reading, ScoreNoise, ScoreTally
+from p300net.decoding.evidence import NO_EEG, EpochEvidence, ScoreAccumulator, ScoreNoise
 from p300net.decoding.posterior import NO_KEY_PRIOR, Idleness, KeyPosterior
 from p300net.simulation import simulate
 
@@ -10,9 +10,11 @@ from p300net.simulation import simulate
 def test_the_posterior_is_bayes_rule_for_keys_lit_unequally_often():
     rng, prior = np.random.default_rng(0), np.array([0.1, 0.2, 0.3, 0.4])
     lit, values = rng.random((12, 5)) < [0.9, 0.5, 0.3, 0.1, 0], rng.normal(size=12)
-    posterior = KeyPosterior("ABCD", ScoreTally(4), prior)
+    posterior = KeyPosterior("ABCD", ScoreAccumulator(4), prior)
     for group, value in zip(lit, values, strict=True):
-        posterior.add_flash(group[:4], Reading(value - 0.5, weight=1))  # The ratio of N(1, 1) to N(0, 1).
+        posterior.add_flash(
+            group[:4], EpochEvidence(value - 0.5, weight=1)
+        )  # The ratio of N(1, 1) to N(0, 1).
     joint = (
         np.exp(-((values[:, None] - lit) ** 2) / 2).prod(axis=0)
         * np.r_[prior * (1 - NO_KEY_PRIOR), NO_KEY_PRIOR]
@@ -21,20 +23,20 @@ def test_the_posterior_is_bayes_rule_for_keys_lit_unequally_often():
 
 
 def test_spoilt_epochs_are_no_evidence_and_a_tie_has_no_best_key():
-    posterior = KeyPosterior("ABC", ScoreTally(3))
+    posterior = KeyPosterior("ABC", ScoreAccumulator(3))
     posterior.add_flash(np.array([True, False, False]), NO_EEG)
-    posterior.add_flash(np.array([False, True, True]), Reading(3, weight=1))
+    posterior.add_flash(np.array([False, True, True]), EpochEvidence(3, weight=1))
     assert posterior.best() is None
-    posterior.add_flash(np.array([False, False, True]), Reading(-1, weight=1))
+    posterior.add_flash(np.array([False, False, True]), EpochEvidence(-1, weight=1))
     assert (posterior.best(), posterior.n_flashes, posterior.n_scored) == ("B", 3, 2)
 
 
 @pytest.mark.parametrize(("attending", "shift"), [(True, -2.5), (False, 2.5)])
 def test_a_drift_of_all_scores_does_not_change_whether_a_key_is_attended(attending, shift):
     flashes = simulate("A").flashes
-    posterior = KeyPosterior(flashes.keys, ScoreTally(72))
+    posterior = KeyPosterior(flashes.keys, ScoreAccumulator(72))
     for lit, target in zip(flashes.lit, flashes.target, strict=True):
-        posterior.add_flash(lit, Reading(4 * target * attending - 2 + shift, 4, 1))
+        posterior.add_flash(lit, EpochEvidence(4 * target * attending - 2 + shift, 4, 1))
     assert posterior.probabilities()[-1] == pytest.approx(1 - attending, abs=0.01)
 
 
@@ -66,8 +68,10 @@ def test_evidence_that_is_counted_twice_is_discounted(copies, expected):
 def test_a_weak_response_straight_after_another_target_is_not_held_against_a_key():
     ratios = []
     for order in ("AABB", "ABBA"):
-        tally, scores = ScoreTally(2), iter([2, 0])
+        accumulator, scores = ScoreAccumulator(2), iter([2, 0])
         for key in "B" + order:
-            tally.add(np.array([key == "A", key == "B"]), Reading(next(scores) if key == "A" else -2, 4, 1))
-        ratios.append(tally.log_ratios()[0])
+            accumulator.add(
+                np.array([key == "A", key == "B"]), EpochEvidence(next(scores) if key == "A" else -2, 4, 1)
+            )
+        ratios.append(accumulator.log_ratios()[0])
     assert ratios[0] > ratios[1] + 0.2

@@ -1,21 +1,42 @@
+from itertools import cycle
+
 import numpy as np
 import pytest
 
-from benchmarks.reliability import standby
-from p300net.decoding.evidence import Reading
+from p300net.decoding.evidence import EpochEvidence, ScoreAccumulator
+from p300net.decoding.standby import HELP, MARKS, PACE, REPETITIONS, WAKE, WakeDetector
+
+INTERVAL = (PACE["flash_ms"] + PACE["gap_ms"]) / 1000
 
 
-def readings(mean, seed, count=5000):
-    return [Reading(score, 4, 1) for score in np.random.default_rng(seed).normal(mean, 2, count)]
+def scores(mean, seed):
+    return [EpochEvidence(score, 4, 1) for score in np.random.default_rng(seed).normal(mean, 2, 5000)]
 
 
-def test_attending_wakes_soon_and_an_hour_of_rest_does_not(detector):
-    assert 8 < standby(detector, readings(-2, 0), readings(2, 1), 60, 0) < 30
-    assert standby(detector, readings(-2, 0), [], 3600, 0) is None
+def seconds_to_wake(background, targets, most):
+    """Any `targets` answer the mark that is to be attended."""
+    detector, rng, clock = WakeDetector(ScoreAccumulator, (WAKE, HELP)), np.random.default_rng(0), 0
+    others, attended = cycle(background), cycle(targets or background)
+    while clock < most and not detector.granted:
+        detector.begin(MARKS, len(MARKS))
+        clock += PACE["pause_seconds"]
+        for mark in np.concatenate([rng.permutation(MARKS) for _ in range(REPETITIONS)]):
+            if not detector.done:
+                detector.add(
+                    np.array(MARKS) == mark, next(attended if targets and mark == detector.target else others)
+                )
+                clock += INTERVAL
+        detector.finish()
+    return clock if detector.granted else None
+
+
+def test_attending_wakes_soon_and_an_hour_of_rest_does_not():
+    assert 8 < seconds_to_wake(scores(-2, 0), scores(2, 1), 60) < 30
+    assert seconds_to_wake(scores(-2, 0), [], 3600) is None
 
 
 @pytest.mark.parametrize("artefact", [50, np.nan])
-def test_no_single_epoch_wakes(detector, artefact):
-    background = readings(-2, 0)
-    background[::40] = [Reading(artefact, 4, 1)] * 125
-    assert standby(detector, background, [], 1800, 0) is None
+def test_no_single_epoch_wakes(artefact):
+    background = scores(-2, 0)
+    background[::40] = [EpochEvidence(artefact, 4, 1)] * 125
+    assert seconds_to_wake(background, [], 1800) is None

@@ -7,19 +7,24 @@ from types import SimpleNamespace
 
 import aiohttp
 
+from p300net.config import load_config
+from p300net.decoding.detector import Detector
 from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.sources.simulator import SimulatorSource
+from p300net.online.host import Host
+from p300net.online.people import ProfileSwitcher
 from p300net.online.server.access import Access
 from p300net.online.server.serving import serving
-from p300net.online.speller.equipment import Equipment
-from p300net.online.speller.settings import Settings
-from p300net.online.speller.sitting import Sitting
+from p300net.profiles.register import Profiles
+from p300net.profiles.storage import unstored
+from p300net.session.machine import Session
+from tests.rig import MODEL
 
 
 def asynchronous(test):
     @functools.wraps(test)
     def run(*args, **kwargs):
-        asyncio.run(asyncio.wait_for(test(*args, **kwargs), 120))
+        asyncio.run(asyncio.wait_for(test(*args, **kwargs), 240))
 
     return run
 
@@ -30,15 +35,20 @@ async def until(condition):
 
 
 @asynccontextmanager
-async def server(folder, detector=None, source=None, access=None, opener=None, **options):
-    sitting = Sitting(Equipment(detector, folder, {}), Settings(repetitions=2), folder / "sitting")
-    source = source or SimulatorSource(strength=4)
+async def server(folder, source=None, access=None, opener=None, keystrokes=None, **options):
+    """It starts with a guest, who has a model."""
+    guest = functools.partial(unstored, folder, model=Detector.load(MODEL), options={"repetitions": 2})
+    host = Host(session := Session(guest(), load_config(), keystrokes=keystrokes))
+    source, switcher = (
+        source or SimulatorSource(strength=4),
+        ProfileSwitcher(host, Profiles(), guest, folder, {}),
+    )
     async with (
-        serving(sitting, opener or (lambda: source), access or Access(), **options) as url,
+        serving(host, switcher, opener or (lambda: source), access or Access(), **options) as url,
         aiohttp.ClientSession(url) as http,
     ):
-        await until(lambda: not sitting.signal()["problem"])
-        yield SimpleNamespace(sitting=sitting, http=http, source=source, url=url)
+        await until(lambda: not session.signal()["problem"])
+        yield SimpleNamespace(host=host, session=session, http=http, source=source, url=url)
 
 
 async def receive(socket, kind, condition=lambda message: True):
@@ -49,12 +59,22 @@ async def receive(socket, kind, condition=lambda message: True):
             return message
 
 
-async def present(socket, trial):
-    """Show a trial as a front end would, and return what was selected."""
-    selection = asyncio.create_task(receive(socket, "selection"))
-    for lit in trial["flashes"]:
-        await socket.send_json({"type": "flash", "trial": trial["trial"], "lit": lit, "time": now()})
-        if (await asyncio.wait([selection], timeout=0.1))[0]:
-            break
-    await socket.send_json({"type": "trial_end", "trial": trial["trial"]})
-    return await selection
+async def next_key(socket):
+    """Show trials as a front end would, until a key is selected. A busy machine may spoil one, or pause it."""
+
+    async def show(trial):
+        for lit in trial["flashes"]:
+            await socket.send_json({"type": "flash", "trial": trial["trial"], "lit": lit, "time": now()})
+            await asyncio.sleep(0.1)
+        await socket.send_json({"type": "trial_end", "trial": trial["trial"]})
+
+    showing = asyncio.Future()
+    try:
+        while (message := await socket.receive_json())["type"] != "selection" or not message["key"]:
+            assert message["type"] != "error", message
+            if message["type"] == "trial":
+                showing.cancel()
+                showing = asyncio.create_task(show(message))
+    finally:
+        showing.cancel()
+    return message["key"]

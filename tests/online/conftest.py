@@ -1,4 +1,3 @@
-import gc
 import json
 import os
 import re
@@ -6,65 +5,36 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import ExitStack
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from p300net.online.acquisition import lsl
-
-
-@pytest.fixture(scope="session", autouse=True)
-def local_lsl(tmp_path_factory):
-    """Whatever LSL config this machine has, tests and their servers look on 127.0.0.1 only.
-
-    The session id hides their streams from other test workers and programs, and those from them.
-    """
-    path = tmp_path_factory.mktemp("lsl") / "lsl_api.cfg"
-    path.write_text(lsl.LOCAL_ONLY.replace("[lab]", f"[lab]\nSessionID = tests-{os.getpid()}"))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("LSLAPICFG", str(path))
-        yield
-
-
-@pytest.fixture(autouse=True)
-def no_outlets_left():
-    """An outlet closes only once it is collected, and the next test might take it for its amplifier."""
-    gc.collect()
+from p300net.files import unused
 
 
 @pytest.fixture
 def serve(tmp_path):
     """Starts `p300net serve`, and returns the process with its address and folder."""
-    processes = []
+
+    def stop(process, log):
+        process.send_signal(signal.SIGINT)
+        process.wait(60)
+        assert "Traceback" not in log.read_text(), log.read_text()
 
     def start(*args):
-        command = [
-            "serve",
-            "--port",
-            "0",
-            "--no-browser",
-            "--json",
-            "--out",
-            str(tmp_path / "sessions"),
-            *map(str, args),
-        ]
-        process = subprocess.Popen(
-            [sys.executable, "-m", "p300net", *command],
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            text=True,
-        )
-        processes.append(process)
-        return process, json.loads(process.stdout.readline())
+        options = ["--port", "0", "--no-browser", "--json", "--out", tmp_path / "sessions", *args]
+        with (log := unused(tmp_path / "serve.log")).open("w") as errors:
+            command = [sys.executable, "-m", "p300net", "serve", *map(str, options)]
+            process = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors))
+        stack.callback(process.kill)
+        stack.callback(stop, process, log)
+        line = process.stdout.readline()
+        assert line, log.read_text()
+        return process, json.loads(line)
 
-    yield start
-    for process in processes:
-        process.send_signal(signal.SIGINT)
-        try:
-            _, errors = process.communicate(timeout=15)
-        finally:
-            process.kill()
-        assert "Traceback" not in errors, errors
+    with ExitStack() as stack:
+        yield start
 
 
 OFFLINE = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]

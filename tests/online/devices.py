@@ -9,7 +9,7 @@ import numpy as np
 import pylsl
 
 from p300net.online.acquisition import lsl
-from p300net.online.acquisition.sources.simulator import SimulatorSource
+from p300net.online.acquisition.sources.simulator import FREE_TEXT, SimulatorSource
 from p300net.simulation import CHANNELS, SFREQ
 
 
@@ -43,19 +43,20 @@ class Headset:
         self.wants = ""  # the key to attend when there is no prompt, if not the next of HELLO WORLD
         self.spoil = lambda chunk: None
         self._stop = threading.Event()
-        self._thread = threading.Thread(target=self._run)
+        self._thread = threading.Thread(target=self._run, daemon=True)
 
     def strength(self, value):
         self._person._person.strength = value
 
     def watch(self, pid):
-        (found,) = pylsl.resolve_byprop("source_id", f"p300net-flashes-{pid}", timeout=10)
+        (found,) = pylsl.resolve_byprop("source_id", f"p300net-flashes-{pid}", timeout=60)
         self._markers = lsl.Inlet(found)
 
     def _look(self, markers):
-        for sample, stamp in zip(*markers.pull(0), strict=True):
+        for sample in markers.pull(0)[0]:
             flash = json.loads(sample[0])
-            self._person.watch(stamp, flash["lit"], flash["trial"] - 1, flash["attended"] or self.wants)
+            hello = FREE_TEXT[(flash["trial"] - 1) % len(FREE_TEXT)]
+            self._person.watch(flash | {"attended": flash["attended"] or self.wants or hello})
 
     def _run(self):
         while not self._stop.is_set():

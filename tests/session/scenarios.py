@@ -1,13 +1,11 @@
 """Seeded runs of a simulated person. Each takes a function that starts a speller, and returns nothing."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 
 from p300net.simulation import simulate
-
-MODEL = Path(__file__).parents[1] / "formats/1/run"
+from tests.rig import MODEL
 
 
 def calibration(start):
@@ -46,9 +44,9 @@ def copy_test(start):
     rig.ask("flash", trial=1, lit=["A"], time=rig.now, dropped_frames=2)
     rig.trial(None)
     rig.trial(None)
-    rig.spoil = lambda chunk: chunk.samples.fill(0)
+    rig.eeg.spoil = lambda chunk: chunk.samples.fill(0)
     rig.wait(3)
-    rig.spoil = None
+    rig.eeg.spoil = None
     rig.wait(3)
     rig.choose("I")
     rig.lose_presenter()
@@ -64,7 +62,7 @@ def copy_test(start):
 def blank_start(start):
     rig = start(strength=1.5)
     rig.ask("configure", settings={"keyboard": "everyday"})
-    rig.ask("start", mode="free", standby=True, plans=True)
+    rig.type()
     for key in ("T", "H", "E", "_", "W", "A", "X", "Backspace", "Word1", ".", "Speak"):
         rig.trial(key)
     rig.ask("stop")
@@ -76,16 +74,17 @@ def blank_start(start):
 def revision(start):
     """In the first trial X draws a response of the opposite sign, and so passes for the key until C is known."""
 
-    def distracted(lit, attended):
-        rig.person.strength = -4 * ("X" in lit) + 2.5 * (attended in lit)
-        rig.person.see(rig.now, True)
+    def distracted(now, target, first):
+        lit = next(flashes)
+        rig.person.strength = -4 * ("X" in lit) + 2.5 * target
+        rig.person.see(now, True)
 
     rig = start(keystrokes="direct")
     rig.ask("configure", settings={"keyboard": "classic"})
     rig.ask("start", mode="free", plans=True)
-    rig.see = distracted
+    flashes, rig.eeg.see = iter(rig.latest["trial"]["flashes"]), distracted
     assert rig.trial("C") == "X"
-    del rig.see
+    del rig.eeg.see
     rig.person.strength = 2.5
     rig.choose("H A I R")
     rig.wait(1)
@@ -95,20 +94,20 @@ def revision(start):
 def a_persons_day(start):
     rig = start(person="Simulated", keystrokes="line")
     rig.ask("configure", settings={"call_seconds": 10, "stop": 0.999})
-    rig.ask("start", mode="free", standby=True, plans=True)
+    rig.type()
     rig.choose("I _ A M _ O X Backspace K Enter Phrases Phrase5 H I Edit Keep Menu Share Save")
     rig.choose("Menu Share CopyLine Menu Settings Slower LargeKeys Letters Group2 I Help Yes")
     rig.close()
     rig = start(person="Simulated", seed=1, keystrokes="direct")
-    rig.ask("start", mode="free", standby=True, plans=True)
+    rig.type()
     rig.choose("_ Word1")
     rig.ask("answer")
-    rig.spoil = lambda chunk: chunk.samples.fill(0)
+    rig.eeg.spoil = lambda chunk: chunk.samples.fill(0)
     rig.wait(13)
     rig.lose_presenter()
     rig.wait(12)
     rig.ask("answer")
-    rig.spoil = None
+    rig.eeg.spoil = None
     rig.wait(2)
     rig.ask("resume")
     rig.choose("Backspace")
@@ -117,7 +116,7 @@ def a_persons_day(start):
 def standby(start):
     rig = start(MODEL)
     rig.ask("configure", settings={"keyboard": "everyday", "standby_seconds": 5})
-    rig.ask("start", mode="free", standby=True, plans=True)
+    rig.type()
     rig.choose("A")
     while not rig.state["standby"]:
         rig.trial(None)
@@ -133,7 +132,7 @@ def standby(start):
     rig.choose("Pause C Pause D")
     rig.close()
     rig = start(MODEL, person="Simulated")
-    rig.ask("start", mode="free", standby=True, plans=True)
+    rig.type()
     rig.choose("Pause")
     while rig.state["standby"]:
         rig.trial(rig.state["standby"]["targets"]["help"])
@@ -143,7 +142,7 @@ def markers(start):
     def show(rig, key, rows, ending="trial_end", **fields):
         for row in rows:
             lit = flashes.lit_labels(row)
-            rig.see(lit, key)
+            rig.person.see(rig.now, key in lit)
             rig.marker(json.dumps({"lit": lit, **fields}) if fields else " ".join(lit))
             rig.wait(0.125)
         if ending:

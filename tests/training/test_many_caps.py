@@ -7,13 +7,16 @@ import pytest
 import torch
 
 import p300net
+from p300net.config import load_config
 from p300net.decoding.detector import Detector
 from p300net.errors import InputError, InputWarning
 from p300net.metrics import roc_auc
 from p300net.models.linear import SmoothLDA, ToeplitzLDA
-from p300net.online.acquisition.sources.simulator import SimulatorSource
-from p300net.online.speller.equipment import Equipment
 from p300net.preprocessing.channel_choice import peak_channels
+from p300net.preprocessing.streaming.live_signal import SourceInfo
+from p300net.profiles.storage import configure, unstored
+from p300net.session.events import ChangeProfile, Connected
+from p300net.session.machine import Session
 from p300net.simulation import simulate
 from p300net.training.checkpoint import Checkpoint
 from p300net.training.pipeline import fit_detector
@@ -56,21 +59,22 @@ def test_a_run_on_many_caps_serves_another_that_overlaps(cli, people, spelling, 
         assert torch.cosine_similarity(before[:, [1, 2, 5, 6]].flatten(), after.flatten(), dim=0) > 0.9
 
 
-def test_a_model_of_one_cap_goes_to_another_only_with_a_learner(detector, spelling, tmp_path):
+def test_a_model_of_one_cap_goes_to_another_only_with_a_learner(detector, spelling):
     other = [capped(spelling, "PO7 T7 Pz Cz Oz")]
     with pytest.raises(InputError, match="is needed"):
         p300net.decode(detector, other)
     with pytest.warns(InputWarning, match="Only those are used"):
         assert p300net.decode(detector, other, adapt=True).revised == 'H="I'
 
-    equipment, source = Equipment(detector, tmp_path, {}), SimulatorSource()
-    source.channels = ("F3", "Cz", "C3", "Pz", "C4", "PO7", "Oz", "O2")
+    session = Session(unstored(model=detector), load_config())
     with pytest.warns(InputWarning):
-        equipment.connect(source)
-        assert equipment.model_problem
-        equipment.adapt(True)
-    assert not equipment.model_problem
-    assert equipment.model_for("free").cutter.channels == ["Cz", "Pz", "PO7", "Oz"]
+        session.step(
+            Connected(SourceInfo("a cap", 250, ("F3", "Cz", "C3", "Pz", "C4", "PO7", "Oz", "O2"))), 0
+        )
+        assert session.describe()["model"]["problem"]
+        [*session.run(ChangeProfile(lambda profile: configure(profile, {"adapt": True})), 0)]
+    assert not session.describe()["model"]["problem"]
+    assert session.monitor.model.extractor.channels == ["Cz", "Pz", "PO7", "Oz"]
 
 
 def test_only_a_bounded_sample_stays_in_memory_and_every_file_is_drawn(people, tmp_path, monkeypatch):

@@ -2,14 +2,16 @@ import pytest
 
 from p300net.errors import InputError
 from p300net.paradigms.keyboard import Keyboard
+from p300net.writing.buffer import TextBuffer
 from p300net.writing.language import FLOOR, LanguageModel
-from p300net.writing.typist import Typist
 
 CLASSIC, EVERYDAY = Keyboard.load("classic").keys, Keyboard.load("everyday").keys
 
 
 def prior(text, language="en", keys=CLASSIC, own_text=None, doubt=0.0):
-    return dict(zip(keys, LanguageModel(language, own_text, keys).prior(Typist(text), doubt), strict=True))
+    return dict(
+        zip(keys, LanguageModel(language, own_text, keys).prior(TextBuffer(text), doubt), strict=True)
+    )
 
 
 @pytest.mark.parametrize(
@@ -43,12 +45,12 @@ def offers(text, language="en", own_text=None):
 
 
 def test_a_completion_finishes_the_word():
-    model, typist = LanguageModel("en", None, EVERYDAY), Typist("Thank ")
-    typist.offer(*model.completions(typist.text))
-    assert len(typist.completions) == 7
-    assert EVERYDAY[model.prior(typist).argmax()] == "Word1"
-    typist.press("Word1")
-    assert typist.text == "Thank you "
+    model, buffer = LanguageModel("en", None, EVERYDAY), TextBuffer("Thank ")
+    buffer.offer(*model.completions(buffer.text))
+    assert len(buffer.completions) == 7
+    assert EVERYDAY[model.prior(buffer).argmax()] == "Word1"
+    buffer.press("Word1")
+    assert buffer.text == "Thank you "
 
 
 def test_the_next_word_follows_from_the_two_before_it():

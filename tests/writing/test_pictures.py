@@ -6,7 +6,7 @@ import pytest
 
 from p300net.errors import InputError
 from p300net.writing.boards.pictures import load_pictures
-from tests.writing.desks import desk_for, said, select
+from tests.writing.entries import entry_for, said, select
 
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 2 2"><circle cx="1" cy="1" r="1" fill="teal"/></svg>'
 HOME = {
@@ -45,19 +45,19 @@ def write_obz(path, top="", **more):
 @pytest.mark.parametrize("top", ["", "zipped by hand/"])
 def test_buttons_speak_and_link_and_nothing_outside_is_used(tmp_path, top):
     pictures = load_pictures(write_obz(tmp_path / "set.obz", top, **{"../escape.txt": "no"}))
-    desk = desk_for(pictures=[pictures])
-    select(desk, "Menu Pictures")
-    view = desk.view()
+    entry = entry_for(pictures=[pictures])
+    select(entry, "Menu Pictures")
+    view = entry.view()
     assert list(view["captions"].values()) == ["<b>tea</b>", "food", "far", "wipe"]
     assert [pictures.picture(name) for name in view["pictures"].values()] == [
         (SVG.encode(), "image/svg+xml")
     ] * 2
-    assert said(select(desk, "Picture1 Picture3 Picture1 Back")) == [
+    assert said(select(entry, "Picture1 Picture3 Picture1 Back")) == [
         ("speak", "Tea, please"),
         ("speak", "soup"),
     ]
-    select(desk, "Picture5 No")
-    assert desk.editor.text == "Tea, please soup "
+    select(entry, "Picture5 No")
+    assert entry.editor.text == "Tea, please soup "
     assert len(pictures.notes) == 2
     assert [path.name for path in tmp_path.iterdir()] == ["set.obz"]
 

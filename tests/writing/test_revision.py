@@ -1,7 +1,7 @@
 import pytest
 
+from p300net.writing.buffer import TextBuffer
 from p300net.writing.revision import Reviser
-from p300net.writing.typist import Typist
 
 
 @pytest.mark.parametrize(
@@ -18,9 +18,9 @@ from p300net.writing.typist import Typist
     ],
 )
 def test_only_letters_of_an_open_word_change(keys, revised, text):
-    reviser = Reviser(typist := Typist())
+    reviser = Reviser(buffer := TextBuffer())
     for trial, key in enumerate(keys.split()):
         reviser.before(trial, key)
-        typist.press(key)
+        buffer.press(key)
     reviser.revise(revised)
-    assert typist.text == text
+    assert buffer.text == text

@@ -1,1 +1,1 @@
-"""A simulated typist, with a real person's responses, at the product's own speller."""
+"""A simulated user, with a real person's responses, at the product's own session."""

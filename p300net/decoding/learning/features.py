@@ -36,7 +36,7 @@ class Features:
         return (rows @ self.projection).astype(np.float64) - self.centre
 
     @classmethod
-    def fit(cls, rows: Floats, times: Floats, model_gap: float | None) -> Features:
+    def fit(cls, rows: Floats, times: Floats, model_separation: float | None) -> Features:
         """No labels are needed. With too few rows, there is only the model's score."""
         projection, usual, sensitivity = np.zeros((rows.shape[1], 0), np.float32), None, None
         variance: Floats = np.zeros(0)
@@ -56,7 +56,7 @@ class Features:
             power, axes = np.linalg.eigh(by_channel @ by_channel.T)
             sensitivity = axes * np.sqrt(np.abs(power))
         expected = np.zeros(len(variance))
-        if model_gap is not None:
+        if model_separation is not None:
             # What the score has said already is taken out of the other dimensions.
             scores = rows[:, -1] - weights @ rows[:, -1]
             projection[-1] = (
@@ -64,8 +64,8 @@ class Features:
             )
             projection = np.column_stack([projection, np.arange(len(projection)) == len(projection) - 1])
             expected, variance = (
-                np.append(expected, 0.9 * model_gap**0.5),
-                np.append(variance, 0.15 * model_gap),
+                np.append(expected, 0.9 * model_separation**0.5),
+                np.append(variance, 0.15 * model_separation),
             )
         return cls(projection, weights @ (rows @ projection), expected, variance, usual, sensitivity)
 

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import Any
+from functools import cache, partial
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from p300net.decoding.cutter import Cutter
-from p300net.decoding.evidence import NO_EEG, ModelEvidence, Reading, ScoreNoise
-from p300net.decoding.guard import Cleaned, Guard
+from p300net.decoding.artifacts import ArtifactFilter, Cleaned
+from p300net.decoding.evidence import NO_EEG, EpochEvidence, ModelScorer, ScoreNoise
+from p300net.decoding.extractor import EpochExtractor
 from p300net.decoding.learning.beliefs import DISCOUNT, Contrasts
 from p300net.decoding.learning.memory import (
-    Knowledge,
     Remembered,
-    Study,
+    ResponseEstimate,
+    ResponseEstimator,
     weights_of,
 )
 from p300net.decoding.neighbours import FIRST_FLASH, ResponseSizes
@@ -37,102 +35,125 @@ _ABSURD = 1e15
 #: The factor on the odds that a key needs: the first keys' extra, how many those are, and that beside a model.
 _FIRST_ODDS, _FIRST_KEYS, _BESIDE_MODEL = 4, 12, 2.0
 
-_worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="learner")
 _libraries = cache(ThreadpoolController)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _Sample(Reading):
+class _Sample(EpochEvidence):
     row: Floats
     values: Floats
     count: float  #: what it counts as; `weight` is the part of that which does not come from its own noise
 
 
-class Learner:
-    """Holds what is known of this person's response, and how surely. It learns on a thread, between trials.
+@dataclass(eq=False)
+class Update:
+    """The slow part of learning. It changes nothing in the learner, so another thread may run it ahead of time."""
 
-    What it has learnt takes effect only in `settle`, so results do not depend on how long that took.
+    work: Callable[[], ResponseEstimate]
+    result: ResponseEstimate | None = None
+
+    def __call__(self) -> ResponseEstimate:
+        if self.result is None:
+            with _libraries().limit(limits=1):  # More would spin against the server and the browser.
+                self.result = self.work()
+        return self.result
+
+
+class Learner:
+    """Holds what is known of this person's response, and how surely.
+
+    An `update` takes effect only in `settle`, so results do not depend on when or where it was run.
     """
 
-    def __init__(self, cutter: Cutter, model: ModelEvidence | None = None) -> None:
+    def __init__(self, extractor: EpochExtractor, model: ModelScorer | None = None) -> None:
         self._model, self.has_model = model, model is not None
-        self._gap = None if model is None else max(model.detector.info.separation, 0.1)
-        self._study = Study(len(cutter.channels), cutter.times, self._gap)
+        self._separation = None if model is None else max(model.detector.info.separation, 0.1)
+        self._estimator = ResponseEstimator(len(extractor.channels), extractor.times, self._separation)
         self._noise = ScoreNoise(caution=1.0)
-        self.guard: Guard | None = None
-        self._pending: Future[Knowledge] | None = None
+        self.artifact_filter: ArtifactFilter | None = None
+        self.update: Update | None = None
         self._deleted: dict[int, str] = {}
-        self._take(self._study([]))
+        self._take(self._estimator([]))
 
     @property
     def caution(self) -> float:
         """A response that rests on few keys may be partly that to their neighbours, so the first need longer odds."""
         return (
-            _BESIDE_MODEL
-            if self._model
-            else 1 + _FIRST_ODDS * max(0, 1 - self.knowledge.n_sure / _FIRST_KEYS)
+            _BESIDE_MODEL if self._model else 1 + _FIRST_ODDS * max(0, 1 - self.estimate.n_sure / _FIRST_KEYS)
         )
 
-    def read(self, epoch: Floats) -> Reading:
+    def read(self, epoch: Floats) -> EpochEvidence:
         epoch = np.where(np.abs(epoch).max(axis=1, keepdims=True) < _ABSURD, epoch, np.nan)
         centred = epoch - epoch.mean(axis=1, keepdims=True)
-        if self.guard:
-            cleaned = self.guard(centred)
+        if self.artifact_filter:
+            cleaned = self.artifact_filter(centred)
         else:
             cleaned = Cleaned(np.nan_to_num(centred), 1.0, 1.0) if (np.abs(centred) > 0).any() else None
         if cleaned is None:
             return NO_EEG
         row = np.append(cleaned.epoch, self._model_score(epoch)).astype(np.float32)
-        values = self.knowledge.features(row)
-        own, gap = float(weights_of(values, cleaned.kept)), cleaned.kept**2 * self._size
-        score = cleaned.kept * float(values @ self._response) - gap / 3  # One flash in six or so is a target.
-        trust = self._noise.weigh(own * score, own * gap * (self._size > 0.5))
-        troubled = bool(self.guard and self.guard.troubled)
-        said = (own * score, own * gap, trust, troubled, epoch, cleaned.kept)
+        values = self.estimate.features(row)
+        own, separation = float(weights_of(values, cleaned.retained)), cleaned.retained**2 * self._size
+        score = (
+            cleaned.retained * float(values @ self._response) - separation / 3
+        )  # One flash in six or so is a target.
+        trust = self._noise.weigh(own * score, own * separation * (self._size > 0.5))
+        degraded = bool(self.artifact_filter and self.artifact_filter.degraded)
+        said = (own * score, own * separation, trust, degraded, epoch, cleaned.retained)
         return _Sample(*said, row=row, values=values, count=own * trust)
 
     def _model_score(self, epoch: Floats) -> float:
-        if self._model is None or self._gap is None or np.isnan((said := self._model.read(epoch)).score):
+        if (
+            self._model is None
+            or self._separation is None
+            or np.isnan((said := self._model.read(epoch)).score)
+        ):
             return 0.0
-        return min(1.0, 1.5 * said.weight) * (said.score + said.gap / 2) / self._gap**0.5
+        return min(1.0, 1.5 * said.weight) * (said.score + said.separation / 2) / self._separation**0.5
 
-    def tally(self, n_keys: int) -> LearnerTally:
-        return LearnerTally(self, n_keys)
+    def accumulator(self, n_keys: int) -> LearnerAccumulator:
+        return LearnerAccumulator(self, n_keys)
 
     def look_early(self, samples: Sequence[_Sample]) -> None:
         """Learn the noise from the very first trial as it goes."""
-        if self.knowledge.trials:
+        if self.estimate.trials:
             return
         if len(samples) in _FIRST_LOOKS:
-            self._submit([], None, np.stack([sample.row for sample in samples]))
+            self.update = Update(partial(self._estimator, [], None, np.stack([each.row for each in samples])))
         if len(samples) - _LAG in _FIRST_LOOKS:
             self.settle()
 
-    def learn(self, number: int, keys: Sequence[str], tally: LearnerTally, log_prior: Floats) -> None:
-        """Start learning from a trial. Its prior ends with that of no key."""
-        if len(tally.samples) < 2:
+    def learn(
+        self, number: int, keys: Sequence[str], accumulator: LearnerAccumulator, log_prior: Floats
+    ) -> None:
+        """Make the update for a trial. Its prior ends with that of no key."""
+        if len(accumulator.samples) < 2:
             return
         self.settle()
-        rows, kept = (
-            np.stack([each.row for each in tally.samples]),
-            np.array([each.kept for each in tally.samples]),
+        rows, retained = (
+            np.stack([each.row for each in accumulator.samples]),
+            np.array([each.retained for each in accumulator.samples]),
         )
-        sizes = np.array(tally.sizes)
-        if kept.mean() < _UNLIKE:
-            raw = np.nan_to_num(np.array([each.epoch for each in tally.samples]))
-            rows[:, :-1], kept = (
+        sizes = np.array(accumulator.sizes)
+        if retained.mean() < _UNLIKE:
+            raw = np.nan_to_num(np.array([each.epoch for each in accumulator.samples]))
+            rows[:, :-1], retained = (
                 (raw - raw.mean(axis=2, keepdims=True)).reshape(len(raw), -1),
                 np.ones(len(raw)),
             )
-        left_out = self.guard.left_out if self.guard else np.zeros(self._study.n_channels, dtype=bool)
-        latest = Remembered(number, keys, rows, sizes * kept[:, None], kept, log_prior, left_out)
-        trials = [self._doubted(trial) for trial in self.knowledge.trials]
+        left_out = (
+            self.artifact_filter.left_out
+            if self.artifact_filter
+            else np.zeros(self._estimator.n_channels, dtype=bool)
+        )
+        latest = Remembered(number, keys, rows, sizes * retained[:, None], retained, log_prior, left_out)
+        trials = [self._doubted(trial) for trial in self.estimate.trials]
         self._deleted = {}
-        self._submit([*trials, latest], self.knowledge.features.usual)
+        self.update = Update(partial(self._estimator, [*trials, latest], self.estimate.features.usual))
 
     def remember(self, trials: list[Remembered], usual: Floats) -> None:
         """Start from an earlier day's trials, whose numbers are negative, and its channels' covariance."""
-        self._submit(trials, usual)
+        self.update = Update(partial(self._estimator, trials, usual))
         self.settle()
 
     def deleted(self, number: int, key: str) -> None:
@@ -145,37 +166,27 @@ class Learner:
         log_prior = trial.log_prior - _DELETED * (np.arange(len(trial.log_prior)) == trial.keys.index(key))
         return replace(trial, log_prior=log_prior - np.logaddexp.reduce(log_prior))
 
-    def _submit(self, *arguments: Any) -> None:
-        def study() -> Knowledge:
-            with _libraries().limit(limits=1):  # More would spin against the server and the browser.
-                return self._study(*arguments)
-
-        self._pending = _worker.submit(study)
-
     @property
     def busy(self) -> bool:
-        return self._pending is not None and not self._pending.done()
-
-    def wait(self) -> None:
-        if self._pending:
-            wait([self._pending])
+        """Whether there is an update that has yet to be run."""
+        return self.update is not None and self.update.result is None
 
     def settle(self) -> bool:
-        """Take up what is being learnt, waiting for it if need be. Return whether there was anything."""
-        pending, self._pending = self._pending, None
-        if pending:
-            self._take(pending.result())
-        return pending is not None
+        """Take up the update, running it if need be. Return whether there was one."""
+        update, self.update = self.update, None
+        if update:
+            self._take(update())
+        return update is not None
 
-    def _take(self, knowledge: Knowledge) -> None:
-        self.knowledge, self._response = knowledge, knowledge.beliefs.response()
+    def _take(self, estimate: ResponseEstimate) -> None:
+        self.estimate, self._response = estimate, estimate.beliefs.response()
         self._size = float(self._response @ self._response)
-        if (usual := knowledge.features.usual) is not None:
-            self.guard = self.guard or Guard(usual)
-            self.guard.expect(usual, knowledge.features.sensitivity)
+        if (usual := estimate.features.usual) is not None:
+            self.artifact_filter = self.artifact_filter or ArtifactFilter(usual)
+            self.artifact_filter.expect(usual, estimate.features.sensitivity)
 
 
-class LearnerTally:
+class LearnerAccumulator:
     """The evidence of one trial, with the doubt about the response integrated out."""
 
     def __init__(self, learner: Learner, n_keys: int) -> None:
@@ -184,27 +195,27 @@ class LearnerTally:
         self.sizes: list[Floats] = []
         self._recount()
 
-    def add(self, lit: Bools, reading: Reading) -> None:
-        assert isinstance(reading, _Sample)
-        self.samples.append(reading)
+    def add(self, lit: Bools, evidence: EpochEvidence) -> None:
+        assert isinstance(evidence, _Sample)
+        self.samples.append(evidence)
         self.sizes.append(self._sizes.next(lit))
         self._learner.look_early(self.samples)
-        if self._knowledge is not self._learner.knowledge:
+        if self._estimate is not self._learner.estimate:
             self._recount()
         else:
-            self._count(len(self.samples) - 1, reading.values, reading.count)
+            self._count(len(self.samples) - 1, evidence.values, evidence.count)
 
     def _recount(self) -> None:
-        self._knowledge = self._learner.knowledge
-        features = self._knowledge.features
+        self._estimate = self._learner.estimate
+        features = self._estimate.features
         # Weighted sums of the sizes, and of 1, each times the features, times 1, and times itself.
         self._sums = np.zeros((self._n_keys + 1, len(features.centre) + 2))
         for index, sample in enumerate(self.samples):
             values = features(sample.row)
-            self._count(index, values, sample.weight * float(weights_of(values, sample.kept)))
+            self._count(index, values, sample.weight * float(weights_of(values, sample.retained)))
 
     def _count(self, index: int, values: Floats, weight: float) -> None:
-        sizes = np.append(self.sizes[index] * self.samples[index].kept, 1)
+        sizes = np.append(self.sizes[index] * self.samples[index].retained, 1)
         weighted = DISCOUNT * weight * (1 if index else FIRST_FLASH) * sizes
         self._sums[:, :-1] += np.outer(weighted, np.append(values, 1))
         self._sums[:, -1] += weighted * sizes
@@ -215,4 +226,4 @@ class LearnerTally:
             return np.zeros(len(keys))
         share = keys[:, -2] / total[-1]
         contrasts = Contrasts(keys[:, :-2] - np.outer(share, total[:-2]), keys[:, -1] - share * keys[:, -2])
-        return self._knowledge.beliefs.log_ratios(contrasts)
+        return self._estimate.beliefs.log_ratios(contrasts)

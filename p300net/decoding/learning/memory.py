@@ -29,26 +29,26 @@ class Remembered:
     keys: Sequence[str]
     rows: Floats  #: what `Features` takes, for each flash
     sizes: Floats  #: (flashes, keys): how much of a response each would hold, if that key was attended
-    kept: Floats  #: the share of each that the guard left
+    retained: Floats  #: the share of each that the artifact filter left
     log_prior: Floats  #: of each key and, last, of no key
     left_out: Bools  #: the channels that were being rebuilt
 
     def contrasts(self, features: Features) -> Contrasts:
         values = features(self.rows)
-        weights = DISCOUNT * weights_of(values, self.kept)
+        weights = DISCOUNT * weights_of(values, self.retained)
         weights[0] *= FIRST_FLASH
         sizes = self.sizes - weights @ self.sizes / weights.sum()
         return Contrasts((sizes.T * weights) @ values, weights @ sizes**2)
 
 
-def weights_of(values: Floats, kept: Floats | float) -> Floats:
+def weights_of(values: Floats, retained: Floats | float) -> Floats:
     """An epoch counts by the inverse of its noise. In few dimensions, a response must not pass for that."""
     power = np.square(values).sum(axis=-1) / max(_FEW, values.shape[-1])
-    return 1 / np.maximum(np.maximum(kept, 0.05), 0.9 * power)
+    return 1 / np.maximum(np.maximum(retained, 0.05), 0.9 * power)
 
 
 @dataclass(frozen=True, eq=False)
-class Knowledge:
+class ResponseEstimate:
     trials: list[Remembered]
     features: Features
     beliefs: Beliefs
@@ -66,16 +66,16 @@ class Knowledge:
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
-    """Turns remembered trials into knowledge. It changes nothing, so it can run on a thread of its own."""
+class ResponseEstimator:
+    """Turns remembered trials into an estimate. It changes nothing, so any thread may run it."""
 
     n_channels: int
     times: Floats
-    model_gap: float | None
+    model_separation: float | None
 
     def __call__(
         self, trials: list[Remembered], before: Floats | None = None, more: Floats | None = None
-    ) -> Knowledge:
+    ) -> ResponseEstimate:
         """`before` is the channels' covariance as last known; `more` are rows that serve only to learn the noise."""
         known, log_evidence = self._know(trials, more)
         tail = _latest(trials, _TAIL_TRIALS, _TAIL_EPOCHS)
@@ -97,17 +97,17 @@ class Study:
             )
         return replace(known, trials=_latest(trials, _MAX_TRIALS, _MAX_EPOCHS), features=features)
 
-    def _know(self, trials: list[Remembered], more: Floats | None = None) -> tuple[Knowledge, float]:
+    def _know(self, trials: list[Remembered], more: Floats | None = None) -> tuple[ResponseEstimate, float]:
         rows = [np.empty((0, self.n_channels * len(self.times) + 1), np.float32) if more is None else more]
         features = Features.fit(
-            np.concatenate(rows + [trial.rows for trial in trials]), self.times, self.model_gap
+            np.concatenate(rows + [trial.rows for trial in trials]), self.times, self.model_separation
         )
         beliefs, chances, log_evidence = _infer(features, trials)
         keys = {
             trial.number: ([*trial.keys, None][int(own.argmax())], float(own.max()))
             for trial, own in zip(trials, chances, strict=True)
         }
-        return Knowledge(trials, features, beliefs.simplified(), keys), log_evidence
+        return ResponseEstimate(trials, features, beliefs.simplified(), keys), log_evidence
 
 
 def _infer(features: Features, trials: list[Remembered]) -> Inference:

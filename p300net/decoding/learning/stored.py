@@ -11,19 +11,26 @@ import numpy as np
 
 from p300net.archives import open_archive, read_member
 from p300net.channels import canonical
-from p300net.decoding.cutter import Cutter
+from p300net.decoding.extractor import EpochExtractor
 from p300net.decoding.learning.memory import Remembered
 from p300net.recording import Floats
 
-_ARRAYS = ("rows", "sizes", "kept", "log_prior", "left_out")
+#: Each array's name in the file, and its field.
+_ARRAYS = {
+    "rows": "rows",
+    "sizes": "sizes",
+    "kept": "retained",
+    "log_prior": "log_prior",
+    "left_out": "left_out",
+}
 _MAX_MEMBERS, _MAX_BYTES = 1000, 1_000_000_000
 
 
-def file_name(cutter: Cutter, *conditions: object) -> str:
+def file_name(extractor: EpochExtractor, *conditions: object) -> str:
     """Memories serve only the channels, in any order, and the time points that they were made with."""
     setup = (
-        sorted(map(canonical, cutter.channels)),
-        [round(1000 * time) for time in cutter.times],
+        sorted(map(canonical, extractor.channels)),
+        [round(1000 * time) for time in extractor.times],
         *conditions,
     )
     return f"{sha256(json.dumps(setup).encode()).hexdigest()[:16]}.npz"
@@ -43,15 +50,17 @@ class Memories:
             "networks": self.networks,
         }
         arrays = {
-            f"{name}{at}": getattr(trial, name) for at, trial in enumerate(self.trials) for name in _ARRAYS
+            f"{name}{at}": getattr(trial, field)
+            for at, trial in enumerate(self.trials)
+            for name, field in _ARRAYS.items()
         }
         file = io.BytesIO()
         np.savez(file, about=np.array(json.dumps(about)), usual=self.usual, **arrays)
         return file.getvalue()
 
     @classmethod
-    def load(cls, path: Path, cutter: Cutter) -> "Memories":
-        """In the cutter's order of channels. A damaged file raises `ValueError`, `LookupError` or `TypeError`."""
+    def load(cls, path: Path, extractor: EpochExtractor) -> "Memories":
+        """In the extractor's order of channels. A damaged file raises `ValueError`, `LookupError` or `TypeError`."""
         with open_archive(path, _MAX_MEMBERS, _MAX_BYTES) as archive:
             arrays = {
                 name.removesuffix(".npy"): np.lib.format.read_array(io.BytesIO(read_member(archive, name)))
@@ -61,13 +70,13 @@ class Memories:
         if not all(np.isfinite(array).all() for array in arrays.values()):
             raise ValueError("it holds values that are not numbers")
         order = np.array(
-            [[*map(canonical, about["channels"])].index(canonical(name)) for name in cutter.channels]
+            [[*map(canonical, about["channels"])].index(canonical(name)) for name in extractor.channels]
         )
-        n_times, trials = len(cutter.times), []
+        n_times, trials = len(extractor.times), []
         columns = np.append((order[:, None] * n_times + np.arange(n_times)).ravel(), len(order) * n_times)
         for at, keys in enumerate(about["keys"]):
-            rows, sizes, kept, log_prior, left_out = (arrays[f"{name}{at}"] for name in _ARRAYS)
-            if (sizes.shape, kept.shape, log_prior.shape) != (
+            rows, sizes, retained, log_prior, left_out = (arrays[f"{name}{at}"] for name in _ARRAYS)
+            if (sizes.shape, retained.shape, log_prior.shape) != (
                 (len(rows), len(keys)),
                 (len(rows),),
                 (len(keys) + 1,),
@@ -75,8 +84,8 @@ class Memories:
                 raise ValueError("its arrays do not match")
             number = at - len(about["keys"])
             trials.append(
-                Remembered(number, tuple(keys), rows[:, columns], sizes, kept, log_prior, left_out[order])
+                Remembered(number, tuple(keys), rows[:, columns], sizes, retained, log_prior, left_out[order])
             )
         usual = arrays["usual"][np.ix_(order, order)]
         np.linalg.cholesky(usual)
-        return cls(cutter.channels, trials, usual, about["networks"])
+        return cls(extractor.channels, trials, usual, about["networks"])

@@ -3,6 +3,7 @@
 import asyncio
 import json
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from aiohttp import WSCloseCode, WSMsgType, web
@@ -10,8 +11,12 @@ from aiohttp import WSCloseCode, WSMsgType, web
 from p300net.errors import InputError
 from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.sources.lsl import StreamFinder
+from p300net.online.host import Host
 from p300net.online.server import protocol
-from p300net.online.speller.sitting import Sitting
+from p300net.profiles.storage import configure, use_saved_model
+from p300net.session import events
+from p300net.session.effects import Send
+from p300net.session.machine import BUSY
 from p300net.yaml_files import CONFIGS
 
 _PRESENTER_ONLY = ("trial", "plan", "speak")
@@ -50,18 +55,18 @@ class _Client:
 class Clients:
     """The client that last started or resumed is the presenter: it alone draws and reports flashes."""
 
-    def __init__(self, sitting: Sitting, fixed: list[str], finder: StreamFinder | None) -> None:
-        self._sitting, self._fixed, self._finder = sitting, fixed, finder
+    def __init__(self, host: Host, fixed: list[str], finder: StreamFinder | None) -> None:
+        self._host, self._session, self._fixed, self._finder = host, host.session, fixed, finder
         self._clients: set[_Client] = set()
         self._presenter: _Client | None = None
         # A client may name only these, and so cannot make the server open a file.
         self._shipped = sorted(path.stem for path in (CONFIGS / "keyboards").glob("*.yaml"))
-        self._first = sitting.user.settings.keyboard
-        sitting.listeners.append(self._broadcast)
+        self._first = host.session.profile.settings.keyboard
+        host.listeners.append(self._broadcast)
 
     @property
     def _keyboards(self) -> list[str]:
-        return list(dict.fromkeys([*self._shipped, self._first, self._sitting.user.settings.keyboard]))
+        return list(dict.fromkeys([*self._shipped, self._first, self._session.profile.settings.keyboard]))
 
     def __len__(self) -> int:
         return len(self._clients)
@@ -82,82 +87,90 @@ class Clients:
         self._clients.add(client)
         sender = asyncio.create_task(client.drain())
         client.reply("hello", protocol=protocol.VERSION, keyboards=self._keyboards, fixed=self._fixed)
-        client.reply("state", **self._sitting.state())
+        self._reply(client, "state", **self._session.describe())
         try:
             async for message in client.socket:
                 if not client.within_rate():
                     await client.socket.close(code=WSCloseCode.POLICY_VIOLATION, message=b"Too many messages")
                 elif message.type != WSMsgType.ERROR:
-                    self._answer(client, message.data)
+                    await self._answer(client, message.data)
         finally:
             sender.cancel()
             self._clients.discard(client)
-            if client is self._presenter and self._sitting.mode != "markers":
-                self._sitting.pause("page")
+            if client is self._presenter:
+                self._host.send(events.Pause("page"))
         return client.socket
 
-    def _answer(self, client: _Client, text: str) -> None:
+    def _reply(self, client: _Client, kind: str, **fields: Any) -> None:
+        self._host.when_saved(partial(client.reply, kind, **fields))
+
+    async def _answer(self, client: _Client, text: str) -> None:
         asked = {}
         try:
             message = protocol.parse(text)
             if isinstance(message, protocol.Request) and message.id is not None:
                 asked = {"id": message.id}
-            self._obey(client, message)
+            await self._obey(client, message)
         except (InputError, OSError) as error:
-            client.reply("error", message=str(error), **asked)
+            self._reply(client, "error", message=str(error), **asked)
         else:
             if asked:
-                client.reply("done", **asked)
+                self._reply(client, "done", **asked)
 
     def _signal_check(self) -> dict[str, Any]:
-        live, finder = self._sitting.equipment.live, self._finder
+        live, finder = self._session.monitor.live, self._finder
         source = finder.source if finder and finder.source and not finder.source.ended else None
         return {
-            "traces": live.traces() if live and not live.silent else [],
+            "traces": live.traces() if live and not live.silent(now()) else [],
             "streams": finder and [stream.to_json() for stream in finder.streams],
             "in_use": source and {"id": source.stream.uid, "names": source.names},
         }
 
-    def _obey(self, client: _Client, message: protocol.Incoming) -> None:
-        sitting = self._sitting
+    async def _obey(self, client: _Client, message: protocol.Incoming) -> None:
+        host, session, task = self._host, self._session, self._session.task
         match message:
             case protocol.Ping():
                 client.reply("pong", sent=message.sent, time=now())
             case protocol.Configure():
                 if message.settings.get("keyboard", self._first) not in self._keyboards:
                     raise InputError(f"The keyboard must be one of: {', '.join(self._keyboards)}.")
-                sitting.configure(message.settings)
+                await host.change_profile(partial(configure, changes=message.settings))
             case protocol.SignalCheck():
                 client.reply("signal_check", **self._signal_check())
             case protocol.UseStream():
                 if self._finder is None:
                     raise InputError("Streams can be chosen only with --source lsl.")
-                sitting.require_idle()
-                self._finder.choose(message.stream, message.channel_names)
+                async with host.turn():
+                    if session.busy:
+                        raise InputError(BUSY)
+                    self._finder.choose(message.stream, message.channel_names)
             case protocol.UseModel():
-                sitting.use_model(message.name)
+                await host.change_profile(partial(use_saved_model, name=message.name))
             case protocol.Answer():
-                sitting.answer()
+                host.send(events.Answer())
             case protocol.Speak():
-                sitting.outputs.speak(message.text, sitting.language)
+                if message.text:
+                    host.carry_out(Send("voice", message.text, language=session.profile.language))
             case protocol.Start():
-                self._presenter = self._presenter if sitting.mode else client
-                sitting.start(message.mode, message.standby, message.plans)
+                async with host.turn():
+                    if not session.busy:
+                        await asyncio.to_thread(host.disk.measure)
+                    self._presenter = self._presenter if session.task else client
+                    host.send(events.Start(message.mode, message.standby, message.plans, host.disk.room))
             case protocol.Control(type="resume"):
-                self._presenter = client if sitting.paused else self._presenter
-                sitting.resume(message.wake)
+                self._presenter = client if task and task.paused else self._presenter
+                host.send(events.Resume(message.wake))
             case protocol.Control(type="pause"):
-                if message.reason == "user" or (client is self._presenter and sitting.mode != "markers"):
-                    sitting.pause(message.reason)
+                if message.reason == "user" or client is self._presenter:
+                    host.send(events.Pause(message.reason))
             case protocol.Control():
-                sitting.stop(message.discard)
+                host.send(events.Stop(message.discard))
             case _ if client is not self._presenter:
                 raise InputError("Only the client that started or resumed may report flashes.")
-            case protocol.Flash() if sitting.flow:
-                sitting.dropped_frames += message.dropped_frames
-                sitting.flow.add_flash(message.trial, message.lit, message.time)
-            case protocol.TrialEnd() if sitting.flow:
-                sitting.flow.end_trial(message.trial)
+            case protocol.Flash():
+                host.send(events.FlashShown(message.trial, message.lit, message.time, message.dropped_frames))
+            case protocol.TrialEnd():
+                host.send(events.TrialEnded(message.trial))
 
     async def close(self, _: web.Application) -> None:
         await asyncio.gather(*(client.socket.close(code=WSCloseCode.GOING_AWAY) for client in self._clients))

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, Any, TypeVar
@@ -13,14 +14,15 @@ from aiohttp.typedefs import Handler
 from pydantic import Field, ValidationError
 
 from p300net.errors import InputError
-from p300net.online.speller.outputs import voice
-from p300net.online.speller.people import register
-from p300net.online.speller.people.budget import eeg_bytes
-from p300net.online.speller.people.names import to_file_name
-from p300net.online.speller.people.seating import Seating
-from p300net.online.speller.saved_models import latest_models
-from p300net.online.speller.settings import Strict, Text, explain
-from p300net.online.speller.sitting import Sitting
+from p300net.online.host import Host
+from p300net.online.outputs import voice
+from p300net.online.people import ProfileSwitcher
+from p300net.profiles import register, storage
+from p300net.profiles.budget import eeg_bytes
+from p300net.profiles.names import checked, to_file_name
+from p300net.profiles.profile import Profile
+from p300net.profiles.settings import Strict, Text, explain
+from p300net.session.events import SaveAll
 from p300net.writing.boards import pictures
 from p300net.writing.boards.wording import wordings
 
@@ -66,9 +68,23 @@ def _answering(work: Callable[[web.Request], Awaitable[Any]]) -> Handler:
     return handle
 
 
+@asynccontextmanager
+async def _scratch_file(name: str) -> AsyncIterator[Path]:
+    folder = await asyncio.to_thread(TemporaryDirectory)
+    try:
+        yield Path(folder.name, name)
+    finally:
+        await asyncio.to_thread(folder.cleanup)
+
+
+def _append(path: Path, data: bytes) -> None:
+    with path.open("ab") as file:
+        file.write(data)
+
+
 class PeopleRoutes:
-    def __init__(self, sitting: Sitting, seating: Seating) -> None:
-        self._sitting, self._seating, self._people = sitting, seating, seating.people
+    def __init__(self, host: Host, switcher: ProfileSwitcher) -> None:
+        self._host, self._switcher, self._profiles = host, switcher, switcher.profiles
         self._looking = asyncio.Lock()
 
     def routes(self) -> list[web.RouteDef]:
@@ -90,83 +106,90 @@ class PeopleRoutes:
         ]
         return [web.route(method, f"/v1/{path}", _answering(work)) for method, path, work in table]
 
+    def _person(self, profile: Profile | None = None) -> str:
+        if (name := (profile or self._host.session.profile).name) is None:
+            raise InputError("This needs a person. Choose who is typing first.")
+        return name
+
+    async def _change(self, work: Callable[[Profile], object]) -> None:
+        await self._host.change_profile(lambda profile: self._person(profile) and work(profile))
+
     @asynccontextmanager
     async def _upload(self, request: web.Request, most: int) -> AsyncIterator[Path]:
-        with TemporaryDirectory() as scratch:
-            name = Path(request.query.get("file", "upload"))
-            path, size = Path(scratch, to_file_name(name.stem[:40] + name.suffix[:8])), 0
-            with path.open("wb") as file:
-                async for chunk in request.content.iter_chunked(_CHUNK):
-                    if (size := size + len(chunk)) > most:
-                        raise InputError(f"{path.name} is over {most / 1e6:,.0f} MB, which is the limit.")
-                    file.write(chunk)
+        name, size = Path(request.query.get("file", "upload")), 0
+        async with _scratch_file(to_file_name(name.stem[:40] + name.suffix[:8])) as path:
+            await asyncio.to_thread(path.touch)
+            async for chunk in request.content.iter_chunked(_CHUNK):
+                if (size := size + len(chunk)) > most:
+                    raise InputError(f"{path.name} is over {most / 1e6:,.0f} MB, which is the limit.")
+                await asyncio.to_thread(_append, path, chunk)
             yield path
 
     async def _list(self, _: web.Request) -> Any:
         return {
-            "people": self._people.names(),
+            "people": await asyncio.to_thread(self._profiles.names),
             "languages": {code: each.name for code, each in wordings().items()},
         }
 
     async def _add(self, request: web.Request) -> None:
         newcomer = await _body(request, Newcomer)
-        self._people.add(newcomer.name, language=newcomer.language)
+        async with (
+            self._host.turn()
+        ):  # Stores must close in the order that they opened, for the umask's sake.
+            await asyncio.to_thread(self._profiles.add, newcomer.name, language=newcomer.language)
 
     async def _import(self, request: web.Request) -> Any:
         async with self._upload(request, register.MAX_BYTES) as path:
-            return {"name": await asyncio.to_thread(self._people.receive, path, request.query.get("name"))}
+            return {"name": await asyncio.to_thread(self._profiles.receive, path, request.query.get("name"))}
 
     async def _describe(self, _: web.Request) -> Any:
-        user = self._seating.user
-        person = user.person
+        profile = self._host.session.profile
         return {
-            "name": person.name,
-            "folder": str(person.folder),
-            "phrases": person.phrases,
-            "boards": [
-                {"file": each.path.name, "name": each.name} for each in person.pictures(user.wording.code)
-            ],
-            "days": person.days.summary(),
-            "eeg_megabytes": round(eeg_bytes(person.sittings) / 1e6),
-            "old_models": list(latest_models(self._seating.guests_folder)),
+            "name": self._person(),
+            "folder": str(profile.sittings.parent),
+            "phrases": profile.phrases,
+            "boards": [{"file": each.path.name, "name": each.name} for each in profile.pictures],
+            "days": profile.days.summary(),
+            "eeg_megabytes": round(await asyncio.to_thread(eeg_bytes, profile.sittings) / 1e6),
+            "old_models": list(await asyncio.to_thread(storage.latest_models, self._switcher.out)),
         }
 
     async def _choose(self, request: web.Request) -> None:
-        await self._seating.choose((await _body(request, Choice)).name)
+        name = (await _body(request, Choice)).name
+        if (name and checked(name)) != self._host.session.profile.name:
+            await self._switcher.switch(name)
 
     async def _rename(self, request: web.Request) -> None:
-        await self._seating.rename((await _body(request, Named)).name)
+        new = (await _body(request, Named)).name
+        await self._switcher.switch(new, partial(self._profiles.rename, self._person(), new))
 
     async def _delete(self, request: web.Request) -> None:
-        await self._seating.delete((await _body(request, Named)).name)
+        if (name := (await _body(request, Named)).name) != self._person():
+            raise InputError(f"To delete {self._person()}, give their name exactly, not '{name}'.")
+        await self._switcher.switch(None, partial(self._profiles.delete, name))
 
     async def _phrases(self, request: web.Request) -> None:
         phrases = (await _body(request, Phrases)).phrases
-        self._sitting.require_idle()
-        self._seating.user.person.set_phrases(phrases)
+        await self._change(lambda profile: profile.set_phrases(phrases))
 
     async def _give(self, request: web.Request) -> None:
-        name, old = (await _body(request, Named)).name, latest_models(self._seating.guests_folder)
-        self._sitting.require_idle()
-        if name not in old:
-            raise InputError(f"There is no saved calibration called '{name}'.")
-        self._seating.user.use_model(old[name].path)
-        self._sitting.announce()
+        name = (await _body(request, Named)).name
+        await self._change(lambda profile: storage.use_saved_model(profile, name, self._switcher.out))
 
     async def _add_boards(self, request: web.Request) -> Any:
+        notes: list[str] = []
         async with self._upload(request, pictures.MAX_BYTES) as path:
-            self._sitting.require_idle()
-            return {"notes": self._seating.user.person.add_pictures(path)}
+            await self._change(lambda profile: notes.extend(storage.add_pictures(profile, path)))
+        return {"notes": notes}
 
     async def _remove_boards(self, request: web.Request) -> None:
         name = (await _body(request, Named)).name
-        self._sitting.require_idle()
-        self._seating.user.person.remove_pictures(name)
+        await self._change(lambda profile: storage.remove_pictures(profile, name))
 
     async def _picture(self, request: web.Request) -> web.Response:
-        user, name = self._seating.user, request.match_info["name"]
-        for each in user.person.pictures(user.wording.code):
-            if name in each.pictures:
+        self._person()
+        for each in self._host.session.profile.pictures:
+            if (name := request.match_info["name"]) in each.pictures:
                 data, kind = await asyncio.to_thread(each.picture, name)
                 return web.Response(
                     body=data, content_type=kind, headers={"Content-Security-Policy": _PICTURE_POLICY}
@@ -174,20 +197,22 @@ class PeopleRoutes:
         raise web.HTTPNotFound
 
     async def _export(self, request: web.Request) -> web.StreamResponse:
-        user = self._seating.user
-        user.save_all()
-        await asyncio.to_thread(user.person.store.flush)
-        with TemporaryDirectory() as scratch:
-            path = Path(scratch, "person.zip")
-            await asyncio.to_thread(self._people.export, user.person.name, path)
-            disposition = f"attachment; filename*=UTF-8''{quote(user.person.folder.name, safe='')}.zip"
+        async with _scratch_file("person.zip") as path:
+            async with self._host.turn():
+                name, store = self._person(), self._host.session.profile.store
+                assert store is not None
+                self._host.send(SaveAll())
+                await asyncio.to_thread(store.flush)
+            await asyncio.to_thread(self._profiles.export, name, path)
+            disposition = f"attachment; filename*=UTF-8''{quote(store.folder.name, safe='')}.zip"
             response = web.StreamResponse(
                 headers={"Content-Disposition": disposition, "Cache-Control": "no-store"}
             )
-            response.content_type, response.content_length = "application/zip", path.stat().st_size
+            response.content_type = "application/zip"
+            response.content_length = (await asyncio.to_thread(path.stat)).st_size
             await response.prepare(request)
-            with path.open("rb") as file:
-                while chunk := file.read(_CHUNK):
+            with await asyncio.to_thread(path.open, "rb") as file:
+                while chunk := await asyncio.to_thread(file.read, _CHUNK):
                     await response.write(chunk)
         return response
 
@@ -195,7 +220,7 @@ class PeopleRoutes:
         try:
             async with self._looking:
                 return {
-                    "name": await asyncio.to_thread(voice.speak, "", self._sitting.language),
+                    "name": await asyncio.to_thread(voice.speak, "", self._host.session.profile.language),
                     "problem": None,
                 }
         except InputError as error:

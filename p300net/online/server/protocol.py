@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
-from p300net.online.speller.settings import Mode, Strict, Text, explain
+from p300net.profiles.settings import Strict, Text, explain
 
 VERSION = 1
 MAX_MESSAGE_BYTES = 16_384
@@ -44,7 +44,7 @@ class Configure(Request):
 
 class Start(Strict):
     type: Literal["start"]
-    mode: Mode
+    mode: Literal["calibrate", "copy", "free"]
     standby: bool = False  #: whether this client can show it
     plans: bool = False  #: whether it follows them
 

@@ -9,13 +9,14 @@ from aiohttp import web
 
 from p300net.decoding.detector import Detector
 from p300net.errors import InputError
+from p300net.metrics import latency_ms
 from p300net.online.acquisition.sources.lsl import StreamFinder
+from p300net.online.host import Host
+from p300net.online.people import ProfileSwitcher
 from p300net.online.server import protocol
 from p300net.online.server.access import Access
 from p300net.online.server.clients import Clients
 from p300net.online.server.people_routes import PeopleRoutes
-from p300net.online.speller.people.seating import Seating
-from p300net.online.speller.sitting import Sitting
 from p300net.version import __version__
 
 _PAGE = Path(__file__).parent / "page"
@@ -25,35 +26,39 @@ _MAX_SCORING = 4
 
 
 def make_app(
-    sitting: Sitting, seating: Seating, access: Access, fixed: list[str], finder: StreamFinder | None
+    host: Host, switcher: ProfileSwitcher, access: Access, fixed: list[str], finder: StreamFinder | None
 ) -> web.Application:
     """`fixed` names the settings that the command line set, which a page should not restore over."""
-    clients, scoring = Clients(sitting, fixed, finder), asyncio.Semaphore(_MAX_SCORING)
-    files = {path.name: path for path in _PAGE.iterdir() if path.suffix in _TYPES}
+    session, clients, scoring = host.session, Clients(host, fixed, finder), asyncio.Semaphore(_MAX_SCORING)
+    files = {
+        path.name: (path.read_bytes(), _TYPES[path.suffix])
+        for path in _PAGE.iterdir()
+        if path.suffix in _TYPES
+    }
 
     async def page(request: web.Request) -> web.Response:
-        if (path := files.get(request.match_info.get("name", "index.html"))) is None:
+        if (file := files.get(request.match_info.get("name", "index.html"))) is None:
             raise web.HTTPNotFound
-        return web.Response(body=path.read_bytes(), content_type=_TYPES[path.suffix], charset="utf-8")
+        return web.Response(body=file[0], content_type=file[1], charset="utf-8")
 
     async def health(_: web.Request) -> web.Response:
-        signal = sitting.signal()
+        signal = session.signal()
         return web.json_response(
             {
                 "version": __version__,
                 "protocol": protocol.VERSION,
                 "ready": not signal["problem"],
-                "mode": sitting.mode,
-                "person": sitting.user.name,
+                "mode": session.task and session.task.mode,
+                "person": session.profile.name,
                 "clients": len(clients),
-                "latency_ms": sitting.latencies.milliseconds(),
+                "latency_ms": latency_ms(host.latencies),
                 "signal": signal,
-                "model": sitting.equipment.model(),
+                "model": session.describe()["model"],
             }
         )
 
     async def score(request: web.Request) -> web.Response:
-        if (detector := sitting.equipment.detector) is None:
+        if not isinstance(detector := session.profile.model, Detector):
             return web.json_response({"error": "There is no model yet. Calibrate first."}, status=409)
         if scoring.locked():
             return web.json_response(
@@ -73,7 +78,7 @@ def make_app(
             web.get("/v1/ws", clients.serve),
             web.get("/v1/health", health),
             web.post("/v1/score", score),
-            *PeopleRoutes(sitting, seating).routes(),
+            *PeopleRoutes(host, switcher).routes(),
             web.get("/", page),
             web.get("/{name}", page),
         ]

@@ -1,4 +1,4 @@
-"""Wiring a sitting to its devices and its clients."""
+"""Wiring a session's host to its devices and its clients."""
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Sequence
@@ -9,37 +9,38 @@ from typing import Any
 from aiohttp import web
 
 from p300net.errors import InputError, warn
+from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.readers import Reader, read_eeg, read_markers, stop_all
-from p300net.online.acquisition.sources.base import Source
+from p300net.online.acquisition.sources.base import Chunk, Source
 from p300net.online.acquisition.sources.lsl import StreamFinder
+from p300net.online.host import Host
+from p300net.online.people import ProfileSwitcher
 from p300net.online.server.access import Access
 from p300net.online.server.markers import MarkerInput, MarkerOutput
 from p300net.online.server.routes import make_app
-from p300net.online.speller.people.register import People
-from p300net.online.speller.people.seating import Seating
-from p300net.online.speller.sitting import Sitting
 from p300net.preprocessing.filtering import signal_module
+from p300net.session.events import Advise, Connected, Disconnected, Samples
 
 _TICK_SECONDS = 0.25
 
 
 @asynccontextmanager
 async def serving(
-    sitting: Sitting,
+    host: Host,
+    switcher: ProfileSwitcher,
     opener: Callable[[], Source],
     access: Access,
     port: int = 0,
     *,
     markers_in: str | None = None,
     markers_out: bool | None = None,
-    seating: Seating | None = None,
     fixed: Sequence[str] = (),
 ) -> AsyncIterator[str]:
     """Serve while the block runs, and yield the page's address. Port 0 takes a free one.
 
     Unless `markers_out` says, LSL markers go out only while no person is chosen.
     """
-    loop = asyncio.get_running_loop()
+    loop, session = asyncio.get_running_loop(), host.session
 
     def on_loop(function: Callable[..., None]) -> Callable[..., None]:
         def call(*args: Any) -> None:
@@ -48,16 +49,42 @@ async def serving(
 
         return call
 
+    def opened(source: Source) -> None:
+        signal_module()  # So that the loop never waits for this import.
+        on_loop(connect)(source)
+
+    def connect(source: Source) -> None:
+        watchers[:] = [source.watch]
+        host.send(Connected(source.info))
+
+    def receive(chunk: Chunk, arrived: float) -> None:
+        host.send(Samples(*chunk), arrived)
+
+    def report() -> None:
+        for event in host.disk.report():
+            host.send(event)
+
+    async def tick() -> None:
+        while True:
+            for chore in chores:
+                loop.call_soon(chore)  # So that one failure is logged, and does not end the ticking.
+            await asyncio.sleep(_TICK_SECONDS)
+
+    async def make_room() -> None:
+        while True:
+            await asyncio.sleep(1)
+            await asyncio.to_thread(host.disk.make_room)
+
+    watchers: list[Callable[[dict[str, Any]], None]] = []
+    chores: list[Callable[[], None]] = [report]
+    host.listeners.append(lambda message: watchers[0](message) if watchers else None)
     async with AsyncExitStack() as stack:
         finder = opener if isinstance(opener, StreamFinder) else None
-        runner = web.AppRunner(
-            make_app(sitting, seating or Seating(sitting, People()), access, list(fixed), finder),
-            access_log=None,
-            shutdown_timeout=2,
-        )
+        app = make_app(host, switcher, access, list(fixed), finder)
+        runner = web.AppRunner(app, access_log=None, shutdown_timeout=2)
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
-        stack.push_async_callback(sitting.close)
+        stack.push_async_callback(host.close)
         try:
             await web.TCPSite(runner, access.host, port).start()
         except OSError as error:
@@ -67,29 +94,23 @@ async def serving(
 
         readers: list[Reader] = []
         stack.push_async_callback(asyncio.to_thread, stop_all, readers)
-        eeg = partial(read_eeg, opener, on_loop(sitting.connect), on_loop(sitting.receive))
-        readers.append(Reader(eeg, on_loop(sitting.equipment.disconnect)))
-        chores = [sitting.check_signal]
+        eeg = partial(read_eeg, opener, opened, on_loop(receive))
+        readers.append(Reader(eeg, on_loop(lambda problem: host.send(Disconnected(problem)))))
         if finder:
-            finder.held = lambda: sitting.mode is not None
+            finder.held = lambda: session.task is not None
             readers.append(Reader(finder.watch, on_loop(warn)))
-            chores.append(lambda: sitting.advice.give("streams", finder.advice()))
+            chores.append(lambda: host.send(Advise("streams", finder.advice())))
         if markers_in:
-            bridge = MarkerInput(sitting, markers_in)
-            chores.append(bridge.tick)
-            markers = partial(read_markers, markers_in, on_loop(bridge.connect), on_loop(bridge.receive))
+            bridge = MarkerInput(session, host.send, markers_in)
+            chores.append(lambda: bridge.tick(now()))
+            heard = on_loop(lambda text, moment: bridge.receive(text, moment, now()))
+            markers = partial(read_markers, markers_in, on_loop(bridge.connect), heard)
             readers.append(Reader(markers, on_loop(bridge.disconnect)))
         if markers_out is not False:
-            sitting.listeners.append(MarkerOutput(lambda: markers_out or not sitting.user.name))
-            stack.callback(sitting.listeners.pop)
-
-        async def tick() -> None:
-            while True:
-                for chore in chores:
-                    loop.call_soon(chore)  # So that one failure is logged, and does not end the ticking.
-                await asyncio.sleep(_TICK_SECONDS)
-
-        stack.callback(asyncio.create_task(tick()).cancel)
-        loop.run_in_executor(None, signal_module)  # Ready by the time that anyone has read the notice.
-        host = f"[{access.host}]" if ":" in access.host else access.host
-        yield f"http://{host}:{runner.addresses[0][1]}/"
+            host.listeners.append(outlets := MarkerOutput(lambda: markers_out or not session.profile.name))
+            stack.callback(outlets.close)
+        for chore in (tick, make_room):
+            stack.callback(asyncio.create_task(chore()).cancel)
+        loop.run_in_executor(None, signal_module)  # It loads while the amplifier is being looked for.
+        address = f"[{access.host}]" if ":" in access.host else access.host
+        yield f"http://{address}:{runner.addresses[0][1]}/"

@@ -1,23 +1,17 @@
 """Every board, and what its keys do. Help is always in the last corner, with the way back beside it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 from p300net.paradigms.keyboard import SPACE, Keyboard
 from p300net.writing.boards.board import Board, Key, grid
 from p300net.writing.boards.pictures import Button, PictureSet
 from p300net.writing.boards.wording import Wording
-from p300net.writing.desk import Effect
-from p300net.writing.relay import Relay, strokes_for
-from p300net.writing.typist import BACKSPACE, PAUSE, SHIFT, SPEAK, completion_slot
-
-if TYPE_CHECKING:
-    from p300net.writing.boards.personal_desk import PersonalDesk
+from p300net.writing.buffer import BACKSPACE, PAUSE, SHIFT, SPEAK, completion_slot
+from p300net.writing.entry import Action, TextEntry
+from p300net.writing.keystrokes import KeystrokeMirror, strokes_for
 
 Make = Callable[[], Board]
 
@@ -25,11 +19,12 @@ Make = Callable[[], Board]
 ADJUSTMENTS = ("Faster", "Slower", "Quicker", "Surer", "Sooner", "Longer")
 _WORDS = ("Word1", "Word2", "Word3")
 _GROUPS, _RECENT = 5, 24
+_COMPUTER = Keyboard.load("paper")
 
 
-@dataclass(eq=False)
-class Belongings:
-    """What a person's boards are made from. It may change between two keys."""
+@dataclass(frozen=True, eq=False)
+class BoardContents:
+    """What a person's boards are made from."""
 
     wording: Wording
     phrases: Sequence[str]
@@ -38,37 +33,39 @@ class Belongings:
 
 
 class Layouts:
-    def __init__(self, desk: PersonalDesk, keyboard: Keyboard, belongings: Belongings) -> None:
-        self._desk, self._editor, self._keyboard, self._own = desk, desk.editor, keyboard, belongings
-        self._words = belongings.wording.words
+    def __init__(
+        self, entry: TextEntry, keyboard: Keyboard, contents: BoardContents, show: Callable[[Make], None]
+    ) -> None:
+        self._entry, self._editor, self._keyboard, self.contents = entry, entry.editor, keyboard, contents
+        self._show, self._words = show, contents.wording.words
         self._alphabet = [key for key in keyboard.keys if len(key) == 1 and key.isalpha()]
         self._for_large = (*_WORDS, *(key for key in keyboard.keys if completion_slot(key) is None))
 
     @property
     def spelling_keys(self) -> tuple[str, ...]:
         """The keys that prediction is for, on one board or spread over several."""
-        return self._for_large if self._own.large_keys else self._keyboard.keys
+        return self._for_large if self.contents.large_keys else self._keyboard.keys
 
     # Keys
 
     def _go(self, label: str, make: Make, caption: str | None = None, leads_to: Sequence[str] = ()) -> Key:
-        return Key(label, partial(self._desk.show, make), caption, leads_to=leads_to)
+        return Key(label, partial(self._show, make), caption, leads_to=leads_to)
 
     def _then(self, label: str, act: Callable[[], object], make: Make, caption: str | None = None) -> Key:
         def both() -> None:
             act()
-            self._desk.show(make)
+            self._show(make)
 
         return Key(label, both, caption)
 
     def _asking(self, label: str, question: str, act: Callable[[], object], here: Make) -> Key:
         return self._go(label, partial(self._question, question, act, here))
 
-    def _effect(self, effect: Effect) -> Callable[[], None]:
-        return partial(self._desk.ask, effect)
+    def _action(self, action: Action) -> Callable[[], None]:
+        return partial(self._entry.ask, action)
 
     def _help(self, here: Make) -> Key:
-        return self._asking("Help", "ask_help", self._effect(Effect("call")), here)
+        return self._asking("Help", "ask_help", self._action(Action("call")), here)
 
     def _plain(self, label: str) -> Key:
         """A keyboard's key, whose label may be that of a command."""
@@ -76,7 +73,7 @@ class Layouts:
             SPEAK: self._speak,
             "DeleteWord": self._delete_word,
             "Undo": self._editor.undo,
-            **{name: partial(self._desk.show, make) for name, make in self._destinations().items()},
+            **{name: partial(self._show, make) for name, make in self._destinations().items()},
         }
         return Key(label, commands[label]) if label in commands else Key(label, leads_to=[label])
 
@@ -92,22 +89,22 @@ class Layouts:
         }
 
     def _speak(self) -> None:
-        self._desk.ask(Effect("speak", self._editor.line))
+        self._entry.ask(Action("speak", self._editor.line))
         self._editor.end_line()
 
     def _say(self, line: str) -> None:
-        self._desk.ask(Effect("speak", line))
+        self._entry.ask(Action("speak", line))
         self._editor.add_line(line)
 
     def _delete_word(self) -> None:
         self._editor.delete_word()
-        self._desk.catch_up()
+        self._entry.catch_up()
 
     def _toggle_direct(self) -> None:
-        self._desk.relay = None if self._desk.relay else Relay(self._desk.typist)
+        self._entry.mirror = None if self._entry.mirror else KeystrokeMirror(self._entry.buffer)
 
     def _type_directly(self) -> None:
-        self._desk.relay = self._desk.relay or Relay(self._desk.typist)
+        self._entry.mirror = self._entry.mirror or KeystrokeMirror(self._entry.buffer)
 
     # Kinds of board
 
@@ -125,7 +122,7 @@ class Layouts:
         others: Sequence[Key] = (),
     ) -> Board:
         """Three rows of the keys, or two with large keys, and then the way to more."""
-        size = 8 if self._own.large_keys else 12
+        size = 8 if self.contents.large_keys else 12
         shown, n_pages = keys[page * size : (page + 1) * size], math.ceil(len(keys) / size)
         more = [self._go("More", partial(make, (page + 1) % n_pages))] if n_pages > 1 else []
         last = [*more, *others, self._plain("Letters"), self._help(partial(make, page))]
@@ -155,7 +152,7 @@ class Layouts:
     # The boards
 
     def letters(self) -> Board:
-        if not self._own.large_keys:
+        if not self.contents.large_keys:
             optional = ("Phrases", "YesNo", "Symbols", "Edit", "DeleteWord", "Undo")
             return self._extended(
                 "letters", self._keyboard, (BACKSPACE, SPEAK, PAUSE), optional, self.letters
@@ -174,8 +171,8 @@ class Layouts:
 
     def _group(self, group: Sequence[str]) -> Board:
         def choose(label: str) -> None:
-            self._desk.type(label)
-            self._desk.show(self.letters)
+            self._entry.type(label)
+            self._show(self.letters)
 
         keys = [Key(label, partial(choose, label), leads_to=[label]) for label in group]
         return self._board("group", keys, partial(self._group, group))
@@ -183,16 +180,16 @@ class Layouts:
     def _menu(self) -> Board:
         keys = [self._then(SPEAK, self._speak, self.letters)]
         keys += map(self._plain, ("Phrases", "YesNo", "Symbols", "Edit", "Settings"))
-        keys += [self._go("Pictures", self._picture_sets)] * bool(self._own.pictures)
+        keys += [self._go("Pictures", self._picture_sets)] * bool(self.contents.pictures)
         keys += [
             self._go("Share", self._share),
-            self._then(PAUSE, partial(self._desk.type, PAUSE), self.letters),
+            self._then(PAUSE, partial(self._entry.type, PAUSE), self.letters),
         ]
         return self._board("menu", keys, self._menu)
 
     def _symbols(self, page: int = 0) -> Board:
-        signs = [Key(sign) for sign in self._own.wording.symbols.split()]
-        if self._own.large_keys:
+        signs = [Key(sign) for sign in self.contents.wording.symbols.split()]
+        if self.contents.large_keys:
             signs += [Key(label) for label in ("Enter", SHIFT, "HalfSpace") if label in self._keyboard.keys]
             return self._paged("symbols", signs, self._symbols, page, [Key(BACKSPACE)])
         return self._board("symbols", [*signs, Key(SPACE), Key("Enter"), Key(BACKSPACE)], self._symbols, 10)
@@ -204,7 +201,7 @@ class Layouts:
         ]
 
     def _phrases(self, page: int = 0) -> Board:
-        keys = self._sayings(self._own.phrases)
+        keys = self._sayings(self.contents.phrases)
         return self._paged("phrases", keys, self._phrases, page, [self._go("Recent", self._recent)])
 
     def _recent(self, page: int = 0) -> Board:
@@ -228,7 +225,7 @@ class Layouts:
             *map(self._plain, ("DeleteWord", BACKSPACE, "Undo")),
             self._asking("Clear", "ask_clear", editor.clear, self._edit),
             self._go("Read", self._reading),
-            self._then("Keep", self._effect(Effect("keep", editor.line)), self.letters),
+            self._then("Keep", self._action(Action("keep", editor.line)), self.letters),
         ]
         return self._board("edit", [key and Key(key.label, key.act) for key in keys], self._edit)
 
@@ -242,38 +239,36 @@ class Layouts:
         return Board("reading", self._board("", keys, partial(self._reading, page)).rows, reading=pages[page])
 
     def _share(self) -> Board:
-        desk, line, text = self._desk, self._editor.line, self._editor.text
+        entry, line, text = self._entry, self._editor.line, self._editor.text
         keys = [
-            self._then("CopyLine", self._effect(Effect("copy", line)), self.letters),
-            self._then("CopyAll", self._effect(Effect("copy", text)), self.letters),
-            self._then("Save", self._effect(Effect("save", text)), self.letters),
+            self._then("CopyLine", self._action(Action("copy", line)), self.letters),
+            self._then("CopyAll", self._action(Action("copy", text)), self.letters),
+            self._then("Save", self._action(Action("save", text)), self.letters),
         ]
-        if desk.keystrokes:
+        if entry.keystrokes:
             keys += [
-                self._then("Send", partial(desk.send, strokes_for(line)), self.letters),
-                self._then("Compose" if desk.relay else "Direct", self._toggle_direct, self.letters),
+                self._then("Send", partial(entry.send, strokes_for(line)), self.letters),
+                self._then("Compose" if entry.mirror else "Direct", self._toggle_direct, self.letters),
                 self._then("Computer", self._type_directly, self._computer),
             ]
-        return self._board("share", keys, self._share, 4 if desk.keystrokes else 3)
+        return self._board("share", keys, self._share, 4 if entry.keystrokes else 3)
 
     def _computer(self) -> Board:
         optional = ("Home", "End", "PageUp", "PageDown", "Delete")
-        board = self._extended(
-            "computer", Keyboard.load("paper"), (BACKSPACE, "Letters"), optional, self._computer
-        )
+        board = self._extended("computer", _COMPUTER, (BACKSPACE, "Letters"), optional, self._computer)
         # Shortcuts follow no language, so its keys are equally likely.
         return Board(board.name, [[key and Key(key.label, key.act) for key in row] for row in board.rows])
 
     def _settings(self) -> Board:
-        labels = (*ADJUSTMENTS, "SmallKeys" if self._own.large_keys else "LargeKeys")
+        labels = (*ADJUSTMENTS, "SmallKeys" if self.contents.large_keys else "LargeKeys")
         return self._board(
             "settings",
-            [Key(label, self._effect(Effect("adjust", label))) for label in labels],
+            [Key(label, self._action(Action("adjust", label))) for label in labels],
             self._settings,
         )
 
     def _picture_sets(self, page: int = 0) -> Board:
-        if len(sets := self._own.pictures) == 1:
+        if len(sets := self.contents.pictures) == 1:
             return self._pictures(sets[0], (sets[0].root,))
         keys = [
             self._go(f"Set{number}", partial(self._pictures, each, (each.root,)), each.name)
@@ -295,21 +290,21 @@ class Layouts:
         return Board("pictures", grid(keys, last, len(rows[0]) if rows and rows[0] else 2))
 
     def _obey(self, button: Button, pictures: PictureSet, trail: tuple[str, ...]) -> None:
-        desk, editor = self._desk, self._editor
+        entry, editor = self._entry, self._editor
         if button.link is not None:
             trail = (*trail[-20:], button.link)
         elif button.speech:
-            desk.ask(Effect("speak", button.speech))
+            entry.ask(Action("speak", button.speech))
             editor.add_word(button.speech)
         then = partial(self._pictures, pictures, (pictures.root,) if ":home" in button.actions else trail)
-        desk.show(then)
+        self._show(then)
         steps: dict[str, Callable[[], None]] = {
             ":space": partial(editor.add, " "),
             ":backspace": editor.delete_word
-            if editor.typist.text.endswith(" ")
-            else partial(desk.type, BACKSPACE),
+            if editor.buffer.text.endswith(" ")
+            else partial(entry.type, BACKSPACE),
             ":speak": self._speak,
-            ":clear": partial(desk.show, partial(self._question, "ask_clear", editor.clear, then)),
+            ":clear": partial(self._show, partial(self._question, "ask_clear", editor.clear, then)),
         }
         for action in button.actions:
             if action.startswith("+"):

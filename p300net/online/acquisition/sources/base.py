@@ -1,11 +1,12 @@
 """What every source of EEG provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from p300net.channels import chosen_names
 from p300net.errors import InputError
+from p300net.preprocessing.streaming.live_signal import SourceInfo
 from p300net.recording import Floats
 
 #: `Source.read` waits no longer than about this.
@@ -27,12 +28,16 @@ class Source(ABC):
     assumption: str | None = None  #: what was taken for granted about its channels
     ended = False  #: set this to have it closed and opened afresh
 
+    @property
+    def info(self) -> SourceInfo:
+        return SourceInfo(self.name, self.sfreq, self.channels, self.simulated, self.assumption)
+
     @abstractmethod
     def read(self) -> Chunk | None:
         """The samples that have arrived since the last call, or None if none come soon."""
 
-    def watch(self, moment: float, lit: list[str], n_typed: int, prompt: str) -> None:  # noqa: B027
-        """A flash was shown. Only a simulated person needs telling."""
+    def watch(self, message: Mapping[str, Any]) -> None:  # noqa: B027
+        """A message has gone to the clients. Only a simulated person needs telling."""
 
     def close(self) -> None:  # noqa: B027
         """Release the device."""
@@ -55,8 +60,8 @@ class Renamed(Source):
         chunk = self._source.read()
         return chunk and Chunk(chunk.samples[self._picks], chunk.stamps)
 
-    def watch(self, moment: float, lit: list[str], n_typed: int, prompt: str) -> None:
-        self._source.watch(moment, lit, n_typed, prompt)
+    def watch(self, message: Mapping[str, Any]) -> None:
+        self._source.watch(message)
 
     def close(self) -> None:
         self._source.close()

@@ -2,6 +2,8 @@
 
 import time
 from collections import deque
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -18,11 +20,17 @@ class SimulatorSource(Source):
 
     def __init__(self, seed: int = 0, strength: float = 1.0) -> None:
         self._person, self._started = SimulatedPerson(seed, strength), now()
+        self._n_typed = 0
         self._seen: deque[tuple[float, bool]] = deque()  # `watch` and `read` run on different threads.
 
-    def watch(self, moment: float, lit: list[str], n_typed: int, prompt: str) -> None:
-        attended = prompt or FREE_TEXT[n_typed % len(FREE_TEXT)]
-        self._seen.append((moment - self._started, attended in lit))
+    def watch(self, message: Mapping[str, Any]) -> None:
+        if message["type"] == "flash":
+            attended = message["attended"] or FREE_TEXT[self._n_typed % len(FREE_TEXT)]
+            self._seen.append((message["time"] - self._started, attended in message["lit"]))
+        elif message["type"] == "selection":
+            self._n_typed += message["key"] is not None
+        elif message["type"] == "state" and not message["mode"]:
+            self._n_typed = 0
 
     def read(self) -> Chunk | None:
         time.sleep(0.02)

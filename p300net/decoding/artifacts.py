@@ -1,0 +1,177 @@
+"""Taking noise out of epochs, with no labels, and saying how much of the evidence is left."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from p300net.channels import canonical
+from p300net.recording import Bools, Floats
+
+#: A spatial direction is noisy in an epoch at this many times its usual power. Clean EEG seldom gets there.
+NOISY = 4.0
+#: A channel is flat below this share of its usual power, relative to how the others are doing.
+_FLAT = 0.03
+#: The noise's directions are followed over about this many epochs, and an electrode's record over these.
+_MEMORY, _RECORD = 24, 40
+#: An electrode is left out once this share of its record is bad, which blinks do not reach, and taken back
+#: below the second.
+_LEAVE_OUT, _TAKE_BACK = 0.6, 0.25
+#: The signal is degraded while less than this share of the evidence is left, or this share of epochs is loud.
+_POOR, _LOUD = 0.6, 0.35
+#: Or while this share of the electrodes is left out. On a full cap, one or two nearly always are.
+_MANY = 1 / 16
+
+
+class Cleaned(NamedTuple):
+    epoch: Floats
+    retained: float  #: the share of the response that is left
+    reliability: float  #: the factor on a score of it, which is below 1 where noise is left too
+
+
+class ArtifactFilter:
+    """A multichannel Wiener filter that follows the noise from epoch to epoch.
+
+    The recent epochs give the spatial directions, and each epoch's own power in a direction says how far to
+    turn it down, so a burst costs only the epochs that it touches. Leaving out one channel's direction is the
+    same as regressing that channel on the others. Epochs have had their baseline and centre removed.
+    """
+
+    def __init__(self, usual: Floats, sensitivity: Floats | None = None, joint: bool = True) -> None:
+        count = len(usual)
+        self._record, self._nothing = np.zeros(count), np.zeros(count, dtype=bool)
+        #: The electrodes that have been bad for some seconds, and are being rebuilt from the others.
+        self.left_out: Bools = np.zeros(count, dtype=bool)
+        self._absent: Bools = np.zeros(count, dtype=bool)  # those that were last seen flat or missing
+        self._retained, self._loud = (
+            1.0,
+            0.0,
+        )  # lately: the share of evidence left, and of epochs with much noise
+        self.expect(usual, sensitivity, joint)
+
+    def expect(self, usual: Floats, sensitivity: Floats | None = None, joint: bool = True) -> None:
+        """Set the channels' `usual` covariance, and the (channels, any) weights of the scores that will be made.
+
+        Unless `joint`, the channels' correlations are unknown, and each is judged alone.
+        """
+        self.usual, self._joint = usual, joint
+        # A channel that used to be noisy has not gone flat once it is as quiet as the rest.
+        self._modest = np.minimum(usual.diagonal(), _middle(usual.diagonal()))
+        self._colour = np.linalg.cholesky(usual)
+        self._whiten = np.linalg.inv(self._colour)
+        self._electrodes = self._whiten / np.linalg.norm(self._whiten, axis=0)
+        identity = np.eye(len(usual))
+        weights = identity if sensitivity is None or not sensitivity.any() else self._colour.T @ sensitivity
+        self._weights = np.linalg.qr(weights.T).R.T / np.linalg.norm(weights)
+        self._recent, self._axes, self._own_noise, self._age = (
+            identity.copy(),
+            identity,
+            np.ones(len(usual)),
+            0,
+        )
+
+    def __call__(self, epoch: Floats) -> Cleaned | None:
+        """None if no channel has any signal."""
+        values = epoch.astype(np.float64)
+        power: Floats = _power(values) / self._modest
+        absent = self._nothing
+        if not power.min() > _FLAT:  # NaN comes this way too.
+            if not (present := power > 0).any():
+                return None
+            absent = ~(power > _FLAT * min(1.0, _middle(power[present])))
+            values[absent] = 0
+        white = self._without(absent, self._whiten @ values)
+        self._follow(white)
+        self._judge_electrodes(white, absent)
+        out = absent | self.left_out
+        parts = self._axes.T @ self._without(out, white)
+        power = _power(parts)
+        if (loudest := power.max()) <= NOISY and not out.any():
+            cleaned = Cleaned(epoch, 1.0, 1.0)
+        else:
+            gain = 1 / (1 + np.maximum(0, power - NOISY))
+            share = np.square(self._axes.T @ self._without(out, self._weights)).sum(axis=1)
+            noise = np.maximum(1 / gain, 1 + (power - 1) * np.clip(power / NOISY - 1, 0, 1))
+            retained = float(share @ gain)
+            reliability = retained / max(float(share @ (gain**2 * noise)), 1e-300)
+            cleaned = Cleaned(self._colour @ (self._axes @ (gain[:, None] * parts)), retained, reliability)
+        self._retained += (cleaned.retained * cleaned.reliability - self._retained) / _MEMORY
+        self._loud += ((loudest > 3 * NOISY) - self._loud) / (2 * _MEMORY)
+        return cleaned
+
+    def _without(self, channels: Bools, white: Floats) -> Floats:
+        if not np.count_nonzero(channels):
+            return white
+        basis = np.linalg.qr(self._electrodes[:, channels])[0]
+        return white - basis @ (basis.T @ white)
+
+    def _follow(self, white: Floats) -> None:
+        latest, length = white @ white.T, white.shape[1]
+        size, self._age = latest.trace() / length, self._age + 1
+        if size > 1.3 * len(latest) or self._age >= _MEMORY:  # Otherwise any directions will do.
+            blend, self._age = self._recent + (latest / length - self._recent) / _MEMORY, 0
+            powers, self._axes = np.linalg.eigh(blend) if self._joint else (blend.diagonal(), self._axes)
+            # The noise of each electrode that no other direction accounts for, as they do for a blink.
+            self._own_noise = 1 / (1 / np.maximum(powers, 1) @ np.square(self._axes.T @ self._electrodes))
+            self._own_noise /= max(1.0, _middle(powers))
+        # A huge transient would otherwise hide all else for minutes.
+        most = 10 * max(len(latest), self._recent.trace())
+        latest *= most / max(size, most) / length / _MEMORY
+        self._recent *= 1 - 1 / _MEMORY
+        self._recent += latest
+
+    def _judge_electrodes(self, white: Floats, absent: Bools) -> None:
+        noisy = self._own_noise > NOISY
+        if not (np.count_nonzero(noisy | absent) or self._record.max() > _TAKE_BACK):
+            self._record *= 1 - 1 / _RECORD
+            return
+        if noisy.any():
+            noisy &= _power(self._electrodes.T @ white) > NOISY
+        self._record += ((noisy | absent) - self._record) * (1 + 3 * absent) / _RECORD
+        self._absent = absent | (self._absent & ~noisy & (self._record > _TAKE_BACK))
+        self.left_out = self._record > np.where(self.left_out, _TAKE_BACK, _LEAVE_OUT)
+
+    @property
+    def degraded(self) -> bool:
+        return bool(
+            self._retained < _POOR
+            or self._loud > _LOUD
+            or np.count_nonzero(self.left_out) >= _MANY * len(self.left_out)
+        )
+
+    @property
+    def all_noisy(self) -> bool:
+        # A few electrodes can hold much of the response.
+        return bool(self._retained < _POOR * (1 - self.left_out.mean()) ** 4 or self._loud > 2 * _LOUD)
+
+    def advice(self, channels: list[str]) -> list[str]:
+        """What is wrong with the signal, and what to do."""
+        names, flat, said = np.array(channels), self.left_out & self._absent, []
+        for which, fault, remedy in (
+            (flat, "No signal on", "Check the lead, and that the electrode touches the skin."),
+            (self.left_out & ~flat, "Noise on", "Press the electrode back on, or add gel or water."),
+        ):
+            if which.any():
+                said.append(f"{fault} {', '.join(names[which])}, so the other channels stand in. {remedy}")
+        fitful = (self._record > _TAKE_BACK) & ~self.left_out
+        # Over the forehead they are most likely blinks.
+        if (
+            self._loud > _LOUD
+            and fitful.sum() == 1
+            and not canonical(names[fitful][0]).startswith(("f", "af"))
+        ):
+            said.append(f"Bursts of noise on {names[fitful][0]}. Press the electrode back on.")
+        if self.all_noisy:
+            said.append(
+                "The whole signal is noisy, so typing is slow, and stops where it would have to guess. Check the "
+                "reference and ground electrodes and the cables, and ask the person to relax their face and neck."
+            )
+        return said
+
+
+def _power(signals: Floats) -> Floats:
+    return np.vecdot(signals, signals) / signals.shape[1]
+
+
+def _middle(values: Floats) -> float:
+    """The lower median, in a tenth of `np.median`'s time."""
+    return float(np.sort(values)[(len(values) - 1) // 2])

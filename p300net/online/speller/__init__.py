@@ -1,1 +1,0 @@
-"""From live samples and flashes to text: the engine, the flow of trials and calibration."""

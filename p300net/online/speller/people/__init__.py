@@ -1,1 +1,0 @@
-"""The people who type here, each with a folder of their own."""

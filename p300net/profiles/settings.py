@@ -1,0 +1,133 @@
+"""What a person can set about the speller."""
+
+from collections.abc import Sequence
+from itertools import cycle, islice
+from math import inf
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from p300net.decoding import DEFAULT_STOP
+from p300net.errors import InputError
+from p300net.paradigms.keyboard import SPACE, Keyboard, split_keys
+from p300net.paradigms.schedules import MAX_REPETITIONS
+from p300net.writing.boards.layouts import ADJUSTMENTS
+from p300net.writing.boards.wording import wording_for
+from p300net.writing.buffer import TextBuffer, character_of
+from p300net.writing.pauses import READING_SECONDS
+from p300net.writing.prediction import Predictor
+
+Paradigm = Literal["checkerboard", "row-column", "single", "adaptive"]
+Text = Annotated[str, Field(min_length=1, max_length=500)]
+#: Free typing has its own settings. Each follows the general one if only that has been set.
+_FOLLOW = {"typing_paradigm": "paradigm", "reading_seconds": "pause_seconds"}
+#: In the order of `ADJUSTMENTS`. No step is so far out that the person could not step back.
+_SCALES = (
+    ("reading_seconds", (1, 1.5, 2, 3, 4.5, 7, 10)),
+    ("stop", (0.9, 0.95, 0.99, 0.999)),
+    ("standby_seconds", (30, 60, 120, 300, 900, inf)),
+)
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Settings(Strict):
+    keyboard: Text = "paper"
+    paradigm: Paradigm = "checkerboard"
+    typing_paradigm: Paradigm = "adaptive"
+    stimulus: Literal["face", "brighten"] = "face"
+    photodiode: bool = False
+    repetitions: Annotated[int, Field(ge=1, le=30)] = 5
+    stop: Annotated[float, Field(ge=0.5, le=0.9999)] | None = DEFAULT_STOP
+    max_repetitions: Annotated[int, Field(ge=1, le=30)] = MAX_REPETITIONS
+    language: Annotated[str, Field(max_length=20)] | None = "en"
+    adapt: bool = False
+    standby_seconds: Annotated[float, Field(ge=1, le=86_400)] | None = 60
+    flash_ms: Annotated[float, Field(ge=30, le=1000)] = 62.5
+    gap_ms: Annotated[float, Field(ge=30, le=1000)] = 62.5
+    pause_seconds: Annotated[float, Field(ge=0.5, le=60)] = 3.5
+    reading_seconds: Annotated[float, Field(ge=0.5, le=60)] = READING_SECONDS
+    display_lag_ms: Annotated[float, Field(ge=0, le=500)] = 0
+    calibration_text: Text = "GREAT QUICK BROWN FJORD VIXEN"
+    copy_text: Text = "NEUROSCIENCE*LAB*IUST"
+    # The rest act only for a person.
+    large_keys: bool = False
+    call_seconds: Annotated[float, Field(ge=1, le=86_400)] | None = 60
+    eeg_megabytes: Annotated[float, Field(ge=0, le=10_000_000)] = 2000
+    delete_oldest_eeg: bool = False
+
+
+def explain(error: ValidationError) -> InputError:
+    problem = error.errors()[0]
+    place = ".".join(map(str, problem["loc"])) or "message"
+    return InputError(f"Bad {place}: {problem['msg'][:200]} (got {problem['input']!r:.60}).")
+
+
+def resolved(chosen: dict[str, Any], own_text: Path | None = None) -> Settings:
+    """The defaults with these choices, once all that they name is known to work.
+
+    The default texts and language give way to a keyboard that cannot spell them, and the default keyboard to a
+    language with another alphabet.
+    """
+    try:
+        new, usual = Settings.model_validate(chosen), Settings()
+    except ValidationError as error:
+        raise explain(error) from None
+    fitted = {
+        own: getattr(new, other) for own, other in _FOLLOW.items() if other in chosen and own not in chosen
+    }
+    native = wording_for(new.language).keyboard
+    if chosen.get("keyboard", "everyday") == "everyday" and "A" not in Keyboard.load(native).keys:
+        fitted["keyboard"] = native
+    keys = Keyboard.load(fitted.get("keyboard", new.keyboard)).keys
+    for name, words in (("calibration_text", new.calibration_text.split()), ("copy_text", [new.copy_text])):
+        try:
+            if getattr(new, name) == getattr(usual, name):
+                fitted[name] = _spellable(getattr(usual, name), keys)
+            else:
+                prompted_keys(words, keys)
+        except InputError as error:
+            raise InputError(f"Bad {name} for the keyboard '{new.keyboard}': {error}") from None
+    if own_text or new.keyboard != usual.keyboard or new.language != usual.language:
+        fitted["language"] = _usable_language(new.language, own_text, keys)
+    return new.model_copy(update=fitted)
+
+
+def adjusted(settings: Settings, key: str) -> dict[str, Any]:
+    """The change that a key of the settings board makes: one step along its setting's scale."""
+    if key not in ADJUSTMENTS:
+        return {"large_keys": not settings.large_keys}
+    pair, upwards = divmod(ADJUSTMENTS.index(key), 2)
+    name, scale = _SCALES[pair]
+    value = getattr(settings, name) or (DEFAULT_STOP if name == "stop" else inf)
+    higher, lower = [step for step in scale if step > value], [step for step in scale[::-1] if step < value]
+    beyond = higher if upwards else lower
+    return {name: None if beyond[0] == inf else beyond[0]} if beyond else {}
+
+
+def prompted_keys(words: Sequence[str], keys: Sequence[str]) -> list[list[str]]:
+    if not words:
+        raise InputError("The text to spell is blank. Enter one in the settings.")
+    return [split_keys(word, keys) for word in words]
+
+
+def _spellable(text: str, keys: Sequence[str]) -> str:
+    """The text, with a space for any sign that has no key; or, if letters are missing too, some of the keys."""
+    present = {key.upper() for key in keys}
+    if not {letter for letter in text if letter.isalpha()} <= present:
+        typing = [key for key in keys if character_of(key)] or keys
+        return "".join(islice(cycle(typing[:: max(1, len(typing) // len(text))]), len(text)))
+    return "".join(sign if sign in {*present, " "} else " " * (SPACE in present) for sign in text)
+
+
+def _usable_language(language: str | None, own_text: Path | None, keys: Sequence[str]) -> str | None:
+    try:
+        Predictor(TextBuffer(), language, own_text).prepare(keys)
+    except InputError:
+        if language != Settings().language:
+            raise
+        return _usable_language(None, own_text, keys)
+    return language

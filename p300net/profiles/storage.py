@@ -1,0 +1,179 @@
+"""Opening and changing a profile, where that takes the disk. docs/people.md describes the folder."""
+
+import shutil
+from contextlib import suppress
+from functools import partial
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from p300net.decoding.detector import MODEL_FILE, Detector
+from p300net.errors import InputError, suggest
+from p300net.files import dated_folder, replacing, unused
+from p300net.paradigms.keyboard import Keyboard
+from p300net.profiles.days import Days
+from p300net.profiles.names import from_file_name, to_file_name
+from p300net.profiles.profile import FACTS, FORMAT_VERSION, Profile, as_phrases
+from p300net.profiles.settings import Settings, resolved
+from p300net.profiles.store import Store, json_object, sound_text
+from p300net.writing.boards.pictures import load_pictures
+from p300net.writing.boards.wording import wording_for, wordings
+from p300net.writing.editor import Editor
+
+_OFFERED_MODELS = 5
+
+
+def check_version(facts: dict[str, Any], source: object) -> None:
+    if isinstance(version := facts.get("version"), int) and version > FORMAT_VERSION:
+        said = f"{source} has format version {version}, and this reads {FORMAT_VERSION}. Upgrade p300net."
+        raise InputError(said)
+
+
+def _facts(path: Path) -> dict[str, Any]:
+    facts = json_object(path)
+    if not (isinstance(facts["version"], int) and isinstance(facts.get("model"), str | None)):
+        raise ValueError("its values are of the wrong kind")
+    return facts
+
+
+def unstored(out: Path | None = None, name: str | None = None, **fields: Any) -> Profile:
+    """A profile that is not kept, as a guest's. Its recordings and calibrations outlast it, under `out`."""
+    profile = Profile(name, out or Path(), dated_folder(out or Path(), "sitting"), **fields)
+    profile.saved_models = latest_models(out) if out else {}
+    configure(profile, {})
+    return profile
+
+
+def load(store: Store, options: dict[str, Any], own_text: Path | None) -> Profile:
+    facts: dict[str, Any] = store.read(FACTS, _facts, {})
+    check_version(facts, store.folder)
+    store.tidy()
+    name, sittings = from_file_name(store.folder.name), store.folder / "sittings"
+    profile = Profile(name, sittings, dated_folder(sittings, "sitting"), store, own_text, options=options)
+    profile.editor = Editor(store.read("text.txt", sound_text, ""), store.read("earlier.txt", sound_text, ""))
+    profile.phrases = as_phrases(store.read("phrases.txt", sound_text, "").split("\n"))
+    profile.days = store.read("days.json", lambda path: Days.model_validate(json_object(path)), Days())
+    profile.chosen = _usable(profile, store, store.read("settings.json", json_object, {}))
+    profile.calling, profile.model_place = bool(facts.get("calling")), facts.get("model")
+    profile.model, profile.saved_models = stored_model(profile, profile.model_place), latest_models(sittings)
+    missing = {name for name in (FACTS, "settings.json") if not (store.folder / name).exists()}
+    profile.saved = {name: data for name, data in profile.unsaved().items() if name not in missing}
+    configure(profile, {})
+    return profile
+
+
+def configure(profile: Profile, changes: dict[str, Any]) -> None:
+    """Choose these settings. A person's own keyboard is copied, so that it goes with them."""
+    options = {name: value for name, value in profile.options.items() if name not in changes}
+    settings = _settings(profile, profile.chosen | options | changes, profile.own_text)
+    keyboard, wording = Keyboard.load(settings.keyboard), wording_for(settings.language)
+    if profile.store and changes:
+        _settings(profile, profile.chosen | changes)  # They must work without the options too.
+        if (file := Path(changes.get("keyboard", ""))).is_file():
+            changes = changes | {"keyboard": f"keyboards/{file.stem}.yaml"}
+            _copy(file, profile.store.folder / changes["keyboard"])
+    # With no boards, a language's words go only with its own keyboard.
+    profile.wording = wording if profile.name or wording.keyboard == settings.keyboard else wording_for(None)
+    profile.settings, profile.keyboard = settings, keyboard
+    profile.chosen, profile.options = profile.chosen | changes, options
+    _load_pictures(profile)
+
+
+def _settings(profile: Profile, chosen: dict[str, Any], own_text: Path | None = None) -> Settings:
+    """A person adapts, on the everyday keyboard of their language, unless they choose otherwise."""
+    if profile.name:
+        chosen = {"adapt": True, "keyboard": "everyday", **chosen}
+        keyboard = Path(str(chosen["keyboard"]))
+        if chosen["keyboard"] in [wording.keyboard for wording in wordings().values()]:
+            chosen["keyboard"] = wording_for(str(chosen.get("language"))).keyboard
+        elif profile.store and (own := profile.store.folder / "keyboards" / keyboard.name).is_file():
+            chosen["keyboard"] = chosen["keyboard"] if keyboard.is_file() else str(own)
+    return resolved(chosen, own_text)
+
+
+def _usable(profile: Profile, store: Store, stored: dict[str, Any]) -> dict[str, Any]:
+    """One bad setting costs no other."""
+    with suppress(InputError):
+        _settings(profile, stored)
+        return stored
+    kept, problems = dict[str, Any](), []
+    for name in sorted(stored, key=lambda name: name != "keyboard"):
+        try:
+            _settings(profile, kept | {name: stored[name]})
+            kept[name] = stored[name]
+        except InputError as error:
+            problems.append(str(error))
+    store.set_aside("settings.json", " ".join(problems)[:300].rstrip("."))
+    return kept
+
+
+def _copy(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(target) as temporary:
+        shutil.copyfile(source, temporary)
+
+
+def stored_model(profile: Profile, place: str | None) -> Detector | None:
+    """The model in that place under `sittings`, if it is there and sound."""
+    top = profile.sittings.resolve()
+    if not (place and profile.store and (top / place).resolve().is_relative_to(top)):
+        return None
+    name = f"sittings/{place}/{MODEL_FILE}"
+    return profile.store.read(name, lambda path: Detector(path.read_bytes(), place), None)
+
+
+def latest_models(folder: Path) -> dict[str, bool]:
+    """The newest calibrations that open, by their places: whether each is of simulated EEG."""
+    dated, models = [], dict[str, bool]()
+    for file in folder.glob(f"*/*/{MODEL_FILE}"):
+        with suppress(OSError):
+            dated.append((file.stat().st_mtime, file.parent.relative_to(folder).as_posix()))
+    for _, place in sorted(dated, reverse=True):
+        with suppress(InputError, OSError):
+            if len(models) < _OFFERED_MODELS:
+                models[place] = Detector((folder / place / MODEL_FILE).read_bytes(), place).info.simulated
+    return models
+
+
+def use_model(profile: Profile, path: Path | None) -> None:
+    """Go on with this run or file, or with none. A person gets a copy of one from elsewhere."""
+    detector, place = Detector.load(path) if path else None, None
+    if path and detector and profile.store:
+        file = path / MODEL_FILE if path.is_dir() else path
+        if not (file.is_relative_to(profile.sittings) and file.name == MODEL_FILE):
+            given, digest = file, sha256(detector.data).hexdigest()[:8]
+            _copy(given, file := profile.sittings / "given" / digest / MODEL_FILE)
+        place = file.parent.relative_to(profile.sittings).as_posix()
+    profile.model, profile.model_place = detector, place
+    profile.saved_models = latest_models(profile.sittings)
+
+
+def use_saved_model(profile: Profile, name: str, among: Path | None = None) -> None:
+    """One of the profile's own calibrations, or `blank`; or one of those in the folder `among`."""
+    saved = latest_models(among) if among else profile.saved_models
+    if name not in saved and (among or name != "blank"):
+        raise InputError(f"There is no saved calibration called '{name}'.")
+    use_model(profile, (among or profile.sittings) / name if name in saved else None)
+
+
+def _load_pictures(profile: Profile) -> None:
+    if store := profile.store:
+        names = [f"boards/{path.name}" for path in sorted(store.folder.glob("boards/*.ob[fz]"))]
+        load = partial(load_pictures, language=profile.wording.code)
+        profile.pictures = [each for name in names if (each := store.read(name, load, None))]
+
+
+def add_pictures(profile: Profile, path: Path) -> list[str]:
+    """Return what had to be left out."""
+    notes, ending = load_pictures(path).notes, ".obf" if path.suffix.lower() == ".obf" else ".obz"
+    name = to_file_name(path.stem[:40].strip() or "boards") + ending
+    _copy(path, unused(profile.sittings.with_name("boards") / name))
+    _load_pictures(profile)
+    return notes
+
+
+def remove_pictures(profile: Profile, name: str) -> None:
+    if name not in (files := {each.path.name: each.path for each in profile.pictures}):
+        raise InputError(f"{profile.name} has no picture boards called '{name}'. {suggest(name, files)}")
+    files[name].unlink()
+    _load_pictures(profile)

@@ -1,0 +1,112 @@
+"""All that can happen to a session."""
+
+from collections.abc import Callable, Sequence
+from math import inf
+from typing import Any, Literal, NamedTuple
+
+from p300net.preprocessing.streaming.live_signal import SourceInfo
+from p300net.profiles.profile import Profile
+from p300net.recording import Floats
+from p300net.session.effects import Job, Train
+from p300net.session.states import PauseReason
+from p300net.spelling.speller import Speller
+
+
+class Connected(NamedTuple):
+    source: SourceInfo
+
+
+class Disconnected(NamedTuple):
+    problem: str
+
+
+class Samples(NamedTuple):
+    samples: Floats  #: (channels, samples), in µV
+    stamps: Floats
+
+
+class Epoch(NamedTuple):
+    epoch: Floats  #: for the oldest flash that waits, where there are no samples to cut it from
+
+
+class FlashShown(NamedTuple):
+    trial: int
+    lit: list[str]
+    moment: float
+    dropped_frames: int = 0
+
+
+class ExternalFlash(NamedTuple):  # Another program's. It starts `Following`, and a trial, if need be.
+    lit: list[str]
+    moment: float
+    attended: str = ""
+
+
+class TrialEnded(NamedTuple):
+    trial: int | None = None  #: None for another program's
+
+
+class Start(NamedTuple):
+    mode: Literal["calibrate", "copy", "free"]
+    standby: bool = False  #: whether the presenter can show it
+    plans: bool = False  #: whether it follows them
+    room: float = inf  #: the bytes that the disk budget has left for EEG
+
+
+class Replay(NamedTuple):
+    speller: Speller  #: to follow a file's flashes; it may have followed other files
+    keys: Sequence[str]
+    sequence_length: int
+
+
+class Pause(NamedTuple):
+    reason: PauseReason = "user"
+
+
+class Resume(NamedTuple):
+    wake: bool = False  #: also ends standby
+
+
+class Stop(NamedTuple):
+    discard: bool = False  #: a calibration is not to be trained on
+
+
+class Answer(NamedTuple):
+    """A carer has come to the alarm."""
+
+
+class ChangeProfile(NamedTuple):
+    work: Callable[[Profile], Any]  #: a job that changes it, or if the person is leaving returns the next one
+    leaving: bool = False
+
+
+class SaveAll(NamedTuple):
+    leaving: bool = False  #: nothing more is to be written to the profile's folder
+
+
+class Tick(NamedTuple):  # It comes a few times a second.
+    date: str
+    recording: bool = True  #: whether there is room to record the EEG
+
+
+class Advise(NamedTuple):
+    topic: str
+    message: str | None  #: None withdraws the topic's: at once, or else after those seconds
+    seconds: float = inf
+
+
+class Progress(NamedTuple):
+    job: Train
+    share: float
+
+
+class JobDone(NamedTuple):
+    job: Job | Train
+    result: Any = None
+    error: str | None = None
+
+
+Signal = Connected | Disconnected | Samples | Epoch
+Presentation = FlashShown | ExternalFlash | TrialEnded
+Request = Start | Replay | Pause | Resume | Stop | Answer | ChangeProfile | SaveAll
+Event = Signal | Presentation | Request | Tick | Advise | Progress | JobDone

@@ -1,0 +1,292 @@
+"""The session: which state each event leads to. docs/architecture.md has the diagram."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from p300net.config import Config
+from p300net.decoding.decoder import Decoder
+from p300net.errors import InputError
+from p300net.io.writer import header_of
+from p300net.profiles.profile import Profile
+from p300net.profiles.storage import use_model
+from p300net.session import events
+from p300net.session.alarm import Alarm
+from p300net.session.context import Context
+from p300net.session.effects import Effect, Job, Refused, Save, StartRecording, StopRecording, Train
+from p300net.session.learning import Learning
+from p300net.session.messages import idle_state
+from p300net.session.monitor import SignalMonitor
+from p300net.session.states import Idle, Loading, PauseReason, Training
+from p300net.session.tasks import Calibrating, Copying, Following, Replaying, Typing
+from p300net.session.trials import Task
+from p300net.writing.entry import Keystrokes
+
+BUSY = "The speller is busy. Stop what it is doing first."
+_CHANGED = "The EEG came back with other channels or another rate, so this was stopped."
+
+
+class Session:
+    def __init__(
+        self,
+        profile: Profile,
+        defaults: Config,
+        rename: Mapping[str, str] | None = None,
+        keystrokes: Keystrokes | None = None,
+        seed: int | None = None,
+    ) -> None:
+        """A blank start takes its filter and epochs from `defaults`. No event can turn `keystrokes` on."""
+        self.state: Idle | Loading | Training | Task = Idle()
+        self._context = context = Context(profile, keystrokes, seed)
+        self.monitor, self._alarm = SignalMonitor(context, defaults, rename or {}), Alarm(context)
+        self._learning: Learning | None = None
+        self._notice: str | None = None  # how the last task or training ended
+        self._n_tasks, self._dropped_frames, self._recording = 0, 0, True
+
+    @property
+    def profile(self) -> Profile:
+        return self._context.profile
+
+    @property
+    def task(self) -> Task | None:
+        return self.state if isinstance(self.state, Task) else None
+
+    @property
+    def busy(self) -> bool:
+        """A client that stopped a calibration midway may go straight on, at the cost of its training."""
+        return not (isinstance(self.state, Idle) or (isinstance(self.state, Training) and self.state.partial))
+
+    def step(self, event: events.Event, now: float) -> list[Effect]:
+        """Take an event at `now`, in seconds on the EEG's clock, and return what is to be done, in order."""
+        self._context.now = now
+        try:
+            self._handle(event)
+        except InputError as error:
+            self._context.emit(Refused(str(error)))
+        self._advance()
+        effects, self._context.effects = self._context.effects, []
+        return effects
+
+    def run(self, event: events.Event, now: float) -> Iterator[Effect]:
+        """`step`, for a driver that need not stay responsive: jobs are run in turn, and failures are raised."""
+        effects = self.step(event, now)
+        for effect in effects:
+            if isinstance(effect, Job):
+                effects += self.step(events.JobDone(effect, effect.work()), now)
+            elif isinstance(effect, Refused):
+                raise InputError(effect.message)
+            else:
+                yield effect
+
+    def _handle(self, event: events.Event) -> None:
+        """An event that has no case in the present state changes nothing."""
+        context = self._context
+        match event, self.state:
+            case events.Samples(samples, stamps), state if self.monitor.live:
+                settled = self.monitor.live.push(samples, stamps, context.now)
+                if isinstance(state, Task):
+                    state.epochs.push(settled)
+            case events.Epoch(epoch), Task() as task:
+                task.epochs.supply(epoch)
+            case events.FlashShown(trial, lit, moment, dropped_frames), Task() as task:
+                self._dropped_frames += dropped_frames
+                task.add_flash(trial, lit, moment)
+            case events.ExternalFlash(lit, moment, attended), Following() as task:
+                task.follow(lit, moment, attended)
+            case events.ExternalFlash(), Idle() | Loading() | Training():
+                self._start(event)
+                self._handle(event)
+            case events.TrialEnded(trial), Task() as task:
+                task.end_trial(trial)
+            case events.Start() | events.Replay(), _:
+                self._start(event)
+            case events.Pause(reason), Task() as task if reason == "user" or not isinstance(task, Following):
+                self._pause(task, reason)
+            case events.Resume(wake), Task() as task if task.paused or (wake and task.standby):
+                task.resume(wake)
+                self._check()
+            case events.Stop(discard), Idle() | Training() | Task():
+                self._stop(discard)
+            case events.Answer(), state if self.profile.name:
+                self._alarm.answer()
+                if not isinstance(state, Loading):  # That saves at its end.
+                    context.save()
+                self._announce()
+            case events.ChangeProfile(work, leaving), _:
+                self._require_idle()
+                self._save_all(leaving)
+                self.state = Loading(requested=True)
+                context.start(Job("load", partial(work, self.profile)))
+            case events.SaveAll(leaving), Idle() | Training() | Task():
+                self._save_all(leaving)
+            case events.Connected(source), state:
+                goes_on = self.monitor.connect(source) or not isinstance(state, Task)
+                self._announce() if goes_on else self._stop(True, _CHANGED)
+            case events.Disconnected(problem), _:
+                self.monitor.disconnect(problem)
+            case events.Tick(date, recording), _:
+                context.date, self._recording = date, recording
+                self._check()
+            case events.Advise(topic, message, seconds), _:
+                context.advise(topic, message, seconds)
+            case events.Progress(job, share), Training() as training if context.jobs["calibration"] is job:
+                training.share = share
+                self._announce()
+            case events.JobDone(job, result, error), _ if context.jobs.get(job.kind) is job:
+                self._take_result(context.jobs.pop(job.kind), result, error)
+
+    def _take_result(self, job: Job | Train, result: Any, error: str | None) -> None:
+        match job, self.state, self._learning:
+            case Job("load"), Loading(requested), _:
+                self.state, self._notice = Idle(), (not requested and error) or self._notice
+                if isinstance(result, Profile) and result is not self.profile:
+                    self._context.profile, self._alarm, self._notice = result, Alarm(self._context), None
+                    self._context.advise("damage", None)
+                self.monitor.match()
+                self._context.save()
+                if requested and error:
+                    raise InputError(error)
+                self._announce()
+            case Train("calibration", _, folder), _, _ if not error:
+                self.state, self._notice = Loading(requested=False), " ".join(result) or None
+                self._context.start(Job("load", partial(use_model, self.profile, folder)))
+            case Train("calibration"), _, _:
+                self.state, self._notice = Idle(), error
+                self._announce()
+            case Job("recall" | "predict" | "learn"), _, _ if error:
+                self._forget_learning()
+                if self.task:
+                    self._stop(True, error)
+            case Job("recall" | "compare") | Train(), _, Learning() as learning:
+                learning.take_result(job.kind, result, error)
+
+    def _advance(self) -> None:
+        """Take the task as far as it goes with no more EEG and no more results."""
+        if not isinstance(task := self.state, Task):
+            return
+        for key in task.selections():
+            if self._learning and task.speller and self._recording:
+                self._learning.after_trial(key, header_of(self._path(task.mode)), self._path("model"))
+            if key:
+                self._alarm.heard()
+            if task.prompts and not task.prompts.next_key:
+                return self._stop()
+        if task.take_news():
+            self._announce()
+            if not (task.paused or (task.trial and task.trial.undecided)):
+                task.ask_for_flashes()
+
+    def _require_idle(self) -> None:
+        if self.busy:
+            raise InputError(BUSY)
+        if isinstance(self.state, Training):
+            self._stop()
+
+    def _start(self, event: events.Start | events.Replay | events.ExternalFlash) -> None:
+        self._require_idle()
+        context, live, settings = self._context, self.monitor.live, self.profile.settings
+        asked, decoder = isinstance(event, events.Start), None
+        # With no model, typing starts blank. Another program's flashes are then only recorded.
+        decodes = event.mode != "calibrate" if isinstance(event, events.Start) else bool(self.profile.model)
+        problem = (decodes and self.monitor.model_problem) or self.monitor.status(decodes)["problem"]
+        if not live or (problem and not isinstance(event, events.Replay)):
+            raise InputError(problem)
+        if decodes and (model := self.monitor.model) and not isinstance(event, events.Replay):
+            decoder = Decoder(model, stop=settings.stop, adapt=settings.adapt, live=True, retries=asked)
+        task: Task
+        match event:
+            case events.Start(mode) if decoder:
+                self.state = task = (Copying if mode == "copy" else Typing)(context, live, decoder, event)
+            case events.Start():
+                self.state = task = Calibrating(context, live, event.room)
+            case events.ExternalFlash():
+                self.state = task = Following(context, live, decoder)
+            case events.Replay():
+                self.state = task = Replaying(context, live, event)
+        if decoder and not (self._learning and self._learning.carry_on(decoder)):
+            self._forget_learning()
+            self._learning = Learning(context, decoder, live.source.simulated)
+        self._notice, self._n_tasks, self.profile.editor.buffer.resting = None, self._n_tasks + 1, False
+        context.emit(StartRecording(self._path(task.mode), live.source._replace(channels=live.channels)))
+        self._advance()
+
+    def _path(self, name: str) -> Path:
+        return self.profile.sitting / f"{self._n_tasks:02}-{name}"
+
+    def _pause(self, task: Task, reason: PauseReason) -> None:
+        """The user's own pause stays theirs, so that nothing resumes it by itself."""
+        if task.paused != "user":
+            task.pause(reason)
+            self._announce()
+
+    def _stop(self, discard: bool = False, reason: str = "") -> None:
+        """A calibration is trained on as far as it got, unless it is to be discarded."""
+        ended, self.state, notice, recording = self.state, Idle(), "", header_of(self._path("calibrate"))
+        if isinstance(ended, Task):
+            self._context.emit(StopRecording())
+        match ended:
+            case Training():
+                self._context.cancel("calibration")
+                notice = f"Training was cancelled. The recording is kept in {recording}."
+            case Copying(prompts=prompts) if prompts.selected:
+                notice = prompts.score(len(ended.keys))
+            case Calibrating(prompts=prompts) if prompts.selected and not discard:
+                self.state = Training(partial=bool(prompts.next_key))
+                self._context.start(Train("calibration", [recording], self._path("model")))
+            case Calibrating():
+                why = "" if discard else ", since it ended before its first key was done"
+                notice = f"The calibration was not trained on{why}. Its recording is {recording}."
+        self._notice = f"{reason} {notice}".strip() or None
+        self._announce()
+
+    def _forget_learning(self) -> None:
+        if self._learning:
+            self._learning.close()
+        self._learning = None
+
+    def _save_all(self, leaving: bool) -> None:
+        if self._learning:
+            self._forget_learning() if leaving else self._learning.save(at_once=True)
+        if self.profile.name:
+            self._context.emit(Save(self.profile.unsaved() | {"days.json": self.profile.days.model_dump()}))
+
+    def _check(self) -> None:
+        """Pause while the signal is of no use, go on when it is back, and look after a person."""
+        if self.task:
+            self.task.revise()
+            self._advance()
+        task = self.task
+        faults = task.speller.decoder.advice() if task and task.speller and not task.paused else []
+        for topic, said in {**self.monitor.advice(), "guard": " ".join(faults)}.items():
+            self._context.advise(topic, said)
+        self._context.tell("signal", **(signal := self.signal()))
+        if task and signal["problem"] and not task.paused:
+            self._pause(task, "signal")
+        elif task and not signal["problem"] and task.paused == "signal":
+            task.resume(wake=False)
+        if self.profile.name and not isinstance(self.state, Loading):
+            if self._alarm.watch(isinstance(task, Typing) and task.look_after(signal["channels"])):
+                self._announce()
+            if not isinstance(task, Typing) or task.paused not in (None, "signal"):
+                self._alarm.speak()
+            if self._learning:
+                self._learning.save()
+
+    def signal(self) -> dict[str, Any]:
+        """The fields of the `signal` message."""
+        context, status = self._context, self.monitor.status(bool(self.task and self.task.speller))
+        advice = [said for _, (said, until) in sorted(context.advice.items()) if context.now < until]
+        return {**status, "dropped_frames": self._dropped_frames, "advice": advice}
+
+    def describe(self) -> dict[str, Any]:
+        """The fields of the `state` message."""
+        fields = idle_state(self._context, self.monitor.model_problem)
+        fields |= {"notice": self._notice, "alarm": self._alarm.state()}
+        fields["training"] = self.state.share if isinstance(self.state, Training) else None
+        if self.task and self.task.speller and self._learning:
+            fields["learning"] = self._learning.describe()
+        return fields | (self.task.describe() if self.task else {})
+
+    def _announce(self) -> None:
+        self._context.tell("state", **self.describe())

@@ -1,0 +1,110 @@
+"""The amplifier's signal: whether it is of use, and whether the model can work with it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from p300net.config import Config
+from p300net.decoding.blank import Blank, Model
+from p300net.decoding.detector import Detector
+from p300net.decoding.other_caps import for_cap
+from p300net.errors import InputError
+from p300net.preprocessing.filtering import check_rate
+from p300net.preprocessing.streaming.live_signal import LiveSignal, SourceInfo
+from p300net.session.context import Context
+
+_MAX_DELAY_SECONDS = 2
+_PRETEND = "This calibration is of simulated EEG, so it cannot read a real person. Calibrate again."
+
+
+class SignalMonitor:
+    def __init__(self, context: Context, defaults: Config, rename: Mapping[str, str]) -> None:
+        self._context, self._defaults, self._rename = context, defaults, rename
+        self.live: LiveSignal | None = None
+        self.model: Model | None = None  #: the profile's or a blank one, suited to the signal
+        self.model_problem: str | None = None
+        self._connection_problem: str | None = "Looking for the EEG signal."
+        self._matched: object = None
+        self._needed: set[int] = set()  # the channels that the model uses
+
+    def connect(self, source: SourceInfo) -> bool:
+        """Take a source that has opened. Return whether it goes on from the one before."""
+        self._connection_problem = None
+        if self.live and (source.sfreq, source.channels) == (self.live.sfreq, self.live.source.channels):
+            self.live.source = source
+            return True
+        if source.assumption:
+            said = f"EEG is coming from {source.name}. {source.assumption} --channel-names sets the channels."
+            self._context.warn(said)
+        try:
+            self.live = LiveSignal(source, self._rename)
+            self._blank = Blank.for_signal(self._defaults, self.live.channels, source.sfreq)
+        except InputError as error:
+            self.live = None
+            self.disconnect(str(error))
+        self.match()
+        return False
+
+    def disconnect(self, problem: str) -> None:
+        if problem != self._connection_problem:
+            self._context.warn(problem)
+        self._connection_problem = problem
+
+    def match(self) -> None:
+        """Suit the profile's model to the signal. Beside a learner, a model serves other caps too."""
+        live, model, adapts = self.live, self._context.profile.model, self._context.profile.settings.adapt
+        if (live, model, adapts) == self._matched:
+            return
+        self._matched, self.model, self.model_problem = (live, model, adapts), model, None
+        self._needed = {*range(len(live.channels) if live else 0)}
+        if live and isinstance(model, Detector):
+            try:
+                self.model = for_cap(model, live.channels, live.source.name, adapts)
+                self._needed &= {*self.model.extractor.picks(live.channels, live.source.name)}
+                if not live.source.epoched:
+                    check_rate(model.info.filter, live.sfreq)
+            except InputError as error:
+                self.model_problem = str(error)
+                self._context.warn(self.model_problem)
+        elif live and not (isinstance(model, Blank) and model.suited):
+            self.model = self._blank
+
+    def status(self, decoding: bool) -> dict[str, Any]:
+        """It has a `problem` if flashing now would be in vain."""
+        live, problem, channels = self.live, self._connection_problem, []
+        if live and not (problem or live.source.epoched):
+            channels = [] if live.silent(self._context.now) else live.quality()
+            problem = self._problem(live, channels, decoding)
+        return {
+            "problem": problem,
+            "source": live and live.source.name,
+            "simulated": bool(live and live.source.simulated),
+            "assumption": live and live.source.assumption,
+            "sfreq": live and live.sfreq,
+            "measured_sfreq": live and round(1 / live.timeline.period, 2),
+            "lost_samples": live and live.timeline.n_lost,
+            "channels": channels,
+        }
+
+    def _problem(self, live: LiveSignal, channels: list[dict[str, Any]], decoding: bool) -> str | None:
+        if not channels:
+            return f"No EEG is coming from {live.source.name}. Check that the headset is on and in range."
+        if abs(live.delay) > _MAX_DELAY_SECONDS:
+            return (
+                f"The timestamps of {live.source.name} are {abs(live.delay):.0f} s off, so its EEG does not line up "
+                "with the flashes. Restart its program."
+            )
+        dead = {
+            index: channel["name"] for index, channel in enumerate(channels) if channel["state"] == "dead"
+        }
+        # The artifact filter rebuilds dead channels, but from under half of them little is to be had.
+        if len(dead) == len(channels) or (decoding and 2 * len(self._needed & {*dead}) > len(self._needed)):
+            return f"No signal on {', '.join(dead.values())}. Check the electrodes."
+        return None
+
+    def advice(self) -> dict[str, str | None]:
+        """By topic, what may be amiss though flashing can go on."""
+        live, model = self.live, self.model
+        if live is None or live.silent(self._context.now):
+            return {"clock": None, "model": None}
+        pretend = isinstance(model, Detector) and model.info.simulated and not live.source.simulated
+        return {"clock": live.least_delay.advice(live.source.name), "model": _PRETEND if pretend else None}

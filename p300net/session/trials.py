@@ -1,0 +1,234 @@
+"""The loop that all tasks share: ask for flashes, take those that were shown, score their epochs, and select."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from itertools import compress, islice
+from math import isnan
+from typing import Any
+
+from p300net.decoding.posterior import Selection
+from p300net.decoding.standby import WakeDetector
+from p300net.errors import InputError
+from p300net.paradigms.adaptive import FlashSelector
+from p300net.paradigms.keyboard import Keyboard
+from p300net.paradigms.schedules import sequences
+from p300net.preprocessing.streaming.live_signal import LiveSignal
+from p300net.recording import Floats
+from p300net.session.context import Context
+from p300net.session.effects import Job, Record
+from p300net.session.epochs import BUFFER_SECONDS, EpochQueue, Shown
+from p300net.session.messages import why_nothing
+from p300net.session.prompts import Prompts
+from p300net.session.states import PAUSES, PauseReason, Phase, Trial
+from p300net.spelling.speller import Speller
+
+MAX_FLASHES_PER_TRIAL = 5000
+#: With no speller, a trial is over once this much EEG has followed its last flash.
+_TAIL_SECONDS = 1.0
+
+
+class Task:
+    """With no speller it only records, and each trial selects the key that was prompted."""
+
+    mode: str  #: its name in the protocol
+    prompts: Prompts | None = None
+    standby: WakeDetector | None = None
+    _needed_for_news: tuple[str, ...] = ("recall", "predict")
+
+    def __init__(self, context: Context, live: LiveSignal, speller: Speller | None) -> None:
+        self.context, self.profile, self.speller = context, context.profile, speller
+        self.epochs = EpochQueue(context, live, speller.decoder.extractor if speller else None)
+        self.trial: Trial | None = None  #: the latest
+        self.paused: PauseReason | None = None
+        self._notice: str | None = None  # what was amiss in the latest trial
+        self._n_unread = self._n_empty = 0  # in a row: epochs with no EEG, and trials with no key
+        self._follows_plans, self._news = False, True
+        self._scheduled: Keyboard | None = None  # the one that `_sequences` and `_selector` are for
+
+    @property
+    def keyboard(self) -> Keyboard:
+        return self.profile.keyboard
+
+    @property
+    def keys(self) -> Sequence[str]:
+        return self.keyboard.keys
+
+    @property
+    def text(self) -> str:
+        return "".join(self.prompts.selected) if self.prompts and self.speller else self.profile.editor.text
+
+    def describe(self) -> dict[str, Any]:
+        """Its fields of the `state` message."""
+        paused = self.paused and {"reason": self.paused, "message": PAUSES[self.paused]}
+        revisions = self.speller.revisions if self.speller and not self.prompts else []
+        fields = {"mode": self.mode, "paused": paused, "notice": self._notice, "revisions": revisions}
+        return fields | {"text": self.text, "script": self.prompts and self.prompts.progress()}
+
+    def pause(self, reason: PauseReason | None) -> None:
+        """Abandon the trial that is on. Its key is prompted again on resuming."""
+        self.epochs.clear()
+        self.paused = reason
+        if self.trial:
+            self.trial.phase = Phase.ABANDONED
+
+    def resume(self, wake: bool) -> None:
+        """Standby outlasts a pause, unless someone asks to `wake`."""
+        self.pause(None)
+        self._news = True
+        if wake or not self.standby:
+            self._wake()
+        if self.prompts:
+            self.prompts.since = self.context.now
+
+    def _wake(self) -> None:
+        """The person is taken to be back at the keys."""
+        self._n_empty = 0
+        if self.speller:
+            self.speller.decoder.start_afresh()
+
+    def waits_for(self, *kinds: str) -> bool:
+        """Start the speller's slow work, and say whether a job of one of these kinds is out."""
+        if speller := self.speller:
+            if self.keys and (predict := speller.writer.pending(self.keys)):
+                self.context.start(Job("predict", predict))
+            if (learner := speller.decoder.learner) and learner.update and learner.busy:
+                self.context.start(Job("learn", learner.update))
+        return not self.context.jobs.keys().isdisjoint(kinds)
+
+    def take_news(self) -> bool:
+        """Whether something has changed that clients can now be told of, with the words to offer."""
+        if self.waits_for(*self._needed_for_news) or not self._news:
+            return False
+        if self.speller and self._needed_for_news:
+            self.speller.writer.prepare(self.keys)
+        self._news = False
+        return True
+
+    def revise(self) -> None:
+        """Take up what a learner has finished learning."""
+        if self.speller and not self.waits_for("learn") and self.speller.revise():
+            self._edited()
+            self._news = True
+
+    def _edited(self) -> None:
+        if self.profile.name:
+            self.context.save()
+        else:
+            self.context.emit(Record(text=self.text))
+
+    def ask_for_flashes(self) -> None:
+        self._ask(self.profile.settings.paradigm)
+
+    def _ask(self, paradigm: str, **extras: Any) -> None:
+        settings, keyboard, speller = self.profile.settings, self.keyboard, self.speller
+        if keyboard != self._scheduled:
+            self._scheduled, self._sequences = keyboard, sequences(paradigm, keyboard, self.context.rng)
+            interval = (settings.flash_ms + settings.gap_ms) / 1000
+            adaptive = paradigm == "adaptive" and FlashSelector.suits(keyboard, interval)
+            self._selector = FlashSelector(keyboard, interval) if adaptive and self._follows_plans else None
+        count = settings.max_repetitions if speller and settings.stop else settings.repetitions
+        flashes = [flash for sequence in islice(self._sequences, count) for flash in sequence]
+        trial = self._open(self.keys, len(flashes) // count, self.prompts.next_key if self.prompts else "")
+        if (selector := self._selector) and speller and speller.decoder.can_steer:
+            selector.begin(speller.decoder.expectation(speller.writer.prepare(self.keys)))
+            trial.selector, extras["rest"] = selector, selector.rest
+        self._tell("trial", trial, attended=trial.attended or None, flashes=flashes, **extras)
+        self._plan(trial)
+
+    def _open(self, keys: Sequence[str], sequence_length: int, attended: str) -> Trial:
+        self.trial = Trial(next(self.context.trial_numbers), keys, sequence_length, attended, self.standby)
+        return self.trial
+
+    def _tell(self, kind: str, trial: Trial, **fields: Any) -> None:
+        self.context.tell(kind, trial=trial.number, **fields)
+
+    def _plan(self, trial: Trial) -> None:
+        if trial.selector and trial.undecided:
+            lit = [*compress(trial.keys, trial.selector.choose())]
+            self._tell("plan", trial, index=trial.n_shown, lit=lit)
+
+    def add_flash(self, number: int, lit: list[str], moment: float) -> None:
+        """One from a trial that was abandoned or has ended is ignored."""
+        trial = self.trial
+        if not trial or trial.number != number or trial.phase in (Phase.WAITING, Phase.ABANDONED):
+            return
+        self._check(trial, lit, moment)
+        trial.n_shown, trial.last_flash = trial.n_shown + 1, moment
+        trial.phase = Phase.FLASHING if trial.phase is Phase.CUE else trial.phase
+        moment += self.profile.settings.display_lag_ms / 1000
+        self._tell("flash", trial, lit=lit, attended=trial.attended or None, time=moment)
+        if trial.selector:
+            trial.selector.shown(trial.mask(lit))
+            self._plan(trial)
+        self.epochs.add(Shown(trial, lit, moment))
+
+    def _check(self, trial: Trial, lit: list[str], moment: float) -> None:
+        if unknown := {*lit, trial.attended} - {*trial.keys, ""}:
+            raise InputError(f"The keyboard '{self.profile.settings.keyboard}' has no key '{min(unknown)}'.")
+        if not -1 < (age := self.context.now - moment) < BUFFER_SECONDS:
+            raise InputError(
+                f"A flash's time must be on the server's clock, now {self.context.now:.1f}, but is {moment:.1f}: "
+                f"{abs(age):.1f} s {'behind' if age > 0 else 'ahead'}, so it does not line up with the EEG."
+            )
+        if moment < trial.last_flash or trial.n_shown >= MAX_FLASHES_PER_TRIAL:
+            raise InputError(f"A trial's flashes must come in order, at most {MAX_FLASHES_PER_TRIAL}.")
+
+    def end_trial(self, number: int | None) -> None:
+        if (trial := self.trial) and trial.number == number and trial.phase is Phase.FLASHING:
+            trial.phase = Phase.WAITING
+            self.epochs.add(Shown(trial, None, None if self.speller else trial.last_flash + _TAIL_SECONDS))
+
+    def selections(self) -> Iterator[str | None]:
+        """Go through the epochs that are ready. For each trial that this decides, give its key or None."""
+        while self.epochs.ready:
+            (trial, lit, _), epoch = self.epochs.ready[0]
+            if trial.undecided and not (trial.n_scored or trial.standby):
+                self.revise()
+            if trial.undecided and self.waits_for("recall", "predict", "learn"):
+                return
+            self.epochs.ready.popleft()
+            if self.speller and lit is not None and epoch is not None:
+                self._score(self.speller, trial, lit, epoch)
+                if trial.undecided and (trial.standby or self.speller).done:
+                    yield self._decide(trial)
+            elif lit is None and trial.undecided:
+                yield self._decide(trial)
+
+    def _score(self, speller: Speller, trial: Trial, lit: list[str], epoch: Floats) -> None:
+        """The epochs that follow a selection count for nothing, but the artifact filter follows them too."""
+        judge = trial.standby or speller
+        if trial.undecided and not trial.n_scored:
+            judge.begin(trial.keys, trial.sequence_length)
+        evidence = speller.read(epoch)
+        trial.n_scored, self._n_unread = trial.n_scored + 1, (self._n_unread + 1) * isnan(evidence.score)
+        if trial.undecided:
+            judge.add(trial.mask(lit), evidence)
+        if trial.keys and not trial.standby:
+            chances = speller.decoder.posterior.probabilities()
+            best, score = int(chances[:-1].argmax()), None if isnan(evidence.score) else evidence.reported
+            self._tell("score", trial, score=score, key=trial.keys[best], probability=float(chances[best]))
+            if trial.selector and trial.undecided and not speller.done:
+                trial.selector.scored(chances)
+                self._plan(trial)
+
+    def _decide(self, trial: Trial) -> str | None:
+        """Standby's marks are no keys, so they select nothing."""
+        trial.phase, self._news, selection = Phase.FEEDBACK, True, Selection(None, 1.0, 0)
+        if trial.standby:
+            trial.standby.finish()
+        else:
+            selection = self.speller.finish() if self.speller else Selection(trial.attended or None, 1.0, 0)
+        if self.speller:
+            self._tell("selection", trial, **asdict(selection) | {"flashes": trial.n_shown})
+        self._selected(trial, selection.key)
+        return selection.key
+
+    def _selected(self, trial: Trial, key: str | None) -> None:
+        if self.prompts:
+            self.prompts.selected += [key] if key else []
+            self.prompts.count(trial.n_shown, self.context.now)
+        if self.speller:
+            self._n_empty = 0 if key else self._n_empty + 1
+            unsure = None if self.mode == "markers" else self.profile.wording.words["unsure"]
+            self._notice = None if key else why_nothing(self.speller.decoder, self._n_empty, unsure)
+            self._edited()

@@ -1,0 +1,50 @@
+"""The text gives a decoder its prior, and the decoder's selections edit the text."""
+
+from collections.abc import Sequence
+
+from p300net.decoding.decoder import Decoder
+from p300net.decoding.evidence import EpochEvidence
+from p300net.decoding.posterior import Selection
+from p300net.recording import Bools, Floats
+from p300net.writing.entry import TextEntry
+from p300net.writing.prediction import Predictor
+from p300net.writing.revision import Reviser, is_command
+
+
+class Speller:
+    """For each trial, call `begin`, then `read` and `add` for its flashes until `done`, then `finish`."""
+
+    def __init__(self, decoder: Decoder, writer: Predictor | TextEntry) -> None:
+        self.decoder, self.writer, self._reviser = decoder, writer, Reviser(writer.buffer)
+        #: The latest revision of the text: the place of each character that changed, the old one and the new.
+        self.revisions: list[tuple[int, str, str]] = []
+
+    def begin(self, keys: Sequence[str], sequence_length: int) -> None:
+        self.revise()
+        self.decoder.begin(keys, sequence_length, self.writer.prepare(keys), {*filter(is_command, keys)})
+
+    def read(self, epoch: Floats) -> EpochEvidence:
+        return self.decoder.read(epoch)
+
+    def add(self, lit: Bools, evidence: EpochEvidence) -> None:
+        self.decoder.add(lit, evidence)
+
+    @property
+    def done(self) -> bool:
+        return self.decoder.done
+
+    def finish(self) -> Selection:
+        """Select, and type the key. A command that is only a guess is not obeyed."""
+        number, deleted, self.revisions = len(self.decoder.believed), None, []
+        selection = self.decoder.finish()
+        if (key := selection.key) is not None and not (selection.guess and is_command(key)):
+            deleted = self._reviser.before(number, key)
+            self.writer.press(key, selection.probability)
+        self.decoder.learn(deleted)
+        return selection
+
+    def revise(self) -> bool:
+        """Take up a learner's update, and put right the word that is being typed. Return whether there was one."""
+        if (sure := self.decoder.settle()) is not None:
+            self.revisions = self._reviser.revise(sure)
+        return sure is not None

@@ -1,0 +1,112 @@
+"""The event loop never waits for the disk, and clients hear of nothing before it is there."""
+
+import asyncio
+import io
+import os
+import threading
+
+import pytest
+
+from p300net.config import load_config
+from p300net.online import disk
+from p300net.online.acquisition.sources import simulator
+from p300net.online.host import Host
+from p300net.online.outputs import voice
+from p300net.profiles.register import Profiles
+from p300net.profiles.storage import unstored, use_model
+from p300net.session.effects import Send
+from p300net.session.machine import Session
+from tests.helpers import no_io
+from tests.online.clients import asynchronous, next_key, receive, server, until
+from tests.rig import MODEL
+from tests.writing.test_pictures import write_obz
+
+pytestmark = pytest.mark.filterwarnings("ignore::p300net.errors.InputWarning")
+
+
+@pytest.fixture
+def person():
+    Profiles().add("A", stop=0.999)
+    with Profiles().editing("A") as profile:
+        use_model(profile, MODEL)
+    return profile.store.folder
+
+
+@asynchronous
+async def test_the_loop_touches_no_file(tmp_path, person):
+    boards = write_obz(tmp_path / "set.obz").read_bytes()
+    async with server(tmp_path) as s, s.http.ws_connect("/v1/ws") as socket:
+
+        async def ask(method, path, **body):
+            async with s.http.request(method, path, **body) as response:
+                assert response.status == 200, await response.text()
+                return await response.read()
+
+        await ask("GET", "/v1/people")  # aiohttp imports a little on first use.
+        with no_io(others=()):
+            await ask("PUT", "/v1/person", json={"name": "A"})
+            await socket.send_json({"type": "configure", "settings": {"language": "es"}})
+            await socket.send_json({"type": "start", "mode": "free", "plans": True})
+            assert await next_key(socket) == "H"
+            exported = await ask("GET", "/v1/person/export")
+            await socket.send_json({"type": "stop"})
+            await receive(socket, "state", lambda state: not state["mode"])
+            await ask("POST", "/v1/person/boards?file=set.obz", data=boards)
+            await ask("PUT", "/v1/person/name", json={"name": "B"})
+            await ask("POST", "/v1/people/import", data=io.BytesIO(exported))
+            await ask("POST", "/v1/people", json={"name": "C"})
+            for path in ("/", "/app.js", "/v1/person", "/v1/health"):
+                await ask("GET", path)
+            await ask("DELETE", "/v1/person", json={"name": "B"})
+    assert (person / "text.txt").read_text() == "H"
+
+
+@pytest.mark.parametrize(
+    ("keys", "file", "saved"), [("H", "text.txt", "H"), ("Help Yes", "person.json", "true")]
+)
+@asynchronous
+async def test_a_key_or_a_call_is_shown_only_once_it_is_saved(
+    tmp_path, monkeypatch, person, keys, file, saved
+):
+    def slow_replace(source, target):
+        if target.name == file:
+            writing.set()
+            may_write.wait(60)
+        replace(source, target)
+
+    def changed(state):
+        return state["text"] or state["alarm"]
+
+    writing, may_write, replace, heard = threading.Event(), threading.Event(), os.replace, []
+    monkeypatch.setattr(simulator, "FREE_TEXT", keys.split())
+    monkeypatch.setattr(disk, "_WAIT_SECONDS", 60)
+    async with server(tmp_path) as s, s.http.ws_connect("/v1/ws") as socket:
+        await s.http.put("/v1/person", json={"name": "A"})
+        monkeypatch.setattr(os, "replace", slow_replace)
+        s.host.listeners.append(heard.append)
+        await socket.send_json({"type": "start", "mode": "free"})
+        assert [await next_key(socket) for _ in keys.split()] == keys.split()
+        await until(lambda: writing.is_set() and s.session.task.trial.undecided)
+        await socket.send_json({"type": "ping", "sent": 1})
+        await receive(socket, "pong")
+        assert not any(changed(message) for message in heard if message["type"] == "state")
+        may_write.set()
+        await receive(socket, "state", changed)
+        assert saved in (person / file).read_text()
+        await receive(socket, "trial")
+
+
+@asynchronous
+async def test_an_output_that_fails_is_advice_and_speech_does_not_pile_up(monkeypatch):
+    def refuse(text, language):
+        spoken.append(text)
+        raise OSError("There is no voice.")
+
+    spoken, host = [], Host(Session(unstored(), load_config()))
+    monkeypatch.setattr(voice, "speak", refuse)
+    for number in range(20):
+        host.carry_out(Send("voice", str(number)))
+    await until(lambda: len(spoken) == 8)
+    await asyncio.sleep(0.1)
+    await host.close()
+    assert (spoken, host.session.signal()["advice"]) == ([*"01234567"], ["There is no voice."])

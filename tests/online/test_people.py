@@ -1,0 +1,62 @@
+"""Changing who is typing, through the routes."""
+
+import stat
+
+import pytest
+
+from p300net.profiles.register import Profiles
+from tests.online.clients import asynchronous, next_key, receive, server
+from tests.rig import MODEL
+
+pytestmark = pytest.mark.filterwarnings("ignore::p300net.errors.InputWarning")
+
+
+@pytest.fixture
+def profiles(cli):
+    for name in "AB":
+        cli("people", "add", name)
+        cli("people", "give", name, MODEL)
+    return Profiles()
+
+
+async def offered(socket):
+    await socket.send_json({"type": "start", "mode": "free"})
+    state = await receive(socket, "state", lambda state: state["mode"])
+    return [word.lower() for word in state["completions"]]
+
+
+@asynchronous
+async def test_words_are_learnt_for_their_owner_alone_and_the_folder_is_private(tmp_path, profiles):
+    (profiles.find("A") / "earlier.txt").write_text("Zbyszek came. Zbyszek left. I like Zbyszek a lot.\n")
+    async with server(tmp_path) as s, s.http.ws_connect("/v1/ws") as socket:
+        await s.http.put("/v1/person", json={"name": "A"})
+        assert "zbyszek" in await offered(socket)
+        assert "busy" in (await (await s.http.put("/v1/person", json={"name": "B"})).json())["error"]
+        await socket.send_json({"type": "stop"})
+        await receive(socket, "state", lambda state: not state["mode"])
+        await s.http.put("/v1/person", json={"name": "B"})
+        assert "zbyszek" not in await offered(socket)
+        assert await next_key(socket) == "H"
+    folder = profiles.find("B")
+    assert (profiles.last, (folder / "text.txt").read_text()) == ("B", "H")
+    assert not any(stat.S_IMODE(path.stat().st_mode) & 0o077 for path in [folder, *folder.rglob("*")])
+
+
+@asynchronous
+async def test_after_a_change_that_fails_the_same_person_is_there(tmp_path, profiles):
+    (profiles.find("A") / "text.txt").write_text("Mine")
+    async with server(tmp_path) as s:
+        for who, method, path, name, words in (
+            (None, "PUT", "person", "C", "nobody called 'C'"),
+            (None, "PUT", "person/name", "C", "needs a person"),
+            ("A", "PUT", "person", "C", "nobody called 'C'"),
+            ("A", "PUT", "person/name", "b", "already someone"),
+            ("A", "DELETE", "person", "a", "name exactly"),
+            ("A", "PUT", "person/model", "blank", "no saved calibration"),
+            ("A", "DELETE", "person/boards", "none.obz", "no picture boards"),
+        ):
+            await s.http.put("/v1/person", json={"name": who})
+            response = await s.http.request(method, f"/v1/{path}", json={"name": name})
+            assert (response.status, words in (await response.json())["error"]) == (400, True)
+            state = s.session.describe()
+            assert (state["person"], state["text"], s.session.busy) == (who, "Mine" if who else "", False)

@@ -1,0 +1,42 @@
+"""The command that manages people."""
+
+import json
+import stat
+import zipfile
+
+import pytest
+
+from p300net.profiles.register import Profiles
+
+
+def test_rename_export_delete_and_import(folder, cli, tmp_path, home):
+    def contents(top):
+        return {path.relative_to(top): path.read_bytes() for path in top.rglob("*") if path.is_file()}
+
+    before, name = contents(folder), "../مریم: 2"
+    assert cli("people", "rename", "simulated", name, "--json").json["people"] == [name]
+    assert cli("people", "export", name, tmp_path / "moved.zip").status == 0
+    assert "exists already" in cli("people", "export", name, tmp_path / "moved.zip").error
+    assert "already someone" in cli("people", "import", tmp_path / "moved.zip").error
+    assert "--yes" in cli("people", "delete", name).error
+    assert cli("people", "delete", name, "--yes", "--json").json["people"] == []
+    assert cli("people", "import", tmp_path / "moved.zip", "--json").json["people"] == [name]
+    moved = Profiles().find(name)
+    assert moved.parent == home / "people"
+    assert contents(moved) == before
+    assert stat.S_IMODE(moved.stat().st_mode) == 0o700
+
+
+@pytest.mark.parametrize("name", ["A/../../out.txt", "A/C:/out.txt", "A/..\\out.txt"])
+def test_an_archive_cannot_write_outside_its_folder(cli, tmp_path, home, name):
+    with zipfile.ZipFile(tmp_path / "bad.zip", "w") as archive:
+        archive.writestr("A/person.json", json.dumps({"version": 1}))
+        archive.writestr(name, "out")
+    assert "outside its folder" in cli("people", "import", tmp_path / "bad.zip").error
+    assert not list(home.rglob("*.txt"))
+
+
+def test_a_person_in_use_is_not_deleted(folder, cli):
+    with Profiles().editing("Simulated"):
+        assert "in use" in cli("people", "delete", "Simulated", "--yes").error
+    assert (folder / "text.txt").exists()

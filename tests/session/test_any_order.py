@@ -1,0 +1,226 @@
+"""Thousands of seeded events: a page and an amplifier at work, among anything else that can happen at any moment."""
+
+import json
+from collections import Counter
+from functools import partial
+
+import numpy as np
+import pytest
+
+from p300net.config import load_config
+from p300net.decoding.detector import Detector
+from p300net.errors import InputError
+from p300net.preprocessing.streaming.live_signal import SourceInfo
+from p300net.profiles import storage
+from p300net.session import events
+from p300net.session.effects import Job, Message, Save, Train
+from p300net.session.machine import Session
+from p300net.session.states import Loading, Phase
+from p300net.session.tasks import Following
+from p300net.simulation import CHANNELS, SFREQ, SimulatedPerson
+from tests.helpers import no_io
+from tests.rig import MODEL
+
+N_EVENTS = 6000
+SOURCE = SourceInfo("the simulated person", SFREQ, CHANNELS, simulated=True)
+QUICK = {
+    "calibration_text": "AB",
+    "copy_text": "HI",
+    "repetitions": 1,
+    "max_repetitions": 3,
+    "call_seconds": 3,
+}
+SETTINGS = (
+    *({"stop": stop} for stop in (None, 0.9, 7)),
+    *({"adapt": adapt} for adapt in (True, False)),
+    *({"keyboard": name} for name in ("everyday", "classic")),
+    {"standby_seconds": 2},
+    {"display_lag_ms": 40},
+)
+#: Where the person heads for, so that boards are visited and calls are made.
+FAVOURITES = ("Help", "Yes", "Edit", "Clear", "Undo", "Backspace", "Pause", "Speak", "Letters", "A", "_")
+
+
+class World:
+    def __init__(self, seed):
+        self.rng, self.person, self.model = (
+            np.random.default_rng(seed),
+            SimulatedPerson(seed, 5),
+            Detector.load(MODEL),
+        )
+        self.profiles = [
+            storage.unstored(name=name, model=self.model, options=QUICK) for name in ("A", "B", None)
+        ]
+        self.disk = {profile: dict(profile.unsaved()) for profile in self.profiles}
+        self.session = Session(self.profiles[seed % 3], load_config(), keystrokes="line", seed=seed)
+        self.now, self.n_events, self.seen, self.jobs, self.stale = 0.0, 0, Counter(), [], []
+        self.showing, self.to_show, self.attended, self.dead = 0, [], None, False
+        self.open = set()  # the trials that have had a flash, and have neither selected nor been abandoned
+        self.closed = set()
+        self.send(events.Connected(SOURCE))
+
+    def pick(self, *choices):
+        return choices[self.rng.integers(len(choices))]
+
+    def send(self, event):
+        profile, self.n_events = self.session.profile, self.n_events + 1
+        before = profile.editor.earlier, profile.editor.text
+        with no_io():
+            effects = self.session.step(event, self.now)
+        messages = [effect for effect in effects if isinstance(effect, Message)]
+        for effect in effects:
+            self.check(effect)
+        edited = any(kind == "selection" and fields["key"] for kind, fields in messages)
+        if (profile.editor.earlier, profile.editor.text) != before and not edited:
+            revisions = self.session.task.speller.revisions
+            assert 0 < len(revisions) == sum(map(str.__ne__, before[1], profile.editor.text))
+            assert len(before[1]) == len(profile.editor.text)
+        for each in self.profiles[:2]:
+            assert (self.disk[each]["earlier.txt"], self.disk[each]["text.txt"]) == (
+                each.editor.earlier,
+                each.editor.text,
+            )
+        task = self.session.task
+        self.seen[type(self.session.state).__name__] += 1
+        if task and not (task.paused or self.jobs or isinstance(task, Following)):
+            assert task.trial.phase in (Phase.CUE, Phase.FLASHING, Phase.WAITING), (
+                "Nobody is asked for flashes."
+            )
+
+    def check(self, effect):
+        profile = self.session.profile
+        match effect:
+            case Job() | Train():
+                self.jobs.append(effect)
+            case Save(files):
+                self.disk[profile] |= files
+            case Message(kind, fields):
+                json.dumps(fields, allow_nan=False)
+                self.seen[kind] += 1
+                getattr(self, f"hear_{kind}", lambda fields: None)(fields)
+
+    def hear_trial(self, trial):
+        self.showing, self.to_show = trial["trial"], [*trial["flashes"]]
+        keys = sorted({key for flash in trial["flashes"] for key in flash})
+        likely = [key for key in keys if key in FAVOURITES]
+        self.attended = trial["attended"] or self.pick(*likely * 9, *keys[:: 1 + len(keys) // 9], None)
+
+    def hear_flash(self, flash):
+        self.open |= {flash["trial"]} - self.closed
+
+    def hear_selection(self, selection):
+        assert selection["trial"] in self.open, "A selection came from no trial."
+        self.open.remove(selection["trial"])
+        self.closed.add(selection["trial"])
+        self.seen["key"] += bool(selection["key"])
+
+    def hear_state(self, state):
+        if not state["mode"] or state["paused"]:
+            self.open, self.closed = set(), self.closed | self.open
+        self.seen.update(name for name in ("standby", "alarm", "paused") if state[name])
+        if state["person"] and not isinstance(self.session.state, Loading):
+            saved = self.disk[self.session.profile]
+            assert state["mode"] == "copy" or state["text"] == saved["text.txt"], (
+                "It is shown before it is saved."
+            )
+            assert saved["person.json"]["calling"] == ((state["alarm"] or {}).get("reason") == "asked")
+
+    def carry_on(self):
+        """An eighth of a second of what is meant to happen."""
+        task = self.session.task
+        if self.to_show and not isinstance(task, Following):
+            self.person.see(self.now, self.attended in (lit := self.to_show.pop(0)))
+            self.send(events.FlashShown(self.showing, lit, self.now))
+            if not self.to_show:
+                self.send(events.TrialEnded(self.showing))
+        elif isinstance(task, Following):
+            self.external_flash()
+        self.now += 0.125
+        numbers = np.arange(self.person.n_samples, int(self.now * SFREQ))
+        if self.session.monitor.live.sfreq == SFREQ:
+            self.send(events.Samples(self.person.samples(len(numbers)) * (not self.dead), numbers / SFREQ))
+        if self.rng.random() < 0.3:
+            self.send(events.Tick("2026-01-01"))
+        if self.jobs and self.rng.random() < 0.6:
+            self.finish_job()
+        if (not task or task.paused) and self.rng.random() < 0.15:
+            self.dead = False
+            self.send(events.Connected(SOURCE))
+            self.send(events.Resume() if task else self.start())
+
+    def start(self):
+        mode = self.pick("free", "free", "free", "copy", "calibrate")
+        return events.Start(mode, *self.rng.random(2) < 0.8, room=self.pick(np.inf, np.inf, np.inf, 0))
+
+    def external_flash(self):
+        lit = [*self.rng.choice([*"ABCDEFGH"], 2, replace=False).tolist()]
+        self.person.see(self.now, "A" in lit)
+        self.send(events.ExternalFlash(lit, self.now))
+        if self.rng.random() < 0.04:
+            self.send(self.pick(events.TrialEnded(), events.TrialEnded(), events.Stop()))
+
+    def finish_job(self, error=None):
+        job, result = self.jobs.pop(self.rng.integers(len(self.jobs))), []
+        try:
+            result = job.work() if isinstance(job, Job) and not error else result
+        except InputError as failure:
+            error = str(failure)
+        self.stale.append(done := events.JobDone(job, None if error else result, error))
+        self.send(done)
+
+    def surprise(self):
+        pick, number, change = self.pick, self.showing + self.pick(-1, 0, 0, 1), events.ChangeProfile
+        settings, model, profile = pick(*SETTINGS), pick(None, self.model, self.model), pick(*self.profiles)
+        event = pick(
+            *(events.Pause(reason) for reason in ("user", "hidden", "page")),
+            *(events.Resume(wake) for wake in (True, False)),
+            events.Stop(pick(True, False)),
+            self.start(),
+            events.Answer(),
+            events.SaveAll(),
+            events.FlashShown(number, [pick("A", "Help", "Mark1", "Ω")], self.now + pick(0, 0, -0.3, -20, 5)),
+            events.TrialEnded(pick(number, None)),
+            events.ExternalFlash([pick("A", "Ω")], self.now, pick("", "B", "Ω")),
+            events.Disconnected("It is gone."),
+            events.Connected(SOURCE._replace(sfreq=pick(SFREQ, SFREQ, 20))),
+            events.Advise("topic", pick(None, "Advice."), pick(1, np.inf)),
+            events.Progress(Train("calibration", [], MODEL), 0.5),
+            pick(*self.stale, events.Tick("2026-01-02", recording=False)),
+            change(partial(storage.configure, changes=settings)),
+            change(lambda own: setattr(own, "model", model)),
+            change(lambda _: profile, leaving=True),
+            "dead",
+            "failure",
+            "silence",
+        )
+        if event == "dead":
+            self.dead = True
+        elif event == "silence":
+            self.now += pick(0.5, 4, 15)
+            self.person.samples(int(self.now * SFREQ) - self.person.n_samples)
+        elif event != "failure":
+            if isinstance(event, change | events.ExternalFlash) and self.rng.random() < 0.7:
+                self.send(events.Stop())
+            self.send(event)
+        elif self.jobs:
+            self.finish_job("It broke.")
+
+
+@pytest.mark.filterwarnings("ignore::p300net.errors.InputWarning")
+@pytest.mark.parametrize("seeds", [(0, 1), (2, 3)])
+def test_it_never_raises_selects_only_in_a_trial_and_loses_no_saved_text(seeds):
+    seen = Counter()
+    for world in map(World, seeds):
+        while world.n_events < N_EVENTS:
+            world.carry_on()
+            while world.rng.random() < (0.5 if world.n_events % 1000 > 900 else 0.015):  # With storms.
+                world.surprise()
+        seen += world.seen
+    states = {"Idle", "Loading", "Calibrating", "Training", "Copying", "Typing", "Following"}
+    assert {*seen} >= states | {"standby", "alarm", "paused"}
+    assert seen["key"] > 30
+
+
+def test_the_watch_on_files_and_threads_notices_them():
+    with pytest.raises(AssertionError, match="open"), no_io():
+        (MODEL / "config.yaml").read_text()

@@ -1,0 +1,114 @@
+"""A simulated person's free typing."""
+
+import numpy as np
+import pytest
+
+from p300net.profiles.register import Profiles
+from tests.rig import MODEL
+
+
+@pytest.fixture
+def typing(start):
+    Profiles().add("A", call_seconds=20, stop=0.999)
+    return lambda: start(MODEL, "A").type()
+
+
+def test_a_calibrated_persons_very_first_keys_come_at_once(typing):
+    rig = typing()
+    assert [rig.trial(key) for key in "HELLOS"] == [*"HELLOS"]
+
+
+def test_help_is_called_from_standby_and_lasts_through_a_restart(typing):
+    rig = typing()
+    rig.choose("Pause")
+    while standby := rig.state["standby"]:
+        assert not rig.state["alarm"]
+        rig.trial(standby["targets"]["help"])
+    assert '"calling": true' in (rig.profile.store.folder / "person.json").read_text()
+    rig.close()
+    rig = typing()
+    assert rig.state["alarm"] == {"reason": "asked", "message": "A is calling for help."}
+    rig.ask("answer")
+    assert not rig.state["alarm"]
+
+
+def test_a_signal_that_stays_unusable_calls_and_a_carers_pause_does_not(typing):
+    rig = typing()
+    rig.choose("H")
+    rig.eeg.spoil = lambda chunk: chunk.samples.fill(0)
+    rig.wait(15)
+    assert rig.state["paused"]
+    assert not rig.state["alarm"]
+    rig.wait(15)
+    assert rig.state["alarm"]["reason"] == "fault"
+    rig.ask("pause")
+    rig.wait(60)
+    assert not rig.state["alarm"]
+
+
+def test_an_answered_fault_waits_for_the_next_one_however_often_it_is_answered(typing):
+    rig = typing()
+    for _ in range(2):
+        rig.eeg.spoil = lambda chunk: chunk.samples.fill(0)
+        rig.wait(25)
+        assert rig.state["alarm"]
+        for _ in range(2):
+            rig.ask("answer")
+            rig.wait(25)
+            assert not rig.state["alarm"]
+        rig.eeg.spoil = None
+        rig.wait(2)
+
+
+def test_a_signal_that_is_all_noise_calls_too(typing):
+    rig, rng = typing(), np.random.default_rng(0)
+    rig.choose("H")
+    rig.eeg.spoil = lambda chunk: np.add(
+        chunk.samples, rng.normal(0, 300, chunk.samples.shape), out=chunk.samples
+    )
+    until = rig.now + 90
+    while rig.now < until and not rig.state["paused"]:
+        assert rig.trial("I") is None
+    rig.wait(25)
+    assert rig.state["alarm"]["reason"] == "fault"
+
+
+def test_a_setting_chosen_by_eeg_is_kept_and_the_day_is_counted(typing):
+    rig = typing()
+    rig.choose("H O Backspace Menu Settings Slower LargeKeys Letters Group2 I")
+    rig.close()
+    rig = typing()
+    state, (today,) = rig.state, rig.profile.days.summary()
+    assert (state["text"], state["settings"]["reading_seconds"], len(state["keyboard"])) == ("Hi", 3, 3)
+    assert today["corrections"] == 0.1
+    assert today["characters_per_minute"] > 0
+
+
+@pytest.mark.parametrize("shows_standby", [True, False])
+def test_the_pause_key_leads_to_standby_if_the_client_can_show_it(start, shows_standby):
+    rig = start(MODEL)
+    rig.ask("configure", settings={"keyboard": "everyday"})
+    rig.ask("start", mode="free", standby=shows_standby)
+    rig.choose("Pause")
+    flashed = {key for flash in rig.latest["trial"]["flashes"] for key in flash}
+    assert (len(flashed), rig.state["resting"]) == (4 if shows_standby else 56, True)
+    if shows_standby:
+        rig.ask("pause", reason="hidden")
+        rig.ask("resume")
+        assert rig.state["standby"]
+        rig.ask("resume", wake=True)
+        assert not (rig.state["standby"] or rig.state["resting"])
+
+
+def test_an_electrode_that_goes_bad_in_mid_word_is_named_and_the_word_is_finished(start, run):
+    def loosen(chunk):
+        chunk.samples[3] += 100 * np.sin(9 * chunk.stamps) * np.sin(2 * chunk.stamps)
+
+    rig = start(run, strength=2.5)
+    rig.ask("configure", settings={"pause_seconds": 0.5, "copy_text": "WATER"})
+    rig.ask("start", mode="copy")
+    rig.choose("W A")
+    rig.eeg.spoil = loosen
+    rig.choose("T E R")
+    assert any("Noise on Pz" in " ".join(signal["advice"]) for signal in rig.said("signal"))
+    assert rig.state["notice"].startswith("Typed WATER: 5 of 5 keys right.")
