@@ -2,10 +2,11 @@
 
 import { $, say } from "./dom.js";
 
+/** @type {Map<string, string | null | undefined>} */
 const messages = new Map();
-let timer, toldTimer;
+let timer = 0, toldTimer = 0;
 
-/** An empty message withdraws the topic's. */
+/** An empty message withdraws the topic's. @param {string} topic @param {string | null} [message] */
 export function advise(topic, message) {
   messages.set(topic, message);
   const text = [...messages.values()].filter(Boolean).join("\n");
@@ -13,13 +14,14 @@ export function advise(topic, message) {
   $("alert").hidden = !text;
 }
 
+/** @param {string} [message] */
 export function mention(message) {
   clearTimeout(timer);
   advise("passing", message);
   if (message) timer = setTimeout(() => advise("passing", ""), 8000);
 }
 
-/** Something went as it should. */
+/** Something went as it should. @param {string} message */
 export function tell(message) {
   clearTimeout(toldTimer);
   say("told", message);

@@ -2,7 +2,9 @@
 
 import { advise } from "./alerts.js";
 
-let lock, wanted = false;
+/** @type {WakeLockSentinel | undefined} */
+let lock;
+let wanted = false;
 
 async function takeLock() {
   if (!wanted || document.hidden || (lock && !lock.released)) return;
@@ -15,7 +17,7 @@ async function takeLock() {
   }
 }
 
-/** Call this from a click. Safari grants the first lock only before full screen has used the click up. */
+/** Call this from a click. Safari grants the first lock only before full screen has used the click up. @param {boolean} full */
 export function holdScreen(full) {
   wanted = true;
   takeLock();

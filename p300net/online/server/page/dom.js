@@ -1,19 +1,47 @@
 // Small helpers for the document. Text only ever goes in as text.
 
-export const $ = (id) => document.getElementById(id);
+/**
+ * The elements of index.html of which more is used than any element has.
+ * @typedef {Record<"stream" | "settings" | "newcomer" | "days" | "person" | "deleting", HTMLDialogElement>
+ *   & Record<`${"stream" | "settings" | "newcomer" | "deleting"}-form`, HTMLFormElement>
+ *   & Record<"calibrate" | "copy" | "free" | "resume", HTMLButtonElement>
+ *   & Record<"import-person" | "add-boards" | "new-name", HTMLInputElement>
+ *   & Record<"saved-models" | "old-models", HTMLSelectElement>
+ *   & Record<"experiments" | "more-settings", HTMLDetailsElement>
+ *   & { phrases: HTMLTextAreaElement, "training-progress": HTMLProgressElement }
+ * } Elements
+ */
 
+/** @type {<Id extends string>(id: Id) => Id extends keyof Elements ? Elements[Id] : HTMLElement} */
+export const $ = (id) => /** @type {any} */ (document.getElementById(id));
+
+/** @type {(selector: string) => NodeListOf<HTMLElement>} */
+export const all = (selector) => document.querySelectorAll(selector);
+
+/** @param {keyof Elements & `${string}-form`} form @param {string} name */
+export const field = (form, name) => /** @type {HTMLInputElement | HTMLSelectElement} */ ($(form).elements.namedItem(name));
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag @param {Partial<HTMLElementTagNameMap[Tag]>} properties @param {(Node | string)[]} children
+ * @returns {HTMLElementTagNameMap[Tag]}
+ */
 export function make(tag, properties = {}, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
   element.append(...children);
   return element;
 }
 
+/** @param {string} id @param {string} text */
 export function say(id, text, problem = false) {
   if ($(id).textContent !== text) $(id).textContent = text;
   $(id).classList.toggle("problem", problem);
 }
 
-/** Rebuild an element's children only when what they show has changed, so that no click or focus is lost. */
+/**
+ * Rebuild an element's children only when what they show has changed, so that no click or focus is lost.
+ * @param {Element & { shown?: string }} element @param {unknown} shown @param {() => (Node | string)[]} build
+ */
 export function fill(element, shown, build) {
   const key = JSON.stringify(shown);
   if (element.shown === key) return;
@@ -21,16 +49,18 @@ export function fill(element, shown, build) {
   element.replaceChildren(...build());
 }
 
-/** What the browser remembers under a name. It may refuse to remember anything. */
+/** What the browser remembers under a name. It may refuse to remember anything. @param {string} name */
 export function memory(name) {
   return {
+    /** @returns {Record<string, any>} */
     read() {
       try {
-        return JSON.parse(localStorage.getItem(name)) ?? {};
+        return JSON.parse(localStorage.getItem(name) ?? "null") ?? {};
       } catch {
         return {};
       }
     },
+    /** @param {object} value */
     write(value) {
       try {
         localStorage.setItem(name, JSON.stringify(value));
@@ -39,5 +69,5 @@ export function memory(name) {
   };
 }
 
-/** A saved calibration's name, for people. */
+/** A saved calibration's name, for people. @param {string} name */
 export const dated = (name) => name.replace(/^sitting-(\d{4})(\d\d)(\d\d)-(\d\d)(\d\d).*\/0*(\d+)-model$/, "$1-$2-$3 $4:$5, no. $6");

@@ -1,19 +1,31 @@
 // Shows a trial's flashes, locked to display frames.
 
+/** @import { Pace, Plan, Trial } from "./protocol.js" */
+
+/**
+ * @typedef {{ trial: number, flashes: string[][], between: number, shown: string[][], settings: Pace, plan?: Plan,
+ *   begin: (() => void) | null, start: number, ready: number, next: number, age: number, lit?: boolean }} Run
+ */
+
 export class Flasher {
-  #intervals = [];
-  #previous = null;
-  #run = null;
-  #drawn = null;
+  #intervals = /** @type {number[]} */ ([]);
+  #previous = /** @type {number | null} */ (null);
+  #run = /** @type {Run | null} */ (null);
+  #drawn = /** @type {{ trial: number, lit: string[] } | null} */ (null);
   #dropped = 0;
 
-  /** `draw(labels)` lights keys. `shown(trial, labels, time, dropped)` and `ended(trial)` report. */
+  /**
+   * `draw` lights keys. `shown` and `ended` report.
+   * @param {{ draw(lit: string[]): void, shown(trial: number, lit: string[], time: number, dropped: number): void, ended(trial: number): void }} _
+   */
   constructor({ draw, shown, ended }) {
-    Object.assign(this, { draw, shown, ended });
+    this.draw = draw;
+    this.shown = shown;
+    this.ended = ended;
     requestAnimationFrame((time) => this.#frame(time));
   }
 
-  /** `begin` is called shortly before the first flash. */
+  /** `begin` is called shortly before the first flash. @param {Trial} trial @param {Pace} settings @param {() => void} begin */
   play({ trial, flashes, rest: between = 1 }, settings, begin) {
     this.stop();
     const rest = 1000 * settings.pause_seconds;
@@ -21,17 +33,18 @@ export class Flasher {
     this.#run = { trial, flashes, between, shown: [], settings, begin, start, ready: start - Math.min(700, rest / 3), next: 0, age: Infinity };
   }
 
-  /** What the server would have the flash of that index be. It counts only if that flash is still to come. */
+  /** What the server would have the flash of that index be. It counts only if that flash is still to come. @param {Plan} message */
   plan(message) {
     if (this.#run?.trial === message.trial) this.#run.plan = message;
   }
 
-  /** The plan, or else the trial's own list, less any key that has not had its rest. */
+  /** The plan, or else the trial's own list, less any key that has not had its rest. @param {Run} run */
   #choose(run) {
     if (run.plan?.index === run.next) return run.plan.lit;
     const recent = run.shown.slice(Math.max(0, run.next - run.between + 1)).flat();
+    /** @type {(_: unknown, ahead: number) => string[]} */
     const rested = (_, ahead) => run.flashes[(run.next + ahead) % run.flashes.length].filter((key) => !recent.includes(key));
-    return run.flashes.map(rested).find((lit) => lit.length);
+    return /** @type {string[]} */ (run.flashes.map(rested).find((lit) => lit.length));
   }
 
   stop() {
@@ -39,6 +52,7 @@ export class Flasher {
     this.draw([]);
   }
 
+  /** @param {number} time */
   #frame(time) {
     requestAnimationFrame((next) => this.#frame(next));
     const interval = time - (this.#previous ?? time - 1000 / 60);
@@ -57,6 +71,7 @@ export class Flasher {
     if (this.#run) this.#advance(this.#run, time, frames, period);
   }
 
+  /** @param {Run} run @param {number} time @param {number} frames @param {number} period */
   #advance(run, time, frames, period) {
     if (run.begin && time >= run.ready) {
       run.begin();
@@ -64,7 +79,7 @@ export class Flasher {
     }
     if (time < run.start) return;
     // The 0.1 keeps 62.5 ms from flipping between two frame counts at 120 Hz.
-    const toFrames = (milliseconds) => Math.max(1, Math.round(milliseconds / period + 0.1));
+    const toFrames = (/** @type {number} */ milliseconds) => Math.max(1, Math.round(milliseconds / period + 0.1));
     run.age += frames;
     if (run.lit) {
       if (run.age < toFrames(run.settings.flash_ms)) return;

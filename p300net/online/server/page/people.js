@@ -1,28 +1,29 @@
 // The first screen's question: who is typing?
 
 import { mention } from "./alerts.js";
-import { $, fill, make, say } from "./dom.js";
+import { $, field, fill, make, say } from "./dom.js";
 import { request } from "./requests.js";
 
-let names = [];
-let shown = [null, false];
-
-export async function loadPeople() {
+/** @returns {Promise<import("./protocol.js").People>} */
+export async function fetchPeople() {
   const { people = [], languages = {} } = await request("GET", "people");
-  names = people;
-  const likely = [navigator.language.split("-")[0], "en"].find((code) => code in languages);
-  const options = () => Object.entries(languages).map(([code, name]) => new Option(name, code, code === likely, code === likely));
-  fill($("newcomer-form").elements.tongue, languages, options);
-  fill($("languages"), languages, options);
-  renderPeople(...shown);
+  return { people, languages };
 }
 
-export function renderPeople(person, busy) {
-  shown = [person, busy];
+/** @param {import("./state.js").PageState} page */
+export function renderPeople({ everyone: { people, languages }, server }) {
+  const likely = [navigator.language.split("-")[0], "en"].find((code) => code in languages);
+  const options = () => Object.entries(languages).map(([code, name]) => new Option(name, code, code === likely, code === likely));
+  fill(field("newcomer-form", "tongue"), languages, options);
+  fill($("languages"), languages, options);
+
+  const person = server?.person ?? null;
+  const busy = Boolean(server && (server.mode || server.training !== null));
+  /** @param {string | null} name @param {string} textContent */
   const button = (name, textContent) =>
-    make("button", { textContent, dir: "auto", ariaPressed: name === person, disabled: busy && name !== person, onclick: () => choose(name) });
-  fill($("people"), [names, shown], () => [
-    ...names.map((name) => button(name, name)),
+    make("button", { textContent, dir: "auto", ariaPressed: `${name === person}`, disabled: busy && name !== person, onclick: () => choose(name) });
+  fill($("people"), [people, person, busy], () => [
+    ...people.map((name) => button(name, name)),
     make("button", { id: "add-person", textContent: "Someone new…", disabled: busy, onclick: welcome }),
     button(null, "Nobody: a trial or an experiment"),
   ]);
@@ -30,6 +31,7 @@ export function renderPeople(person, busy) {
   $("accept-only").hidden = !person || busy;
 }
 
+/** @param {string | null} name */
 async function choose(name) {
   mention((await request("PUT", "person", { name })).error);
 }
@@ -40,20 +42,24 @@ function welcome() {
   $("newcomer").showModal();
 }
 
-async function arrive({ error }, name) {
-  if (error) return say("newcomer-problem", error, true);
-  await choose(name);
-  await loadPeople();
-  $("newcomer").close();
-}
+/** @param {() => Promise<void>} loadPeople */
+export function wireNewcomer(loadPeople) {
+  /** @param {{ error?: string }} answer @param {string} name */
+  async function arrive({ error }, name) {
+    if (error) return say("newcomer-problem", error, true);
+    await choose(name);
+    await loadPeople();
+    $("newcomer").close();
+  }
 
-$("newcomer-form").onsubmit = async (event) => {
-  event.preventDefault();
-  const { person, tongue } = event.target.elements;
-  arrive(await request("POST", "people", { name: person.value, language: tongue.value }), person.value);
-};
-$("import-person").onchange = async ({ target }) => {
-  const answer = await request("POST", "people/import", target.files[0]);
-  target.value = "";
-  arrive(answer, answer.name);
-};
+  $("newcomer-form").onsubmit = async (event) => {
+    event.preventDefault();
+    const [person, tongue] = [field("newcomer-form", "person"), field("newcomer-form", "tongue")];
+    arrive(await request("POST", "people", { name: person.value, language: tongue.value }), person.value);
+  };
+  $("import-person").onchange = async () => {
+    const answer = await request("POST", "people/import", $("import-person").files?.[0]);
+    $("import-person").value = "";
+    arrive(answer, answer.name);
+  };
+}

@@ -1,12 +1,15 @@
 // The carer's dialogs about the person who is chosen: their days, phrases, picture boards and folder.
 
 import { mention } from "./alerts.js";
-import { $, dated, make, say } from "./dom.js";
+import { $, dated, field, make, say } from "./dom.js";
 import { download, request } from "./requests.js";
 
+/** @import { Day, Person } from "./protocol.js" */
+
 async function load() {
+  /** @type {Person & { error?: string }} */
   const person = await request("GET", "person");
-  if (person.error) return mention(person.error);
+  if (person.error) return void mention(person.error);
   say("person-title", person.name);
   say("person-folder", `All this is kept in ${person.folder}, with ${person.eeg_megabytes} MB of EEG.`);
   $("picture-sets").replaceChildren(...person.boards.map(pictureSet));
@@ -15,12 +18,14 @@ async function load() {
   return person;
 }
 
+/** @param {string} done @param {Parameters<typeof request>} what */
 async function change(done, ...what) {
   const { error, notes = [] } = await request(...what);
   say("person-said", error ?? [done, ...notes].join(" "), Boolean(error));
   await load();
 }
 
+/** @param {Person["boards"][number]} set */
 function pictureSet({ file, name }) {
   const button = make("button", { textContent: "Remove" });
   button.onclick = () => {
@@ -30,6 +35,7 @@ function pictureSet({ file, name }) {
   return make("li", { className: "row small" }, make("span", { dir: "auto" }, name), button);
 }
 
+/** @param {Day} day @param {number} fastest */
 function dayRow({ date, minutes, characters_per_minute: speed, corrections, calls, bad_electrodes: bad }, fastest) {
   const electrodes = Object.entries(bad).map(([name, time]) => `${name} (${Math.ceil(time)} min)`);
   const bar = [make("progress", { max: fastest, value: speed }), ` ${speed.toFixed(1)}`];
@@ -54,11 +60,12 @@ $("open-person").onclick = async () => {
   $("person").showModal();
 };
 $("save-phrases").onclick = () => change("The phrases are saved.", "PUT", "person/phrases", { phrases: $("phrases").value.split("\n") });
-$("add-boards").onchange = async ({ target }) => {
-  await change("The boards are under Menu, Pictures.", "POST", "person/boards", target.files[0]);
-  target.value = "";
+$("add-boards").onchange = async () => {
+  await change("The boards are under Menu, Pictures.", "POST", "person/boards", $("add-boards").files?.[0]);
+  $("add-boards").value = "";
 };
-$("old-models").onchange = ({ target }) => target.value && change("They now use that calibration.", "PUT", "person/model", { name: target.value });
+$("old-models").onchange = () =>
+  $("old-models").value && change("They now use that calibration.", "PUT", "person/model", { name: $("old-models").value });
 $("rename").onclick = () => change("Renamed.", "PUT", "person/name", { name: $("new-name").value });
 $("export").onclick = () => download("/v1/person/export", "");
 $("delete").onclick = () => {
@@ -68,7 +75,7 @@ $("delete").onclick = () => {
 };
 $("deleting-form").onsubmit = async (event) => {
   event.preventDefault();
-  const { error } = await request("DELETE", "person", { name: event.target.elements.person.value.trim() });
+  const { error } = await request("DELETE", "person", { name: field("deleting-form", "person").value.trim() });
   if (error) return say("deleting-problem", error, true);
   $("deleting").close();
   $("person").close();

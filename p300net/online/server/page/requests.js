@@ -1,6 +1,9 @@
 // The server's HTTP routes.
 
-/** It resolves to the answer, which has an `error` if it failed. A file goes as it is, and all else as JSON. */
+/**
+ * It resolves to the answer, which has an `error` if it failed. A file goes as it is, and all else as JSON.
+ * @param {string} method @param {string} path @param {object} [body]
+ */
 export async function request(method, path, body) {
   const file = body instanceof File;
   try {
@@ -11,6 +14,7 @@ export async function request(method, path, body) {
   }
 }
 
+/** @param {string} href @param {string} name */
 export function download(href, name) {
   Object.assign(document.createElement("a"), { href, download: name }).click();
 }

@@ -1,34 +1,40 @@
-// Fills the page from the server's state.
+// Fills the page from its state.
 
 import { advise, mention } from "./alerts.js";
 import { $, dated, fill, make, say } from "./dom.js";
 import { renderPeople } from "./people.js";
 import { renderSignal } from "./signal.js";
+import { screenOf } from "./state.js";
 import { checkVoice } from "./voice.js";
+
+/** @import { Alarm, Revision, ServerState, Signal } from "./protocol.js" */
 
 const SHOWN = 300;
 
-/** `waiting` says that typing will start by itself. */
-export function render(accepted, state, signal, waiting) {
-  let screen = "home";
-  if (!accepted || !state) screen = "notice";
-  else if (state.training !== null) screen = "training";
-  else if (state.mode) screen = "speller";
+/** @param {import("./state.js").PageState} page @param {Alarm | null} alarm */
+export function render(page, alarm) {
+  const { server, signal } = page;
+  const screen = screenOf(page);
+  const spelling = screen === "speller" ? server : null;
   if (screen !== "notice" && $(screen).hidden && document.body.dataset.screen !== "notice") mention("");
   document.body.dataset.screen = screen;
   for (const id of ["notice", "home", "training", "speller"]) $(id).hidden = id !== screen;
   $("simulated").hidden = !signal?.simulated;
-  $("paused").hidden = screen !== "speller" || !state.paused;
-  $("elsewhere").hidden = screen !== "speller" || Boolean(state.paused) || state.presenter || state.mode === "markers";
-  $("patch").hidden = screen !== "speller" || !state.settings.photodiode;
+  $("paused").hidden = !spelling?.paused;
+  $("elsewhere").hidden = !spelling || Boolean(spelling.paused) || spelling.presenter || spelling.mode === "markers";
+  $("patch").hidden = !spelling?.settings.photodiode;
   advise("signal", screen === "notice" ? "" : signal?.advice.join("\n"));
-  advise("trial", screen === "speller" && !state.paused ? state.notice : "");
-  if (screen === "notice") renderPeople(state?.person ?? null, Boolean(state && (state.mode || state.training !== null)));
-  if (screen === "home") renderHome(state, signal, waiting);
-  if (screen === "training") $("training-progress").value = state.training;
-  if (screen === "speller") renderSpeller(state, signal);
+  advise("trial", spelling && !spelling.paused ? spelling.notice : "");
+  if (screen === "notice") renderPeople(page);
+  if (screen === "home" && server) renderHome(server, signal, page.typing !== "off");
+  if (screen === "training") $("training-progress").value = server?.training ?? 0;
+  if (spelling) renderSpeller(spelling, signal);
+  $("alarm").hidden = !alarm;
+  say("alarm-message", alarm?.message ?? "");
+  say("answer", server?.wording.words.answer ?? "");
 }
 
+/** `waiting` says that typing will start by itself. @param {ServerState} server @param {Signal | null} signal @param {boolean} waiting */
 function renderHome({ model, saved_models: saved, simulated_models: simulated, text, notice, person, language }, signal, waiting) {
   if (signal) renderSignal(signal);
   checkVoice(language);
@@ -50,7 +56,7 @@ function renderHome({ model, saved_models: saved, simulated_models: simulated, t
 
   const menu = $("saved-models");
   menu.hidden = !saved.length;
-  const option = (name) => new Option(dated(name) + (simulated.includes(name) ? " (simulated EEG)" : ""), name);
+  const option = (/** @type {string} */ name) => new Option(dated(name) + (simulated.includes(name) ? " (simulated EEG)" : ""), name);
   const none = model ? [new Option("No calibration", "blank")] : [];
   fill(menu, [saved, !model], () => [new Option("Use a saved calibration", ""), ...saved.map(option), ...none]);
   say("home-text", text.trimEnd());
@@ -58,10 +64,12 @@ function renderHome({ model, saved_models: saved, simulated_models: simulated, t
   say("home-notice", notice ?? "");
 }
 
-function renderSpeller(state, signal) {
-  const { mode, script, text, cursor, paused, shifted, resting, standby, learning, revisions, board, wording } = state;
-  const word = (name, value) => wording.words[name].replace("{}", value);
-  const { reading_seconds: pace, stop, standby_seconds: idle } = state.settings;
+/** @param {ServerState} server @param {Signal | null} signal */
+function renderSpeller(server, signal) {
+  const { mode, script, text, cursor, paused, shifted, resting, standby, learning, revisions, board, wording } = server;
+  /** @param {string} name @param {number} [value] */
+  const word = (name, value) => wording.words[name].replace("{}", `${value}`);
+  const { reading_seconds: pace, stop, standby_seconds: idle } = server.settings;
   const values = [word("pace", pace), stop && word("sureness", +(100 * stop).toFixed(2)), idle ? word("standby", idle) : word("never")];
   const asked = board?.name === "settings" ? values.filter(Boolean).join(" · ") : board?.prompt;
   const asleep = standby && word(standby.confirming ? "watch_yes" : "watch_wake");
@@ -75,24 +83,27 @@ function renderSpeller(state, signal) {
   showText(mode === "calibrate" ? "Count each flash of that key." : text, cursor, revisions);
   const status = [
     script && `Key ${script.done + 1} of ${script.total}`,
-    mode === "copy" && `${script.right} right`,
+    mode === "copy" && `${script?.right} right`,
     mode === "markers" && "Another program is flashing",
     learning && !learning.known && `${word("learning", learning.keys).replace(/^(Learning: sure of 1 key)s/, "$1")}\n${word("stay")}`,
     ...revisions.slice(-1).map(([, was, is]) => (wording.code === "en" ? `Changed “${was}” to “${is}”` : "")),
-    [...state.held, shifted && word("Shift")].filter(Boolean).join(" + "),
-    state.keystrokes === "direct" && word("Direct"),
-    signal?.dropped_frames > 0 && `Dropped frames: ${signal.dropped_frames}`,
+    [...server.held, shifted && word("Shift")].filter(Boolean).join(" + "),
+    server.keystrokes === "direct" && word("Direct"),
+    signal && signal.dropped_frames > 0 && `Dropped frames: ${signal.dropped_frames}`,
   ];
   say("status", status.filter(Boolean).join("\n"));
   $("speller").classList.toggle("still", Boolean(paused));
-  $("finish").textContent = mode === "calibrate" && script.done ? "Finish and train" : "Finish";
-  $("discard").hidden = mode !== "calibrate" || !script.done;
+  $("finish").textContent = mode === "calibrate" && script?.done ? "Finish and train" : "Finish";
+  $("discard").hidden = mode !== "calibrate" || !script?.done;
   say("paused-message", paused?.message ?? "");
   say("paused-detail", signal?.problem ?? "", true);
   $("resume").disabled = Boolean(signal?.problem);
 }
 
-/** Letters that have just been put right stand out. The server counts characters, where a string counts halves of some. */
+/**
+ * Letters that have just been put right stand out. The server counts characters, where a string counts halves of some.
+ * @param {string} text @param {number | null} cursor @param {Revision[]} revisions
+ */
 function showText(text, cursor, revisions) {
   const changed = new Set(revisions.map(([place]) => place));
   fill($("text"), [text, cursor, revisions], () => {

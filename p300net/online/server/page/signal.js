@@ -2,10 +2,14 @@
 
 import { $, fill, make, say } from "./dom.js";
 
+/** @import { Channel, Signal, SignalCheck } from "./protocol.js" */
+
 const WORDS = { good: "good", noisy: "noisy", dead: "no signal" };
 const TRACE_MICROVOLTS = 100;
 
+/** @param {Signal} signal */
 export function renderSignal({ channels, problem, source, assumption }) {
+  /** @param {(channel: Channel) => boolean} test */
   const named = (test) => channels.filter(test).map(({ name }) => name).join(", ");
   const poor = named(({ state }) => state !== "good");
   const humming = named(({ mains }) => mains);
@@ -19,16 +23,17 @@ export function renderSignal({ channels, problem, source, assumption }) {
   fill($("channels"), channels.length, () => channels.map(() => make("li", {}, make("span"), make("canvas", { width: 400, height: 100 }))));
   channels.forEach(({ name, state, mains, microvolts }, index) => {
     const tile = Object.assign($("channels").children[index], { className: state, title: `${microvolts} µV` });
-    tile.firstChild.textContent = `${name}: ${mains && state === "noisy" ? "mains hum" : WORDS[state]}`;
+    tile.children[0].textContent = `${name}: ${mains && state === "noisy" ? "mains hum" : WORDS[state]}`;
   });
   $("trace-scale").hidden = !channels.length;
 }
 
-/** Each trace is its lowest and its highest values, moment by moment. */
+/** Each trace is its lowest and its highest values, moment by moment. @param {SignalCheck["traces"]} traces */
 export function drawTraces(traces) {
   $("channels").querySelectorAll("canvas").forEach((canvas, index) => {
     const [lows, highs] = traces[index] ?? [[], []];
-    const pen = canvas.getContext("2d");
+    const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+    /** @param {number} value @param {number} at */
     const point = (value, at) => [(at * canvas.width) / lows.length, (canvas.height / 2) * (1 - value / TRACE_MICROVOLTS)];
     pen.clearRect(0, 0, canvas.width, canvas.height);
     pen.strokeStyle = pen.fillStyle = getComputedStyle(canvas).color;
