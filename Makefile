@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+TYPESCRIPT := 5.9.3
+TSC := .venv-typescript/$(TYPESCRIPT)/node_modules/.bin/tsc
 
-.PHONY: demo test lint install-check peers notebooks
+.PHONY: demo test lint lint-page install-check peers notebooks
 
 demo: .venv/runnable
 	$(BIN)/p300net demo
@@ -9,11 +11,14 @@ demo: .venv/runnable
 test: .venv/installed
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
-lint: .venv/installed
+lint: .venv/installed lint-page
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+lint-page: $(TSC)
+	$(TSC) --project p300net/online/server/page
 
 install-check: .venv/installed
 	bash .ci/install-check
@@ -38,3 +43,6 @@ peers: .venv-peers/installed
 .venv/installed: .venv/runnable
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
 	touch $@
+
+$(TSC):
+	npm install --prefix .venv-typescript/$(TYPESCRIPT) --no-save --no-package-lock --ignore-scripts --no-audit --no-fund typescript@$(TYPESCRIPT)
