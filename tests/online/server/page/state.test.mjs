@@ -1,0 +1,227 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import { alarmOf, INITIAL, screenOf, transition } from "../../../../p300net/online/server/page/state.js";
+
+const IDLE = {
+  type: "state",
+  mode: null,
+  presenter: false,
+  paused: null,
+  training: null,
+  person: "Ada",
+  alarm: null,
+  settings: { call_seconds: 60 },
+  wording: { words: { cannot: "{} cannot type." } },
+};
+const TYPING = { mode: "free", presenter: true };
+const START = { type: "start", mode: "free", standby: true, plans: true };
+const RESUME = { type: "resume" };
+
+function frozen(value) {
+  if (value && typeof value === "object") Object.values(Object.freeze(value)).forEach(frozen);
+  return value;
+}
+
+/** A page with a clock of its own. Each method returns the messages that it sent. Changing a state in place throws. */
+class Page {
+  state = INITIAL;
+  now = 0;
+  hidden = false;
+
+  on(type, fields) {
+    [this.state, ...this.commands] = transition(frozen(this.state), { type, ...fields, hidden: this.hidden }, this.now);
+    return this.commands.filter(([name]) => name === "send").map(([, message]) => message);
+  }
+
+  hear(message) {
+    return this.on("heard", { message });
+  }
+
+  server(fields) {
+    return this.hear({ ...IDLE, ...fields });
+  }
+
+  signal(problem = null) {
+    return this.hear({ type: "signal", problem }).filter(({ type }) => type !== "signal_check");
+  }
+
+  wait(seconds) {
+    this.now += 1000 * seconds;
+    return this.on("tick");
+  }
+
+  loseServer() {
+    this.on("link closed", { problem: "Gone." });
+    return this.wait(0.5);
+  }
+
+  get alarm() {
+    return alarmOf(this.state, this.now);
+  }
+}
+
+function typing(fields) {
+  const page = new Page();
+  page.server();
+  page.signal();
+  assert.deepEqual(page.on("accept"), [START]);
+  page.server({ ...TYPING, ...fields });
+  page.wait(10);
+  assert.equal(page.state.typing, "on");
+  return page;
+}
+
+test("nothing starts before the notice is accepted, or when it is accepted only to set up", () => {
+  const page = new Page();
+  assert.deepEqual([...page.server(), ...page.signal(), ...page.wait(10)], []);
+  assert.equal(screenOf(page.state), "notice");
+  assert.deepEqual([...page.on("accept only"), ...page.wait(10)], []);
+  assert.equal(screenOf(page.state), "home");
+});
+
+test("typing waits for a signal without calling, and is asked for again every three seconds", () => {
+  const page = new Page();
+  page.server();
+  assert.deepEqual([...page.on("accept"), ...page.signal("No EEG."), ...page.wait(100)], []);
+  assert.equal(page.alarm, null);
+  assert.deepEqual(page.signal(), [START]);
+  assert.deepEqual(page.wait(2.9), []);
+  assert.deepEqual(page.wait(0.2), [START]);
+});
+
+test("with nobody chosen, typing starts once and is not kept up", () => {
+  const page = new Page();
+  page.server({ person: null });
+  page.on("accept");
+  assert.deepEqual(page.on("start", { mode: "free" }), [START]);
+  page.server({ ...TYPING, person: null });
+  assert.deepEqual([...page.loseServer(), ...page.wait(100), ...page.server({ person: null }), ...page.signal()], []);
+  assert.equal(page.alarm, null);
+});
+
+test("typing starts again once the server is back and has a signal", () => {
+  const page = typing();
+  page.loseServer();
+  assert.deepEqual([page.state.link, page.state.typing], ["lost", "lost"]);
+  assert.deepEqual(page.server(), []);
+  assert.deepEqual(page.signal(), [START]);
+  page.server(TYPING);
+  page.wait(100);
+  assert.equal(page.alarm, null);
+});
+
+test("typing does not start again for someone else", () => {
+  const page = typing();
+  page.loseServer();
+  assert.deepEqual([...page.server({ person: "Bo" }), ...page.signal(), ...page.wait(100)], []);
+  assert.equal(page.alarm, null);
+});
+
+test("typing does not start again after Finish", () => {
+  const page = typing();
+  page.server({ ...TYPING, paused: { reason: "signal" } });
+  assert.deepEqual(page.on("finish"), [{ type: "stop" }]);
+  assert.deepEqual([...page.server(), ...page.signal(), ...page.wait(100)], []);
+});
+
+test("the page calls after call_seconds with no server", () => {
+  const page = typing();
+  page.loseServer();
+  page.wait(60);
+  assert.equal(page.alarm, null);
+  page.wait(0.5);
+  assert.deepEqual(page.alarm, { reason: "fault", message: "Ada cannot type." });
+});
+
+test("with no call_seconds the page never calls", () => {
+  const page = typing({ settings: { call_seconds: null } });
+  page.loseServer();
+  page.wait(1e6);
+  assert.equal(page.alarm, null);
+});
+
+test("answering ends the call until typing breaks off again", () => {
+  const page = typing();
+  page.loseServer();
+  page.wait(61);
+  assert.deepEqual(page.on("answer"), [{ type: "answer" }]);
+  page.wait(1000);
+  assert.equal(page.alarm, null);
+  page.server();
+  assert.deepEqual(page.signal(), [START]);
+  page.server(TYPING);
+  page.loseServer();
+  page.wait(61);
+  assert.equal(page.alarm.reason, "fault");
+});
+
+test("the server's call outlasts the server, until it is answered", () => {
+  const alarm = { reason: "asked", message: "Ada needs help." };
+  const page = typing({ alarm });
+  page.loseServer();
+  assert.deepEqual(page.alarm, alarm);
+  page.on("answer");
+  assert.equal(page.alarm, null);
+});
+
+for (const [reason, sent] of Object.entries({ hidden: [RESUME], page: [RESUME], user: [], signal: [] })) {
+  test(`a pause for "${reason}" is ${sent.length ? "" : "not "}resumed by the page, and never while it is hidden`, () => {
+    const page = typing();
+    page.hidden = true;
+    page.server({ ...TYPING, paused: { reason } });
+    assert.deepEqual(page.signal(), []);
+    page.hidden = false;
+    assert.deepEqual(page.signal(), sent);
+  });
+}
+
+test("a user's pause outlasts a restart of the server", () => {
+  const page = typing();
+  page.server({ ...TYPING, paused: { reason: "user" } });
+  assert.deepEqual([...page.loseServer(), ...page.wait(100), ...page.server(), ...page.signal()], []);
+  assert.equal(page.alarm, null);
+});
+
+test("after a lost link, only the page that was flashing resumes", () => {
+  for (const presenter of [true, false]) {
+    const page = new Page();
+    page.server({ mode: "calibrate", presenter });
+    page.loseServer();
+    page.server({ mode: "calibrate", paused: { reason: "page" } });
+    assert.deepEqual(page.signal(), presenter ? [RESUME] : []);
+  }
+});
+
+test("a page leaves typing to another that has taken over", () => {
+  const page = typing();
+  page.server({ mode: "free" });
+  assert.deepEqual([page.state.typing, page.state.presenting], ["off", false]);
+});
+
+test("the space bar pauses, unless the person has just sent it to another window", () => {
+  const page = typing();
+  page.hear({ type: "keystrokes", count: 5 });
+  page.wait(2.4);
+  assert.deepEqual(page.on("key down", { key: " " }), []);
+  assert.deepEqual(page.commands[0], ["preventDefault"]);
+  page.wait(0.2);
+  assert.deepEqual(page.on("key down", { key: " " }), [{ type: "pause", reason: "user" }]);
+});
+
+test("a remembered stream is chosen once, and not over the command line's", () => {
+  const stream = { id: "a", names: ["Cz"], inUse: null };
+  const [page, told] = [new Page(), new Page()];
+  assert.deepEqual(page.on("stream recognised", stream), [{ type: "use_stream", stream: "a", channel_names: ["Cz"] }]);
+  assert.deepEqual(page.on("stream recognised", stream), []);
+  told.hear({ type: "hello", keyboards: [], fixed: ["stream"] });
+  assert.deepEqual(told.on("stream recognised", stream), []);
+});
+
+test("a message of an unknown type changes nothing", () => {
+  const page = typing();
+  const before = page.state;
+  page.hear({ type: "finish" });
+  assert.equal(page.state, before);
+  assert.deepEqual(page.commands, []);
+});
