@@ -1,15 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Many tests wait on real time, so three workers keep two cores busy.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist worksteal
 TYPESCRIPT := 5.9.3
 TSC := .venv-typescript/$(TYPESCRIPT)/node_modules/.bin/tsc
 
-.PHONY: demo test lint lint-page install-check peers notebooks
+.PHONY: demo quick test lint lint-page install-check peers notebooks
 
 demo: .venv/runnable
 	$(BIN)/p300net demo
 
+quick: .venv/installed
+	$(PYTEST) -m "not slow"
+
 test: .venv/installed
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
+	$(PYTEST)
 
 lint: .venv/installed lint-page
 	$(BIN)/ruff check .

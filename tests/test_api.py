@@ -40,6 +40,7 @@ def test_importing_the_package_loads_nothing_heavy():
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
+@pytest.mark.slow
 def test_the_manuals_examples_run(tmp_path, monkeypatch, capsys):
     page = (Path(__file__).parents[1] / "docs/python.md").read_text(encoding="utf-8")
     load = config.load_mapping

@@ -14,6 +14,8 @@ from p300net.config import load_config
 from p300net.preprocessing.epochs import extract_epochs
 from tests.helpers import QUICK
 
+pytestmark = pytest.mark.slow
+
 
 def arrays(recording):
     """A second of each flash at 64 Hz, in volts; the labels; the trials."""

@@ -62,10 +62,10 @@ class Disk:
         self.open(profile)
 
     def open(self, profile: Profile) -> None:
+        if profile.store:
+            profile.store.write(profile.unsaved())
+            self._saver = Saver(profile.store.flush, profile.store.flush)
         self._profile, self._store = profile, profile.store
-        if self._store:
-            self._store.write(profile.unsaved())
-            self._saver = Saver(self._store.flush, self._store.flush)
         self.measure()
 
     def carry_out(self, effect: Storage) -> Callable[[], object] | None:

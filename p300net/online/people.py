@@ -1,7 +1,6 @@
 """Changing who is typing."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -31,14 +30,13 @@ class ProfileSwitcher:
             try:
                 if first:
                     first()
-                own_text = left.own_text if first else None
-                profile = self.profiles.open(name, self.options, own_text) if name else self.guest()
+                profile = self._open(name, left.own_text if first else None)
             except (InputError, OSError) as error:
                 failures.append(error)
-                profile = self.guest() if left.name else left
-                if left.name:
-                    with suppress(InputError, OSError):
-                        profile = self.profiles.open(left.name, self.options, left.own_text)
+                try:
+                    profile = self._open(left.name, left.own_text) if left.name else left
+                except (InputError, OSError):
+                    profile = self.guest()
             self.host.disk.open(profile)
             self.profiles.set_last(profile.name)
             return profile
@@ -47,3 +45,6 @@ class ProfileSwitcher:
         await self.host.change_profile(work, leaving=True)
         if failures:
             raise failures[0]
+
+    def _open(self, name: str | None, own_text: Path | None) -> Profile:
+        return self.profiles.open(name, self.options, own_text) if name else self.guest()

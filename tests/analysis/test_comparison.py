@@ -19,6 +19,8 @@ from p300net.errors import InputWarning
 from p300net.simulation import simulate
 from tests.helpers import QUICK, assert_loopback_only, save_raw, wait_for
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def in_scratch(tmp_path, monkeypatch):

@@ -10,6 +10,8 @@ import p300net
 from p300net.training.checkpoint import Checkpoint
 from tests.helpers import save_raw
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("study", "shape", "least_auc"),

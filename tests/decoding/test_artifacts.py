@@ -93,6 +93,7 @@ def test_a_channel_that_the_file_lacks_is_rebuilt_offline_and_live(cli, run, spe
         assert (result.out, "channel Fz is not in" in result.err) == ('H="I\n', True)
 
 
+@pytest.mark.slow
 @quietly
 def test_a_model_that_does_not_whiten_is_guarded_too(calibration, spelling):
     detector = train_detector([calibration], load_config(model="toeplitz_lda", scaling={"whiten": None}))
@@ -104,6 +105,7 @@ def test_a_model_that_does_not_whiten_is_guarded_too(calibration, spelling):
     assert typed[2:] == ['"', "I"]
 
 
+@pytest.mark.slow
 @quietly
 @pytest.mark.parametrize(("where", "words"), [("one", "Noise on Pz in"), ("each", "lie in noisy stretches")])
 def test_a_bad_stretch_does_not_spoil_a_calibration(calibration, spelling, where, words):

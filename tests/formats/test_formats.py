@@ -69,6 +69,7 @@ def test_the_checkpoint_exports_the_same_model(stored, cli):
     assert p300net.load(stored / "run").info.validation == before
 
 
+@pytest.mark.slow
 def test_the_checkpoint_can_be_fine_tuned(stored, calibration, spelling, tmp_path):
     shorter = {"min_epochs": 1, "max_epochs": 1}
     detector = p300net.train([calibration], tmp_path / "new", init=stored / "run", fine_tuning=shorter)

@@ -175,6 +175,7 @@ def test_a_log_beside_a_file_with_markers_of_its_own_is_left_alone(right, eeg, t
     right(csv(eeg.table(), tmp_path / "run.csv"), tmp_path / "run_events.csv")
 
 
+@pytest.mark.slow
 def test_mind_monitor_trains_with_no_gaps(cli, right, eeg, tmp_path):
     path = writers.mind_monitor(eeg, tmp_path)
     assert not right(path)["quality"]

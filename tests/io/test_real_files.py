@@ -37,6 +37,7 @@ def test_inspect_reports_the_faults_of_the_bids_set(cli, data):
     assert "implausible" in result.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "pattern",
     ["br41nio/S1.mat", "bci2000/eeg2_1.dat", "akimpech/people/JLD_test-epo.fif", "openbci-bids", "xdf/*.xdf"],

@@ -38,6 +38,7 @@ def test_each_is_a_scikit_learn_classifier_that_its_module_reproduces(name):
     np.testing.assert_allclose(predict(module, EPOCHS[400:]), expected, atol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES[1:])
 def test_each_survives_checkpoint_and_export(name, calibration, spelling, tmp_path):
     fit_detector([calibration], load_config(model=name)).checkpoint.save(tmp_path / "checkpoint.ckpt")

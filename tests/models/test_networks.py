@@ -18,6 +18,8 @@ from p300net.training.monitor import predict
 from p300net.training.pipeline import fit_detector
 from tests.helpers import quick_config
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("suffix", ["", "_paper"])
 @pytest.mark.parametrize("name", NETWORKS)

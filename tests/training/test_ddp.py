@@ -18,6 +18,8 @@ from p300net.training.ddp.launch import leading
 from p300net.training.pipeline import fit_detector
 from tests.helpers import assert_loopback_only, quick_config
 
+pytestmark = pytest.mark.slow
+
 
 def helper():
     (process,) = (

@@ -19,6 +19,8 @@ from p300net.training.monitor import predict
 from p300net.training.pipeline import fit_detector
 from tests.helpers import quick_config
 
+pytestmark = pytest.mark.slow
+
 
 class Reads(TorchFunctionMode):
     """Counts the calls that would make the host wait for a GPU, or copy to one."""

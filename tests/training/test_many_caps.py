@@ -23,6 +23,8 @@ from p300net.training.pipeline import fit_detector
 from p300net.training.pool import spool
 from tests.helpers import quick_config, save_raw
 
+pytestmark = pytest.mark.slow
+
 
 def capped(recording, names, step=1):
     """With only these channels, at a lower rate. One that the simulation lacks repeats Fz."""

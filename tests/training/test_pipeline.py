@@ -15,6 +15,8 @@ from p300net.training.pipeline import fit_detector
 from p300net.training.scaled import ScaledFold
 from tests.helpers import quick_config
 
+pytestmark = pytest.mark.slow
+
 
 def weights(trained):
     return trained.checkpoint.graph.state_dict()

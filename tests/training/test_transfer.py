@@ -14,6 +14,8 @@ from p300net.training.pipeline import fit_detector
 from p300net.training.scaled import ScaledFold
 from tests.helpers import quick_config
 
+pytestmark = pytest.mark.slow
+
 
 def test_each_file_is_aligned_by_itself_and_held_out_whole():
     recordings = [simulate("AB", seed=seed) for seed in range(4)]
