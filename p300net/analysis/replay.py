@@ -22,7 +22,6 @@ def replay(
     model: Model,
     recordings: Sequence[Recording],
     options: DecodeOptions,
-    *,
     chunk: int = 8,
     speed: float | None = None,
     on_key: Callable[[str], None] = lambda _: None,

@@ -47,7 +47,7 @@ def run(args: Namespace) -> None:
 
     people = Profiles()
     said = _act(people, args) if args.action else None
-    names, last = people.names(), people.last
+    names, last = list(people.names()), people.last
     listing = (
         "".join(f"{name}{' (the last)' * (name == last)}\n" for name in names)
         or "Nobody has been added yet.\n"

@@ -12,7 +12,7 @@ from typing import Any
 from p300net.errors import InputError, first_line, warn
 from p300net.online.acquisition.clocks import now
 from p300net.online.disk import Disk
-from p300net.online.outputs import clipboard, keystrokes, voice
+from p300net.online.outputs import keystrokes, voice
 from p300net.online.training import train
 from p300net.profiles.profile import Profile
 from p300net.session import effects, events
@@ -26,16 +26,18 @@ class Host:
         self.session, self.disk, self._train_options = session, Disk(session.profile), train_options
         self.listeners: list[Callable[[dict[str, Any]], None]] = []
         self.latencies: deque[float] = deque(maxlen=2000)
-        self._turn = asyncio.Lock()
+        self._turn, self._arrived = asyncio.Lock(), 0.0
         self._workers: dict[str, ThreadPoolExecutor] = defaultdict(lambda: ThreadPoolExecutor(1))
         self._tasks: dict[asyncio.Task[None], str] = {}  # each with its kind
         self._held: deque[Callable[[], object]] | None = None  # what waits for the disk
 
     def send(self, event: events.Event, arrived: float | None = None) -> None:
         """Raise `InputError` if the session refuses. Samples come with the `perf_counter` of their arrival."""
+        if arrived and not (self.session.task and self.session.task.epochs.ready):
+            self._arrived = arrived  # Epochs that wait for a job are timed from when they were ready.
         todo = self.session.step(event, now())
-        if arrived and any(isinstance(each, effects.Message) and each.type == "score" for each in todo):
-            self.latencies.append(time.perf_counter() - arrived)
+        if any(isinstance(each, effects.Message) and each.type == "score" for each in todo):
+            self.latencies.append(time.perf_counter() - self._arrived)
         for effect in sorted(todo, key=lambda effect: isinstance(effect, effects.Refused)):
             self.carry_out(effect)
 
@@ -43,19 +45,20 @@ class Host:
     async def turn(self) -> AsyncIterator[None]:
         """For a request that would be refused while the profile is being changed: it waits instead."""
         async with self._turn:
-            await self._finish("load")
+            await self._finish("load", "learn")
             yield
 
     async def change_profile(self, work: Callable[[Profile], object], leaving: bool = False) -> None:
         async with self.turn():
             self.send(events.ChangeProfile(work, leaving))
             await self._finish("load")
+            await self._run("load", self.disk.measure)
 
     def carry_out(self, effect: effects.Effect) -> None:
         match effect:
             case effects.Record() | effects.Save() | effects.StartRecording() | effects.StopRecording():
                 if wait := self.disk.carry_out(effect):
-                    self.when_saved(partial(self._hold, asyncio.create_task(asyncio.to_thread(wait))))
+                    self.when_saved(partial(self._hold, self._run("saving", wait)))
             case effects.Message(kind, fields):
                 for listener in self.listeners:
                     self.when_saved(partial(listener, {"type": kind, **fields}))
@@ -64,17 +67,20 @@ class Host:
             case effects.Send("terminal", str(message)):
                 warn(message)
             case effects.Send(to) if to != "voice" or [*self._tasks.values()].count(to) < _MAX_UNSPOKEN:
-                self._spawn(to, self._output(effect))
+                self.when_saved(lambda: self._spawn(to, self._output(effect)))
             case effects.Cancel(job):
                 self._cancel(job.kind)
             case effects.Refused(message):
                 raise InputError(message)
 
     def when_saved(self, send: Callable[[], object]) -> None:
-        """Clients hear of nothing that is still on its way to the disk, and of everything in order."""
-        send() if self._held is None else self._held.append(send)
+        """Nothing goes out that is still on its way to the disk, and everything goes in order."""
+        if self._held is None:
+            send()
+        else:
+            self._held.append(send)
 
-    def _hold(self, saving: asyncio.Task[object]) -> None:
+    def _hold(self, saving: asyncio.Future[Any]) -> None:
         def release(_: object) -> None:
             self._held = None
             for send in held:
@@ -83,12 +89,17 @@ class Host:
         held = self._held = deque()
         saving.add_done_callback(release)
 
+    def _run(self, kind: str, work: Callable[[], Any]) -> asyncio.Future[Any]:
+        """Each kind has a thread of its own, so that none waits for another."""
+        return asyncio.wrap_future(self._workers[kind].submit(work))
+
     def _spawn(self, kind: str, work: Coroutine[Any, Any, None]) -> None:
         self._tasks[task := asyncio.create_task(work)] = kind
         task.add_done_callback(self._tasks.pop)
 
     def _cancel(self, kind: str) -> None:
-        for task in [task for task in self._tasks if self._tasks[task] == kind and task.cancel()]:
+        for task in [task for task in self._tasks if self._tasks[task] == kind]:
+            task.cancel()
             self._tasks[task] = "cancelled"
 
     async def _finish(self, *kinds: str) -> None:
@@ -113,18 +124,17 @@ class Host:
             return await train(job, self._train_options, lambda share: self.send(events.Progress(job, share)))
         if job.kind == "load":  # It may move the folder that these use.
             await self._finish("cancelled", "document", "recall")
-        return await asyncio.wrap_future(self._workers[job.kind].submit(job.work))
+        return await self._run(job.kind, job.work)
 
     async def _output(self, effect: effects.Send) -> None:
         outputs: dict[str, Callable[[Any], object]] = {
             "voice": partial(voice.speak, language=effect.language),
             "keystrokes": keystrokes.send,
-            "clipboard": clipboard.copy,
+            "clipboard": keystrokes.copy,
             "document": self.disk.save_document,
         }
-        worker = self._workers["keystrokes" if effect.to == "clipboard" else effect.to]
         try:
-            result = await asyncio.wrap_future(worker.submit(outputs[effect.to], effect.content))
+            result = await self._run(effect.to, partial(outputs[effect.to], effect.content))
         except (InputError, OSError) as error:
             return self.send(events.Advise(effect.to, str(error), _ADVICE_SECONDS))
         if effect.done:
@@ -135,6 +145,8 @@ class Host:
         self.send(events.Stop(discard=True))
         await self._finish("learn")
         self.send(events.SaveAll(leaving=True))
+        while self._held is not None:
+            await asyncio.sleep(0.01)
         self._cancel("voice")
         await self._finish(*self._tasks.values())
         await asyncio.to_thread(self.disk.close)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from p300net.errors import InputError
 from p300net.online.host import Host
 from p300net.profiles.profile import Profile
 from p300net.profiles.register import Profiles
@@ -31,14 +30,15 @@ class ProfileSwitcher:
                 if first:
                     first()
                 profile = self._open(name, left.own_text if first else None)
-            except (InputError, OSError) as error:
+            except Exception as error:  # Whatever it was, nobody may be left with nothing being saved.
                 failures.append(error)
                 try:
                     profile = self._open(left.name, left.own_text) if left.name else left
-                except (InputError, OSError):
+                except Exception:
                     profile = self.guest()
             self.host.disk.open(profile)
-            self.profiles.set_last(profile.name)
+            if profile is not left:
+                self.profiles.set_last(profile.name)
             return profile
 
         failures: list[Exception] = []

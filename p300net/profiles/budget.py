@@ -16,16 +16,12 @@ def is_eeg(path: Path) -> bool:
     return path.name.endswith(_ENDINGS)
 
 
-def _size(paths: Collection[Path]) -> int:
+def eeg_bytes(sittings: Path) -> int:
     size = 0
-    for path in paths:
+    for path in filter(is_eeg, sittings.glob("*/*")):
         with suppress(OSError):
             size += path.stat().st_size
     return size
-
-
-def eeg_bytes(sittings: Path) -> int:
-    return _size([path for path in sittings.glob("*/*") if is_eeg(path)])
 
 
 def make_room(profile: Profile, room: float, in_use: Collection[Path]) -> int:
@@ -34,10 +30,9 @@ def make_room(profile: Profile, room: float, in_use: Collection[Path]) -> int:
     deletes = profile.settings.delete_oldest_eeg and needed > 0
     for header in sorted(profile.sittings.glob("*/*_eeg.vhdr")) if deletes else []:
         if freed < needed and header not in in_use:
-            files = [header.with_name(header.name.removesuffix("_eeg.vhdr") + ending) for ending in _ENDINGS]
-            freed += _size(files)
-            for file in files:
+            for file in (header.with_name(header.name.removesuffix("_eeg.vhdr") + end) for end in _ENDINGS):
                 with suppress(OSError):
+                    size = file.stat().st_size
                     file.unlink()
-            freed -= _size(files)
+                    freed += size
     return freed

@@ -16,6 +16,7 @@ from p300net.writing.boards.layouts import BoardContents
 from p300net.writing.boards.pictures import MAX_TEXT, PictureSet
 from p300net.writing.boards.wording import Wording
 from p300net.writing.editor import Editor
+from p300net.writing.prediction import Predictor
 from p300net.writing.vocabulary import base_language
 
 FORMAT_VERSION = 1
@@ -51,6 +52,9 @@ class Profile:
     @property
     def language(self) -> str:
         return base_language(self.settings.language or "en")
+
+    def predictor(self, earlier: str = "") -> Predictor:
+        return Predictor(self.editor.buffer, self.settings.language, self.own_text, earlier)
 
     def board_contents(self) -> BoardContents:
         phrases = [*self.phrases, *self.wording.phrases]

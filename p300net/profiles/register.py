@@ -33,18 +33,14 @@ class Profiles:
         home = home or Path(os.environ.get("P300NET_HOME") or user_data_path("p300net", appauthor=False))
         self.folder = home.absolute() / "people"
 
-    def _folders(self) -> dict[str, Path]:
-        with suppress(OSError):
-            found = [path for path in sorted(self.folder.iterdir()) if path.is_dir() and path.name[0] != "."]
-            return {from_file_name(path.name): path for path in found}
-        return {}
-
-    def names(self) -> list[str]:
-        return list(self._folders())
+    def names(self) -> dict[str, Path]:
+        """Each with its folder."""
+        found = sorted(path for path in self.folder.glob("[!.]*") if path.is_dir())
+        return {from_file_name(path.name): path for path in found}
 
     def find(self, name: str) -> Path | None:
         wanted = checked(name).casefold()
-        return next((path for known, path in self._folders().items() if known.casefold() == wanted), None)
+        return next((path for known, path in self.names().items() if known.casefold() == wanted), None)
 
     def _existing(self, name: str) -> Path:
         if (folder := self.find(name)) is None:

@@ -47,7 +47,9 @@ def unstored(out: Path | None = None, name: str | None = None, **fields: Any) ->
 def load(store: Store, options: dict[str, Any], own_text: Path | None) -> Profile:
     facts: dict[str, Any] = store.read(FACTS, _facts, {})
     check_version(facts, store.folder)
-    store.tidy()
+    store.folder.chmod(0o700)
+    for half_written in (*store.folder.glob(".[0-9]*.*"), *store.folder.glob("learning/.[0-9]*.*")):
+        half_written.unlink()
     name, sittings = from_file_name(store.folder.name), store.folder / "sittings"
     profile = Profile(name, sittings, dated_folder(sittings, "sitting"), store, own_text, options=options)
     profile.editor = Editor(store.read("text.txt", sound_text, ""), store.read("earlier.txt", sound_text, ""))
@@ -56,8 +58,10 @@ def load(store: Store, options: dict[str, Any], own_text: Path | None) -> Profil
     profile.chosen = _usable(profile, store, store.read("settings.json", json_object, {}))
     profile.calling, profile.model_place = bool(facts.get("calling")), facts.get("model")
     profile.model, profile.saved_models = stored_model(profile, profile.model_place), latest_models(sittings)
-    missing = {name for name in (FACTS, "settings.json") if not (store.folder / name).exists()}
-    profile.saved = {name: data for name, data in profile.unsaved().items() if name not in missing}
+    missing = [name for name in (FACTS, "settings.json") if not (store.folder / name).exists()]
+    store.write({name: data for name, data in profile.unsaved().items() if name in missing})
+    with suppress(OSError):  # At once, since what follows may fail. If this does, it is tried again.
+        store.flush()
     configure(profile, {})
     return profile
 

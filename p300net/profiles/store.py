@@ -46,12 +46,6 @@ class Store:
         self._waiting: dict[str, str | Callable[[], bytes]] = {}
         self._lock, self._flushing = threading.Lock(), threading.Lock()
 
-    def tidy(self) -> None:
-        """Close the folder to others, and remove what a killed process had half written."""
-        self.folder.chmod(0o700)
-        for leftover in (*self.folder.glob(".[0-9]*.*"), *self.folder.glob("learning/.[0-9]*.*")):
-            leftover.unlink()
-
     def read(self, name: str, parse: Callable[[Path], T], default: T) -> T:
         path = self.folder / name
         try:
@@ -102,4 +96,5 @@ class Store:
 
     def close(self) -> None:
         os.umask(self._umask)
-        self._held.release()
+        with self._flushing:
+            self._held.release()

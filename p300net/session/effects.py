@@ -46,16 +46,12 @@ class StopRecording(NamedTuple):
     """Later messages wait a moment for it, so that the files are whole when clients hear of it."""
 
 
-class Job(NamedTuple):
-    """Slow work, to come back as `JobDone`. At most one of each kind is out."""
-
+class Job(NamedTuple):  # Slow work, to come back as `JobDone`. At most one of each kind is out.
     kind: Literal["load", "recall", "predict", "learn", "compare"]
     work: Callable[[], Any]
 
 
-class Train(NamedTuple):
-    """A job for a process of its own. Its result is its warnings."""
-
+class Train(NamedTuple):  # A job for a process of its own. Its result is its warnings.
     kind: Literal["calibration", "background"]
     recordings: Sequence[Path]
     folder: Path

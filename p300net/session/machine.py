@@ -21,6 +21,7 @@ from p300net.session.monitor import SignalMonitor
 from p300net.session.states import Idle, Loading, PauseReason, Training
 from p300net.session.tasks import Calibrating, Copying, Following, Replaying, Typing
 from p300net.session.trials import Task
+from p300net.spelling.speller import Speller
 from p300net.writing.entry import Keystrokes
 
 BUSY = "The speller is busy. Stop what it is doing first."
@@ -115,14 +116,17 @@ class Session:
                 self._announce()
             case events.ChangeProfile(work, leaving), _:
                 self._require_idle()
-                self._save_all(leaving)
+                self._save_all(leaving and bool(self.profile.name))  # A guest may yet stay.
+                if leaving:
+                    context.advise("damage", None)
                 self.state = Loading(requested=True)
                 context.start(Job("load", partial(work, self.profile)))
             case events.SaveAll(leaving), Idle() | Training() | Task():
                 self._save_all(leaving)
             case events.Connected(source), state:
-                goes_on = self.monitor.connect(source) or not isinstance(state, Task)
-                self._announce() if goes_on else self._stop(True, _CHANGED)
+                if not self.monitor.connect(source) and isinstance(state, Task):
+                    return self._stop(True, _CHANGED)
+                self._announce()
             case events.Disconnected(problem), _:
                 self.monitor.disconnect(problem)
             case events.Tick(date, recording), _:
@@ -139,10 +143,10 @@ class Session:
     def _take_result(self, job: Job | Train, result: Any, error: str | None) -> None:
         match job, self.state, self._learning:
             case Job("load"), Loading(requested), _:
-                self.state, self._notice = Idle(), (not requested and error) or self._notice
+                self.state, self._notice = Idle(), error if error and not requested else self._notice
                 if isinstance(result, Profile) and result is not self.profile:
+                    self._forget_learning()
                     self._context.profile, self._alarm, self._notice = result, Alarm(self._context), None
-                    self._context.advise("damage", None)
                 self.monitor.match()
                 self._context.save()
                 if requested and error:
@@ -154,9 +158,10 @@ class Session:
             case Train("calibration"), _, _:
                 self.state, self._notice = Idle(), error
                 self._announce()
-            case Job("recall" | "predict" | "learn"), _, _ if error:
-                self._forget_learning()
-                if self.task:
+            case Job("recall" | "predict" | "learn" as kind), state, _ if error:
+                if kind != "predict":
+                    self._forget_learning()
+                if isinstance(state, Task):
                     self._stop(True, error)
             case Job("recall" | "compare") | Train(), _, Learning() as learning:
                 learning.take_result(job.kind, result, error)
@@ -174,7 +179,7 @@ class Session:
                 return self._stop()
         if task.take_news():
             self._announce()
-            if not (task.paused or (task.trial and task.trial.undecided)):
+            if task.asks and not (task.paused or (task.trial and task.trial.undecided)):
                 task.ask_for_flashes()
 
     def _require_idle(self) -> None:
@@ -201,7 +206,8 @@ class Session:
             case events.Start():
                 self.state = task = Calibrating(context, live, event.room)
             case events.ExternalFlash():
-                self.state = task = Following(context, live, decoder)
+                speller = Speller(decoder, self.profile.predictor()) if decoder else None
+                self.state = task = Following(context, live, speller)
             case events.Replay():
                 self.state = task = Replaying(context, live, event)
         if decoder and not (self._learning and self._learning.carry_on(decoder)):
@@ -246,8 +252,12 @@ class Session:
         self._learning = None
 
     def _save_all(self, leaving: bool) -> None:
-        if self._learning:
-            self._forget_learning() if leaving else self._learning.save(at_once=True)
+        if self.task:
+            self.task.revise()
+        if leaving:
+            self._forget_learning()
+        elif self._learning:
+            self._learning.save(at_once=True)
         if self.profile.name:
             self._context.emit(Save(self.profile.unsaved() | {"days.json": self.profile.days.model_dump()}))
 

@@ -103,8 +103,7 @@ class SignalMonitor:
 
     def advice(self) -> dict[str, str | None]:
         """By topic, what may be amiss though flashing can go on."""
-        live, model = self.live, self.model
-        if live is None or live.silent(self._context.now):
+        if not (live := self.live) or live.silent(self._context.now):
             return {"clock": None, "model": None}
-        pretend = isinstance(model, Detector) and model.info.simulated and not live.source.simulated
+        pretend = isinstance(self.model, Detector) and self.model.info.simulated and not live.source.simulated
         return {"clock": live.least_delay.advice(live.source.name), "model": _PRETEND if pretend else None}

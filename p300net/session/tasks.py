@@ -31,11 +31,6 @@ _CALIBRATION_SECONDS = 900
 _SAVE_DAYS_SECONDS = 30
 
 
-def _predictor(context: Context, earlier: str = "") -> Predictor:
-    profile = context.profile
-    return Predictor(profile.editor.buffer, profile.settings.language, profile.own_text, earlier)
-
-
 class Calibrating(Task):
     mode = "calibrate"
     prompts: Prompts
@@ -63,13 +58,7 @@ class Copying(Task):
 class Following(Task):
     """Another program flashes. Its next trial may begin while the last one's epochs are still to come."""
 
-    mode, sequence_length, _needed_for_news = "markers", 1, ()
-
-    def __init__(self, context: Context, live: LiveSignal, decoder: Decoder | None) -> None:
-        super().__init__(context, live, Speller(decoder, _predictor(context)) if decoder else None)
-
-    def ask_for_flashes(self) -> None:
-        """They come unasked."""
+    mode, sequence_length, asks = "markers", 1, False
 
     def follow(self, lit: list[str], moment: float, attended: str) -> None:
         if not (self.trial or self.paused):
@@ -91,7 +80,7 @@ class Replaying(Following):
     """A file's flashes need no checks, and have keys of their own or none."""
 
     def __init__(self, context: Context, live: LiveSignal, replay: Replay) -> None:
-        Task.__init__(self, context, live, replay.speller)
+        super().__init__(context, live, replay.speller)
         self._keys, self.sequence_length = replay.keys, replay.sequence_length
 
     @property
@@ -109,7 +98,7 @@ class Typing(Task):
 
     def __init__(self, context: Context, live: LiveSignal, decoder: Decoder, start: Start) -> None:
         profile, editor = context.profile, context.profile.editor
-        parts = editor, _predictor(context, editor.earlier), profile.keyboard, context.keystrokes
+        parts = editor, profile.predictor(editor.earlier), profile.keyboard, context.keystrokes
         self.entry = BoardEntry(*parts, profile.board_contents()) if profile.name else TextEntry(*parts)
         super().__init__(context, live, Speller(decoder, self.entry))
         self._decoder, self._shows_standby, self._follows_plans = decoder, start.standby, start.plans

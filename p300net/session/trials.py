@@ -33,7 +33,7 @@ class Task:
     mode: str  #: its name in the protocol
     prompts: Prompts | None = None
     standby: WakeDetector | None = None
-    _needed_for_news: tuple[str, ...] = ("recall", "predict")
+    asks = True  #: for its flashes, as opposed to following another program's
 
     def __init__(self, context: Context, live: LiveSignal, speller: Speller | None) -> None:
         self.context, self.profile, self.speller = context, context.profile, speller
@@ -86,27 +86,27 @@ class Task:
         if self.speller:
             self.speller.decoder.start_afresh()
 
-    def waits_for(self, *kinds: str) -> bool:
-        """Start the speller's slow work, and say whether a job of one of these kinds is out."""
+    def _start_jobs(self) -> set[str]:
+        """Have the speller's slow work done, if there is any. Return the kinds of job that are out."""
         if speller := self.speller:
             if self.keys and (predict := speller.writer.pending(self.keys)):
                 self.context.start(Job("predict", predict))
             if (learner := speller.decoder.learner) and learner.update and learner.busy:
                 self.context.start(Job("learn", learner.update))
-        return not self.context.jobs.keys().isdisjoint(kinds)
+        return {*self.context.jobs}
 
     def take_news(self) -> bool:
         """Whether something has changed that clients can now be told of, with the words to offer."""
-        if self.waits_for(*self._needed_for_news) or not self._news:
+        if (self._start_jobs() & {"recall", "predict"} and self.asks) or not self._news:
             return False
-        if self.speller and self._needed_for_news:
+        if self.speller and self.asks:
             self.speller.writer.prepare(self.keys)
         self._news = False
         return True
 
     def revise(self) -> None:
         """Take up what a learner has finished learning."""
-        if self.speller and not self.waits_for("learn") and self.speller.revise():
+        if self.speller and "learn" not in self._start_jobs() and self.speller.revise():
             self._edited()
             self._news = True
 
@@ -184,7 +184,7 @@ class Task:
             (trial, lit, _), epoch = self.epochs.ready[0]
             if trial.undecided and not (trial.n_scored or trial.standby):
                 self.revise()
-            if trial.undecided and self.waits_for("recall", "predict", "learn"):
+            if trial.undecided and self._start_jobs() & {"recall", "predict", "learn"}:
                 return
             self.epochs.ready.popleft()
             if self.speller and lit is not None and epoch is not None:
@@ -221,6 +221,7 @@ class Task:
         if self.speller:
             self._tell("selection", trial, **asdict(selection) | {"flashes": trial.n_shown})
         self._selected(trial, selection.key)
+        self._start_jobs()
         return selection.key
 
     def _selected(self, trial: Trial, key: str | None) -> None:

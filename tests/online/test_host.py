@@ -4,18 +4,22 @@ import asyncio
 import io
 import os
 import threading
+import time
 
 import pytest
 
 from p300net.config import load_config
 from p300net.online import disk
+from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.sources import simulator
 from p300net.online.host import Host
-from p300net.online.outputs import voice
+from p300net.online.outputs import keystrokes, voice
 from p300net.profiles.register import Profiles
-from p300net.profiles.storage import unstored, use_model
+from p300net.profiles.storage import configure, unstored, use_model
 from p300net.session.effects import Send
+from p300net.session.events import ExternalFlash
 from p300net.session.machine import Session
+from p300net.writing.keystrokes import Stroke
 from tests.helpers import no_io
 from tests.online.clients import asynchronous, next_key, receive, server, until
 from tests.rig import MODEL
@@ -94,6 +98,41 @@ async def test_a_key_or_a_call_is_shown_only_once_it_is_saved(
         await receive(socket, "state", changed)
         assert saved in (person / file).read_text()
         await receive(socket, "trial")
+
+
+@asynchronous
+async def test_the_page_hears_of_keystrokes_before_they_are_sent(tmp_path, monkeypatch, person):
+    order = []
+    monkeypatch.setattr(keystrokes, "send", order.append)
+    monkeypatch.setattr(os, "fsync", lambda _: time.sleep(0.2))
+    async with server(tmp_path, keystrokes="direct") as s, s.http.ws_connect("/v1/ws") as socket:
+        s.host.listeners.append(
+            lambda message: message["type"] == "keystrokes" and order.append(message["count"])
+        )
+        await s.http.put("/v1/person", json={"name": "A"})
+        await socket.send_json({"type": "start", "mode": "free"})
+        await next_key(socket)
+    assert order == [1, [Stroke("H")]]
+
+
+@asynchronous
+async def test_a_changed_budget_holds_for_another_programs_flashes(tmp_path, person):
+    async with server(tmp_path) as s:
+        await s.http.put("/v1/person", json={"name": "A"})
+        await s.host.change_profile(lambda profile: configure(profile, {"eeg_megabytes": 0}))
+        await until(lambda: not s.session.signal()["problem"])
+        s.host.send(ExternalFlash(["A"], now()))
+        await asyncio.sleep(0.3)
+    assert not [*person.rglob("*.eeg")]
+
+
+@asynchronous
+async def test_a_start_whose_own_text_has_gone_is_refused(tmp_path):
+    async with server(tmp_path) as s, s.http.ws_connect("/v1/ws") as socket:
+        s.session.profile.own_text = tmp_path / "gone.txt"
+        await socket.send_json({"type": "start", "mode": "free"})
+        assert "gone.txt" in (await receive(socket, "error"))["message"]
+    assert not [*tmp_path.iterdir()]
 
 
 @asynchronous

@@ -1,6 +1,9 @@
 """Changing who is typing, through the routes."""
 
+import asyncio
+import os
 import stat
+import time
 
 import pytest
 
@@ -60,3 +63,27 @@ async def test_after_a_change_that_fails_the_same_person_is_there(tmp_path, prof
             assert (response.status, words in (await response.json())["error"]) == (400, True)
             state = s.session.describe()
             assert (state["person"], state["text"], s.session.busy) == (who, "Mine" if who else "", False)
+
+
+@asynchronous
+async def test_whatever_fails_in_a_change_the_text_is_still_saved(tmp_path, profiles):
+    (profiles.find("B") / "person.json").write_text('{"version": 1, "model": "\\u0000"}')
+    async with server(tmp_path) as s:
+        assert [(await s.http.put("/v1/person", json={"name": name})).ok for name in "AB"] == [True, False]
+        assert (await s.http.put("/v1/person/phrases", json={"phrases": ["Tea."]})).ok
+    assert (profiles.find("A") / "phrases.txt").read_text() == "Tea.\n"
+
+
+@asynchronous
+async def test_a_guests_failed_choice_leaves_the_last_person_and_damage_is_told(
+    tmp_path, profiles, monkeypatch
+):
+    profiles.set_last("A")
+    (profiles.find("B") / "text.txt").write_bytes(b"\1\2")
+    async with server(tmp_path) as s:
+        await s.http.put("/v1/person", json={"name": "C"})
+        assert profiles.last == "A"
+        monkeypatch.setattr(os, "fsync", lambda _: time.sleep(0.6))  # So that ticks come during the change.
+        await s.http.put("/v1/person", json={"name": "B"})
+        await asyncio.sleep(0.5)
+        assert "text.txt could not be used" in " ".join(s.session.signal()["advice"])

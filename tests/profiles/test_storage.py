@@ -52,11 +52,11 @@ def test_a_damaged_file_costs_only_itself_and_is_set_aside(start, folder, name):
     assert [file.read_bytes() for file in (folder / "damaged").iterdir()] == [damaged]
 
 
-def test_one_bad_setting_costs_no_other(folder):
+def test_one_bad_setting_costs_no_other_even_if_the_command_fails(folder, cli):
     (folder / "settings.json").write_text('{"language": "es", "stop": 7}')
-    for _ in range(2):
-        with Profiles().editing("simulated") as profile:
-            assert profile.chosen == {"language": "es"}
+    assert "no model" in cli("people", "give", "simulated", "absent").error
+    with Profiles().editing("simulated") as profile:
+        assert profile.chosen == {"language": "es"}
 
 
 def test_a_newer_folder_is_left_alone(folder, cli):

@@ -4,7 +4,7 @@ import pytest
 
 import p300net
 from p300net.session import learning
-from p300net.session.events import JobDone
+from p300net.session.events import ChangeProfile, JobDone
 from p300net.simulation import simulate
 
 
@@ -64,3 +64,20 @@ def test_training_outlasts_a_task_and_ends_when_the_person_leaves(training):
     assert rig.type().state["learning"] == {"keys": 5, "known": True, "networks": "training"}
     rig.close()
     assert not rig.trainings
+
+
+def test_a_guest_who_stays_after_all_keeps_what_was_learnt(start):
+    rig = start().type()
+    rig.choose("A B")
+    rig.ask("stop")
+    rig.send(ChangeProfile(lambda guest: guest, leaving=True))
+    assert rig.type().state["learning"]["keys"] == 2
+
+
+def test_a_copy_tests_last_key_is_learnt_and_kept(start):
+    rig = start(person="A")
+    rig.ask("configure", settings={"copy_text": "H"})
+    rig.ask("start", mode="copy")
+    rig.choose("H")
+    rig.close()
+    assert start(person="A").type().state["learning"]["keys"] == 1

@@ -1,12 +1,22 @@
-"""Real keystrokes, for the window that has the focus."""
+"""Text for other programs: real keystrokes for the window that has the focus, and the clipboard."""
 
 import sys
 from collections.abc import Sequence
+
+import pyperclip
 
 from p300net.errors import InputError, first_line
 from p300net.writing.keystrokes import Stroke
 
 _PYNPUT_NAMES = {"PageUp": "page_up", "PageDown": "page_down"}
+_NO_CLIPBOARD = "There is no clipboard to copy to. Install xclip, or on Wayland wl-clipboard."
+
+
+def copy(text: str) -> None:
+    try:
+        pyperclip.copy(text)
+    except pyperclip.PyperclipException:
+        raise InputError(_NO_CLIPBOARD) from None
 
 
 def send(strokes: Sequence[Stroke]) -> None:

@@ -17,6 +17,7 @@ from p300net.profiles.storage import configure, use_saved_model
 from p300net.session import events
 from p300net.session.effects import Send
 from p300net.session.machine import BUSY
+from p300net.writing.vocabulary import own_words
 from p300net.yaml_files import CONFIGS
 
 _PRESENTER_ONLY = ("trial", "plan", "speak")
@@ -155,6 +156,8 @@ class Clients:
                 async with host.turn():
                     if not session.busy:
                         await asyncio.to_thread(host.disk.measure)
+                    if message.mode == "free" and (own_text := session.profile.own_text):
+                        await asyncio.to_thread(own_words, own_text)  # It may have gone since.
                     self._presenter = self._presenter if session.task else client
                     host.send(events.Start(message.mode, message.standby, message.plans, host.disk.room))
             case protocol.Control(type="resume"):

@@ -127,7 +127,7 @@ class PeopleRoutes:
 
     async def _list(self, _: web.Request) -> Any:
         return {
-            "people": await asyncio.to_thread(self._profiles.names),
+            "people": list(await asyncio.to_thread(self._profiles.names)),
             "languages": {code: each.name for code, each in wordings().items()},
         }
 
