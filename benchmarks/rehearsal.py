@@ -29,14 +29,14 @@ KEYBOARD = Keyboard.load("everyday")
 _NO_CONTEXT = {"context.TRIGRAMS": {}, "context._TYPED": 0, "context._PAIRS": 1e12}
 _FIXED: dict[str, Any] = {"settings": {"adapt": False}}
 _PLAIN = {"settings": {"adapt": False, "typing_paradigm": "checkerboard"}, "pause": 3.5}
-#: Each adds to the one before: the changes to the setup, and to constants of `p300net.writing`.
+#: Each of the first five adds to the one before: the changes to the setup, and to constants of `p300net.writing`.
 STEPS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "checkerboard, word frequencies, pauses of 3.5 s, no learner": (_PLAIN, _NO_CONTEXT),
     "and context": (_PLAIN, {}),
     "and chosen flashes": (_FIXED | {"pause": 3.5}, {}),
     "and the default pauses": (_FIXED, {}),
     "and the learner: a person's defaults": ({}, {}),
-    "the same, with targets a fifth weaker": ({"strength": 0.8}, {}),
+    "the fourth, with targets a fifth weaker": (_FIXED | {"strength": 0.8}, {}),
 }
 if load_transformer():
     STEPS["the third, with the transformer"] = (
