@@ -8,6 +8,7 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 
 from p300net.errors import InputError, first_line
 
@@ -70,8 +71,12 @@ def _main(language: str) -> str | None:
     if text := sys.stdin.read().strip():
         engine.setProperty("voice", voice.id)
         engine.setProperty("rate", _WORDS_A_MINUTE)
+        finished = threading.Event()
+        engine.connect("finished-utterance", lambda **_: finished.set())
         engine.say(text)
         engine.runAndWait()
+        if sys.platform == "linux":  # eSpeak's driver returns after 10 ms, whether or not it has begun.
+            finished.wait()
     return None
 
 

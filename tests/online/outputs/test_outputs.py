@@ -87,8 +87,9 @@ def test_the_systems_voice_speaks_each_language_or_says_what_to_install(tmp_path
         voice.speak("", "en")
     (tmp_path / "aplay").write_text(f'#!/bin/sh\n/bin/cp "$1" {tmp_path}/heard.wav\n')
     (tmp_path / "aplay").chmod(0o700)
-    assert "Persian" in voice.speak("سلام، حال شما چطور است؟", "fa")
-    with wave.open(str(tmp_path / "heard.wav")) as sound:
-        assert sound.getnframes() > sound.getframerate()
+    for sentences in (1, 30):
+        assert "Persian" in voice.speak("سلام، حال شما چطور است؟ " * sentences, "fa")
+        with wave.open(str(tmp_path / "heard.wav")) as sound:
+            assert sound.getnframes() > sentences * sound.getframerate()
     with pytest.raises(InputError, match="no offline voice for the language 'xx'"):
         voice.speak("", "xx")
