@@ -34,19 +34,19 @@ def spell_over_lsl(detector, recording, folder, *, clock=now, named=True, keep=N
     """Send a recording through an outlet faster than real time, and spell what comes out of the source."""
     name, flashes = unique_name(), recording.flashes
     outlet, opened, chunks = eeg_outlet(name, recording.channels, recording.sfreq, named), [], []
-    ahead = 0.0  # A Unix clock is followed by when its stamps arrive, so that must run as fast as they do.
-    with (
-        patch.object(clocks, "now", lambda: now() + ahead),
-        patch.object(clocks, "unix_offset", lambda: now() - time.time()),
+    start = moment = now()
+    sent_start = clock()
+    with (  # A Unix clock is followed by when its stamps arrive, so each block arrives at its last stamp.
+        patch.object(clocks, "now", lambda: moment),
+        patch.object(clocks, "unix_offset", lambda: start - sent_start),
         closing(
             read_eeg(source_opener("lsl"), opened.append, lambda chunk, _: chunks.append(chunk))
         ) as reading,
     ):
         next(reading)
-        start, sent_start = now(), clock()
         numbers = np.arange(recording.signal.shape[1])[slice(None) if keep is None else keep]
         for block in np.array_split(numbers, len(numbers) // 500):
-            ahead = start + block[-1] / recording.sfreq - now()
+            moment = start + block[-1] / recording.sfreq
             push(outlet, recording.signal[:, block], sent_start + block / recording.sfreq)
             last = start + (block[-1] - 1) / recording.sfreq
             wait_for(lambda last=last: next(reading) or (chunks and chunks[-1].stamps[-1] > last))
