@@ -32,6 +32,7 @@ def test_the_command_says_what_it_is(cli, run, spelling_file, calibration_file, 
     assert "no sentence" in cli("rehearse", run, spelling_file, "--sentences", sentences).error
 
 
+@pytest.mark.slow
 def test_the_sentences_come_out_and_all_the_time_is_counted(spelling):
     totals, profile = rehearsed(spelling, 3.5, adapt=False)
     assert profile.editor.text == "Please, open the window. \nCall zoltan at 7 "
@@ -67,6 +68,7 @@ def test_the_user_comes_back_from_wherever_a_wrong_key_leads(start):
     assert not rig.state["alarm"]
 
 
+@pytest.mark.slow
 def test_a_person_with_no_response_types_nothing_at_a_cost():
     totals, _ = rehearsed(simulate("IDLE", strength=0, seed=3), adapt=False)
     assert (totals.given_up, totals.figures()["characters_per_minute"]) == (2, 0)

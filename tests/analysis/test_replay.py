@@ -47,6 +47,7 @@ def test_nans_railing_noise_and_a_cut_end_are_guarded_alike_live(detector, spell
     assert live.text == 'H="I'
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::p300net.errors.InputWarning")
 @pytest.mark.parametrize("options", [DecodeOptions(), DecodeOptions(stop=0.95, language="en", adapt=True)])
 def test_files_of_every_kind_replay_in_a_row_as_they_decode(spelling, options):

@@ -38,6 +38,7 @@ def keys(decoded):
     return [selection.key for selection in decoded.selections]
 
 
+@pytest.mark.slow
 def test_blank_spells_from_the_command_line_and_speeds_up(cli, sentence, tmp_path):
     file = save_raw(sentence, tmp_path / "s_raw.fif", labels=False)
     result = cli("decode", "blank", file, "--stop", "--json").json
@@ -73,6 +74,7 @@ def test_real_eeg_with_its_labels_stripped(data):
     assert p300net.decode(p300net.load("blank"), parts, stop=0.95).revised == "LUKASWATER"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["idle", "shuffled", "late clock"])
 def test_it_does_not_deceive_itself(sentence, fault):
     recording = {
@@ -85,13 +87,15 @@ def test_it_does_not_deceive_itself(sentence, fault):
     assert any("one clock" in str(warning.message) for warning in said)
 
 
+@pytest.mark.slow
 @quietly
 @pytest.mark.parametrize("start", [0, 100])
 @pytest.mark.parametrize("fault", [dead, noise(0.3, 4, 100)])
-def test_the_guard_works_here_too(sentence, fault, start):
+def test_the_artifact_filter_works_here_too(sentence, fault, start):
     assert decode(Blank(), [spoilt(sentence, fault, 3, start, 0)], STOP).revised == "THE_WATER"
 
 
+@pytest.mark.slow
 @quietly
 @pytest.mark.parametrize("change", ["idle start", "look away", "moved", "louder"])
 def test_it_recovers(sentence, change):
@@ -125,6 +129,7 @@ def test_no_selection_depends_on_later_samples(sentence):
         assert changed.selections != honest.selections
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chunk", [7, 5000])
 def test_replay_equals_decode(sentence, chunk):
     options = DecodeOptions(stop=0.95, language="en")

@@ -57,6 +57,7 @@ PLACES, TEXT = (
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(PLACES, st.binary(max_size=9), st.booleans())
 def test_a_damaged_ov_file(tmp_path, at, junk, cut):
@@ -64,6 +65,7 @@ def test_a_damaged_ov_file(tmp_path, at, junk, cut):
     assert_clear(lambda: read(tmp_path / "a.ov"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("layout", "name"),
     [

@@ -142,10 +142,15 @@ def test_a_cell_that_is_no_number_is_located(tmp_path, frame):
         read_text(tmp_path, "\n".join(lines))
 
 
+@pytest.fixture(scope="module")
+def content(frame):
+    return text(frame[850:1700])
+
+
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(st.integers(0, 300) | st.integers(0, 90_000), st.text(',;\t\n"-.e9 x\0', max_size=4), st.booleans())
-def test_damage_gives_a_clear_error_or_a_partial_read(tmp_path, frame, at, junk, cut):
-    content = text(frame[850:1700])
+def test_damage_gives_a_clear_error_or_a_partial_read(tmp_path, content, at, junk, cut):
     assert_clear(
         lambda: read_text(tmp_path, content[:at] + junk + ("" if cut else content[at + len(junk) :]))
     )

@@ -53,6 +53,7 @@ def test_an_absurd_sample_count_is_refused(short, tmp_path):
         read_bytes(tmp_path, xdf(short, (1, 2), chunk(3, struct.pack("<IBI", 2, 4, 4_000_000_000))))
 
 
+@pytest.mark.slow
 @given(st.integers(0, 900) | st.integers(0, 180_000), st.binary(max_size=3), st.booleans())
 def test_damage_gives_a_clear_error_or_a_partial_read(short, tmp_path, at, junk, cut):
     content = xdf(short, (1, 2))

@@ -207,7 +207,7 @@ class World:
 
 
 @pytest.mark.filterwarnings("ignore::p300net.errors.InputWarning")
-@pytest.mark.parametrize("seeds", [(0, 1), (2, 3)])
+@pytest.mark.parametrize("seeds", [(0, 1), pytest.param((2, 3), marks=pytest.mark.slow)])
 def test_it_never_raises_selects_only_in_a_trial_and_loses_no_saved_text(seeds):
     seen = Counter()
     for world in map(World, seeds):

@@ -48,6 +48,7 @@ def received(tmp_path, monkeypatch):
             screen.terminate()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["line", "direct"])
 @asynchronous
 async def test_a_sentence_arrives_in_another_window_with_its_accents(received, start, cli, how):
@@ -65,6 +66,7 @@ async def test_a_sentence_arrives_in_another_window_with_its_accents(received, s
     assert subprocess.check_output(["xclip", "-o", "-selection", "clipboard"], text=True) == "Sí, mañana."
 
 
+@pytest.mark.slow
 def test_every_alphabet_and_the_special_keys_arrive(received):
     text = "Où? Größe: €5. Съешь же ещё этих мягких французских булок. می\u200cخواهم"
     keystrokes.send(
