@@ -35,6 +35,7 @@ class Flaky(SimulatorSource):
         return None if self.silent else chunk
 
 
+@pytest.mark.slow
 @asynchronous
 async def test_a_lost_signal_pauses_and_resumes_with_the_text_intact(tmp_path):
     async with server(tmp_path, Flaky(strength=4)) as s, s.http.ws_connect("/v1/ws") as socket:
@@ -80,6 +81,7 @@ async def test_an_lsl_stream_that_is_closed_and_reopened_is_picked_up(tmp_path):
             assert s.session.task.mode == "free"
 
 
+@pytest.mark.slow
 @asynchronous
 async def test_flashes_come_in_and_selections_go_out_as_lsl_markers(tmp_path, spelling):
     name = unique_name()
