@@ -66,9 +66,9 @@ class Following(Task):
         if self.trial:
             self.add_flash(self.trial.number, lit, moment)
 
-    def _check(self, trial: Trial, lit: list[str], moment: float) -> None:
+    def _validate(self, trial: Trial, lit: list[str], moment: float) -> None:
         """The other program's grid may have a key or two of its own; the flash still tells of the others."""
-        super()._check(trial, [] if {*lit} & {*trial.keys} else lit, moment)
+        super()._validate(trial, [] if {*lit} & {*trial.keys} else lit, moment)
 
     def end_trial(self, number: int | None) -> None:
         if self.trial and number is None:
@@ -87,7 +87,7 @@ class Replaying(Following):
     def keys(self) -> Sequence[str]:
         return self._keys
 
-    def _check(self, trial: Trial, lit: list[str], moment: float) -> None:
+    def _validate(self, trial: Trial, lit: list[str], moment: float) -> None:
         pass
 
 

@@ -152,7 +152,7 @@ class Task:
         trial = self.trial
         if not trial or trial.number != number or trial.phase in (Phase.WAITING, Phase.ABANDONED):
             return
-        self._check(trial, lit, moment)
+        self._validate(trial, lit, moment)
         trial.n_shown, trial.last_flash = trial.n_shown + 1, moment
         trial.phase = Phase.FLASHING if trial.phase is Phase.CUE else trial.phase
         moment += self.profile.settings.display_lag_ms / 1000
@@ -162,7 +162,7 @@ class Task:
             self._plan(trial)
         self.epochs.add(Shown(trial, lit, moment))
 
-    def _check(self, trial: Trial, lit: list[str], moment: float) -> None:
+    def _validate(self, trial: Trial, lit: list[str], moment: float) -> None:
         if unknown := {*lit, trial.attended} - {*trial.keys, ""}:
             raise InputError(f"The keyboard '{self.profile.settings.keyboard}' has no key '{min(unknown)}'.")
         if not -1 < (age := self.context.now - moment) < BUFFER_SECONDS:

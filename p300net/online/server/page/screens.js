@@ -38,7 +38,7 @@ export function render(page, alarm) {
 function renderHome({ model, saved_models: saved, simulated_models: simulated, text, notice, person, language }, signal, waiting) {
   if (signal) renderSignal(signal);
   checkVoice(language);
-  say("who", person ?? "Nobody is chosen, so nothing is remembered.");
+  say("who", person ?? "Nobody is chosen, so the next start begins afresh.");
   for (const id of ["open-days", "open-person", "test-alarm"]) $(id).hidden = !person;
   const howTo = "This is optional, and takes about eight minutes. The person copies the keys that are shown in yellow.";
   const blank = " No calibration is needed: the first keys take longer, while it learns.";
