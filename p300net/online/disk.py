@@ -105,10 +105,10 @@ class Disk:
             yield Advise("damage", " ".join(damage), _DAMAGE_SECONDS)
         yield Tick(time.strftime("%Y-%m-%d"), recording=not full)
 
-    def measure(self) -> None:
+    def measure(self, delete: bool = True) -> None:
         budget = 1e6 * self._profile.settings.eeg_megabytes
         room = budget - eeg_bytes(self._profile.sittings) if self._store else inf
-        self.room = room + make_room(self._profile, room, self.in_use)
+        self.room = room + (make_room(self._profile, room, self.in_use) if delete else 0)
 
     def make_room(self) -> None:
         if (writer := self._writer) and not writer.full:

@@ -27,7 +27,7 @@ class Host:
         self.listeners: list[Callable[[dict[str, Any]], None]] = []
         self.latencies: deque[float] = deque(maxlen=2000)
         self._turn, self._arrived = asyncio.Lock(), 0.0
-        self._workers: dict[str, ThreadPoolExecutor] = defaultdict(lambda: ThreadPoolExecutor(1))
+        self._workers = defaultdict(lambda: ThreadPoolExecutor(1), saving=ThreadPoolExecutor(32))
         self._tasks: dict[asyncio.Task[None], str] = {}  # each with its kind
         self._held: deque[Callable[[], object]] | None = None  # what waits for the disk
 
@@ -52,7 +52,6 @@ class Host:
         async with self.turn():
             self.send(events.ChangeProfile(work, leaving))
             await self._finish("load")
-            await self._run("load", self.disk.measure)
 
     def carry_out(self, effect: effects.Effect) -> None:
         match effect:
@@ -66,8 +65,8 @@ class Host:
                 self._spawn(kind, self._work(effect))
             case effects.Send("terminal", str(message)):
                 warn(message)
-            case effects.Send(to) if to != "voice" or [*self._tasks.values()].count(to) < _MAX_UNSPOKEN:
-                self.when_saved(lambda: self._spawn(to, self._output(effect)))
+            case effects.Send():
+                self.when_saved(partial(self._start_output, effect))
             case effects.Cancel(job):
                 self._cancel(job.kind)
             case effects.Refused(message):
@@ -90,7 +89,7 @@ class Host:
         saving.add_done_callback(release)
 
     def _run(self, kind: str, work: Callable[[], Any]) -> asyncio.Future[Any]:
-        """Each kind has a thread of its own, so that none waits for another."""
+        """Each kind has a thread of its own, so that none waits for another. Waits for the disk have one each."""
         return asyncio.wrap_future(self._workers[kind].submit(work))
 
     def _spawn(self, kind: str, work: Coroutine[Any, Any, None]) -> None:
@@ -122,9 +121,16 @@ class Host:
             while job.kind == "calibration" and job.recordings[0] in self.disk.in_use:
                 await asyncio.sleep(0.1)  # On a full disk, it waits in memory for room.
             return await train(job, self._train_options, lambda share: self.send(events.Progress(job, share)))
-        if job.kind == "load":  # It may move the folder that these use.
-            await self._finish("cancelled", "document", "recall")
-        return await self._run(job.kind, job.work)
+        if job.kind != "load":
+            return await self._run(job.kind, job.work)
+        await self._finish("cancelled", "document", "recall")  # It may move the folder that these use.
+        result = await self._run("load", job.work)
+        await self._run("load", partial(self.disk.measure, delete=False))  # A mistyped budget costs nothing.
+        return result
+
+    def _start_output(self, effect: effects.Send) -> None:
+        if effect.to != "voice" or [*self._tasks.values()].count("voice") < _MAX_UNSPOKEN:
+            self._spawn(effect.to, self._output(effect))
 
     async def _output(self, effect: effects.Send) -> None:
         outputs: dict[str, Callable[[Any], object]] = {
@@ -133,8 +139,9 @@ class Host:
             "clipboard": keystrokes.copy,
             "document": self.disk.save_document,
         }
+        kind = "keystrokes" if effect.to == "clipboard" else effect.to  # A paste must not overtake its copy.
         try:
-            result = await self._run(effect.to, partial(outputs[effect.to], effect.content))
+            result = await self._run(kind, partial(outputs[effect.to], effect.content))
         except (InputError, OSError) as error:
             return self.send(events.Advise(effect.to, str(error), _ADVICE_SECONDS))
         if effect.done:

@@ -19,9 +19,8 @@ from p300net.errors import InputError, suggest
 from p300net.files import read_text, replacing
 from p300net.profiles import storage
 from p300net.profiles.budget import is_eeg
-from p300net.profiles.names import checked, from_file_name, to_file_name
 from p300net.profiles.profile import FACTS, Profile
-from p300net.profiles.store import Store
+from p300net.profiles.store import Store, checked, from_file_name, to_file_name
 
 MAX_FILES, MAX_BYTES = 100_000, 20_000_000_000
 

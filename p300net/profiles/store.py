@@ -1,22 +1,42 @@
-"""The files of one person's folder. A damaged one is set aside, and costs nothing else."""
+"""The name and files of one person's folder. A damaged file is set aside, and costs nothing else."""
 
 import json
 import os
+import re
 import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
+from urllib.parse import unquote
 
 from filelock import BaseFileLock
 
 from p300net.errors import InputError, first_line
-from p300net.files import read_text, replacing, unused
+from p300net.files import one_line, read_text, replacing, unused
 
 T = TypeVar("T")
 #: By name: a text, a JSON object, or a function that makes the bytes.
 Files = dict[str, str | dict[str, Any] | Callable[[], bytes]]
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError, MemoryError)
+MAX_NAME = 50
+#: What some file system refuses or treats specially: signs, a dot at either end, and Windows' device names.
+_UNSAFE = re.compile(r'[%<>:"/\\|?*]|^\.|\.$|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)).', re.IGNORECASE)
+
+
+def checked(name: str) -> str:
+    if not 0 < len(clean := one_line(name, MAX_NAME + 1)) <= MAX_NAME:
+        raise InputError(f"A name must have 1 to {MAX_NAME} characters, but is '{clean}'.")
+    return clean
+
+
+def to_file_name(name: str) -> str:
+    """A person's name is their folder's, so that no damaged file can lose it."""
+    return _UNSAFE.sub(lambda match: f"%{ord(match[0]):02X}", checked(name))
+
+
+def from_file_name(name: str) -> str:
+    return one_line(unquote(name), 4 * MAX_NAME)
 
 
 def sound_text(path: Path) -> str:
@@ -96,5 +116,6 @@ class Store:
 
     def close(self) -> None:
         os.umask(self._umask)
-        with self._flushing:
-            self._held.release()
+        if self._flushing.acquire(timeout=1):  # A write may finish first, unless the disk has stalled.
+            self._flushing.release()
+        self._held.release()

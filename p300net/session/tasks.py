@@ -16,8 +16,7 @@ from p300net.profiles.settings import prompted_keys
 from p300net.session.context import Context
 from p300net.session.effects import Save, Send
 from p300net.session.events import Replay, Start
-from p300net.session.prompts import Prompts
-from p300net.session.states import Trial
+from p300net.session.states import Prompts, Trial
 from p300net.session.trials import Task
 from p300net.spelling.speller import Speller
 from p300net.writing.boards.entry import BoardEntry

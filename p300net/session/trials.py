@@ -18,8 +18,7 @@ from p300net.session.context import Context
 from p300net.session.effects import Job, Record
 from p300net.session.epochs import BUFFER_SECONDS, EpochQueue, Shown
 from p300net.session.messages import why_nothing
-from p300net.session.prompts import Prompts
-from p300net.session.states import PAUSES, PauseReason, Phase, Trial
+from p300net.session.states import PAUSES, PauseReason, Phase, Prompts, Trial
 from p300net.spelling.speller import Speller
 
 MAX_FLASHES_PER_TRIAL = 5000

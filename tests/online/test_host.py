@@ -16,7 +16,7 @@ from p300net.online.host import Host
 from p300net.online.outputs import keystrokes, voice
 from p300net.profiles.register import Profiles
 from p300net.profiles.storage import configure, unstored, use_model
-from p300net.session.effects import Send
+from p300net.session.effects import Save, Send
 from p300net.session.events import ExternalFlash
 from p300net.session.machine import Session
 from p300net.writing.keystrokes import Stroke
@@ -122,8 +122,60 @@ async def test_a_changed_budget_holds_for_another_programs_flashes(tmp_path, per
         await s.host.change_profile(lambda profile: configure(profile, {"eeg_megabytes": 0}))
         await until(lambda: not s.session.signal()["problem"])
         s.host.send(ExternalFlash(["A"], now()))
+        assert s.session.task
         await asyncio.sleep(0.3)
     assert not [*person.rglob("*.eeg")]
+
+
+@asynchronous
+async def test_a_new_budget_is_known_once_the_speller_is_idle_and_deletes_nothing_yet(tmp_path, person):
+    rooms = []
+    async with server(tmp_path) as s:
+        await s.http.put("/v1/person", json={"name": "A"})
+        (old := s.session.profile.sittings / "earlier").mkdir(parents=True)
+        (old / "01-free_eeg.vhdr").write_text("kept")
+        s.host.listeners.append(lambda message: message["type"] == "state" and rooms.append(s.host.disk.room))
+        changes = {"eeg_megabytes": 0, "delete_oldest_eeg": True}
+        await s.host.change_profile(lambda profile: configure(profile, changes))
+        await until(lambda: rooms)
+    assert rooms[0] == -len("kept")
+    assert (old / "01-free_eeg.vhdr").exists()
+
+
+@asynchronous
+async def test_a_stalled_disk_neither_piles_up_waits_and_speech_nor_hangs_the_end(monkeypatch, person):
+    def wait(seconds):
+        together.wait(60)  # It passes only if all four waits are on at once.
+
+    spoken, stalled, moving, together = [], threading.Event(), threading.Event(), threading.Barrier(4)
+    host = Host(Session(profile := Profiles().open("A", {}), load_config()))
+    monkeypatch.setattr(voice, "speak", lambda text, language: spoken.append(text))
+    monkeypatch.setattr(os, "fsync", lambda _: stalled.set() or moving.wait(60))
+    monkeypatch.setattr(disk, "_CLOSE_SECONDS", 0.1)
+    try:
+        with monkeypatch.context() as patch:
+            patch.setattr(profile.store.texts_saved, "wait", wait)
+            for number in range(4):
+                host.carry_out(Save({"text.txt": str(number)}, urgent=True))
+        for number in range(20):
+            host.carry_out(Send("voice", str(number)))
+        await until(lambda: stalled.is_set() and len(spoken) >= 8)
+        await asyncio.wait_for(host.close(), 30)
+    finally:
+        moving.set()
+    assert not together.broken
+    assert len(spoken) == 8
+
+
+@asynchronous
+async def test_a_paste_does_not_overtake_its_copy(monkeypatch):
+    order, host = [], Host(Session(unstored(), load_config()))
+    monkeypatch.setattr(keystrokes, "copy", lambda text: time.sleep(0.2) or order.append("copy"))
+    monkeypatch.setattr(keystrokes, "send", lambda strokes: order.append("paste"))
+    host.carry_out(Send("clipboard", "text"))
+    host.carry_out(Send("keystrokes", [Stroke("V")]))
+    await host.close()
+    assert order == ["copy", "paste"]
 
 
 @asynchronous

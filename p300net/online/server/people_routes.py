@@ -19,9 +19,9 @@ from p300net.online.outputs import voice
 from p300net.online.people import ProfileSwitcher
 from p300net.profiles import register, storage
 from p300net.profiles.budget import eeg_bytes
-from p300net.profiles.names import checked, to_file_name
 from p300net.profiles.profile import Profile
 from p300net.profiles.settings import Strict, Text, explain
+from p300net.profiles.store import checked, to_file_name
 from p300net.session.events import SaveAll
 from p300net.writing.boards import pictures
 from p300net.writing.boards.wording import wordings
