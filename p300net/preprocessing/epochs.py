@@ -69,7 +69,8 @@ def cut_epoch(filtered: Floats, positions: Floats) -> Floats | None:
     if first < 0 or last >= filtered.shape[1]:
         return None
     epoch = interpolate(filtered, positions)
-    epoch[np.isnan(filtered[:, first : last + 1]).any(axis=1)] = np.nan
+    if (faulty := np.isnan(filtered[:, first : last + 1])).any():
+        epoch[faulty.any(axis=1)] = np.nan
     return epoch
 
 

@@ -10,7 +10,7 @@ from p300net.preprocessing.epochs import cut_epoch, epoch_positions, last_sample
 from p300net.preprocessing.filtering import StreamFilter
 from p300net.preprocessing.ring import RingBuffer
 from p300net.preprocessing.streaming.live_signal import LiveSignal
-from p300net.recording import Floats
+from p300net.recording import Bools, Floats
 from p300net.session.context import Context
 from p300net.session.effects import Record
 from p300net.session.states import Trial
@@ -24,6 +24,7 @@ class Shown(NamedTuple):
     trial: Trial
     lit: list[str] | None  #: None marks the trial's end
     moment: float | None  #: None for an end that waits only for the flashes before it
+    mask: Bools | None  #: which of the trial's keys are lit, made early so that no score waits for it
 
 
 class EpochQueue:
@@ -71,7 +72,7 @@ class EpochQueue:
         """A flash is placed once the EEG has passed it, so that any gap before it is known."""
         timeline, sfreq = self._live.timeline, self._live.sfreq
         while self._unplaced and ((moment := self._unplaced[0].moment) is None or timeline.reached(moment)):
-            (trial, lit, _), positions = self._unplaced[0], None
+            (trial, lit, *_), positions = self._unplaced[0], None
             if lit is not None and moment is not None:
                 # A flash that lies before this recording, or in a break of the timeline, has no EEG.
                 onset = max(_NO_EEG, (timeline.position(moment) - self._first) / sfreq)

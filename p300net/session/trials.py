@@ -13,7 +13,7 @@ from p300net.paradigms.adaptive import FlashSelector
 from p300net.paradigms.keyboard import Keyboard
 from p300net.paradigms.schedules import sequences
 from p300net.preprocessing.streaming.live_signal import LiveSignal
-from p300net.recording import Floats
+from p300net.recording import Bools, Floats
 from p300net.session.context import Context
 from p300net.session.effects import Job, Record
 from p300net.session.epochs import BUFFER_SECONDS, EpochQueue, Shown
@@ -156,10 +156,11 @@ class Task:
         trial.phase = Phase.FLASHING if trial.phase is Phase.CUE else trial.phase
         moment += self.profile.settings.display_lag_ms / 1000
         self._tell("flash", trial, lit=lit, attended=trial.attended or None, time=moment)
+        mask = trial.mask(lit)
         if trial.selector:
-            trial.selector.shown(trial.mask(lit))
+            trial.selector.shown(mask)
             self._plan(trial)
-        self.epochs.add(Shown(trial, lit, moment))
+        self.epochs.add(Shown(trial, lit, moment, mask))
 
     def _validate(self, trial: Trial, lit: list[str], moment: float) -> None:
         if unknown := {*lit, trial.attended} - {*trial.keys, ""}:
@@ -175,25 +176,26 @@ class Task:
     def end_trial(self, number: int | None) -> None:
         if (trial := self.trial) and trial.number == number and trial.phase is Phase.FLASHING:
             trial.phase = Phase.WAITING
-            self.epochs.add(Shown(trial, None, None if self.speller else trial.last_flash + _TAIL_SECONDS))
+            moment = None if self.speller else trial.last_flash + _TAIL_SECONDS
+            self.epochs.add(Shown(trial, lit=None, moment=moment, mask=None))
 
     def selections(self) -> Iterator[str | None]:
         """Go through the epochs that are ready. For each trial that this decides, give its key or None."""
         while self.epochs.ready:
-            (trial, lit, _), epoch = self.epochs.ready[0]
+            (trial, lit, _, mask), epoch = self.epochs.ready[0]
             if trial.undecided and not (trial.n_scored or trial.standby):
                 self.revise()
             if trial.undecided and self._start_jobs() & {"recall", "predict", "learn"}:
                 return
             self.epochs.ready.popleft()
-            if self.speller and lit is not None and epoch is not None:
-                self._score(self.speller, trial, lit, epoch)
+            if self.speller and mask is not None and epoch is not None:
+                self._score(self.speller, trial, mask, epoch)
                 if trial.undecided and (trial.standby or self.speller).done:
                     yield self._decide(trial)
             elif lit is None and trial.undecided:
                 yield self._decide(trial)
 
-    def _score(self, speller: Speller, trial: Trial, lit: list[str], epoch: Floats) -> None:
+    def _score(self, speller: Speller, trial: Trial, mask: Bools, epoch: Floats) -> None:
         """The epochs that follow a selection count for nothing, but the artifact filter follows them too."""
         judge = trial.standby or speller
         if trial.undecided and not trial.n_scored:
@@ -201,7 +203,7 @@ class Task:
         evidence = speller.read(epoch)
         trial.n_scored, self._n_unread = trial.n_scored + 1, (self._n_unread + 1) * isnan(evidence.score)
         if trial.undecided:
-            judge.add(trial.mask(lit), evidence)
+            judge.add(mask, evidence)
         if trial.keys and not trial.standby:
             chances = speller.decoder.posterior.probabilities()
             best, score = int(chances[:-1].argmax()), None if isnan(evidence.score) else evidence.reported
