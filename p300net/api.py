@@ -16,21 +16,117 @@ if TYPE_CHECKING:
 
 
 def read(*sources: Any, **options: Any) -> list[Recording]:
-    """Read paths, `moabb:` names, or MNE Raw and Epochs. Keywords are the command line's: `part`, `trials`, ..."""
+    """Read EEG and its flashes from files or MNE objects.
+
+    Parameters
+    ----------
+    *sources : str or Path or mne.io.Raw or mne.Epochs or Recording
+        Files, folders of them, names such as `"moabb:BNCI2014_009:1"`, or objects in memory. A file's format is
+        found from its content. Epochs are taken to be filtered already.
+    **options : Any
+        Those below, for every source. Most files need none.
+
+    Other Parameters
+    ----------------
+    trials : str
+        The trials to keep, such as `"1-3,5"` or `"4-"`, counted from 1 and on through the files.
+    text : str
+        What was spelled in those trials, a key each. It replaces the files' labels.
+    part : str
+        `"train"` (the default) or `"test"`, where a file has both.
+    rename : dict[str, str]
+        New names for channels, by their old ones.
+    rate : float
+        The sampling rate in Hz.
+    unit : str
+        The unit of the file's numbers: `"V"`, `"mV"`, `"uV"` or `"nV"`.
+    channel_names : tuple[str, ...]
+        A few of the channels' own labels, to pick them; or a name for each EEG channel, or for every column. An
+        empty name leaves one out.
+    events : str
+        The column, channel, stream or array that holds the events.
+    target : tuple[str, ...]
+        The events that are target flashes, such as `("2",)`.
+    non_target : tuple[str, ...]
+        The events that are the other flashes.
+    grid : str
+        The keyboard that the events' codes refer to: a size such as `"7x7"`, a name such as `"classic"`, or a
+        YAML file.
+    order : str
+        Whether the codes count `"rows"` or `"columns"` first.
+    stream : str
+        The EEG stream, where there are several.
+    signal : str
+        The EEG array of a MATLAB or NumPy file.
+    board : str
+        The board that a BrainFlow dump is from.
+    transpose : bool
+        Whether a table has a row for each channel.
+    clock_offset : float
+        Seconds to add to the markers' timestamps, if they are on another clock.
+    epoch_start : float
+        Where an array's epochs start, in seconds from their flash. The default is 0.
+
+    Returns
+    -------
+    list[Recording]
+        One for each file, MOABB run or object, in order. One with none of the chosen `trials` is left out.
+
+    Raises
+    ------
+    InputError
+        If a source cannot be read, or an option is needed and missing, or would be ignored.
+    """
     from p300net.io.dataset import read_dataset
 
     return read_dataset(sources, **options)
 
 
 def simulate(text: str, seed: int = 0) -> list[Recording]:
-    """Simulated EEG of a person spelling `text` on the checkerboard."""
+    """Simulate the EEG of a person who spells on the 8x9 checkerboard, with five repetitions for each key.
+
+    Parameters
+    ----------
+    text : str
+        The keys to spell, a trial each, such as `"GREAT*QUICK"`.
+    seed : int
+        It decides the person, the noise and the order of the flashes.
+
+    Returns
+    -------
+    list[Recording]
+        One continuous, labelled recording, in a list as `read` gives it.
+
+    Raises
+    ------
+    InputError
+        If the keyboard lacks a key of `text`.
+    """
     from p300net import simulation
 
     return [simulation.simulate(text, seed=seed)]
 
 
 def split(recordings: Sequence[Recording]) -> tuple[list[Recording], list[Recording]]:
-    """The first two thirds of the trials, and the last third."""
+    """Hold out the last third of the trials, for testing.
+
+    Parameters
+    ----------
+    recordings : Sequence[Recording]
+        A data set, whose trials are counted on through the recordings.
+
+    Returns
+    -------
+    train : list[Recording]
+        The first two thirds of the trials.
+    test : list[Recording]
+        The rest, which is at least one trial.
+
+    Raises
+    ------
+    InputError
+        If there is only one trial.
+    """
     from p300net.io.dataset import split_trials
 
     return split_trials(recordings)
@@ -48,7 +144,39 @@ def train(
     unlabelled: Sequence[Recording] = (),
     **settings: Any,
 ) -> Detector:
-    """Train into the folder `out`, as the command does. Other keywords override the config: `model="cnn2d"`."""
+    """Train and calibrate a detector, and save the run, as `p300net train` does.
+
+    Parameters
+    ----------
+    recordings : Sequence[Recording]
+        EEG whose flashes are labelled as targets or not.
+    out : str or Path
+        The run's folder. It gets `model.onnx`, the checkpoint, the config, and a network's learning curves.
+    config : str or Path, optional
+        A shipped config's name or a YAML file, whose settings replace the defaults.
+    init : str or Path, optional
+        The folder of an earlier run to fine-tune, such as one on many people. Its settings are the defaults.
+    devices : int
+        The number of processes that train each network together, a GPU each where there are GPUs.
+    resume : bool
+        Go on with the unfinished run in `out`. The data and settings must be the same.
+    overwrite : bool
+        Replace the run in `out`. A finished one is kept until the new one is complete.
+    unlabelled : Sequence[Recording]
+        More EEG for an autoencoder's first stage, which needs no labels.
+    **settings : Any
+        Overrides of the config, with a dict for a section: `model="cnn2d"`, `seed=1`, `filter={"high": 12}`.
+
+    Returns
+    -------
+    Detector
+        The exported model, as `load(out)` gives it.
+
+    Raises
+    ------
+    InputError
+        If a setting is wrong, the labels are too few, or `out` holds a run that is not to be resumed or replaced.
+    """
     from p300net.config import load_config
     from p300net.decoding.detector import Detector
     from p300net.training import run
@@ -74,25 +202,128 @@ def load(model: Literal["blank"]) -> Model: ...  # type: ignore[overload-overlap
 @overload
 def load(model: str | Path) -> Detector: ...
 def load(model: str | Path) -> Model:
-    """Open a `model.onnx`, or a run's folder; or give "blank", which needs no calibration."""
+    """Open a trained model. This does not import torch.
+
+    Parameters
+    ----------
+    model : str or Path
+        A `model.onnx`, or a run's folder; or `"blank"`, which needs no calibration, unless a file or folder has
+        that name.
+
+    Returns
+    -------
+    Detector or Blank
+        Either can be given to `decode`, `evaluate` and `rehearse`.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or damaged, was not exported by p300net, or has a newer format.
+
+    Warns
+    -----
+    InputWarning
+        If the model's calibration was at chance.
+    """
     from p300net.decoding.blank import load_model
 
     return load_model(model)
 
 
-def decode(detector: Model | str, recordings: Sequence[Recording], **options: Any) -> Decoded:
-    """Spell, with a detector or "blank". The keywords: `repetitions`, `stop`, `language`, `own_text` and `adapt`."""
+def decode(
+    detector: Model | str,
+    recordings: Sequence[Recording],
+    *,
+    repetitions: int | None = None,
+    stop: float | None = None,
+    language: str | None = None,
+    own_text: str | Path | None = None,
+    adapt: bool = False,
+) -> Decoded:
+    """Score every flash, and select a key for each trial. The labels are never read.
+
+    Parameters
+    ----------
+    detector : Detector or Blank or str
+        What `train` or `load` gave, or a name that `load` takes, such as `"blank"`.
+    recordings : Sequence[Recording]
+        The EEG, which is spelled as one text. Where the lit keys are unknown, flashes are only scored.
+    repetitions : int, optional
+        Use at most this many repetitions of each trial. The default is all.
+    stop : float, optional
+        End a trial as soon as one key has this probability, such as 0.95.
+    language : str, optional
+        Favour the keys that are likely in this language, such as `"en"`. By default all are equally likely.
+    own_text : str or Path, optional
+        A plain text file whose words are favoured.
+    adapt : bool
+        Keep learning from the selections, with no labels. The detector is not changed. A blank start always learns.
+
+    Returns
+    -------
+    Decoded
+        The flashes' scores, the trials' selections and the text.
+
+    Raises
+    ------
+    InputError
+        If the channels do not suit the detector, or a blank start is given flashes whose lit keys are unknown.
+    """
     from p300net.spelling import offline
 
-    return offline.decode(detector, recordings, offline.DecodeOptions(**options))
+    options = offline.DecodeOptions(repetitions, stop, language, Path(own_text) if own_text else None, adapt)
+    return offline.decode(detector, recordings, options)
 
 
-def evaluate(detector: Model | str, recordings: Sequence[Recording], **options: Any) -> Evaluation:
-    """Measure against the labels. The keywords are those of `decode`."""
+def evaluate(
+    detector: Model | str,
+    recordings: Sequence[Recording],
+    *,
+    repetitions: int | None = None,
+    stop: float | None = None,
+    language: str | None = None,
+    own_text: str | Path | None = None,
+    adapt: bool = False,
+) -> Evaluation:
+    """Decode, and measure the result against the labels.
+
+    Parameters
+    ----------
+    detector : Detector or Blank or str
+        What `train` or `load` gave, or a name that `load` takes, such as `"blank"`.
+    recordings : Sequence[Recording]
+        Labelled EEG that the detector was not trained on.
+    repetitions : int, optional
+        Use at most this many repetitions of each trial. The default is all.
+    stop : float, optional
+        End a trial as soon as one key has this probability, such as 0.95.
+    language : str, optional
+        Favour the keys that are likely in this language, such as `"en"`. By default all are equally likely.
+    own_text : str or Path, optional
+        A plain text file whose words are favoured.
+    adapt : bool
+        Keep learning from the selections, with no labels. The detector is not changed. A blank start always learns.
+
+    Returns
+    -------
+    Evaluation
+        Figures for single flashes, and for keys where those are known.
+
+    Raises
+    ------
+    InputError
+        As `decode` does, and if the labels lack targets or non-targets.
+
+    Warns
+    -----
+    InputWarning
+        If the detector was trained on any of these trials.
+    """
     from p300net.analysis import evaluation
     from p300net.spelling.offline import DecodeOptions
 
-    return evaluation.evaluate(detector, recordings, DecodeOptions(**options))
+    options = DecodeOptions(repetitions, stop, language, Path(own_text) if own_text else None, adapt)
+    return evaluation.evaluate(detector, recordings, options)
 
 
 def rehearse(
@@ -101,7 +332,32 @@ def rehearse(
     sentences: Sequence[str],
     language: str | None = "en",
 ) -> dict[str, float | None]:
-    """A simulation of a person's free typing, with the recordings' responses. It gives the command's figures."""
+    """Simulate a person's free typing, with responses drawn from their recordings, as `p300net rehearse` does.
+
+    The simulated person takes the words that are offered, and mends every error.
+
+    Parameters
+    ----------
+    detector : Detector or Blank or str
+        What `train` or `load` gave, or a name that `load` takes, such as `"blank"`.
+    recordings : Sequence[Recording]
+        The person's labelled EEG, which the detector was not trained on.
+    sentences : Sequence[str]
+        What to type. Those that the keyboard cannot type are left out, with a warning.
+    language : str or None
+        The language of the predictions, or None for none.
+
+    Returns
+    -------
+    dict[str, float | None]
+        `characters_per_minute`, `flashes_per_character`, `selections_per_character`, and `wrong_selections` as
+        a share of all selections. A figure is None where there is nothing to divide by.
+
+    Raises
+    ------
+    InputError
+        If no sentence can be typed.
+    """
     from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup
     from p300net.analysis.rehearsal.user import typeable
 
@@ -113,7 +369,29 @@ def rehearse(
 def choose_windows(
     recordings: Sequence[Recording], config: str | Path = "windows", measure: str = "f-score", **settings: Any
 ) -> WindowChoice:
-    """Score the nine component windows, and select among them."""
+    """Score nine time windows named for ERP components, and choose among them by forward selection.
+
+    Parameters
+    ----------
+    recordings : Sequence[Recording]
+        Labelled EEG.
+    config : str or Path
+        A shipped config's name or a YAML file. Its model must be a classical one on time samples.
+    measure : str
+        What to maximise: `"f-score"`, or `"pcc"`, the share of the targets that are detected.
+    **settings : Any
+        Overrides of the config, as in `train`.
+
+    Returns
+    -------
+    WindowChoice
+        Each window's score, the selected ones, and what selecting gains on unseen trials.
+
+    Raises
+    ------
+    InputError
+        If the model is a network or the ensemble, or the config has band power or a baseline.
+    """
     from p300net.analysis import windows
     from p300net.config import load_config
 

@@ -1,5 +1,6 @@
 """What programs may rely on. Add to these lists freely; never take from them."""
 
+import dataclasses
 import inspect
 import re
 import subprocess
@@ -10,13 +11,15 @@ import pytest
 
 import p300net
 from p300net import config
+from p300net.analysis import evaluation
+from p300net.spelling import offline
 from tests.helpers import QUICK
 
 PARAMETERS = {
     "P300Classifier": "model config sfreq tmin settings random_state",
     "choose_windows": "recordings config measure settings",
-    "decode": "detector recordings options",
-    "evaluate": "detector recordings options",
+    "decode": "detector recordings repetitions stop language own_text adapt",
+    "evaluate": "detector recordings repetitions stop language own_text adapt",
     "load": "model",
     "read": "sources options",
     "rehearse": "detector recordings sentences language",
@@ -33,6 +36,17 @@ def test_the_public_names_and_their_parameters():
     assert Path(p300net.__file__).with_name("py.typed").is_file()
     with pytest.raises(AttributeError):
         p300net.absent  # noqa: B018
+
+
+@pytest.mark.parametrize(("name", "module"), [("decode", offline), ("evaluate", evaluation)])
+def test_each_decoding_option_is_a_keyword_with_the_same_default(name, module, monkeypatch):
+    monkeypatch.setattr(module, name, lambda detector, recordings, options: options)
+    function = getattr(p300net, name)
+    assert function.__kwdefaults__ == dataclasses.asdict(offline.DecodeOptions())
+    assert function("blank", []) == offline.DecodeOptions()
+    given = {"repetitions": 3, "stop": 0.9, "language": "es", "own_text": Path("mine.txt"), "adapt": True}
+    assert function("blank", [], **given) == offline.DecodeOptions(**given)
+    assert function("blank", [], own_text="mine.txt").own_text == Path("mine.txt")
 
 
 def test_importing_the_package_loads_nothing_heavy():
