@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import argparse
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,6 +29,27 @@ def auc(detector: Detector, test: Sequence[Recording]) -> float:
 def peak_bytes() -> int:
     """The process's largest resident size so far. Linux only."""
     return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+
+
+def parser_for(
+    description: str | None, parts: Sequence[str] = (), runs: bool = False
+) -> argparse.ArgumentParser:
+    """With `--only` if the benchmark has parts, and `--runs` if it trains on the shared cases."""
+    parser = argparse.ArgumentParser(description=description)
+    if parts:
+        parser.add_argument("--only", choices=parts, help="run this part alone")
+    if runs:
+        parser.add_argument(
+            "--runs", type=Path, metavar="DIR", help="keep the trained runs here, and use any that are there"
+        )
+    return parser
+
+
+@contextmanager
+def runs_folder(kept: Path | None) -> Iterator[Path]:
+    """That of `--runs`, or else a temporary one."""
+    with TemporaryDirectory() as scratch:
+        yield kept or Path(scratch)
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -12,6 +12,7 @@ from urllib.request import urlopen
 import numpy as np
 import pylsl
 
+from benchmarks.results import record
 from p300net.online.acquisition import lsl
 
 STARTS = 20
@@ -53,8 +54,9 @@ def main() -> None:
         for kind, count in _STREAMS.items()
     ]
     times = [seconds for _ in range(STARTS) if (seconds := one_start(outlets)) is not None]
-    median = f", after a median of {statistics.median(times):.1f} s" if times else ""
-    print(f"Found the amplifier in {len(times)} of {STARTS} starts{median}.")
+    median = f"{statistics.median(times):.1f}" if times else "never"
+    header = ["Starts", "Found the amplifier", "Median seconds until ready"]
+    record("connecting", header, [[STARTS, len(times), median]])
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """A person's days: starting from what was stored, on real recordings; and a long day, simulated."""
 
-import argparse
 import asyncio
 import warnings
 from collections import defaultdict
@@ -13,7 +12,8 @@ import psutil
 
 from benchmarks.blank import Key, both, row, spell, stripped
 from benchmarks.cases import data_folder, seven_commands, trained
-from benchmarks.common import print_table
+from benchmarks.common import parser_for, runs_folder
+from benchmarks.results import record
 from p300net.analysis.rehearsal.presenter import Presenter, SimulatedSamples
 from p300net.analysis.rehearsal.user import SimulatedUser, read_sentences
 from p300net.config import load_config
@@ -60,10 +60,10 @@ def from_repetition(recording: Recording, first: int) -> Recording:
     return recording.select(np.sort(np.concatenate([rows[skipped:] for rows in recording.flashes.trials()])))
 
 
-def another_day(scratch: Path) -> None:
+def another_day(scratch: Path, runs: Path) -> None:
     """Run 2 of each day, from the other two days. Its trials are also begun at their third and fifth repetition."""
     file, rows = scratch / "memories.npz", []
-    for day in _DAYS[::-1]:
+    for day in _DAYS:
         file.unlink(missing_ok=True)
         for other in (other for other in _DAYS if other != day):
             live_a_day(both(seven_commands(other)), file)
@@ -71,19 +71,29 @@ def another_day(scratch: Path) -> None:
         for first in (0, 2, 4):
             test = [from_repetition(recording, first) for recording in case.test()]
             file.write_bytes(stored)
-            results["from the other days"].append(live_a_day(test, file))
-            results["calibrated on run 1"].append(spell(test, trained(case, scratch)))
+            results["stored learning"].append(live_a_day(test, file))
+            results["calibrated"].append(spell(test, trained(case, runs)))
         for label, keys in results.items():
-            idle = row("", keys, attended=False)[3]
-            rows.append([*row(f"{day}, {label}", keys), *row("", keys[:1])[2::2], idle])
-    print_table(
-        ["", "trials", "right", "wrong", "flashes", "right, as recorded", "flashes", "idle typed"], rows
-    )
+            right, _, flashes = row("", keys[:1])[2:]
+            idle = [key.typed for sitting in keys for key in sitting if not key.attended]
+            rows.append(
+                [f"day {day[-1]}, {label}", right, flashes, *row("", keys)[2:], f"{sum(idle)} of {len(idle)}"]
+            )
+    header = [
+        "Start",
+        "As recorded: right",
+        "flashes",
+        "Three starts: right",
+        "wrong",
+        "flashes",
+        "idle that type",
+    ]
+    record("days.stored", header, rows)
 
 
 def long_day(home: Path, hours: float) -> None:
     """Each sentence is spoken, and after every twentieth the person rests for five minutes."""
-    profiles, process, spoken, rows = Profiles(home), psutil.Process(), list[str](), list[list[str]]()
+    profiles, process, spoken, sizes = Profiles(home), psutil.Process(), list[str](), list[float]()
     profiles.add("Simulated")
     profile, trainings, n_keys = profiles.open("Simulated", {}), list[Train](), 0
     disk, user = Disk(profile), SimulatedUser(profile.editor, profile.keyboard.keys, 0)
@@ -113,32 +123,41 @@ def long_day(home: Path, hours: float) -> None:
             if trainings:  # The clock stands still meanwhile.
                 job = trainings.pop()
                 day.send(JobDone(job, asyncio.run(train(job, [], lambda _: None))))
-        if day.now > 3600 * min(len(rows) + 1, hours):
-            rows.append([f"{day.now / 3600:.1f}", str(n_keys), f"{process.memory_info().rss / 1e6:.0f}"])
-            print(*rows[-1], day.latest["state"]["learning"]["networks"], flush=True)
+        if day.now > 3600 * min(len(sizes) + 1, hours):
+            sizes.append(process.memory_info().rss / 1e6)
+            networks = day.latest["state"]["learning"]["networks"]
+            print(
+                f"{day.now / 3600:.1f} h, {n_keys} keys, {sizes[-1]:.0f} MB, networks: {networks}", flush=True
+            )
         if day.now > 3600 * hours:
             break
     for event in (Stop(), SaveAll(leaving=True)):
         day.send(event)
     disk.close()
-    print_table(["hours", "keys", "MB"], rows)
     with profiles.editing("Simulated") as stored:
         kept = (stored.editor.earlier + stored.editor.text).split("\n")
     lines = iter(line.strip() for line in kept)
-    print(
-        f"{sum(line in lines for line in spoken)} of the {len(spoken)} lines that were spoken are stored, in order."
-    )
+    cells = {
+        "Hours": f"{day.now / 3600:.1f}",
+        "Keys": f"{n_keys:,}",
+        "Memory, MB: after an hour": f"{sizes[0]:.0f}",
+        "the highest hour": f"{max(sizes):.0f}",
+        "at the end": f"{sizes[-1]:.0f}",
+        "Spoken lines that were stored, in order": f"{sum(line in lines for line in spoken)} of {len(spoken)}",
+    }
+    record("days.long", list(cells), [list(cells.values())])
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_for(__doc__, ("long", "stored"), runs=True)
     parser.add_argument("--hours", type=float, default=8, help="of the long day (default: 8)")
-    hours = parser.parse_args().hours
+    args = parser.parse_args()
     warnings.simplefilter("ignore", InputWarning)
-    with TemporaryDirectory() as scratch:
-        if hours:  # First, so that its memory is not that of training.
-            long_day(Path(scratch), hours)
-        another_day(Path(scratch))
+    with TemporaryDirectory() as scratch, runs_folder(args.runs) as runs:
+        if args.only != "stored":  # First, so that its memory is not that of training.
+            long_day(Path(scratch), args.hours)
+        if args.only != "long":
+            another_day(Path(scratch), runs)
 
 
 if __name__ == "__main__":

@@ -5,8 +5,8 @@ import warnings
 
 import numpy as np
 
-from benchmarks.common import print_table
 from benchmarks.live import CHUNK, megabytes, percentiles, wide_recording
+from benchmarks.results import record
 from p300net.analysis.replay import replay
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.blank import Blank, suited_to
@@ -48,7 +48,7 @@ def sitting(recording: Recording, n_keys: int) -> list[str]:
         f"{len(recording.channels)} channels, {n_keys:,} keys",
         *(f"{value:.2f}" for value in (np.median(seconds[100:150]), np.median(seconds[-50:]), max(seconds))),
         f"{np.median(sizes[-50:]) - np.median(sizes[100:150]):+.1f}",
-        percentiles(latency),
+        *percentiles(latency),
     ]
 
 
@@ -56,7 +56,16 @@ def main() -> None:
     warnings.simplefilter("ignore", InputWarning)
     text = "THE_QUICK_BROWN_FOX_JUMPS"
     rows = [sitting(simulate(text, strength=1.5), 2000), sitting(wide_recording(text), 200)]
-    print_table(["sitting", "an update, s: early", "late", "longest", "growth, MB", "a score"], rows)
+    header = [
+        "Sitting",
+        "An update, s: keys 101 to 150",
+        "the last 50",
+        "the longest",
+        "Memory's growth between those, MB",
+        "A score, ms: median",
+        "99th percentile",
+    ]
+    record("learning", header, rows)
 
 
 if __name__ == "__main__":

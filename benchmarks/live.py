@@ -21,7 +21,7 @@ import psutil
 import pylsl
 from scipy.signal import resample_poly
 
-from benchmarks.common import print_table
+from benchmarks.results import record
 from p300net.analysis.replay import replay
 from p300net.config import load_config
 from p300net.decoding.detector import Detector
@@ -59,8 +59,9 @@ def megabytes(pid: int | None = None) -> float:
     return psutil.Process(pid).memory_info().rss / 1e6
 
 
-def percentiles(figures: dict[str, Any]) -> str:
-    return f"median {figures['p50']:.2f} ms, 99th percentile {figures['p99']:.2f} ms"
+def percentiles(figures: dict[str, Any]) -> list[str]:
+    """The median and the 99th percentile."""
+    return [f"{figures[name]:.2f}" for name in ("p50", "p99")]
 
 
 def memory_over_two_hours(detector: Detector, recording: Recording, folder: Path) -> str:
@@ -89,7 +90,7 @@ def memory_over_two_hours(detector: Detector, recording: Recording, folder: Path
         time.sleep(0.3)  # In real time the disk keeps up.
         sizes.append(megabytes())
     disk.close()
-    return f"{sizes[-1] - sizes[len(sizes) // 12]:+.1f} MB"
+    return f"{sizes[-1] - sizes[len(sizes) // 12]:+.1f}"
 
 
 @contextmanager
@@ -170,13 +171,20 @@ def main() -> None:
             size = megabytes(pid)
             torch = any("libtorch" in region.path for region in psutil.Process(pid).memory_maps())
         rows = [
-            ["last sample to key probabilities", percentiles(latency_ms(engine))],
-            ["LSL outlet to WebSocket client", percentiles(latency_ms(client))],
-            ["listening, with the model loaded", f"{ready:.2f} s"],
-            ["server's memory", f"{size:.0f} MB, torch {'' if torch else 'not '}loaded"],
-            ["memory from 10 minutes to 2 hours", memory_over_two_hours(detector, recording, folder)],
+            ["last sample to key probabilities", *percentiles(latency_ms(engine))],
+            ["push into LSL to the score at a WebSocket client", *percentiles(latency_ms(client))],
         ]
-    print_table(["measure", "result"], rows)
+        record("live.latency", ["Latency, ms", "Median", "99th percentile"], rows)
+        rows = [
+            ["seconds until it listens, with its model loaded", f"{ready:.1f}"],
+            ["memory in free typing, MB", f"{size:.0f}"],
+            ["torch is loaded", "yes" if torch else "no"],
+            [
+                "growth from ten minutes to two hours of accelerated replay, MB",
+                memory_over_two_hours(detector, recording, folder),
+            ],
+        ]
+    record("live.server", ["The server", "Measured"], rows)
 
 
 if __name__ == "__main__":

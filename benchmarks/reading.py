@@ -8,7 +8,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from scipy.io import savemat
 
-from benchmarks.common import peak_bytes, print_table
+from benchmarks.common import peak_bytes
+from benchmarks.results import record
 from p300net.analysis.summary import summarise
 from p300net.config import load_config
 from p300net.io.dataset import read
@@ -62,8 +63,13 @@ def main() -> None:
                 seconds, peak = fresh.apply(measure, (path, small))
             signal = 4 * factor * N_KEYS * N_SAMPLES * N_CHANNELS
             sizes = [f"{size / 1e9:.2f}" for size in (path.stat().st_size, peak)]
-            rows.append([f"{factor}x, {dtype.__name__}", *sizes, f"{peak / signal:.2f}", f"{seconds:.1f}"])
-    print_table(["size", "file, GB", "peak memory, GB", "peak / float32 signal", "CPU seconds"], rows)
+            label = f"{factor}x" + ", saved as doubles" * (dtype is np.float64)
+            rows.append([label, *sizes, f"{peak / signal:.1f}", f"{seconds:.1f}"])
+    record(
+        "reading",
+        ["Size", "File, GB", "Peak memory, GB", "Peak over the float32 signal", "CPU seconds"],
+        rows,
+    )
 
 
 if __name__ == "__main__":
