@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """A mistake that the user can mend. The message names the cause, the value seen and the remedy."""
+    """A mistake that the user can mend. The message names the cause, the value seen and the remedy.
+
+    Messages are shared with the command line, so they may say `--non-target` for the keyword `non_target`.
+    """
 
 
 class InputWarning(UserWarning):

@@ -23,14 +23,30 @@ MAX_LIT_CELLS = 1_000_000_000
 
 @dataclass(frozen=True, eq=False)
 class Flashes:
-    """The flash table, a row per flash in file order. Make one with `build`."""
+    """The flash table, a row per flash in file order. Its `len` is the number of flashes.
 
-    onset: Floats  #: seconds from the first sample; NaN where only epochs were stored
-    trial: Ints  #: 1, 2, ... in order of appearance
-    keys: tuple[str, ...]  #: the labels of the columns of `lit`; empty for a plain oddball
-    lit: Bools  #: (flashes, keys)
-    attended: NDArray[np.object_]  #: a key's label, or "" if unknown
-    target: Ints  #: 1, 0 or UNKNOWN
+    Attributes
+    ----------
+    onset : ndarray of float, shape (flashes,)
+        Seconds from the first sample; NaN where only epochs were stored.
+    trial : ndarray of int, shape (flashes,)
+        The selection that each flash belongs to: 1, 2, ... in order of appearance.
+    keys : tuple[str, ...]
+        The labels of the columns of `lit`; empty for a plain oddball.
+    lit : ndarray of bool, shape (flashes, keys)
+        The keys that each flash lit.
+    attended : ndarray of str, shape (flashes,)
+        The label of the key that the person watched, or `""` if that is unknown.
+    target : ndarray of int, shape (flashes,)
+        1 for a target, 0 for a non-target, and -1 if unknown.
+    """
+
+    onset: Floats
+    trial: Ints
+    keys: tuple[str, ...]
+    lit: Bools
+    attended: NDArray[np.object_]
+    target: Ints
 
     @classmethod
     def build(
@@ -107,7 +123,13 @@ class Flashes:
         )
 
     def trials(self) -> list[Ints]:
-        """The rows of each trial, in the order that they were shown."""
+        """Group the flashes by trial.
+
+        Returns
+        -------
+        list of ndarray of int
+            The rows of each trial, in the order that they were shown.
+        """
         order = np.lexsort((self.onset, self.trial))
         return np.split(order, np.flatnonzero(np.diff(self.trial[order])) + 1) if len(self) else []
 
@@ -167,11 +189,31 @@ class Provenance(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """EEG with its flashes.
+    """EEG with its flashes, as `read` and `simulate` give it.
 
-    A continuous `signal` is (channels, samples), unfiltered, in µV where the file states a unit, and
-    NaN where nothing was recorded. If `epoch_times` is set, the file held filtered epochs instead,
-    and `signal` is (flashes, channels, times).
+    Attributes
+    ----------
+    name : str
+        What messages call it, such as its file's name.
+    signal : ndarray of float, shape (channels, samples)
+        Unfiltered, in µV where the file states a unit, and NaN where nothing was recorded. If `epoch_times` is
+        set, the file held filtered epochs instead, and the shape is (flashes, channels, times).
+    sfreq : float
+        The sampling rate in Hz.
+    channels : tuple[str, ...]
+        The channels' names.
+    flashes : Flashes
+        When each flash came, what it lit, and its labels.
+    epoch_times : ndarray of float, shape (times,), or None
+        For stored epochs, their time points in seconds after the flash.
+    simulated : bool
+        Whether the EEG is simulated.
+    convention : str
+        How events were taken to be flashes, where the format leaves that open.
+    model_labelled : bool
+        Whether the labels are a learner's guesses.
+    provenance : Provenance or None
+        Where the reader got the `rate`, `unit`, `names` and `grid`: each has a `source`, and may be `assumed`.
     """
 
     name: str
@@ -181,7 +223,7 @@ class Recording:
     flashes: Flashes
     epoch_times: Floats | None = None
     simulated: bool = False
-    convention: str = ""  #: how events were taken to be flashes, where the format leaves that open
+    convention: str = ""
     model_labelled: bool = False
     provenance: Provenance | None = None
 
@@ -192,7 +234,18 @@ class Recording:
             raise InputError("There is no EEG in it. Check that the recording was saved whole.")
 
     def select(self, rows: Ints | Bools) -> Recording:
-        """The same signal with only some of the flashes."""
+        """Keep only some of the flashes.
+
+        Parameters
+        ----------
+        rows : ndarray of int or bool
+            Rows of the flash table, or a mask of shape (flashes,).
+
+        Returns
+        -------
+        Recording
+            Those flashes, with the whole of a continuous signal, or with their own stored epochs.
+        """
         signal = self.signal if self.epoch_times is None else self.signal[rows]
         return replace(self, signal=signal, flashes=self.flashes[rows])
 

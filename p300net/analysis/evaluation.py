@@ -33,8 +33,42 @@ class Pace:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Single flashes are called targets where their score is above zero. Figures about keys are None
-    where the keys are unknown, and rates where the files hold no timing."""
+    """What `evaluate` measured.
+
+    Single flashes are called targets where their score is above zero. Shares run from 0 to 1. Figures about keys are
+    None where the keys are unknown; bit rates and the pause are None too where the files hold no timing.
+
+    Attributes
+    ----------
+    auc : float
+        The area under the ROC curve of single flashes.
+    accuracy : float
+        The share of flashes that were called rightly.
+    precision : float
+        The share of those called targets that were targets.
+    recall : float
+        The share of the targets that were called so.
+    f1 : float
+        The harmonic mean of precision and recall.
+    confusion_matrix : list[list[int]]
+        Counts of flashes, 2 by 2. Rows are the truth and columns the decision, non-target first.
+    n_trained_on : int
+        How many of these trials the model was trained on. Above 0, the figures are too good.
+    text : str or None
+        The selected keys' labels, joined.
+    key_accuracy : float or None
+        The share of keys right, with the options given.
+    flashes_per_key : float or None
+        The mean number of flashes that a selection used.
+    bits_per_minute : float or None
+        Wolpaw's rate, over the time of the flashes and the pause.
+    accuracy_by_repetitions : list[float] or None
+        The share of keys right after 1, 2, ... repetitions, with no early stopping.
+    bits_per_minute_by_repetitions : list[float] or None
+        The bit rate, likewise.
+    pause_seconds : float or None
+        The median pause between trials; 3.5 if no file has two.
+    """
 
     auc: float
     accuracy: float

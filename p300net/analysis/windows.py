@@ -35,13 +35,33 @@ Score = Callable[[tuple[str, ...]], float]
 
 @dataclass(frozen=True)
 class WindowChoice:
+    """What `choose_windows` found. Scores run from 0 to 1.
+
+    Attributes
+    ----------
+    measure : str
+        What the scores are: `"f-score"` or `"pcc"`.
+    alone : dict[str, float]
+        Each window's cross-validated score by itself, by its name, such as `"P300"`. One outside the epoch is left out.
+    selected : list[str]
+        The windows that were chosen on all the trials, in the order of their choice.
+    unseen_selected : float
+        The score of the whole procedure, on folds that it never saw.
+    unseen_whole : float
+        The score of all the windows together, on the same folds.
+    gain : float
+        `unseen_selected` less `unseen_whole`.
+    config : Config
+        The settings with the selected windows. Save `config.to_yaml()` as a file to give to `train`.
+    """
+
     measure: str
-    alone: dict[str, float]  #: each window's cross-validated score
-    selected: list[str]  #: in the order of their choice, on all the trials
-    unseen_selected: float  #: the score of the whole procedure, on folds that it never saw
-    unseen_whole: float  #: that of the whole epoch, on the same folds
+    alone: dict[str, float]
+    selected: list[str]
+    unseen_selected: float
+    unseen_whole: float
     gain: float
-    config: Config  #: for `train`, with the selected windows
+    config: Config
 
 
 def choose_windows(recordings: Sequence[Recording], config: Config, measure: str = "f-score") -> WindowChoice:

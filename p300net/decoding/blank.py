@@ -19,7 +19,11 @@ BLANK = "blank"
 
 @dataclass(frozen=True)
 class Blank:
-    """It takes the channels of the first signal that it meets, and learns the rest while the person types."""
+    """A start with no calibration and no weights, as `load("blank")` gives it.
+
+    It takes the channels of the first signal that it meets, and learns the rest while the person types, from which
+    keys each flash lit. Each call of `decode`, `evaluate` or `rehearse` learns afresh.
+    """
 
     suited: EpochExtractor | None = None
 

@@ -20,7 +20,19 @@ _MISFIT = 3
 
 
 class Detector:
-    """Turns the EEG after a flash into a log-likelihood ratio: target against non-target."""
+    """Turns the EEG after a flash into a log-likelihood ratio: target against non-target.
+
+    It is a trained model on ONNX Runtime. Get one from `train` or `load`.
+
+    Attributes
+    ----------
+    info : ModelInfo
+        Its channels, filter, scaling and held-out results.
+    times : ndarray of float, shape (times,)
+        An epoch's time points, in seconds after the flash.
+    data : bytes
+        The contents of `model.onnx`.
+    """
 
     def __init__(self, model: bytes, source: str) -> None:
         options = onnxruntime.SessionOptions()
@@ -61,7 +73,18 @@ class Detector:
         return detector
 
     def score(self, epochs: Floats) -> Floats:
-        """The bare graph's score for each of the filtered (epochs, channels, times); NaN where a channel is NaN."""
+        """Score epochs with the bare graph. Unlike `decode`, this rebuilds no faulty channel.
+
+        Parameters
+        ----------
+        epochs : ndarray of float, shape (epochs, channels, times)
+            Filtered but unscaled EEG in the calibration's unit, as the method `epochs` gives it.
+
+        Returns
+        -------
+        ndarray of float, shape (epochs,)
+            Log-likelihood ratios in nats, without the base rate: above 0 favours a target. NaN where a channel is NaN.
+        """
         if len(epochs) == 1 and not np.isnan(epochs[0, :, 0].sum()):  # The live case, spared the bookkeeping.
             return self._run(epochs).astype(np.float64)
         scores = np.empty(len(epochs))
@@ -74,7 +97,29 @@ class Detector:
         return self._session.run(["llr"], {"epochs": np.ascontiguousarray(epochs, dtype=np.float32)})[0]
 
     def epochs(self, recording: Recording) -> Floats:
-        """A recording's epochs, filtered and cut as this model needs them."""
+        """Filter a recording and cut its epochs as this model needs them.
+
+        Parameters
+        ----------
+        recording : Recording
+            EEG with the model's channels, in any order.
+
+        Returns
+        -------
+        ndarray of float, shape (flashes, channels, times)
+            In the recording's unit, on `info.channels` and at `times`. A channel of an epoch is NaN where it is
+            cut off, faulty or absent.
+
+        Raises
+        ------
+        InputError
+            If the recording's channels cannot be matched to the model's.
+
+        Warns
+        -----
+        InputWarning
+            If the signal is over three times the size of the calibration's, or under a third of it.
+        """
         epochs = self.extractor.epochs(recording)
         if problem := self.misfit(epochs):
             warn(problem)

@@ -20,14 +20,31 @@ HeldOut = Literal["files", "trials", "stretches of time"]
 
 
 class Validation(BaseModel):
-    """How the detector did on the parts of the calibration that were held out."""
+    """How the detector did on the parts of the calibration that were held out.
+
+    Attributes
+    ----------
+    auc : float
+        The area under the ROC curve of single flashes.
+    held_out : str
+        What was held out whole: `"files"`, `"trials"` or `"stretches of time"`.
+    n_epochs : int
+        The number of epochs that were scored.
+    n_targets : int
+        How many of those were targets.
+    quality : str
+        `"chance"`, `"weak"`, `"fair"`, `"good"` or `"excellent"`.
+    expected_accuracy : list[float]
+        The forecast share of keys right after 1, 2, ... repetitions; empty if the keys were unknown.
+    summary : str
+        The result in words.
+    """
 
     auc: float
     held_out: HeldOut
     n_epochs: int
     n_targets: int
     quality: Literal["chance", "weak", "fair", "good", "excellent"]
-    #: The forecast share of keys right after 1, 2, ... repetitions; empty if the keys were unknown.
     expected_accuracy: list[float]
     summary: str
 
@@ -42,6 +59,48 @@ class Votes(BaseModel):
 
 
 class ModelInfo(BaseModel):
+    """What a model file says about itself: a detector's `info`.
+
+    Attributes
+    ----------
+    format_version : int
+        The version of the file's format.
+    model : str
+        The model's name, such as `"cnn2d"`.
+    channels : list[str]
+        The input's channels, in order.
+    filter : FilterConfig
+        The band-pass that comes before the graph, with its edges `low` and `high` in Hz.
+    times : list[float]
+        The input's time points, in seconds after the flash.
+    scaling : ScalingConfig
+        The settings of the scaling, which is inside the graph.
+    centre : list[float]
+        What the scaling takes from each channel, in the calibration's unit.
+    matrix : list[list[float]]
+        What it then multiplies by, of shape (channels, channels).
+    discount : float
+        The factor on scores when they are summed for keys.
+    separation : float
+        The mean held-out score of targets less that of non-targets.
+    votes : Votes or None
+        The threshold and weights, if keys are selected by hard decisions.
+    validation : Validation
+        The held-out results.
+    trained_on : list[str]
+        A hash of each calibration trial, by which `evaluate` recognises them.
+    simulated : bool
+        Whether the calibration was simulated.
+    model_labelled : bool
+        Whether the calibration's keys were the learner's guesses.
+    noise : list[list[float]] or None
+        The channels' usual covariance, of shape (channels, channels).
+    many_caps : bool
+        Whether it was trained on files that lack some of its channels.
+    probe_scores : list[float]
+        The scores of fixed inputs, by which damaged weights are noticed.
+    """
+
     format_version: int = FORMAT_VERSION
     model: str
     channels: list[str]
@@ -50,16 +109,16 @@ class ModelInfo(BaseModel):
     scaling: ScalingConfig
     centre: list[float]
     matrix: list[list[float]]
-    discount: float  #: the factor on scores when they are summed for keys
-    separation: float  #: the mean held-out score of targets less that of non-targets
+    discount: float
+    separation: float
     votes: Votes | None
     validation: Validation
-    trained_on: list[str]  #: `Recording.fingerprints` of the calibration trials
+    trained_on: list[str]
     simulated: bool
-    model_labelled: bool = False  #: whether the calibration's keys were the learner's guesses
-    noise: list[list[float]] | None = None  #: the channels' usual covariance
-    many_caps: bool = False  #: whether it was trained on files that lack some of its channels
-    probe_scores: list[float] = []  #: the scores of `probe(n)`, by which damaged weights are noticed
+    model_labelled: bool = False
+    noise: list[list[float]] | None = None
+    many_caps: bool = False
+    probe_scores: list[float] = []
 
     @classmethod
     def parse(cls, text: str, source: str) -> ModelInfo:

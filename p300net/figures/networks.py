@@ -42,7 +42,23 @@ def _scatter(axes: Axes, points: Floats, groups: Sequence[tuple[Bools, str]], ti
 
 
 def plot_kernels(run: str | Path) -> Figure:
-    """The first kernels over time, each as an image of its inputs against its taps."""
+    """Show the kernels of a network's first convolution over time.
+
+    Parameters
+    ----------
+    run : str or Path
+        The folder that `train` wrote. Of an ensemble, the first network is shown.
+
+    Returns
+    -------
+    Figure
+        Up to 16 kernels, each as an image of its inputs against its taps.
+
+    Raises
+    ------
+    InputError
+        If the run has no network.
+    """
     layers = (
         layer
         for layer in _network(run, Network).encoder
@@ -62,8 +78,27 @@ def plot_kernels(run: str | Path) -> Figure:
 
 @torch.no_grad()
 def plot_autoencoder(run: str | Path, view: Inspection) -> Figure:
-    """A target epoch beside its reconstruction, and the latent space. Train with `freeze_encoder: true`:
-    otherwise the encoder has moved on from its decoder."""
+    """Show a target epoch beside its reconstruction, and the latent space.
+
+    Train with `freeze_encoder: true`: otherwise the encoder has moved on from its decoder.
+
+    Parameters
+    ----------
+    run : str or Path
+        The folder that `train` wrote.
+    view : Inspection
+        That run's detector with labelled EEG. The first 2,000 epochs are used.
+
+    Returns
+    -------
+    Figure
+        The two waves on the most telling channel, and the latent codes' first two principal components.
+
+    Raises
+    ------
+    InputError
+        If the run has no autoencoder.
+    """
     network = _network(run, Autoencoder)
     assert isinstance(network, Autoencoder)
     scaled = torch.as_tensor(view.detector.info.scaler()(view.epochs[:2000]))
@@ -82,7 +117,19 @@ def plot_autoencoder(run: str | Path, view: Inspection) -> Figure:
 
 
 def plot_convergence(runs: Mapping[str, str | Path]) -> Figure:
-    """Held-out loss and AUC of each named run's classification stage, as means over its folds."""
+    """Plot the learning curves of the classification stage.
+
+    Parameters
+    ----------
+    runs : Mapping[str, str or Path]
+        The folders of networks' runs, by the name to show in the legend.
+
+    Returns
+    -------
+    Figure
+        Held-out cross-entropy and AUC against the training epoch, as means over each run's folds, for as long as
+        all of them trained.
+    """
     figure = new_figure(10, 3.2)
     grid = figure.subplots(1, 2)
     for (name, run), style in zip(runs.items(), cycle(SERIES)):
@@ -100,7 +147,19 @@ def plot_convergence(runs: Mapping[str, str | Path]) -> Figure:
 
 
 def plot_adasyn(view: Inspection) -> Figure:
-    """The mean target wave, and the epochs' scatter, before and after ADASYN."""
+    """Show what oversampling the targets with ADASYN does to the scaled epochs.
+
+    Parameters
+    ----------
+    view : Inspection
+        A detector with labelled EEG.
+
+    Returns
+    -------
+    Figure
+        The mean target wave on the most telling channel, and the epochs' first two principal components, before
+        and after.
+    """
     scaled, count = view.detector.info.scaler()(view.epochs), len(view.epochs)
     balanced, target = adasyn(scaled, view.target, 0)
     real, channel = np.arange(len(target)) < count, int(np.abs(view.signed_r2).sum(axis=1).argmax())

@@ -16,7 +16,18 @@ from p300net.metrics import confusion_matrix, roc_auc
 
 
 def plot_detection(view: Inspection) -> Figure:
-    """ROC, precision-recall, reliability and confusion, for single flashes. Dotted lines are chance, or ideal."""
+    """Plot how well single flashes are detected.
+
+    Parameters
+    ----------
+    view : Inspection
+        A detector with labelled EEG.
+
+    Returns
+    -------
+    Figure
+        Four panels: ROC, precision-recall, reliability and confusion. Dotted lines are chance, or ideal.
+    """
     target, scores, rate = view.target, view.scores, view.target.mean()
     figure = new_figure(12, 3.1)
     roc, precise, reliable, confused = figure.subplots(1, 4)
@@ -65,7 +76,18 @@ def plot_detection(view: Inspection) -> Figure:
 
 
 def plot_spelling(results: Mapping[str, Evaluation]) -> Figure | None:
-    """Keys right and bit rate against repetitions, for each named result; None if no keys are known."""
+    """Plot the share of keys right, and the bit rate, against repetitions.
+
+    Parameters
+    ----------
+    results : Mapping[str, Evaluation]
+        What `evaluate` gave, by the name to show in the legend.
+
+    Returns
+    -------
+    Figure or None
+        A line for each result whose keys are known; None if there is none. The bit rate needs flashes' onsets.
+    """
     spelled = {name: result for name, result in results.items() if result.accuracy_by_repetitions}
     if not spelled:
         return None
@@ -86,7 +108,22 @@ def plot_spelling(results: Mapping[str, Evaluation]) -> Figure | None:
 
 
 def plot_windows(alone: Mapping[str, float], selected: list[str], measure: str = "F-score") -> Figure:
-    """Each window's score alone. Those that forward selection chose are dark."""
+    """Plot each time window's score by itself.
+
+    Parameters
+    ----------
+    alone : Mapping[str, float]
+        The scores by window: `alone` of what `choose_windows` gave.
+    selected : list[str]
+        The windows to draw dark: its `selected`.
+    measure : str
+        The score's name, for the axis.
+
+    Returns
+    -------
+    Figure
+        A bar for each window.
+    """
     figure = new_figure(10, 2.8)
     axes = figure.subplots()
     axes.bar(

@@ -16,7 +16,20 @@ def _ranked(view: Inspection) -> tuple[np.ndarray, Floats]:
 
 
 def plot_responses(view: Inspection, most: int = 8) -> Figure:
-    """Target and non-target means with 95% confidence bands, on the channels where they differ most."""
+    """Plot the target and non-target means, on the channels where they differ most.
+
+    Parameters
+    ----------
+    view : Inspection
+        A detector with labelled EEG.
+    most : int
+        The most channels to show.
+
+    Returns
+    -------
+    Figure
+        A panel for each channel, in µV against milliseconds, with 95% confidence bands.
+    """
     shown = sorted(_ranked(view)[0][:most])
     rows = -(-len(shown) // 4)
     figure = new_figure(10, 0.8 + 2.1 * rows)
@@ -61,19 +74,55 @@ def _channel_map(view: Inspection, values: Floats, label: str) -> Figure:
 
 
 def plot_discriminability(view: Inspection) -> Figure:
-    """Signed r² by channel and time."""
+    """Map where and when the EEG tells targets from non-targets.
+
+    Parameters
+    ----------
+    view : Inspection
+        A detector with labelled EEG.
+
+    Returns
+    -------
+    Figure
+        Signed r² by channel and time: the share of the variance that the class explains.
+    """
     return _channel_map(view, view.signed_r2, "Signed r²")
 
 
 def plot_attention(view: Inspection) -> Figure:
-    """What the model attends to: a linear model's activation pattern, or else attribution."""
+    """Map what the model attends to.
+
+    Parameters
+    ----------
+    view : Inspection
+        A detector with labelled EEG.
+
+    Returns
+    -------
+    Figure
+        By channel and time, a linear model's activation pattern, in µV per SD of the score. For other models,
+        what each point of the mean target response adds to the score, in nats.
+    """
     if view.linear:
         return _channel_map(view, view.activation_pattern(), "Pattern (µV per SD of score)")
     return _channel_map(view, view.attribution(), "Share of the score (nats)")
 
 
 def plot_electrodes(view: Inspection, most: int = 24) -> Figure:
-    """Channels ranked by the summed squared difference of the class means."""
+    """Rank the channels by how much their target and non-target means differ.
+
+    Parameters
+    ----------
+    view : Inspection
+        A detector with labelled EEG.
+    most : int
+        The most channels to show.
+
+    Returns
+    -------
+    Figure
+        A bar for each channel: the squared difference, summed over time, in µV².
+    """
     order, sizes = _ranked(view)
     figure = new_figure(10, 2.8)
     axes = figure.subplots()
@@ -86,7 +135,18 @@ def plot_electrodes(view: Inspection, most: int = 24) -> Figure:
 
 
 def plot_scalp(view: Inspection) -> Figure | None:
-    """The target less the non-target mean over the scalp, or None if under four channels have known places."""
+    """Map the target less the non-target mean over the scalp.
+
+    Parameters
+    ----------
+    view : Inspection
+        A detector with labelled EEG.
+
+    Returns
+    -------
+    Figure or None
+        A map in µV for each of up to six spans of the epoch; None if under four channels have 10-05 names.
+    """
     montage = mne.channels.make_standard_montage("spherical_1005")
     known = {canonical(name): name for name in montage.ch_names}
     placed = [index for index, name in enumerate(view.channels) if canonical(name) in known]

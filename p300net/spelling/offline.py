@@ -35,11 +35,27 @@ class DecodeOptions:
 
 @dataclass(frozen=True, eq=False)
 class Decoded:
-    scores: Floats  #: one for each flash, in file order; NaN where its epoch is cut off or spoilt
-    selections: list[Selection] | None  #: one for each trial; None unless the lit keys are known
-    typed: str | None = None  #: what the keys do to a text, with Backspace, Shift and completions obeyed
+    """What `decode` made of some recordings.
+
+    Attributes
+    ----------
+    scores : ndarray of float, shape (flashes,)
+        Each flash's log-likelihood ratio, in file order; NaN where its epoch is cut off or has no sound channel.
+    selections : list[Selection] or None
+        One for each trial; None unless the lit keys are known.
+    text : str or None
+        The selected keys' labels, joined; None likewise.
+    typed : str or None
+        What those keys write, with Backspace, Shift and completions obeyed; None likewise.
+    revised : str or None
+        With a blank start or `adapt`, the keys as they were believed to be at the end.
+    """
+
+    scores: Floats
+    selections: list[Selection] | None
+    typed: str | None = None
     evidence: list[EpochEvidence] = field(default_factory=list, repr=False)
-    revised: str | None = None  #: with a learner, the keys as they were believed to be at the end
+    revised: str | None = None
 
     @classmethod
     def join(cls, parts: Sequence[Decoded]) -> Decoded:
@@ -58,6 +74,13 @@ class Decoded:
         return None if self.selections is None else "".join(s.key or "" for s in self.selections)
 
     def to_json(self) -> dict[str, Any]:
+        """Convert to plain values, with None for NaN.
+
+        Returns
+        -------
+        dict[str, Any]
+            The fields that `p300net decode --json` prints.
+        """
         return {
             "text": self.text,
             "typed": self.typed,
