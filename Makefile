@@ -5,7 +5,7 @@ PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist wor
 TYPESCRIPT := 5.9.3
 TSC := .venv-typescript/$(TYPESCRIPT)/node_modules/.bin/tsc
 
-.PHONY: demo quick test lint lint-page install-check peers notebooks
+.PHONY: demo quick test lint lint-page docs tables install-check peers notebooks
 
 demo: .venv/runnable
 	$(BIN)/p300net demo
@@ -24,6 +24,12 @@ lint: .venv/installed lint-page
 
 lint-page: $(TSC)
 	$(TSC) --project p300net/online/server/page
+
+docs: .venv/installed
+	$(BIN)/mkdocs build
+
+tables: .venv/installed
+	$(BIN)/python -m benchmarks.tables
 
 install-check: .venv/installed
 	bash .ci/install-check
