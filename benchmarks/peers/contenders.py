@@ -9,6 +9,7 @@ from unittest.mock import MagicMock
 
 import numpy as np
 
+from benchmarks.labels import DEFAULT, EEGNET, LINEAR, MODELS, RIEMANN, SHRINKAGE, TOEPLITZ
 from p300net.config import load_config
 from p300net.decoding.detector import Detector
 from p300net.decoding.extractor import EpochExtractor
@@ -145,18 +146,18 @@ def _p300net(model: str, recordings: Sequence[Recording], seed: int, calibrated:
 
 #: Each peer has whichever of p300net's scaling and this plain one gave it the higher mean AUC.
 PLAIN = {"whiten": None, "clip": 4, "per_file": False}
-DEFAULT, LINEAR, EEGNET, RIEMANN = "p300net", "p300net, `smooth_lda` alone", "EEGNet", "pyRiemann"
 PEERS = {
     EEGNET: (eegnet, PLAIN),
-    "shrinkage LDA": (shrinkage_lda, {}),
-    "toeplitzlda": (toeplitz_lda, {}),
+    SHRINKAGE: (shrinkage_lda, {}),
+    TOEPLITZ: (toeplitz_lda, {}),
     RIEMANN: (xdawn, {}),
 }
 #: Without `calibrated`, a peer is spared its folds, and serves only to rank flashes.
 CONTENDERS: dict[str, Callable[..., Detector]] = {
-    DEFAULT: partial(_p300net, "ensemble"),
-    LINEAR: partial(_p300net, "smooth_lda"),
+    **{name: partial(_p300net, model) for name, model in MODELS.items()},
     **{name: partial(_peer, method, scaling) for name, (method, scaling) in PEERS.items()},
 }
-#: The others give the same result for every seed.
-RANDOM = (DEFAULT, EEGNET)
+#: The single networks are left out of all but the reference cases.
+SPELLERS = (DEFAULT, LINEAR, *PEERS)
+#: These get several seeds. The single networks get one, to save time, and the rest do not depend on it.
+SEEDED = (DEFAULT, EEGNET)

@@ -1,9 +1,10 @@
 """Each contender's latency and peak memory, in a process of its own."""
 
 import time
+from collections.abc import Iterable
 from contextlib import ExitStack
 from multiprocessing import get_context
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,11 @@ from benchmarks.peers.contenders import CONTENDERS, Peer, Score
 
 _ROUNDS, _CALLS = 30, 100
 _held: dict[str, Any] = {}
+
+
+class Cost(NamedTuple):
+    seconds: float  #: the median, to score one epoch
+    peak_bytes: int  #: in training
 
 
 def _train(name: str, case: Case) -> int:
@@ -34,10 +40,11 @@ def _time() -> list[float]:
     return seconds
 
 
-def measure(case: Case) -> tuple[dict[str, float], dict[str, int]]:
-    """Median seconds to score one epoch, and peak bytes. They take turns, so that all meet the same noise."""
+def measure(case: Case, names: Iterable[str]) -> dict[str, Cost]:
+    """The contenders take turns, so that all meet the same noise."""
     with ExitStack() as stack:
-        pools = {name: stack.enter_context(get_context("spawn").Pool(1)) for name in CONTENDERS}
+        pools = {name: stack.enter_context(get_context("spawn").Pool(1)) for name in names}
         peaks = {name: pool.apply(_train, (name, case)) for name, pool in pools.items()}
         rounds = [[pool.apply(_time) for pool in pools.values()] for _ in range(_ROUNDS)]
-    return dict(zip(pools, np.median(rounds, axis=(0, 2)).tolist(), strict=True)), peaks
+    medians = np.median(rounds, axis=(0, 2)).tolist()
+    return {name: Cost(seconds, peaks[name]) for name, seconds in zip(pools, medians, strict=True)}

@@ -10,6 +10,7 @@ import numpy as np
 
 from benchmarks.cases import Case, data_folder
 from benchmarks.common import auc
+from benchmarks.labels import DEFAULT, NETWORKS
 from benchmarks.peers.contenders import CONTENDERS
 from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup, Totals
 from p300net.analysis.rehearsal.user import read_sentences
@@ -53,7 +54,7 @@ def _warm_up(name: str) -> None:
 def measure(name: str, cases: Sequence[Case], seed: int, spells: bool, types: int | None) -> list[Result]:
     """The cases share their training files. `types` says which sentences to rehearse, if any."""
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        _warm_up(name)
+        _warm_up(DEFAULT if name in NETWORKS else name)
         train, start = cases[0].train(), time.perf_counter()
         detector = CONTENDERS[name](train, seed, spells)
         seconds, results = time.perf_counter() - start, []
