@@ -1,18 +1,17 @@
 """Typing with no calibration and no weights, on real recordings whose labels have been stripped."""
 
-import argparse
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks.cases import REFERENCE, SEVEN_COMMANDS, Case, data_folder, people, seven_commands, trained
-from benchmarks.common import print_table
+from benchmarks.common import parser_for, runs_folder
+from benchmarks.results import record
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.blank import Blank, Model, load_model
 from p300net.errors import InputWarning
@@ -67,7 +66,7 @@ def row(label: str, sittings: Sequence[list[Key]], first: int = 0, attended: boo
     right, typed, flashes = (
         np.mean([getattr(key, name) for key in keys]) for name in ("right", "typed", "flashes")
     )
-    return [label, str(len(keys)), f"{right:.1%}", f"{typed - right:.1%}", f"{flashes:.1f}"]
+    return [label, str(len(keys)), f"{right:.1%}" * attended, f"{typed - right:.1%}", f"{flashes:.1f}"]
 
 
 def minutes_to_twenty(sittings: Sequence[list[Key]]) -> float:
@@ -85,8 +84,7 @@ def both(case: Case) -> list[Recording]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=Path, help="keep the trained runs here, and use any that are there")
+    args = parser_for(__doc__, runs=True).parse_args()
     warnings.simplefilter("ignore", InputWarning)
     cases, top = {case.name: case for case in REFERENCE}, data_folder()
     akimpech = [case.test() for case in people()]
@@ -94,7 +92,7 @@ def main() -> None:
     eight.append(read_dataset([top / "openvibe/speller_7x7.gdf"]))
     seven = [both(seven_commands(name)) for name in SEVEN_COMMANDS]
     idle = [[each.select(each.flashes.attended == "") for each in sitting] for sitting in seven]
-    with TemporaryDirectory() as scratch, Parallel(-1) as parallel:
+    with runs_folder(args.runs) as runs, Parallel(-1) as parallel:
 
         def run(sittings: Sequence[Sequence[Recording]], **options: object) -> list[list[Key]]:
             return parallel(delayed(spell)(sitting, **options) for sitting in sittings)
@@ -102,31 +100,32 @@ def main() -> None:
         def with_models(**options: object) -> list[list[Key]]:
             return parallel(delayed(spell)(*pair, **options) for pair in zip(akimpech, models, strict=True))
 
-        models = parallel(
-            delayed(trained)(case, parser.parse_args().runs or Path(scratch)) for case in people()
-        )
+        models = parallel(delayed(trained)(case, runs) for case in people())
         blank, calibrated, commands = run(akimpech), with_models(), run(seven)
         rows = [
-            row("Akimpech", blank),
+            row("Akimpech's test files", blank),
             row("the same with `--language es`", run(akimpech, language="es")),
             row("the same with 5 repetitions, no stopping", run(akimpech, stop=None, repetitions=5)),
             row("Akimpech after ten keys", blank, 10),
-            row("the same keys with a calibrated model", calibrated, 10),
+            row("those keys with a calibrated model", calibrated, 10),
             row("and with that model and `--adapt`", with_models(adapt=True), 10),
             row("Guger s8 and s10, bci2000, openvibe", run(eight)),
             row("bci2-iib, 64 channels", run([both(cases["bci2-iib"])])),
             row("bigp3bci's training runs", run([read_dataset(sorted(top.glob("bigp3bci/*Train*.edf")))])),
-            row("seven-commands, attended trials", commands),
+            row("seven-commands' attended trials", commands),
             row("the idle trials among them", commands, attended=False),
             row("its idle trials alone", run(idle), attended=False),
             row("Guger s6, the weak one", run([both(cases["guger s6"])])),
             row("flashes shuffled against the EEG", run(akimpech + eight, shuffle=True)),
         ]
-    print_table(["case", "trials", "right", "wrong", "flashes"], rows)
+    record("blank.keys", ["Recordings", "Trials", "Right", "Wrong", "Flashes"], rows)
     calibration = 25 * (120 * FLASH_INTERVAL + TRIAL_PAUSE) / 60
-    print(
-        f"Minutes to the twentieth right key: {minutes_to_twenty(blank):.1f} from blank; "
-        f"{calibration + minutes_to_twenty(calibrated):.1f} with the default calibration first."
+    rows = [
+        ["from `blank`", f"{minutes_to_twenty(blank):.1f}"],
+        ["with the default calibration first", f"{calibration + minutes_to_twenty(calibrated):.1f}"],
+    ]
+    record(
+        "blank.minutes", ["Akimpech, at the live speller's pace", "Minutes to the twentieth right key"], rows
     )
 
 

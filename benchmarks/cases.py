@@ -66,14 +66,19 @@ def seven_commands(train: str, test: str | None = None) -> Case:
 SEVEN_COMMANDS = ("A_day1", "A_day2", "A_day3", "C_day1", "E_day1", "I_day1")
 #: Its test runs were cut short by the study's own stopping, so its calibration runs are split instead.
 BIGP3BCI = Case("bigp3bci 1-3", "bigp3bci/*Train0[123].edf", "bigp3bci/*Train0[45].edf")
+CHECKERBOARD = Case(
+    "checkerboard", "checkerboard/gowned_raw.fif", "checkerboard/gowned_raw.fif", "1-3", "4-6"
+)
 
 
-def trained(case: Case, runs: Path, model: str = "ensemble") -> Path:
+def trained(case: Case, runs: Path, model: str = "ensemble", seed: int = 0) -> Path:
     """The folder of a run on the case, which is trained unless `runs` holds it already."""
     from p300net.config import load_config
     from p300net.training.run import train
 
-    folder = runs / (case.name.replace(" ", "_") + ("" if model == "ensemble" else f"_{model}"))
+    folder = runs / (
+        case.name.replace(" ", "_") + f"_{model}" * (model != "ensemble") + f"_{seed}" * bool(seed)
+    )
     if not (folder / "model.onnx").exists():
-        train(case.train(), load_config(model=model), folder, overwrite=True)
+        train(case.train(), load_config(model=model, seed=seed), folder, overwrite=True)
     return folder

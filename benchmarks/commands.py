@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from tempfile import TemporaryDirectory
 
 from benchmarks.cases import data_folder
-from benchmarks.common import print_table
+from benchmarks.results import record
 
 
 def seconds(*arguments: str) -> float:
@@ -33,7 +33,8 @@ def main() -> None:
         with busy_process():
             times["the same beside one busy process"] = seconds(*train)
         times["`demo`"] = seconds("demo")
-    print_table(["command", "seconds"], [[label, f"{value:.2f}"] for label, value in times.items()])
+    rows = [[label, f"{value:.{2 if value < 1 else 1}f}"] for label, value in times.items()]
+    record("commands", ["Command", "Seconds"], rows)
 
 
 if __name__ == "__main__":

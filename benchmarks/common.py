@@ -50,10 +50,3 @@ def runs_folder(kept: Path | None) -> Iterator[Path]:
     """That of `--runs`, or else a temporary one."""
     with TemporaryDirectory() as scratch:
         yield kept or Path(scratch)
-
-
-def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    """Print Markdown, as the docs hold it."""
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(map(str, row)) + " |", flush=True)
-    print()

@@ -1,6 +1,5 @@
 """What learning beforehand is worth: from a person's unlabelled EEG, and from other people under other caps."""
 
-import argparse
 import os
 import subprocess
 import sys
@@ -14,7 +13,8 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks.cases import BIGP3BCI, REFERENCE, Case, data_folder, people, seven_commands
-from benchmarks.common import auc, print_table
+from benchmarks.common import auc, parser_for
+from benchmarks.results import record
 from p300net.config import load_config
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.blank import Blank, Model, suited_to
@@ -107,7 +107,7 @@ def memory() -> None:
             child = subprocess.Popen([sys.executable, "-m", "p300net", *command], stdout=subprocess.DEVNULL)
             _, child.returncode, usage = os.wait4(child.pid, 0)
             rows.append([count, "failed" if child.returncode else f"{usage.ru_maxrss / 1000:,.0f}"])
-    print_table(["files", "peak memory, MB"], rows)
+    record("pretraining.memory", ["Files", "Peak memory, MB"], rows)
 
 
 def unlabelled() -> None:
@@ -118,7 +118,7 @@ def unlabelled() -> None:
         [name, *(f"{np.mean([each[name] for each in own]):.3f}" for own in results.values())]
         for name in results[2][0]
     ]
-    print_table(["Akimpech, AUC", "2 labelled keys", "5"], rows)
+    record("pretraining.unlabelled", ["AUC on Akimpech", "2 labelled keys", "5"], rows)
 
 
 def caps() -> None:
@@ -126,17 +126,15 @@ def caps() -> None:
         "AUC: the pool",
         "2 keys",
         "2 keys with `--init`",
-        "keys right, flashes: `blank`",
+        "With `--stop`, keys right and flashes: `blank`",
         "the pool with `--adapt`",
     ]
-    print_table(["tested on", *headings], Parallel(-1)(map(delayed(across_caps), SETS)))
+    record("pretraining.caps", ["Tested on", *headings], Parallel(-1)(map(delayed(across_caps), SETS)))
 
 
 def main() -> None:
     parts: dict[str, Callable[[], None]] = {"unlabelled": unlabelled, "caps": caps, "memory": memory}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=parts)
-    only = parser.parse_args().only
+    only = parser_for(__doc__, list(parts)).parse_args().only
     for name in [only] if only else parts:
         parts[name]()
 

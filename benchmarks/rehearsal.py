@@ -1,11 +1,9 @@
 """Characters a minute in `rehearse`, and each part's share. It is a simulation, on real responses."""
 
-import argparse
 import time
 import warnings
 from contextlib import ExitStack
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 from unittest.mock import patch
 
@@ -13,7 +11,8 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks.cases import BIGP3BCI, REFERENCE, Case, data_folder, people, trained
-from benchmarks.common import print_table
+from benchmarks.common import parser_for, runs_folder
+from benchmarks.results import record
 from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup, Totals
 from p300net.analysis.rehearsal.user import SimulatedUser, read_sentences
 from p300net.decoding.detector import Detector
@@ -32,14 +31,14 @@ _PLAIN = {"settings": {"adapt": False, "typing_paradigm": "checkerboard"}, "paus
 #: Each of the first five adds to the one before: the changes to the setup, and to constants of `p300net.writing`.
 STEPS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "checkerboard, word frequencies, pauses of 3.5 s, no learner": (_PLAIN, _NO_CONTEXT),
-    "and context": (_PLAIN, {}),
-    "and chosen flashes": (_FIXED | {"pause": 3.5}, {}),
-    "and the default pauses": (_FIXED, {}),
-    "and the learner: a person's defaults": ({}, {}),
-    "the fourth, with targets a fifth weaker": (_FIXED | {"strength": 0.8}, {}),
+    "context, and the person's words": (_PLAIN, {}),
+    "chosen flashes": (_FIXED | {"pause": 3.5}, {}),
+    "the default pauses: `rehearse --no-adapt`": (_FIXED, {}),
+    "the learner: plain `rehearse`, a person's defaults": ({}, {}),
+    "the fourth row, if targets are a fifth weaker": (_FIXED | {"strength": 0.8}, {}),
 }
 if load_transformer():
-    STEPS["the third, with the transformer"] = (
+    STEPS["the third row, with the transformer"] = (
         _FIXED | {"pause": 3.5},
         {"context.load_transformer": load_transformer},
     )
@@ -65,10 +64,10 @@ def checked(case: Case, runs: Path) -> list[float]:
 
 def cells(totals: list[Totals]) -> list[str]:
     figures = Totals(*np.sum([list(vars(each).values()) for each in totals], axis=0)).figures()
-    return list(map(format, figures.values(), (".1f", ".1f", ".3f", ".1%")))
+    return list(map(format, figures.values(), (".1f", ".1f", ".2f", ".1%")))
 
 
-def costs(sentences: list[str]) -> str:
+def costs(sentences: list[str]) -> None:
     keys, editor, predicting, choosing = KEYBOARD.keys, Editor(), [], []
     predictor, user = Predictor(editor.buffer, "en"), SimulatedUser(editor, keys, 0)
     selector = FlashSelector(KEYBOARD, FLASH_INTERVAL)
@@ -86,21 +85,29 @@ def costs(sentences: list[str]) -> str:
             if (key := user.wants()) is None:
                 break
             predictor.press(key, 1)
-    slowest = (1000 * np.percentile(seconds, 99) for seconds in (predicting, choosing))
-    return "99th percentiles: predicting {:.0f} ms, choosing a flash {:.2f} ms.".format(*slowest)
+    steps = {
+        "predicting" + ", with the transformer" * bool(load_transformer()): predicting,
+        "choosing a flash": choosing,
+    }
+    rows = [[step, f"{1000 * np.percentile(seconds, 99):.2f}"] for step, seconds in steps.items()]
+    record("rehearsal.costs", ["On `everyday`", "99th percentile, ms"], rows)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=Path, help="keep the trained runs here, and use any that are there")
+    args = parser_for(__doc__, runs=True).parse_args()
     sentences = read_sentences(data_folder() / "sentences/aac.txt", KEYBOARD.keys)
     others = [BIGP3BCI, *(case for case in REFERENCE if case.name in ("guger s8", "guger s10"))]
-    cases, first = people() + others, next(iter(STEPS))
-    print(costs(sentences[:40]))
-    with TemporaryDirectory() as scratch, Parallel(-1) as parallel:
-        runs, rows = parser.parse_args().runs or Path(scratch), []
+    cases, steps = people() + others, list(STEPS)
+    costs(sentences[:40])
+    with runs_folder(args.runs) as runs, Parallel(-1) as parallel:
         checks = parallel(delayed(checked)(case, runs) for case in cases)[: len(people())]
-        for step in STEPS:  # Each person has forty sentences of their own.
+        means = zip(("as recorded", "with drawn responses"), np.mean(checks, 0).reshape(2, 2), strict=True)
+        rows = [[label, f"{right:.1%}", f"{flashes:.1f}"] for label, (right, flashes) in means]
+        record(
+            "rehearsal.check", ["Akimpech's own flashes, with `--stop`", "Keys right", "Flashes a key"], rows
+        )
+        rows = []
+        for step in steps:  # Each person has forty sentences of their own.
             totals = parallel(
                 delayed(typed)(case, runs, sentences[40 * at :][:40], step, at)
                 for at, case in enumerate(cases)
@@ -108,16 +115,19 @@ def main() -> None:
             rows.append(
                 [step, *cells(totals[: -len(others)]), *(cells([each])[0] for each in totals[-len(others) :])]
             )
-        for step in (first, "and chosen flashes"):
+        for place, step in (("first", steps[0]), ("third", steps[2])):
             totals = parallel(delayed(typed)(case, runs, UNKNOWN_WORDS, step, 0) for case in people())
-            rows.append([f"names and numbers: {step}", *cells(totals), *[""] * len(others)])
-    headings = ["characters a minute", "flashes a character", "selections a character", "wrong"]
-    print_table(["Akimpech", *headings, *(case.name for case in others)], rows)
-    print(
-        "On their own flashes: recorded {:.1%} in {:.1f}, simulated {:.1%} in {:.1f}.".format(
-            *np.mean(checks, 0)
-        )
-    )
+            rows.append(
+                [f"unknown names and numbers, as in the {place} row", *cells(totals), *[""] * len(others)]
+            )
+    header = [
+        "Setup",
+        "Akimpech: characters a minute",
+        "flashes a character",
+        "selections a character",
+        "wrong",
+    ]
+    record("rehearsal.steps", [*header, "Characters a minute: bigp3bci", "s8", "s10"], rows)
 
 
 if __name__ == "__main__":

@@ -1,19 +1,18 @@
 """Wrong keys under simulated faults on real EEG, and keys and wakings from real idle EEG."""
 
-import argparse
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import islice, permutations
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks.cases import BIGP3BCI, REFERENCE, SEVEN_COMMANDS, Case, people, seven_commands, trained
-from benchmarks.common import print_table
+from benchmarks.common import parser_for, runs_folder
+from benchmarks.results import record
 from p300net.analysis.faults import MANY_CHANNELS, ONE_CHANNEL, spoilt
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.detector import Detector
@@ -166,39 +165,46 @@ def idle_row(label: str, results: Sequence[dict[str, list[float]]]) -> list[str]
     ]
 
 
+def faults(runs: Path) -> None:
+    found = Parallel(-1)(delayed(under_faults)(case, runs) for case in SPELLERS)
+    rows = [row(name, (each for case in found for each in case[name])) for name in found[0]]
+    akimpech = Parallel(-1)(delayed(clean)(case, runs) for case in people())
+    rows.append(row("none, on Akimpech", (each for case in akimpech for each in case)))
+    header = ["Fault", "Trials", "Right", "Wrong", "Stated probability", "Right, of those typed", "Flashes"]
+    record("reliability.faults", header, rows)
+
+
+def idleness(runs: Path) -> None:
+    same = [seven_commands(name) for name in SEVEN_COMMANDS]
+    other = [seven_commands(*days) for days in permutations(SEVEN_COMMANDS[:3], 2)]
+    groups = {
+        "the same day": (same, "ensemble"),
+        "another day (one person)": (other, "ensemble"),
+        "the same day, `toeplitz_lda`": (same, "toeplitz_lda"),
+    }
+    rows = [
+        idle_row(label, Parallel(-1)(delayed(when_idle)(case, runs, model) for case in cases))
+        for label, (cases, model) in groups.items()
+    ]
+    header = [
+        "Model from",
+        "Attended right",
+        "Idle that type",
+        "Overlaid: 7 keys",
+        "72 keys",
+        "free typing",
+        "False wakings or calls",
+        "Median s to wake",
+    ]
+    record("reliability.idle", header, rows)
+
+
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=Path, help="keep the trained runs here, and use any that are there")
-    with TemporaryDirectory() as scratch, Parallel(-1) as parallel:
-        runs = parser.parse_args().runs or Path(scratch)
-        faults = parallel(delayed(under_faults)(case, runs) for case in SPELLERS)
-        rows = [row(name, (each for case in faults for each in case[name])) for name in faults[0]]
-        akimpech = parallel(delayed(clean)(case, runs) for case in people())
-        rows.append(row("none, on Akimpech", (each for case in akimpech for each in case)))
-        print_table(["fault", "trials", "right", "wrong", "stated", "right of typed", "flashes"], rows)
-        same = [seven_commands(name) for name in SEVEN_COMMANDS]
-        groups = {
-            "the same day": (same, "ensemble"),
-            "another day": (
-                [seven_commands(*days) for days in permutations(SEVEN_COMMANDS[:3], 2)],
-                "ensemble",
-            ),
-            "the same day, `toeplitz_lda`": (same, "toeplitz_lda"),
-        }
-        rows = [
-            idle_row(label, parallel(delayed(when_idle)(case, runs, model) for case in cases))
-            for label, (cases, model) in groups.items()
-        ]
-        headings = [
-            "attended right",
-            "idle that type",
-            "overlaid: 7 keys",
-            "72 keys",
-            "free typing",
-            "false wakings",
-            "s to wake",
-        ]
-        print_table(["model from", *headings], rows)
+    parts = {"faults": faults, "idle": idleness}
+    args = parser_for(__doc__, list(parts), runs=True).parse_args()
+    with runs_folder(args.runs) as runs:
+        for name in [args.only] if args.only else parts:
+            parts[name](runs)
 
 
 if __name__ == "__main__":
