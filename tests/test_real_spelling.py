@@ -39,6 +39,12 @@ def test_openvibe_picks_both_keys(cli, data, tmp_path):
     assert cli("decode", tmp_path, file, "--trials", "4-5", "--json").json["text"] == "R4C7R2C4"
 
 
+def test_the_checkerboard_spells_its_last_three_keys(cli, data, tmp_path):
+    file = data / "checkerboard/gowned_raw.fif"
+    cli("train", file, "--trials", "1-3", "--out", tmp_path)
+    assert cli("decode", tmp_path, file, "--trials", "4-6", "--json").json["text"] == "NED"
+
+
 def test_emotiv_leaving_one_run_out(cli, data, tmp_path):
     runs, right = sorted(data.glob("emotiv-groups/*_raw.fif")), 0
     for left_out, key in zip(runs, "WL8DN", strict=True):
