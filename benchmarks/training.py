@@ -1,6 +1,5 @@
 """What training costs, and where the time goes, on simulated EEG."""
 
-import argparse
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -13,55 +12,63 @@ from unittest import mock
 
 import numpy as np
 
-from benchmarks.common import peak_bytes, print_table
+from benchmarks.common import parser_for, peak_bytes
 from benchmarks.reading import N_KEYS, write_competition_iii
+from benchmarks.results import record
 from p300net.config import load_config
 from p300net.io.dataset import read
-from p300net.models.networks import build_network
+from p300net.models.base import Network
+from p300net.models.building import build_network
 from p300net.preprocessing import oversampling
-from p300net.training import members, pipeline, run
-from p300net.training.batches import Batches
-from p300net.training.fitting import Stage, run_stage
+from p300net.training import data, members, pipeline, run
+from p300net.training.examples import Fold, prepare
+from p300net.training.fitting import Job, run_fit
 from p300net.training.monitor import Monitor
+from p300net.training.threads import limited_threads
 
 STEPS = {
-    "filter, epochs": (pipeline, "prepare"),
-    "scaling": (pipeline, "ScaledFold"),
+    "of which: filter, epochs": (pipeline, "prepare"),
+    "scaling": (data, "ScaledFold"),
     "ADASYN": (oversampling, "adasyn"),
-    "networks": (members, "run_stage"),
+    "networks": (members, "run_fit"),
     "LDA": (pipeline, "fit_without_network"),
     "export": (run, "export"),
 }
 
 
-def overhead(name: str, n_channels: int, n_epochs: int = 20, rounds: int = 11) -> list[str]:
+def overhead(file: Path, name: str, n_channels: int, rounds: int = 11) -> list[str]:
     """A whole Lightning fit, its set-up and weight averaging included, against a loop that only takes steps."""
-    config, rng = load_config(), np.random.default_rng(0)
-    epochs, target = rng.standard_normal((1500, n_channels, 32), dtype=np.float32), np.arange(1500) % 2 == 0
+    recording = read(file)
+    config = load_config(
+        channels={"names": list(recording.channels[:n_channels])}, training={"accelerator": "cpu"}
+    )
+    examples, n_epochs = prepare([recording], config), config.training.max_epochs
+    module = data.P300DataModule._of_fold(
+        examples, Fold(np.arange(len(examples.target)), np.arange(0)), config
+    )
 
-    def bare(batches: Batches) -> None:
-        optimiser = batches.network.configure_optimizers()
-        for number in range(n_epochs):
-            for batch in batches.epoch(number):
+    def bare(network: Network) -> None:
+        optimiser, loader = network.configure_optimizers(), module.train_dataloader()
+        for _ in range(n_epochs):
+            for batch in loader:
                 optimiser.zero_grad()
-                batches.network.training_step(batch, 0).backward()
+                network.loss(batch).backward()
                 optimiser.step()
 
-    def lightning(batches: Batches) -> None:
-        monitor = Monitor(batches.network, (epochs, target), None)
-        run_stage(batches, monitor, Stage(name, n_epochs, None, lambda _: None))
+    def lightning(network: Network) -> None:
+        run_fit(network, module, n_epochs, 0, Monitor(module.scaled.train, config.training), Job(name))
 
-    def milliseconds(loop: Callable[[Batches], None]) -> float:
-        batches = Batches(build_network(name, n_channels, 32, config), epochs, target, epochs[~target], 0)
+    def milliseconds(loop: Callable[[Network], None]) -> float:
+        network = build_network(name, module.n_chans, module.n_times, config)
         start = time.perf_counter()
-        loop(batches)
-        return 1000 * (time.perf_counter() - start) / n_epochs
+        loop(network)
+        return 1000 * (time.perf_counter() - start) / (n_epochs * len(module.train_dataloader()))
 
     pairs = np.array([[milliseconds(bare), milliseconds(lightning)] for _ in range(rounds)])
     ratio = np.median(pairs[:, 1] / pairs[:, 0])
     return [
         f"`{name}`, {n_channels} channels",
-        *(f"{ms:.0f}" for ms in np.median(pairs, axis=0)),
+        *(f"{ms:.1f}" for ms in np.median(pairs, axis=0)),
         f"{ratio:.2f}",
     ]
 
@@ -90,22 +97,28 @@ def default_training(file: Path, n_channels: int, out: Path) -> list[str]:
     return [size, f"{peak_bytes() / 1e9:.2f}", *(f"{value:.1f}" for value in seconds)]
 
 
+def stepping(file: Path) -> None:
+    write_competition_iii(file, 5)
+    with limited_threads(1):
+        rows = [overhead(file, name, n_channels) for name in ("cnn1d", "cnn2d") for n_channels in (8, 64)]
+    record("training.stepping", ["A step of 128 examples", "A bare loop, ms", "Lightning, ms", "Ratio"], rows)
+
+
+def sizes(file: Path) -> None:
+    rows = []
+    for n_keys, n_channels in ((5, 8), (50, 8), (8, 64), (N_KEYS, 64)):
+        write_competition_iii(file, n_keys)
+        with get_context("spawn").Pool(1) as fresh:
+            rows.append(fresh.apply(default_training, (file, n_channels, file.with_name("run"))))
+    record("training.sizes", ["Epochs x channels", "Peak memory, GB", "Seconds", *STEPS], rows)
+
+
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=("overhead", "sizes"))
-    only = parser.parse_args().only
-    if only != "sizes":
-        rows = [overhead(name, n_channels) for name in ("cnn1d", "cnn2d") for n_channels in (8, 64)]
-        print_table(["An epoch of 12 batches", "bare loop, ms", "Lightning, ms", "ratio"], rows)
-    if only != "overhead":
-        rows = []
-        with TemporaryDirectory() as scratch:
-            file, out = Path(scratch, "simulated.mat"), Path(scratch, "run")
-            for n_keys, n_channels in ((5, 8), (50, 8), (8, 64), (N_KEYS, 64)):
-                write_competition_iii(file, n_keys)
-                with get_context("spawn").Pool(1) as fresh:
-                    rows.append(fresh.apply(default_training, (file, n_channels, out)))
-        print_table(["epochs x channels", "peak memory, GB", "seconds", *STEPS], rows)
+    parts = {"stepping": stepping, "sizes": sizes}
+    only = parser_for(__doc__, list(parts)).parse_args().only
+    with TemporaryDirectory() as scratch:
+        for name in [only] if only else parts:
+            parts[name](Path(scratch, "simulated.mat"))
 
 
 if __name__ == "__main__":

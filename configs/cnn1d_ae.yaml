@@ -8,5 +8,5 @@ cnn1d_ae:
   pools: [2]
   hidden: null
   dropout: 0.65
-  reconstruction_epochs: 4  # the first stage, with no labels
+  reconstruction_epochs: 2  # the first stage, with no labels
   freeze_encoder: false     # true trains only the classifier in the second stage

@@ -10,5 +10,5 @@ cnn2d_ae:
   pool_channels: 1
   hidden: null
   dropout: 0.5
-  reconstruction_epochs: 4
+  reconstruction_epochs: 2
   freeze_encoder: false

@@ -32,15 +32,15 @@ scaling:             # by each channel's median and median absolute deviation
 
 training:
   balance: adasyn    # or weights
-  noise: 1.2         # add a real non-target epoch, this strong, to each example as background EEG
+  noise: 1.0         # add a real non-target epoch, this strong, to each example as background EEG
   batch_size: 128
   min_batches: 12    # a short calibration is repeated until a training epoch has this many
   max_batches: 50    # and a long one is sampled, down to this many; null for no limit
   learning_rate: 0.01
   weight_decay: 1.0  # AdamW
   averaging: 0.97    # decay, per batch, of the moving average of the weights; 0 for none
-  min_epochs: 20
-  max_epochs: 40
+  min_epochs: 15     # early stopping chooses between these two; raise max_epochs to give it room
+  max_epochs: 15
   patience: 5        # epochs with no better held-out AUC before stopping; null runs max_epochs
   folds: 3           # parts that the trials are split into
   rounds: null       # how many of them are held out in turn; null for all

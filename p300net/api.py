@@ -7,12 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 if TYPE_CHECKING:
+    import torch
+
     from p300net.analysis.evaluation import Evaluation
     from p300net.analysis.windows import WindowChoice
     from p300net.decoding.blank import Model
     from p300net.decoding.detector import Detector
     from p300net.recording import Recording
     from p300net.spelling.offline import Decoded
+    from p300net.training.data import P300DataModule
 
 
 def read(*sources: Any, **options: Any) -> list[Recording]:
@@ -142,6 +145,7 @@ def train(
     resume: bool = False,
     overwrite: bool = False,
     unlabelled: Sequence[Recording] = (),
+    logger: Literal["tensorboard", "csv"] | None = None,
     **settings: Any,
 ) -> Detector:
     """Train and calibrate a detector, and save the run, as `p300net train` does.
@@ -164,8 +168,12 @@ def train(
         Replace the run in `out`. A finished one is kept until the new one is complete.
     unlabelled : Sequence[Recording]
         More EEG for an autoencoder's first stage, which needs no labels.
+    logger : str, optional
+        `"tensorboard"` or `"csv"`, to log each fit in `out/training_logs`.
     **settings : Any
         Overrides of the config, with a dict for a section: `model="cnn2d"`, `seed=1`, `filter={"high": 12}`.
+        `model` may also be a class of your own: a `models.Network`, or any torch module that is made from `n_chans`
+        and `n_times` and maps (batch, n_chans, n_times) to one logit or two.
 
     Returns
     -------
@@ -182,7 +190,7 @@ def train(
     from p300net.training import run
     from p300net.training.checkpoint import Checkpoint
 
-    start = None if init is None else Checkpoint.load(init)
+    start = None if init is None else Checkpoint.load(init, settings.get("model"))
     resolved = load_config(config, start.config if start else None, **settings)
     run.train(
         recordings,
@@ -193,8 +201,47 @@ def train(
         resume=resume,
         overwrite=overwrite,
         unlabelled=unlabelled,
+        logger=logger,
     )
     return Detector.load(out)
+
+
+def export(network: torch.nn.Module, data: P300DataModule, path: str | Path) -> Detector:
+    """Calibrate a network that you have trained, and write the model file that `decode` and `serve` take.
+
+    The file holds the data's filter, channels and scaling, the network, and a logistic calibration of its logits
+    on the validation epochs. It is checked against torch before it is written. If those epochs also chose the
+    checkpoint, the file's validation figures are a little hopeful.
+
+    Parameters
+    ----------
+    network : torch.nn.Module
+        A `models.Network`, or any module from (batch, n_chans, n_times) to one logit or two, non-target first.
+        It is not changed.
+    data : P300DataModule
+        What it was trained on.
+    path : str or Path
+        A name that ends in `.onnx`, or a folder that exists, which gets `model.onnx`. A file there is replaced.
+
+    Returns
+    -------
+    Detector
+        The exported model, as `load(path)` gives it.
+
+    Raises
+    ------
+    InputError
+        If the network is untrained, does not fit the data, or cannot be expressed in ONNX.
+
+    Warns
+    -----
+    InputWarning
+        If it is at chance on the validation epochs.
+    """
+    from p300net.decoding.detector import Detector
+    from p300net.training.export import export_network
+
+    return Detector.load(export_network(network, data, Path(path)))
 
 
 @overload

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
 import yaml
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from p300net.channels import CHANNEL_SETS
+from p300net.custom import CustomNetwork
 from p300net.errors import InputError, suggest
 from p300net.yaml_files import CONFIGS, FORMAT_VERSION, load_mapping, locate
 
@@ -17,7 +27,9 @@ NetworkName = Literal["cnn1d", "cnn2d", "cnn1d_ae", "cnn2d_ae"]
 NETWORKS: tuple[str, ...] = get_args(NetworkName)
 LinearName = Literal["smooth_lda", "toeplitz_lda", "fisher_lda", "stepwise_lda", "bayesian_lda", "svm"]
 LINEAR: tuple[str, ...] = get_args(LinearName)
-MemberName = Literal[NetworkName, LinearName, "knn"]
+#: What stands in a config for a network from outside the package.
+CUSTOM = "custom"
+MemberName = Literal[NetworkName, LinearName, "knn", "custom"]
 ModelName = Literal["ensemble", MemberName]
 
 #: Sections that null turns off. Any other that is left empty keeps its settings.
@@ -164,11 +176,41 @@ class Config(Section):
     cnn2d: NetworkConfig
     cnn1d_ae: NetworkConfig
     cnn2d_ae: NetworkConfig
+    #: It is no setting, so it is neither read from a file nor written to one.
+    _custom: CustomNetwork | None = PrivateAttr(None)
 
     @property
     def members(self) -> list[str]:
         """The classifiers whose scores the detector combines."""
         return list(dict.fromkeys(self.ensemble)) if self.model == "ensemble" else [self.model]
+
+    @property
+    def networks(self) -> list[str]:
+        """The members that Lightning trains."""
+        return [name for name in self.members if name in (*NETWORKS, CUSTOM)]
+
+    @property
+    def custom(self) -> CustomNetwork:
+        if self._custom is None:
+            raise InputError(
+                "The 'custom' network is code of your own, which a stored file cannot name. "
+                "Name it with --model FILE.py:CLASS, or in Python with model=CLASS."
+            )
+        return self._custom
+
+    def with_custom(self, source: Any) -> Config:
+        """With a network of the user's own. It is the model, unless an ensemble has a place for it."""
+        config = self.model_copy(update={} if CUSTOM in self.members else {"model": CUSTOM})
+        config._custom = CustomNetwork(source)
+        return config
+
+    def label(self, name: str) -> str:
+        """What a model is called in messages, curves and the model file."""
+        return self.custom.name if name == CUSTOM else name
+
+    def identity(self) -> str:
+        """All that a fit depends on, apart from the data and this package."""
+        return self.model_dump_json() + (self.custom.digest() if CUSTOM in self.members else "")
 
     def for_channels(self, count: int) -> Config:
         """Whitening many channels raises faint directions that are mostly artefact, so they are clipped tighter."""
@@ -182,16 +224,47 @@ class Config(Section):
         return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
 
 
+def names_code(model: object) -> bool:
+    """Whether a caller's `model` is a network of their own, as a class or as FILE.py:CLASS."""
+    if hasattr(model, "state_dict") and not isinstance(model, type):
+        raise InputError("model takes a network's class, not an instance, since each fold needs a fresh one.")
+    return callable(model) or (isinstance(model, str) and ":" in model)
+
+
 def load_config(name: str | Path | None = None, base: Config | None = None, **overrides: Any) -> Config:
-    """The defaults, then `base`, then a shipped config or YAML file, then the overrides that are not None."""
+    """The defaults, then `base`, then a shipped config or YAML file, then the overrides that are not None.
+
+    The overrides are the caller's own words, so their `model` may name code. Nothing read from a file goes there.
+    """
+    own = overrides.pop("model") if names_code(overrides.get("model")) else None
+    layers = [
+        base.model_dump(exclude_unset=True) if base else {},
+        {} if name is None else _with_parents(locate(name, CONFIGS, "config"), ()),
+        {key: value for key, value in overrides.items() if value is not None},
+    ]
+    config = _resolved(layers, name)
+    return config if own is None else config.with_custom(own)
+
+
+def stored_config(settings: Mapping[str, Any]) -> Config:
+    """A checkpoint's settings, over the defaults."""
+    return _resolved([settings], None)
+
+
+def _resolved(layers: Sequence[Mapping[str, Any]], name: str | Path | None) -> Config:
     settings: dict[str, Any] = {}
-    for shipped in (*NETWORKS, "default"):
-        settings = _merged(settings, load_mapping(CONFIGS / f"{shipped}.yaml"))
-    if base is not None:
-        settings = _merged(settings, base.model_dump(exclude_unset=True))
-    if name is not None:
-        settings = _merged(settings, _with_parents(locate(name, CONFIGS, "config"), ()))
-    settings = _merged(settings, {key: value for key, value in overrides.items() if value is not None})
+    for layer in (
+        *(load_mapping(CONFIGS / f"{shipped}.yaml") for shipped in (*NETWORKS, "default")),
+        *layers,
+    ):
+        settings = _merged(settings, layer)
+        training = layer.get("training")
+        if isinstance(training, dict) and "min_epochs" in training and "max_epochs" not in training:
+            with suppress(
+                TypeError
+            ):  # A min_epochs that is given alone is not cut short by an inherited max_epochs.
+                longest = max(training["min_epochs"], settings["training"]["max_epochs"])
+                settings = _merged(settings, {"training": {"max_epochs": longest}})
     try:
         return Config.model_validate(settings)
     except ValidationError as error:
@@ -230,4 +303,5 @@ def _explain(error: ValidationError) -> str:
         return f"There is no setting '{place}'. {suggest(str(problem['loc'][-1]), section.model_fields)}"
     rule = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     seen = "" if isinstance(problem["input"], dict) else f", but is {problem['input']!r}"
-    return f"The setting '{place}' is wrong: {rule}{seen}."
+    own = " A network of your own is given as --model FILE.py:CLASS." * (place == "model")
+    return f"The setting '{place}' is wrong: {rule}{seen}.{own}"

@@ -29,22 +29,31 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
 
     Parameters
     ----------
-    model : a model's name; by default the config's, which by default is the ensemble.
-    config : a shipped config's name, or a YAML file.
-    sfreq : an array's rate in Hz. Without it, the array is taken to span the config's epoch, 0 to 0.8 s.
-    tmin : the time of an array's first sample in seconds after the flash, if `sfreq` is given.
-    settings : overrides of the config, such as `{"training": {"max_epochs": 20}}`.
-    random_state : the seed; by default the config's.
+    model : str or type, optional
+        A model's name, or a network's class as `p300net.train` takes it. By default the config's, which by default
+        is the ensemble.
+    config : str or Path, optional
+        A shipped config's name, or a YAML file.
+    sfreq : float, optional
+        An array's rate in Hz. Without it, the array is taken to span the config's epoch, 0 to 0.8 s.
+    tmin : float
+        The time of an array's first sample in seconds after the flash, if `sfreq` is given.
+    settings : Mapping, optional
+        Overrides of the config, such as `{"training": {"max_epochs": 20}}`.
+    random_state : int, optional
+        The seed. By default the config's.
 
     Attributes
     ----------
-    classes_ : the two classes, sorted. Scores are for the second.
-    validation_auc_ : the AUC on the parts of `X` that `fit` held out.
+    classes_ : numpy.ndarray
+        The two classes, sorted. Scores are for the second.
+    validation_auc_ : float
+        The AUC on the parts of `X` that `fit` held out.
     """
 
     def __init__(
         self,
-        model: str | None = None,
+        model: str | type | None = None,
         *,
         config: str | Path | None = None,
         sfreq: float | None = None,

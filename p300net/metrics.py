@@ -15,6 +15,17 @@ def roc_auc(target: Bools, scores: Floats) -> float:
     return float(below.mean() / (2 * len(others)))
 
 
+def balanced_figures(target: Bools, logits: Floats) -> dict[str, float]:
+    """Cross-entropy and accuracy, with the two classes weighed equally, and the AUC: a half if one is missing."""
+    margins = [margin for margin in (logits[target], -logits[~target]) if len(margin)]
+    with np.errstate(invalid="ignore"):  # A fit that has diverged scores NaN.
+        return {
+            "loss": float(np.mean([np.logaddexp(0, -margin).mean() for margin in margins])),
+            "accuracy": float(np.mean([(margin > 0).mean() for margin in margins])),
+            "auc": roc_auc(target, logits) if len(margins) == 2 else 0.5,
+        }
+
+
 def detection_metrics(target: Bools, detected: Bools) -> dict[str, float]:
     hits = int((target & detected).sum())
     return {

@@ -17,6 +17,8 @@ from tests.helpers import QUICK
 
 PARAMETERS = {
     "P300Classifier": "model config sfreq tmin settings random_state",
+    "P300DataModule": "recordings test folds fold batch_size n_batches unlabelled config settings",
+    "export": "network data path",
     "choose_windows": "recordings config measure settings",
     "decode": "detector recordings repetitions stop language own_text adapt",
     "evaluate": "detector recordings repetitions stop language own_text adapt",
@@ -25,7 +27,7 @@ PARAMETERS = {
     "rehearse": "detector recordings sentences language",
     "simulate": "text seed",
     "split": "recordings",
-    "train": "recordings out config init devices resume overwrite unlabelled settings",
+    "train": "recordings out config init devices resume overwrite unlabelled logger settings",
 }
 
 
@@ -33,6 +35,14 @@ def test_the_public_names_and_their_parameters():
     assert set(p300net.__all__) == {*PARAMETERS, "InputError", "InputWarning", "__version__"}
     for name, parameters in PARAMETERS.items():
         assert list(inspect.signature(getattr(p300net, name)).parameters) == parameters.split()
+    assert set(p300net.models.__all__) == {
+        "Network",
+        "Autoencoder",
+        "CNN1D",
+        "CNN2D",
+        "CNN1DAutoencoder",
+        "CNN2DAutoencoder",
+    }
     assert Path(p300net.__file__).with_name("py.typed").is_file()
     with pytest.raises(AttributeError):
         p300net.absent  # noqa: B018
@@ -50,7 +60,9 @@ def test_each_decoding_option_is_a_keyword_with_the_same_default(name, module, m
 
 
 def test_importing_the_package_loads_nothing_heavy():
-    code = "import sys, p300net; sys.exit(bool({'torch', 'sklearn', 'mne'} & set(sys.modules)))"
+    code = (
+        "import sys, p300net, p300net.models; sys.exit(bool({'torch', 'sklearn', 'mne'} & set(sys.modules)))"
+    )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

@@ -48,3 +48,11 @@ def test_mistakes_are_named(tmp_path, text, message):
     (tmp_path / "bad.yaml").write_text(text)
     with pytest.raises(InputError, match=message):
         load_config(tmp_path / "bad.yaml")
+
+
+@pytest.mark.parametrize(
+    ("training", "longest"),
+    [({"min_epochs": 99}, 99), ({"min_epochs": 99, "max_epochs": 3}, 3), ({"max_epochs": 3}, 3)],
+)
+def test_min_epochs_alone_raises_max_epochs(training, longest):
+    assert load_config(training=training).training.max_epochs == longest

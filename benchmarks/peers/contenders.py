@@ -123,11 +123,11 @@ def _peer(
     own = load_config(scaling=scaling).for_channels(len(examples.channels))
     rate = 1 / (examples.times[1] - examples.times[0])
     folds, held_out = make_folds(examples, config.training.folds)
-    whole = ScaledFold("all", examples, Fold(np.arange(len(examples.target)), np.arange(0)), own)
+    whole = ScaledFold(examples, Fold(np.arange(len(examples.target)), np.arange(0)), own)
     bare = method(*whole.train, rate, seed)
     rows, scores = np.arange(len(examples.target)), [bare(whole.train[0])]
     if calibrated:
-        scaled = (ScaledFold("", examples, fold, own) for fold in folds)
+        scaled = (ScaledFold(examples, fold, own) for fold in folds)
         scores = [method(*fold.train, rate, seed)(fold.held_out[0]) for fold in scaled if fold.held_out]
         rows = np.concatenate([fold.held_out for fold in folds])
     guards = Scaler.fit(examples.epochs, examples.times, config.scaling)

@@ -14,7 +14,35 @@ from p300net.recording import UNKNOWN, Floats, Recording
 
 
 class Inspection:
-    """The usable labelled epochs, as the detector sees them, and its scores."""
+    """The usable labelled epochs, as a detector sees them, and its scores: what most figures are drawn from.
+
+    Parameters
+    ----------
+    detector : Detector
+        A trained model. A blank start will not do.
+    recordings : Sequence[Recording]
+        Labelled EEG. Flashes that are unlabelled, cut off or faulty are left out.
+
+    Attributes
+    ----------
+    epochs : ndarray of float, shape (epochs, channels, times)
+        Filtered EEG in the recordings' unit, less the model's baseline if it has one.
+    target : ndarray of bool, shape (epochs,)
+        Which epochs are targets.
+    scores : ndarray of float, shape (epochs,)
+        Their log-likelihood ratios.
+    channels : list[str]
+        The channels' names.
+    milliseconds : ndarray of float, shape (times,)
+        The time points after the flash.
+    difference : ndarray of float, shape (channels, times)
+        The mean target less the mean non-target.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than two targets, or two non-targets.
+    """
 
     def __init__(self, detector: Detector, recordings: Sequence[Recording]) -> None:
         self.detector, self.channels, self.milliseconds = (

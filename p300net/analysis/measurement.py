@@ -108,7 +108,7 @@ def _source_digest() -> bytes:
 
 def _digest(config: Config, *parts: Sequence[Recording]) -> str:
     """Of all that a result depends on: the code, the settings, the EEG and its flashes."""
-    digest = sha256(_source_digest() + config.model_dump_json().encode())
+    digest = sha256(_source_digest() + config.identity().encode())
     for side, recordings in enumerate(parts):
         for recording in recordings:
             flashes = recording.flashes

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from p300net.config import NETWORKS, Config
+from p300net.config import Config
 from p300net.errors import InputError
 from p300net.metrics import detection_metrics
 from p300net.models.classical import estimator
@@ -65,7 +65,7 @@ class WindowChoice:
 
 
 def choose_windows(recordings: Sequence[Recording], config: Config, measure: str = "f-score") -> WindowChoice:
-    if config.model in (*NETWORKS, "ensemble") or config.classical.band_power:
+    if config.networks or config.model == "ensemble" or config.classical.band_power:
         raise InputError(
             f"Windows are chosen for a classical model on time samples, not '{config.model}'. Try --model stepwise_lda."
         )
@@ -99,7 +99,7 @@ def _scorer(examples: Examples, folds: list[Fold], config: Config, measure: str)
     """The measure of a set of windows over the folds' held-out epochs, averaged as the config says."""
     sides = []
     for fold in folds:
-        scaled = ScaledFold("", examples, fold, config)
+        scaled = ScaledFold(examples, fold, config)
         assert scaled.held_out is not None
         sides.append(
             (

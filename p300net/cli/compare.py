@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_files(parser, None, nargs="*", meaning="one for each person")
-    parser.add_argument("--model", nargs="+", default=[None], metavar="NAME", help="models to compare")
+    parser.add_argument(
+        "--model", nargs="+", default=[None], metavar="NAME", help="models to compare; or FILE.py:CLASS"
+    )
     parser.add_argument("--config", nargs="+", default=[None], metavar="NAME|YAML", help="configs to compare")
     parser.add_argument(
         "--channels", nargs="+", default=[None], metavar="SET", help="named sets, or lists such as Fz,Cz,Pz"
@@ -93,7 +95,7 @@ def _arms(args: Namespace) -> list[Arm]:
     """Every combination of the options, each named by those that vary."""
     from p300net.analysis.comparison import Arm
     from p300net.channels import CHANNEL_SETS
-    from p300net.config import load_config
+    from p300net.config import CUSTOM, load_config
 
     if args.condition and (args.files or args.test):
         raise InputError("With --condition, give each condition's files after its name, and no others.")
@@ -109,8 +111,10 @@ def _arms(args: Namespace) -> list[Arm]:
         )
         chosen = channels and {"names": channels if channels in CHANNEL_SETS else channels.split(",")}
         settings = load_config(config, model=model, seed=args.seed, channels=chosen)
+        if CUSTOM in settings.members:
+            settings.custom.load()  # A mistake in it is the command's, not each person's.
         name = " ".join(value for value, choices in varied if len(choices) > 1)
-        arms.append(Arm(name or settings.model, settings, people, args.test, args.test_text))
+        arms.append(Arm(name or settings.label(settings.model), settings, people, args.test, args.test_text))
     return arms
 
 

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from p300net.cli.options import add_files, add_seed, read_files, read_options, within
-from p300net.cli.output import emit, note, progress_bar
+from p300net.cli.output import emit, logging_as_notes, note, progress_bar
 from p300net.errors import InputError
 from p300net.files import dated_folder
 
@@ -30,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--model",
         metavar="NAME",
         help="ensemble (default), cnn1d, cnn2d, cnn1d_ae, cnn2d_ae, smooth_lda, toeplitz_lda, fisher_lda, "
-        "stepwise_lda, bayesian_lda, svm or knn",
+        "stepwise_lda, bayesian_lda, svm or knn; or FILE.py:CLASS, a network of your own",
     )
     parser.add_argument("--config", metavar="NAME|YAML", help="a shipped config, or a file of settings")
     parser.add_argument(
@@ -55,6 +55,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add_seed(parser)
     parser.add_argument(
+        "--logger", choices=("tensorboard", "csv"), help="also log each fit, in DIR/training_logs"
+    )
+    parser.add_argument(
         "--devices",
         type=within(int, 1, 64),
         default=1,
@@ -77,16 +80,16 @@ def run(args: Namespace) -> None:
     if args.init:
         from p300net.training.checkpoint import Checkpoint
 
-        init = Checkpoint.load(args.init)
+        init = Checkpoint.load(args.init, args.model)
     config = load_config(args.config, init.config if init else None, model=args.model, seed=args.seed)
     if args.resume and not args.out:
         raise InputError("--resume needs --out, the folder of the run that was stopped.")
-    folder = args.out or dated_folder(Path("checkpoints"), config.model)
+    folder = args.out or dated_folder(Path("checkpoints"), config.label(config.model))
     try:
         with _examples(args, config, folder) as (recordings, pool):
             from p300net.training.run import train
 
-            with progress_bar("Training") as progress:
+            with progress_bar("Training") as progress, logging_as_notes():
                 info = train(
                     recordings,
                     config,
@@ -97,6 +100,7 @@ def run(args: Namespace) -> None:
                     devices=args.devices,
                     unlabelled=_unlabelled(args),
                     pool=pool,
+                    logger=args.logger,
                     progress=progress,
                 )
     except KeyboardInterrupt:

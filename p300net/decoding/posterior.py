@@ -24,12 +24,24 @@ _NO_KEY = np.zeros(1)
 
 @dataclass(frozen=True)
 class Selection:
-    """The outcome of a trial. `key` is None where the flashes did not single one out."""
+    """The outcome of a trial.
+
+    Attributes
+    ----------
+    key : str or None
+        The selected key's label; None where the flashes did not single one out.
+    probability : float
+        That of the likeliest key; or of "no key", where the person is taken to have attended to none.
+    flashes : int
+        How many flashes were used.
+    guess : bool
+        Whether the flashes ran out before the key was as probable as was asked.
+    """
 
     key: str | None
     probability: float
     flashes: int
-    guess: bool = False  #: the flashes ran out before the key was as probable as was asked
+    guess: bool = False
 
 
 class Idleness:

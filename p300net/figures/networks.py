@@ -15,8 +15,8 @@ from sklearn.decomposition import PCA
 from p300net.analysis.inspection import Inspection
 from p300net.errors import InputError
 from p300net.figures.style import DARK, LIGHT, SERIES, SIGNED, TIME, new_figure
+from p300net.models.autoencoder import Autoencoder
 from p300net.models.base import Network
-from p300net.models.networks import Autoencoder
 from p300net.preprocessing.oversampling import adasyn
 from p300net.recording import Bools, Floats
 from p300net.training.checkpoint import Checkpoint
@@ -61,7 +61,7 @@ def plot_kernels(run: str | Path) -> Figure:
     """
     layers = (
         layer
-        for layer in _network(run, Network).encoder
+        for layer in _network(run, Network).encoder.modules()
         if isinstance(layer, torch.nn.Conv1d | torch.nn.Conv2d)
     )
     weights = [layer.weight.detach() for layer in layers]

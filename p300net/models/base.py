@@ -1,68 +1,208 @@
-"""The Lightning module that the four networks share."""
+"""The Lightning module that every network is."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from typing import Literal
 
+import numpy as np
 import torch
-from lightning.pytorch import LightningModule
+from lightning.pytorch import Callback, LightningModule
 from torch import Tensor, nn
 
-from p300net.config import NetworkConfig, TrainingConfig
 from p300net.errors import InputError
-from p300net.models.layers import Dropout, SpanningConv2d, SpatialFilter
+from p300net.metrics import balanced_figures
+from p300net.models.averaging import MovingAverage
+from p300net.models.layers import Dropout
 
-Batch = tuple[Tensor, Tensor, Tensor]
+#: Scaled epochs, their labels, and perhaps their weights in the loss.
+Batch = Sequence[Tensor]
+Stage = Literal["reconstruction", "classification"]
 
 
 class Network(LightningModule):
-    """An encoder, and a dense classifier on its flattened latent.
+    """An encoder, and a dense classifier on its flattened latent. A subclass needs only `build_encoder`.
 
-    It maps scaled epochs, (batch, n_chans, n_times), to one logit each. A batch is the epochs, their
-    labels and their weights in the loss.
+    It maps scaled epochs, (batch, n_chans, n_times), to one logit each, (batch,). A batch is `(epochs, labels)`,
+    with 1 for a target and 0 otherwise; in training, each example's weight in the loss may follow.
+
+    Each training epoch logs `train_loss`, and `val_loss`, `val_accuracy` and `val_auc`; `Trainer.test` logs the
+    same as `test_*`. Those losses and accuracies weigh the two classes equally. `Trainer.predict` gives logits.
+
+    Parameters
+    ----------
+    n_chans : int
+        Channels in an epoch.
+    n_times : int
+        Time points in an epoch.
+    hidden : int, optional
+        Units in a dense layer before the output. By default there is none.
+    dropout : float
+        The share of the latent that is dropped in training.
+    learning_rate : float
+        AdamW's step size.
+    weight_decay : float
+        AdamW's decay. It is strong, since a calibration has only a few hundred targets.
+    averaging : float
+        The decay, per batch, of a moving average of the weights, or 0 for none. The average is what is
+        validated, saved and left in the network after `fit`.
+
+    Attributes
+    ----------
+    encoder : torch.nn.Module
+        What `build_encoder` gave.
+    classifier : torch.nn.Module
+        From the latent to a logit.
+    latent_shape : torch.Size
+        The shape of the encoder's output for one epoch.
+    hparams : dict
+        The arguments above and a subclass's own, also as attributes. Keep them to numbers, text, lists and
+        dicts, since a checkpoint is loaded without unpickling code.
+
+    Examples
+    --------
+    >>> class Small(Network):
+    ...     def build_encoder(self):
+    ...         return nn.Sequential(nn.Conv1d(self.n_chans, 16, 5), nn.BatchNorm1d(16), nn.ELU(), nn.AvgPool1d(2))
+    >>> Small(8, 32)(torch.zeros(4, 8, 32)).shape
+    torch.Size([4])
     """
 
-    def __init__(self, n_chans: int, n_times: int, config: NetworkConfig, training: TrainingConfig) -> None:
+    def __init__(
+        self,
+        n_chans: int,
+        n_times: int,
+        *,
+        hidden: int | None = None,
+        dropout: float = 0.5,
+        learning_rate: float = 0.01,
+        weight_decay: float = 1.0,
+        averaging: float = 0.97,
+    ) -> None:
         super().__init__()
-        self.n_chans, self.n_times, self.config, self.settings = n_chans, n_times, config, training
+        self.save_hyperparameters()
+        # A NumPy number, as from a grid of settings, would be pickled, and the checkpoint then refused.
+        self.hparams.update(
+            {
+                name: value.tolist()
+                for name, value in self.hparams.items()
+                if isinstance(value, np.generic | np.ndarray)
+            }
+        )
+        for name, value in (("dropout", dropout), ("averaging", averaging)):
+            if not 0 <= value < 1:
+                raise InputError(f"{name} must be at least 0 and below 1, but is {value!r}.")
+        self.n_chans, self.n_times = int(n_chans), int(n_times)
+        self._seen: defaultdict[str, list[Tensor]] = defaultdict(list)
         self.encoder = self.build_encoder()
         with torch.no_grad():
-            #: (filters, time) in one dimension, (filters, channels, time) in two.
-            self.latent_shape = self.encoder.eval()(torch.zeros(1, n_chans, n_times)).shape[1:]
-        size = self.latent_shape.numel()
-        hidden = [nn.Linear(size, config.hidden), nn.ReLU()] if config.hidden else []
-        output = nn.Linear(config.hidden or size, 1)
-        nn.init.zeros_(output.weight)
-        self.classifier = nn.Sequential(nn.Flatten(), Dropout(config.dropout), *hidden, output)
+            self.latent_shape = self.encoder.eval()(torch.zeros(2, n_chans, n_times)).shape[1:]
+        self.classifier = self._build_classifier()
         self.train()
 
-    def build_encoder(self) -> nn.Sequential:
-        raise NotImplementedError
+    def build_encoder(self) -> nn.Module:
+        """Make the layers that turn epochs into a latent. `n_chans`, `n_times` and `hparams` are set by then.
 
-    def weights_for(self, channels: Sequence[int]) -> dict[str, Tensor]:
-        """Those of the same network over only some of its channels. A decoder's are left out."""
-        weights = self.state_dict()
-        if list(channels) == list(range(self.n_chans)):
-            return weights
-        name, layer = next(each for each in self.encoder.named_children() if hasattr(each[1], "weight"))
-        if not isinstance(layer, SpatialFilter | SpanningConv2d):
-            raise InputError(
-                "The --init run's network slides over its channels, so it needs them all. Pre-train with the "
-                "default cnn1d or cnn2d, or leave out --init."
-            )
-        axis = 1 if isinstance(layer, SpatialFilter) else 2
-        weights[f"encoder.{name}.weight"] = layer.weight.detach().index_select(axis, torch.tensor(channels))
-        return {key: value for key, value in weights.items() if not key.startswith("decoder.")}
+        Returns
+        -------
+        torch.nn.Module
+            From (batch, n_chans, n_times) to (batch, ...) of any shape.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must define build_encoder.")
+
+    def _build_classifier(self) -> nn.Module:
+        size, hidden = self.latent_shape.numel(), self.hparams["hidden"]
+        layers = [nn.Linear(size, hidden), nn.ReLU()] if hidden else []
+        output = nn.Linear(hidden or size, 1)
+        nn.init.zeros_(output.weight)
+        return nn.Sequential(nn.Flatten(), Dropout(self.hparams["dropout"]), *layers, output)
+
+    @property
+    def stage(self) -> Stage:
+        """What is being learnt: `"classification"`, or in an autoencoder's first stage `"reconstruction"`."""
+        return "classification"
 
     def forward(self, epochs: Tensor) -> Tensor:
+        """Score epochs.
+
+        Parameters
+        ----------
+        epochs : torch.Tensor
+            (batch, n_chans, n_times), scaled as `P300DataModule` does, in robust standard deviations.
+
+        Returns
+        -------
+        torch.Tensor
+            (batch,) logits, higher for targets. They are not calibrated: `p300net.export` does that.
+        """
         return self.classifier(self.encoder(epochs)).squeeze(1)
 
+    def loss(self, batch: Batch) -> Tensor:
+        """What training minimises: the weighted cross-entropy. Override it for another.
+
+        Parameters
+        ----------
+        batch : Sequence[torch.Tensor]
+            Epochs (batch, n_chans, n_times), labels (batch,), and perhaps weights (batch,).
+
+        Returns
+        -------
+        torch.Tensor
+            A scalar.
+        """
+        epochs, labels, *weights = batch
+        weight = weights[0] if weights else None
+        return nn.functional.binary_cross_entropy_with_logits(self(epochs).float(), labels.float(), weight)
+
     def training_step(self, batch: Batch, batch_idx: int) -> Tensor:
-        epochs, labels, weights = batch
-        return nn.functional.binary_cross_entropy_with_logits(self(epochs), labels, weights)
+        loss = self.loss(batch)
+        self._seen["losses"].append(loss.detach())  # Logging every step would add a twentieth to its time.
+        return loss
+
+    def on_train_epoch_end(self) -> None:
+        if losses := self._seen.pop("losses", None):
+            self.log("train_loss", torch.stack(losses).mean(), prog_bar=True, sync_dist=True)
+
+    def validation_step(self, batch: Batch, batch_idx: int) -> Tensor:
+        return self._score(batch)
+
+    def on_validation_epoch_end(self) -> None:
+        self._log_figures("val")
+
+    def test_step(self, batch: Batch, batch_idx: int) -> Tensor:
+        return self._score(batch)
+
+    def on_test_epoch_end(self) -> None:
+        self._log_figures("test")
+
+    def predict_step(self, batch: Batch | Tensor, batch_idx: int, dataloader_idx: int = 0) -> Tensor:
+        return self(batch if isinstance(batch, Tensor) else batch[0]).float()
+
+    def _score(self, batch: Batch) -> Tensor:
+        logits = self(batch[0]).float()
+        self._seen["scored"].append(torch.stack([logits, batch[1].float()], dim=1))
+        return logits
+
+    def _log_figures(self, side: str) -> None:
+        """Over all the epochs at once, since a mean of the batches' AUCs is not their AUC."""
+        if not (seen := self._seen.pop("scored", None)):
+            return
+        ranks = [torch.cat(seen).cpu().numpy()] * self.trainer.world_size
+        if len(ranks) > 1:
+            torch.distributed.all_gather_object(ranks, ranks[0])
+        logits, labels = np.concatenate(ranks).T
+        for name, value in balanced_figures(labels == 1, logits).items():
+            self.log(f"{side}_{name}", value, prog_bar=name == "auc", sync_dist=True)
 
     def configure_optimizers(self) -> torch.optim.Optimizer:
+        # Under mixed precision, Lightning cannot clip the gradients of a fused optimiser.
+        clips = self._trainer is not None and self._trainer.gradient_clip_val
         return torch.optim.AdamW(
             [parameter for parameter in self.parameters() if parameter.requires_grad],
-            lr=self.settings.learning_rate,
-            weight_decay=self.settings.weight_decay,
-            fused=self.device.type in ("cpu", "cuda"),
+            lr=self.hparams["learning_rate"],
+            weight_decay=self.hparams["weight_decay"],
+            fused=self.device.type in ("cpu", "cuda") and not clips,
         )
+
+    def configure_callbacks(self) -> Sequence[Callback]:
+        callbacks = self.trainer.callbacks  # type: ignore[attr-defined]
+        return [] if any(isinstance(each, MovingAverage) for each in callbacks) else [MovingAverage()]

@@ -1,19 +1,56 @@
 """CNN1D, CNN2D and their autoencoders (Afrah, Amini, Kafieh and Vard 2022)."""
 
-from typing import Self
+from collections.abc import Sequence
+from typing import Any
 
-from torch import Tensor, nn
+from torch import nn
 
-from p300net.config import Config, NetworkConfig, TrainingConfig
-from p300net.models.base import Batch, Network
+from p300net.models.autoencoder import Autoencoder
+from p300net.models.base import Network
 from p300net.models.layers import SpanningConv2d, SpatialFilter, Unsqueeze, pooled
 
 
 class CNN1D(Network):
-    """Kernels slide along time: over a few learnt spatial filters, or over the channels end to end."""
+    """Kernels slide along time: over a few learnt spatial filters, or over the channels end to end.
+
+    After Afrah, Amini, Kafieh and Vard 2022, whose sizes are in `configs/cnn1d_paper.yaml`.
+
+    Parameters
+    ----------
+    n_chans : int
+        Channels in an epoch.
+    n_times : int
+        Time points in an epoch.
+    spatial : int or None
+        Learnt spatial filters. None lays the channels end to end instead, as the paper does.
+    filters : int
+        Kernels in each block.
+    kernel : int
+        A kernel's length in time points, which by default are 25 ms apart.
+    pools : Sequence[int]
+        A block of convolution, batch norm, ReLU and average pooling for each, which pools time by that much.
+    dropout : float
+        The share of the latent that is dropped in training.
+    **settings : Any
+        Those of `Network`: `hidden`, `learning_rate`, `weight_decay` and `averaging`.
+    """
+
+    def __init__(
+        self,
+        n_chans: int,
+        n_times: int,
+        *,
+        spatial: int | None = 8,
+        filters: int = 24,
+        kernel: int = 7,
+        pools: Sequence[int] = (2,),
+        dropout: float = 0.65,
+        **settings: Any,
+    ) -> None:
+        super().__init__(n_chans, n_times, dropout=dropout, **settings)  # It puts them all in `hparams`.
 
     def build_encoder(self) -> nn.Sequential:
-        config = self.config
+        config: Any = self.hparams
         layers: list[nn.Module]
         if config.spatial:
             layers = [SpatialFilter(self.n_chans, config.spatial)]
@@ -35,10 +72,49 @@ class CNN1D(Network):
 
 
 class CNN2D(Network):
-    """Kernels cover channels and time together, as on an image."""
+    """Kernels cover channels and time together, as on an image.
+
+    After Afrah, Amini, Kafieh and Vard 2022, whose sizes are in `configs/cnn2d_paper.yaml`.
+
+    Parameters
+    ----------
+    n_chans : int
+        Channels in an epoch.
+    n_times : int
+        Time points in an epoch.
+    spatial : int, optional
+        Learnt spatial filters before the first block. By default there are none.
+    filters : int
+        Kernels in each block.
+    kernel : int
+        A kernel's length in time points, which by default are 25 ms apart.
+    pools : Sequence[int]
+        A block of convolution, batch norm, ReLU and average pooling for each, which pools time by that much.
+    kernel_channels : int, optional
+        The channels that a kernel spans. The default is all of them.
+    pool_channels : int
+        Each block pools the channels by this much.
+    **settings : Any
+        Those of `Network`: `hidden`, `dropout`, `learning_rate`, `weight_decay` and `averaging`.
+    """
+
+    def __init__(
+        self,
+        n_chans: int,
+        n_times: int,
+        *,
+        spatial: int | None = None,
+        filters: int = 16,
+        kernel: int = 5,
+        pools: Sequence[int] = (2,),
+        kernel_channels: int | None = None,
+        pool_channels: int = 1,
+        **settings: Any,
+    ) -> None:
+        super().__init__(n_chans, n_times, **settings)  # It puts them all in `hparams`.
 
     def build_encoder(self) -> nn.Sequential:
-        config = self.config
+        config: Any = self.hparams
         layers: list[nn.Module] = []
         if config.spatial:
             layers.append(SpatialFilter(self.n_chans, config.spatial))
@@ -65,46 +141,25 @@ class CNN2D(Network):
         return nn.Sequential(*layers)
 
 
-class Autoencoder(Network):
-    """Two stages: while `reconstructing`, the encoder and a decoder learn with no labels; then the
-    classifier learns on the latent."""
-
-    def __init__(self, n_chans: int, n_times: int, config: NetworkConfig, training: TrainingConfig) -> None:
-        super().__init__(n_chans, n_times, config, training)
-        self.decoder = self.build_decoder()
-        self.enter_stage(reconstructing=False)
-
-    def build_decoder(self) -> nn.Sequential:
-        raise NotImplementedError
-
-    def enter_stage(self, reconstructing: bool) -> None:
-        self.reconstructing = reconstructing
-        self.encoder.requires_grad_(not self._frozen)
-        self.decoder.requires_grad_(reconstructing)
-        self.classifier.requires_grad_(not reconstructing)
-        self.train()
-
-    @property
-    def _frozen(self) -> bool:
-        return self.config.freeze_encoder and not getattr(self, "reconstructing", True)
-
-    def train(self, mode: bool = True) -> Self:
-        super().train(mode)
-        self.encoder.train(mode and not self._frozen)  # A frozen encoder keeps its batch statistics too.
-        return self
-
-    def reconstruct(self, epochs: Tensor) -> Tensor:
-        return self.decoder(self.encoder(epochs)).reshape(epochs.shape)
-
-    def training_step(self, batch: Batch, batch_idx: int) -> Tensor:
-        if self.reconstructing:
-            return nn.functional.mse_loss(self.reconstruct(batch[0]), batch[0])
-        return super().training_step(batch, batch_idx)
-
-
 class CNN1DAutoencoder(Autoencoder, CNN1D):
+    """`CNN1D`, whose encoder first learns to reconstruct epochs. The decoder is upsampling and one convolution.
+
+    Parameters
+    ----------
+    n_chans : int
+        Channels in an epoch.
+    n_times : int
+        Time points in an epoch.
+    reconstruction_epochs : int
+        Training epochs of the first stage: see `Autoencoder`.
+    freeze_encoder : bool
+        Train only the classifier in the second stage.
+    **settings : Any
+        Those of `CNN1D` and `Network`.
+    """
+
     def build_decoder(self) -> nn.Sequential:
-        config = self.config
+        config: Any = self.hparams
         depth, length = (self.n_chans, self.n_times) if config.spatial else (1, self.n_chans * self.n_times)
         return nn.Sequential(
             nn.Upsample(length), nn.Conv1d(config.filters, depth, config.kernel | 1, padding="same")
@@ -112,22 +167,26 @@ class CNN1DAutoencoder(Autoencoder, CNN1D):
 
 
 class CNN2DAutoencoder(Autoencoder, CNN2D):
+    """`CNN2D`, whose encoder first learns to reconstruct epochs. The decoder is upsampling and one convolution.
+
+    Parameters
+    ----------
+    n_chans : int
+        Channels in an epoch.
+    n_times : int
+        Time points in an epoch.
+    reconstruction_epochs : int
+        Training epochs of the first stage: see `Autoencoder`.
+    freeze_encoder : bool
+        Train only the classifier in the second stage.
+    **settings : Any
+        Those of `CNN2D` and `Network`.
+    """
+
     def build_decoder(self) -> nn.Sequential:
-        config = self.config
+        config: Any = self.hparams
         depth, height = (1, self.n_chans) if config.kernel_channels else (self.n_chans, 1)
         kernel = ((config.kernel_channels or 1) | 1, config.kernel | 1)
         return nn.Sequential(
             nn.Upsample((height, self.n_times)), nn.Conv2d(config.filters, depth, kernel, padding="same")
         )
-
-
-_CLASSES: dict[str, type[Network]] = {
-    "cnn1d": CNN1D,
-    "cnn2d": CNN2D,
-    "cnn1d_ae": CNN1DAutoencoder,
-    "cnn2d_ae": CNN2DAutoencoder,
-}
-
-
-def build_network(name: str, n_chans: int, n_times: int, config: Config) -> Network:
-    return _CLASSES[name](n_chans, n_times, getattr(config, name), config.training)

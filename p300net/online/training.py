@@ -30,7 +30,7 @@ async def train(job: Train, options: Sequence[str], progress: Callable[[float], 
                 progress(int(percent[1]) / 100)
             elif line.startswith("Warning: "):
                 warnings.append(line.removeprefix("Warning: "))
-            elif line:
+            elif line and not line.startswith("Fitting "):
                 last = line.removeprefix("Error: ")
         await process.wait()
     finally:

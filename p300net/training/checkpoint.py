@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from p300net.config import NETWORKS, Config, load_config
+from p300net.config import CUSTOM, Config, names_code, stored_config
 from p300net.decoding.metadata import ModelInfo
 from p300net.errors import InputError
 from p300net.files import replacing
+from p300net.models.building import build_network
 from p300net.models.classical import build_classical
 from p300net.models.graph import DetectorGraph
-from p300net.models.networks import build_network
 
 CHECKPOINT_FILE = "checkpoint.ckpt"
 FORMAT_VERSION = 1
@@ -41,8 +41,11 @@ class Checkpoint:
             torch.save(contents, temporary)
 
     @classmethod
-    def load(cls, path: str | Path) -> Checkpoint:
-        """Open a checkpoint, or the one in a run's folder, on the CPU. No code is unpickled."""
+    def load(cls, path: str | Path, model: object = None) -> Checkpoint:
+        """Open a checkpoint, or the one in a run's folder, on the CPU. No code is unpickled or imported for it.
+
+        So a run of the user's own network needs that as `model`, given as to `load_config`.
+        """
         file = Path(path) / CHECKPOINT_FILE if Path(path).is_dir() else Path(path)
         if not file.is_file():
             raise InputError(
@@ -57,13 +60,22 @@ class Checkpoint:
                     f"{file} has format version {contents['format_version']}, but this p300net reads up to "
                     f"{FORMAT_VERSION}. Upgrade p300net."
                 )
-            config = load_config(**json.loads(contents["config"]))
+            config = stored_config(json.loads(contents["config"]))
+            if CUSTOM in config.members and names_code(model):
+                config = config.with_custom(model)
             info = ModelInfo.parse(contents["info"], str(file))
             members = [
                 _member(index, config, info, contents["state_dict"]) for index in range(len(config.members))
             ]
             graph = DetectorGraph(info.scaler(), members, contents["weights"], contents["offset"])
-            graph.load_state_dict(contents["state_dict"])
+            try:
+                graph.load_state_dict(contents["state_dict"])
+            except RuntimeError as error:
+                if CUSTOM not in config.members:
+                    raise
+                raise InputError(
+                    f"The weights in {file} do not fit {config.custom.name}. Give the class as it was in training."
+                ) from error
         except InputError:
             raise
         except Exception as error:  # torch's own message would advise loading it unsafely.
@@ -76,7 +88,7 @@ class Checkpoint:
 
 def _member(index: int, config: Config, info: ModelInfo, state: dict[str, torch.Tensor]) -> torch.nn.Module:
     name, prefix = config.members[index], f"members.{index}.1."
-    if name in NETWORKS:
+    if name in config.networks:
         return build_network(name, len(info.channels), len(info.times), config)
     tensors = {key.removeprefix(prefix): tensor for key, tensor in state.items() if key.startswith(prefix)}
     return build_classical(name, np.array(info.times), config, tensors)

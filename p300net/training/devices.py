@@ -7,6 +7,7 @@ from lightning.pytorch.accelerators import CUDAAccelerator, MPSAccelerator
 from torch import nn
 
 from p300net.errors import InputError, first_line, warn
+from p300net.training.ddp import ranks
 
 
 def choose_accelerator(asked: str, n_processes: int) -> str:
@@ -23,6 +24,14 @@ def choose_accelerator(asked: str, n_processes: int) -> str:
         raise InputError(f"training.accelerator is '{asked}', but {fault}. Set it to auto or cpu.")
     warn(f"Training on the CPU, because {fault}.")
     return "cpu"
+
+
+def describe_device(accelerator: str) -> str:
+    """What `choose_accelerator` chose, in words."""
+    name = {"cpu": "the CPU", "mps": "Apple's GPU"}.get(
+        accelerator
+    ) or f"the GPU ({torch.cuda.get_device_name()})"
+    return name + f", in {ranks.size()} processes" * (ranks.size() > 1)
 
 
 def _fault(kind: str, n_processes: int) -> str | None:

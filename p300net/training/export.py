@@ -1,5 +1,6 @@
 """Exporting a checkpoint to ONNX."""
 
+import copy
 import io
 import logging
 import warnings
@@ -12,14 +13,19 @@ import onnx
 import torch
 
 from p300net.config import Config
+from p300net.custom import explain
 from p300net.decoding.detector import MODEL_FILE, Detector
 from p300net.decoding.metadata import METADATA_KEY
+from p300net.errors import InputError
 from p300net.files import replacing
+from p300net.models.building import CLASSES, as_network
 from p300net.models.graph import DetectorGraph
 from p300net.recording import Recording
 from p300net.training.checkpoint import Checkpoint
+from p300net.training.data import P300DataModule
 from p300net.training.monitor import predict
 from p300net.training.pipeline import fit_detector
+from p300net.training.verdict import calibrated_info, with_origin
 
 TOLERANCE = 1e-4
 #: Beyond this, float32 itself rounds by more than the tolerance, which therefore grows in proportion.
@@ -57,7 +63,13 @@ def to_onnx(checkpoint: Checkpoint) -> bytes:
         try:
             model = _traced(graph, example)
         except Exception:  # Tracing is some fifty times faster, but torch has deprecated it and may drop it.
-            model = _compiled(graph, example)
+            try:
+                model = _compiled(graph, example)
+            except Exception as error:  # A network of the user's own may hold anything.
+                raise InputError(
+                    f"{info.model} cannot be exported to ONNX ({explain(error.__cause__ or error)}). "
+                    "Build it from operations that torch.onnx supports."
+                ) from error
     info = info.model_copy(update={"probe_scores": predict(graph, info.probe(8)).tolist()})
     model.metadata_props.add(key=METADATA_KEY, value=info.model_dump_json())
     data = model.SerializeToString()
@@ -68,18 +80,55 @@ def to_onnx(checkpoint: Checkpoint) -> bytes:
         expected = predict(graph, epochs)
         difference = np.abs(detector.score(epochs) - expected).max()
         if not difference <= TOLERANCE * max(1, np.abs(expected).max() / _LARGE_SCORE):
-            raise RuntimeError(
-                f"ONNX and torch differ by {difference:.2g} at batch {count}; nothing was written."
+            raise InputError(
+                f"ONNX and torch differ by {difference:.2g} at batch {count}; nothing was written. In eval mode, "
+                "a network may neither draw random numbers nor branch on its input."
             )
     return data
 
 
 def export(checkpoint: Checkpoint, folder: Path) -> Path:
     """Write `model.onnx` into a folder, whole or not at all."""
-    data = to_onnx(checkpoint)
-    with replacing(folder / MODEL_FILE) as temporary:
-        temporary.write_bytes(data)
-    return folder / MODEL_FILE
+    return _write(to_onnx(checkpoint), folder / MODEL_FILE)
+
+
+def export_network(module: torch.nn.Module, data: P300DataModule, path: Path) -> Path:
+    """Calibrate a network that the user has trained, on the data module's validation epochs, and write its file."""
+    if not isinstance(module, torch.nn.Module) or not isinstance(data, P300DataModule):
+        raise InputError(
+            f"export takes a trained network and its P300DataModule, but got a {type(module).__name__} and a "
+            f"{type(data).__name__}. A run's folder is exported with 'p300net export DIR'."
+        )
+    path = path / MODEL_FILE if path.is_dir() else path
+    if path.suffix.lower() != ".onnx":
+        raise InputError(f"The model file's name must end in .onnx, but is {path.name}.")
+    shape = tuple(vars(module).get(name) for name in ("n_chans", "n_times"))
+    if None not in shape and shape != (data.n_chans, data.n_times):
+        raise InputError(
+            f"The network takes (channels, times) of {shape}, but the data has {data.n_chans, data.n_times}. "
+            "Give the data module that it was trained on."
+        )
+    network = as_network(copy.deepcopy(module).cpu().float(), data.n_chans, data.n_times).eval()
+    assert data.scaled.held_out
+    scores, scaler = predict(network, data.scaled.held_out[0]), data.scaled.scaler
+    if not np.ptp(scores) > 0:
+        raise InputError(
+            "The network gives every epoch the same score, or NaN: it is untrained, or diverged."
+        )
+    info, weights, offset = calibrated_info(
+        data.examples, data.fold.held_out, scores[:, None], data.split_by, data.config, data.channels, scaler
+    )
+    name = {kind: name for name, kind in CLASSES.items()}.get(type(module), type(module).__name__)  # type: ignore[arg-type]
+    info = with_origin(info, data.recordings).model_copy(update={"model": name})
+    contents = to_onnx(Checkpoint(data.config, info, DetectorGraph(scaler, [network], weights, offset)))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return _write(contents, path)
+
+
+def _write(contents: bytes, path: Path) -> Path:
+    with replacing(path) as temporary:
+        temporary.write_bytes(contents)
+    return path
 
 
 def train_detector(recordings: Sequence[Recording], config: Config) -> Detector:

@@ -1,6 +1,5 @@
-"""What happens between batches and epochs: weight averaging, curves and early stopping."""
+"""What `train.py` keeps of each validation: the curves and the held-out scores. It also stops a fit early."""
 
-import copy
 from typing import Any
 
 import numpy as np
@@ -8,14 +7,17 @@ import torch
 from lightning.pytorch import Callback, LightningModule, Trainer
 from torch import Tensor, nn
 
+from p300net.config import TrainingConfig
 from p300net.errors import InputError
-from p300net.metrics import roc_auc
-from p300net.models.base import Network
-from p300net.models.networks import Autoencoder
-from p300net.recording import Bools, Floats
+from p300net.metrics import balanced_figures
+from p300net.models.autoencoder import Autoencoder
+from p300net.recording import Floats
 from p300net.training.scaled import Labelled
 
+Curve = list[dict[str, float]]
 _BATCH = 512
+#: The training curves are measured on this many real epochs, with no noise or dropout, as the held-out ones are.
+_SAMPLE = 256
 
 
 @torch.no_grad()
@@ -30,72 +32,43 @@ def best_epoch(aucs: list[float], earliest: int) -> int:
 
 
 class Monitor(Callback):
-    """Keeps a moving average of the weights, and measures that average on real epochs.
+    def __init__(self, train: Labelled, settings: TrainingConfig) -> None:
+        self.curves: dict[str, Curve] = {}  #: by stage
+        self.held_out_scores: list[Tensor] = []  #: after each training epoch of the classifier
+        rows = np.random.default_rng(0).permutation(len(train[1]))[:_SAMPLE]
+        self._epochs, self._target, self._settings = torch.as_tensor(train[0][rows]), train[1][rows], settings
+        self._scores: list[Tensor] = []
 
-    The curves' loss and accuracy weigh the two classes equally, as training does.
-    """
+    def on_validation_batch_end(
+        self, trainer: Trainer, pl_module: LightningModule, outputs: Any, *_: Any
+    ) -> None:
+        self._scores.append(outputs)
 
-    def __init__(self, network: Network, train: Labelled, held_out: Labelled | None) -> None:
-        self.averaged = copy.deepcopy(network).eval()
-        self.curve: list[dict[str, float]] = []
-        self.held_out_scores: list[Tensor] = []
-        self._sets: dict[str, tuple[Tensor, Bools]] = {}
-        if held_out is not None:
-            rows = np.random.default_rng(0).permutation(len(train[1]))[:_BATCH]
-            self._sets = {
-                "train": (torch.as_tensor(train[0][rows]), train[1][rows]),
-                "held_out": (torch.as_tensor(held_out[0]), held_out[1]),
+    def on_validation_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        scores, self._scores, logged = self._scores, [], trainer.callback_metrics
+        epochs = self._epochs = self._epochs.to(pl_module.device)
+        if isinstance(pl_module, Autoencoder) and pl_module.stage == "reconstruction":
+            point = {
+                "train_loss": float(pl_module.loss([epochs])),
+                "held_out_loss": float(logged["val_reconstruction_loss"]),
             }
-
-    def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        self._sets = {
-            side: (epochs.to(pl_module.device), target) for side, (epochs, target) in self._sets.items()
-        }
-        self._average, self._current = (
-            [tensor for tensor in module.state_dict().values() if tensor.is_floating_point()]
-            for module in (self.averaged.to(pl_module.device), pl_module)
-        )
-
-    def after_step(self, n_steps: int) -> None:
-        share = max(1 - self.averaged.settings.averaging, 1 / n_steps)
-        torch._foreach_lerp_(self._average, self._current, share)
+            self.curves.setdefault("reconstruction", []).append(point)
+            return
+        own = balanced_figures(self._target, predict(pl_module, epochs))
+        point = {f"train_{name}": own[name] for name in ("loss", "accuracy")}
+        point |= {f"held_out_{name}": float(logged[f"val_{name}"]) for name in own}
+        (curve := self.curves.setdefault("classification", [])).append(point)
+        self.held_out_scores.append(torch.cat(scores).cpu())
+        if self._settings.patience is not None:
+            best = best_epoch([point["held_out_auc"] for point in curve], self._settings.min_epochs)
+            trainer.should_stop = len(curve) - best >= self._settings.patience
 
     def on_train_epoch_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        settings = self.averaged.settings
-        if not torch.cat([tensor.flatten() for tensor in self._average]).isfinite().all():
+        if not torch.cat([tensor.flatten() for tensor in pl_module.parameters()]).isfinite().all():
             raise InputError("Training diverged. Lower training.learning_rate or training.weight_decay.")
-        if not self._sets:
-            return
-        self.curve.append(
-            {f"{side}_{name}": value for side in self._sets for name, value in self._measure(side).items()}
-        )
-        if settings.patience is not None and self.held_out_scores:
-            best = best_epoch([point["held_out_auc"] for point in self.curve], settings.min_epochs)
-            trainer.should_stop = len(self.curve) - best >= settings.patience
-
-    def on_train_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        self._sets = {}  # The trainer outlives the fit.
-
-    @torch.no_grad()
-    def _measure(self, side: str) -> dict[str, float]:
-        network, (epochs, target) = self.averaged, self._sets[side]
-        if isinstance(network, Autoencoder) and network.reconstructing:
-            sample = epochs[:_BATCH]
-            return {"loss": float(nn.functional.mse_loss(network.reconstruct(sample), sample))}
-        logits = predict(network, epochs)
-        margins = [margin for margin in (logits[target], -logits[~target]) if len(margin)]
-        figures = {
-            "loss": float(np.mean([np.logaddexp(0, -margin).mean() for margin in margins])),
-            "accuracy": float(np.mean([(margin > 0).mean() for margin in margins])),
-        }
-        if side == "held_out":
-            self.held_out_scores.append(torch.as_tensor(logits))
-            figures["auc"] = roc_auc(target, logits)
-        return figures
 
     def state_dict(self) -> dict[str, Any]:
-        return {"weights": self.averaged.state_dict(), "curve": self.curve, "scores": self.held_out_scores}
+        return {"curves": self.curves, "scores": self.held_out_scores}
 
     def load_state_dict(self, state_dict: dict[str, Any]) -> None:
-        self.averaged.load_state_dict(state_dict["weights"])
-        self.curve, self.held_out_scores = state_dict["curve"], state_dict["scores"]
+        self.curves, self.held_out_scores = state_dict["curves"], state_dict["scores"]

@@ -1,32 +1,36 @@
 """From recordings to a calibrated detector.
 
 Each fold is fitted in turn, from channel choice on, and scores the trials that it held out. Those scores
-settle the number of training epochs, the calibration and the verdict. The final fit then sees every trial.
+settle the number of training epochs, the calibration and the verdict. The final fit then sees every trial;
+a network goes on from the last fold's weights, and so needs no longer than a fold does.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from torch import Tensor
 
-from p300net.config import NETWORKS, Config
+from p300net.config import CUSTOM, Config
 from p300net.errors import InputError
+from p300net.models.autoencoder import Autoencoder
+from p300net.models.building import CLASSES
 from p300net.models.graph import DetectorGraph
 from p300net.recording import Floats, Recording
 from p300net.training.checkpoint import Checkpoint
+from p300net.training.data import P300DataModule
 from p300net.training.ddp import ranks
 from p300net.training.devices import choose_accelerator
 from p300net.training.examples import Examples, Fold, make_folds, prepare, unlabelled_epochs
+from p300net.training.fitting import Job
 from p300net.training.members import Fit, fit_network, fit_without_network
 from p300net.training.monitor import best_epoch
 from p300net.training.pool import Pool
-from p300net.training.scaled import ScaledFold
 from p300net.training.threads import limited_threads, threads_for
 from p300net.training.transfer import fine_tuning_config, fine_tuning_examples, starting_weights
-from p300net.training.verdict import calibrated_info
+from p300net.training.verdict import calibrated_info, with_origin
 
 Progress = Callable[[float], None]
 
@@ -46,17 +50,18 @@ def fit_detector(
     init: Checkpoint | None = None,
     unlabelled: Sequence[Recording] = (),
     pool: Pool | None = None,
+    logger: str | None = None,
 ) -> Trained:
-    """Train, or fine-tune `init`. With a `folder`, finished steps are kept there and are not repeated.
+    """Train, or fine-tune `init`. With a `folder`, finished steps and logs are kept there.
 
     With a `pool`, the recordings are a sample of it, and the networks' final fit draws on all of it.
     """
-    if unlabelled and (init or not any(name.endswith("_ae") for name in config.members)):
+    if unlabelled and (init or not any(issubclass(kind, Autoencoder) for kind in _classes(config))):
         raise InputError(
             "--unlabelled is for an autoencoder's first stage. Leave out --init, and --model or make it cnn1d_ae."
         )
     given, starts = config, {}
-    if set(config.members) & set(NETWORKS):
+    if config.networks:
         accelerator = choose_accelerator(config.training.accelerator, ranks.on_this_machine())
         config = config.model_copy(
             update={"training": config.training.model_copy(update={"accelerator": accelerator})}
@@ -66,38 +71,24 @@ def fit_detector(
     else:
         config, examples = fine_tuning_config(config, init), fine_tuning_examples(recordings, init)
         starts = starting_weights(init, examples.channels)
-    config = config.for_channels(min(config.channels.best or 1024, len(examples.channels)))
+    more = unlabelled_epochs(unlabelled, examples, config.filter)
     with limited_threads(threads_for(examples.epochs[0].size)):
-        trained = _fit(
-            examples,
-            config,
-            folder,
-            progress,
-            starts,
-            unlabelled_epochs(unlabelled, examples, config.filter),
-            pool,
-        )
-    validation, model_labelled = trained.checkpoint.info.validation, any(r.model_labelled for r in recordings)
-    caveat = " Its keys are model-labelled, so these figures are a little hopeful." * model_labelled
-    info = trained.checkpoint.info.model_copy(
-        update={
-            "model_labelled": model_labelled,
-            "validation": validation.model_copy(update={"summary": validation.summary + caveat}),
-            "trained_on": (
-                pool.trained_on if pool else [mark for each in recordings for mark in each.fingerprints()]
-            )
-            + (init.info.trained_on if init else []),
-            "simulated": any(recording.simulated for recording in recordings),
-        }
-    )
+        trained = _fit(examples, config, Job("", folder, progress, logger), starts, more, pool)
+    info = with_origin(trained.checkpoint.info, recordings)
+    marks = (pool.trained_on if pool else info.trained_on) + (init.info.trained_on if init else [])
+    info = info.model_copy(update={"trained_on": marks})
     return Trained(Checkpoint(given, info, trained.checkpoint.graph), trained.curves)
+
+
+def _classes(config: Config) -> list[type]:
+    makers = [config.custom.load() if name == CUSTOM else CLASSES[name] for name in config.networks]
+    return [maker for maker in makers if isinstance(maker, type)]
 
 
 def _fit(
     examples: Examples,
     config: Config,
-    folder: Path | None,
-    progress: Progress,
+    run: Job,
     starts: Mapping[str, dict[str, Tensor]],
     unlabelled: Sequence[Floats],
     pool: Pool | None,
@@ -105,36 +96,45 @@ def _fit(
     folds, held_out = make_folds(examples, config.training.folds)
     folds = folds[::-1][: config.training.rounds]
     names = config.members
-    steps = iter(range(n_steps := (len(folds) + 1) * len(set(names) & set(NETWORKS))))
+    steps = iter(range(n_steps := (len(folds) + 1) * len(config.networks)))
 
-    def fit(name: str, fold: ScaledFold, max_epochs: int) -> Fit:
-        if name not in NETWORKS:
-            return fit_without_network(name, fold, config)
-        report = partial(lambda step, done: progress((step + done) / n_steps), next(steps))
-        draw = partial(pool.draw, channels=examples.channels) if pool and not fold.held_out else None
-        return fit_network(name, fold, config, max_epochs, folder, report, starts.get(name), unlabelled, draw)
+    def fit(name: str, data: P300DataModule, number: int | None, length: int) -> Fit:
+        part = f"fold {number} of {len(folds)}" if number else "all trials"
+        if name not in config.networks:
+            return fit_without_network(name, data, part)
+        report = partial(lambda step, done: run.report((step + done) / n_steps), next(steps))
+        job = replace(run, name=f"{name}-{f'fold{number}' if number else 'all'}", report=report)
+        start = starts.get(name)
+        if start is None and number is None and config.channels.best is None:  # Else its channels may differ.
+            start = fits[name][-1].module.state_dict()
+        return fit_network(name, data, part, length, job, start)
 
     fits: dict[str, list[Fit]] = {name: [] for name in names}
     for number, fold in enumerate(folds, start=1):
-        scaled = ScaledFold(str(number), examples, fold, config)
+        data = P300DataModule._of_fold(examples, fold, config, unlabelled)
         for name in names:
-            fits[name].append(fit(name, scaled, config.training.max_epochs))
+            fits[name].append(fit(name, data, number, config.training.max_epochs))
+        del data  # Before the next fold's is made.
     lengths = {name: _settled_length(fits[name], config) for name in names}
     scores = np.stack([_held_out_scores(fits[name], lengths[name]) for name in names], axis=1)
     rows = np.concatenate([fold.held_out for fold in folds])
 
-    scaled = ScaledFold("all", examples, Fold(np.arange(len(examples.target)), np.arange(0)), config)
-    members = [fit(name, scaled, lengths[name]).module for name in names]
-    channels = [examples.channels[pick] for pick in scaled.picks]
-    info, weights, offset = calibrated_info(examples, rows, scores, held_out, config, channels, scaled.scaler)
+    draw = partial(pool.draw, channels=examples.channels) if pool else None
+    everything = Fold(np.arange(len(examples.target)), np.arange(0))
+    data = P300DataModule._of_fold(examples, everything, config, unlabelled, draw)
+    members = [fit(name, data, None, lengths[name]).module for name in names]
+    scaler = data.scaled.scaler
+    info, weights, offset = calibrated_info(
+        examples, rows, scores, held_out, data.config, data.channels, scaler
+    )
     curves: list[dict[str, str | float]] = [
-        {"model": name, "fold": number, "stage": stage, "epoch": epoch, **point}
+        {"model": config.label(name), "fold": number, "stage": stage, "epoch": epoch, **point}
         for name in names
         for number, fold_fit in enumerate(fits[name], start=1)
         for stage, curve in fold_fit.curves.items()
         for epoch, point in enumerate(curve, start=1)
     ]
-    return Trained(Checkpoint(config, info, DetectorGraph(scaled.scaler, members, weights, offset)), curves)
+    return Trained(Checkpoint(config, info, DetectorGraph(scaler, members, weights, offset)), curves)
 
 
 def _settled_length(fits: list[Fit], config: Config) -> int:

@@ -77,9 +77,7 @@ def spool(
 
 def _stored(examples: Examples, config: Config, path: Path) -> _Part:
     everything = Fold(np.arange(len(examples.target)), np.arange(0))
-    epochs, target = ScaledFold(
-        "all", examples, everything, config.for_channels(len(examples.channels))
-    ).balanced
+    epochs, target = ScaledFold(examples, everything, config.for_channels(len(examples.channels))).balanced
     rows = np.empty(len(target), [("target", bool), ("epoch", np.float32, epochs.shape[1:])])
     order = np.random.default_rng(config.seed).permutation(len(target))
     rows["target"], rows["epoch"] = target[order], epochs[order]

@@ -5,16 +5,17 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from p300net.config import Config
+from p300net.config import CUSTOM, Config
 from p300net.decoding.detector import MODEL_FILE
 from p300net.decoding.metadata import ModelInfo
-from p300net.errors import InputError
+from p300net.errors import InputError, warn
 from p300net.files import move_over
 from p300net.recording import Recording
 from p300net.training.checkpoint import CHECKPOINT_FILE, Checkpoint
 from p300net.training.curves import CURVES_PICTURE, CURVES_TABLE, save_curves
 from p300net.training.ddp.launch import leading
 from p300net.training.export import export
+from p300net.training.loggers import LOGS_FOLDER, check_logger
 from p300net.training.pipeline import Progress, fit_detector
 from p300net.training.pool import Pool
 
@@ -22,6 +23,8 @@ CONFIG_FILE = "config.yaml"
 UNFINISHED = "unfinished"
 _RESULTS = (CONFIG_FILE, CURVES_TABLE, CURVES_PICTURE, CHECKPOINT_FILE, MODEL_FILE)
 _EXPORT_SHARE = 0.2
+#: The version of the files in an unfinished run. One of another version cannot be resumed.
+_LAYOUT = "2"
 
 
 def train(
@@ -35,9 +38,15 @@ def train(
     devices: int = 1,
     unlabelled: Sequence[Recording] = (),
     pool: Pool | None = None,
+    logger: str | None = None,
     progress: Progress = lambda _: None,
 ) -> ModelInfo:
     """Train into `folder`. Results are made aside and moved in last, so a failure costs no earlier run."""
+    check_logger(logger)
+    if logger and not config.networks:
+        warn(f"{config.model} has no network, so there is nothing for --logger to log.")
+    if CUSTOM in config.members:
+        config.custom.load()
     was_there = folder.exists()
     with leading(devices):
         work = _claim(folder, _identity([*recordings, *unlabelled], config, init), resume, overwrite)
@@ -50,6 +59,7 @@ def train(
                 init,
                 unlabelled,
                 pool,
+                logger,
             )
         except InputError:
             if not resume:
@@ -65,6 +75,9 @@ def train(
             move_over(work / name, folder / name)
         else:
             (folder / name).unlink(missing_ok=True)  # The curves of an overwritten run.
+    shutil.rmtree(folder / LOGS_FOLDER, ignore_errors=True)  # An overwritten run's.
+    if (work / LOGS_FOLDER).exists():
+        shutil.copytree(work / LOGS_FOLDER, folder / LOGS_FOLDER, dirs_exist_ok=True)
     shutil.rmtree(work, ignore_errors=True)  # The run is whole, even if another program holds a leftover.
     progress(1.0)
     return trained.checkpoint.info
@@ -72,7 +85,7 @@ def train(
 
 def _identity(recordings: Sequence[Recording], config: Config, init: Checkpoint | None) -> str:
     digest = hashlib.sha256(
-        (config.model_dump_json() + (init.info.model_dump_json() if init else "")).encode()
+        (_LAYOUT + config.identity() + (init.info.model_dump_json() if init else "")).encode()
     )
     for recording in recordings:
         digest.update(
@@ -91,8 +104,8 @@ def _claim(folder: Path, identity: str, resume: bool, overwrite: bool) -> Path:
             raise InputError(f"There is no unfinished run in {folder} to resume. Leave out --resume.")
         if marker.read_text() != identity:
             raise InputError(
-                f"The unfinished run in {folder} was started with other data or settings. Repeat its command "
-                "with --resume, or start afresh with --overwrite."
+                f"The unfinished run in {folder} was started with other data or settings, or other code. Repeat its "
+                "command with --resume, or start afresh with --overwrite."
             )
         return work
     if marker.is_file():
@@ -101,7 +114,7 @@ def _claim(folder: Path, identity: str, resume: bool, overwrite: bool) -> Path:
                 f"{folder} holds an unfinished run. Go on with --resume, or replace it with --overwrite."
             )
         shutil.rmtree(work)
-    if not overwrite and (taken := [name for name in _RESULTS if (folder / name).exists()]):
+    if not overwrite and (taken := [name for name in (LOGS_FOLDER, *_RESULTS) if (folder / name).exists()]):
         raise InputError(
             f"{folder} already holds {taken[-1]}. Choose another --out, or replace it with --overwrite."
         )

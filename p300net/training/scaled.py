@@ -21,13 +21,8 @@ Labelled = tuple[Floats, Bools]
 class ScaledFold:
     """A fold's epochs, with the channels and scaling that its training side alone has chosen."""
 
-    def __init__(self, name: str, examples: Examples, fold: Fold, config: Config) -> None:
-        self.name, self.times, self._config, self._trials = (
-            name,
-            examples.times,
-            config,
-            examples.trial[fold.train],
-        )
+    def __init__(self, examples: Examples, fold: Fold, config: Config) -> None:
+        self.times, self._config, self._trials = examples.times, config, examples.trial[fold.train]
         epochs, target, times = examples.epochs[fold.train], examples.target[fold.train], examples.times
         self.picks: Ints = np.arange(epochs.shape[1])
         if config.channels.best is not None:

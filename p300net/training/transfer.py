@@ -6,10 +6,11 @@ import numpy as np
 from torch import Tensor
 
 from p300net.channels import shared_electrodes
-from p300net.config import NETWORKS, ChannelConfig, Config
+from p300net.config import CUSTOM, ChannelConfig, Config
 from p300net.errors import InputError, warn
 from p300net.metrics import roc_auc
 from p300net.models.base import Network
+from p300net.models.building import weights_for
 from p300net.preprocessing.scaling import Scaler
 from p300net.recording import Recording
 from p300net.training.checkpoint import Checkpoint
@@ -22,13 +23,13 @@ _FITS = 0.65
 
 def fine_tuning_config(config: Config, init: Checkpoint) -> Config:
     """The settings to fit with. What shapes the input and the networks must be as it was."""
-    networks = [name for name in config.members if name in NETWORKS]
+    networks = config.networks
     if not networks or not set(networks) <= set(init.config.members):
         raise InputError(
             f"--init fine-tunes networks, but that run has {', '.join(init.config.members)} and this one would "
             f"have {', '.join(config.members)}. Choose a --model with its networks, or leave out --init."
         )
-    for section in ("filter", "epoch", "channels", *networks):
+    for section in ("filter", "epoch", "channels", *(name for name in networks if name != CUSTOM)):
         if getattr(config, section) != getattr(init.config, section):
             raise InputError(f"The '{section}' settings differ from those of the --init run. Leave them out.")
     training = config.training.model_copy(update=config.fine_tuning.model_dump())
@@ -71,5 +72,5 @@ def starting_weights(init: Checkpoint, channels: Sequence[str]) -> dict[str, dic
     weights = {}
     for name, member in zip(init.config.members, init.graph.members, strict=True):
         if isinstance(member, Network):
-            weights[name] = member.weights_for(_rows(channels, init))
+            weights[name] = weights_for(member, _rows(channels, init))
     return weights

@@ -11,7 +11,7 @@ from p300net.decoding.calibration import calibrate, fit_discount, fit_votes
 from p300net.decoding.metadata import HeldOut, ModelInfo, Validation
 from p300net.metrics import roc_auc
 from p300net.preprocessing.scaling import Scaler, usual_noise
-from p300net.recording import Bools, Flashes, Floats, Ints
+from p300net.recording import Bools, Flashes, Floats, Ints, Recording
 from p300net.training.examples import Examples
 
 #: An AUC must lie this many standard errors above 0.5. It is strict because early stopping picks the
@@ -102,7 +102,7 @@ def calibrated_info(
         sample[:, [examples.channels.index(name) for name in channels]], examples.times, config.scaling
     )
     info = ModelInfo(
-        model=config.model,
+        model=config.label(config.model),
         channels=channels,
         filter=config.filter,
         times=examples.times.tolist(),
@@ -119,3 +119,17 @@ def calibrated_info(
         many_caps=examples.many_caps,
     )
     return info, weights, offset
+
+
+def with_origin(info: ModelInfo, recordings: Sequence[Recording]) -> ModelInfo:
+    """The metadata, with what it was trained on."""
+    model_labelled = any(recording.model_labelled for recording in recordings)
+    caveat = " Its keys are model-labelled, so these figures are a little hopeful." * model_labelled
+    return info.model_copy(
+        update={
+            "model_labelled": model_labelled,
+            "validation": info.validation.model_copy(update={"summary": info.validation.summary + caveat}),
+            "trained_on": [mark for recording in recordings for mark in recording.fingerprints()],
+            "simulated": any(recording.simulated for recording in recordings),
+        }
+    )

@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 import sys
@@ -86,8 +87,7 @@ def test_an_export_that_fails_its_check_writes_nothing(cli, run, tmp_path, monke
     (copy / "model.onnx").write_text("the earlier model")
     honest = export.predict
     monkeypatch.setattr(export, "predict", lambda *args: honest(*args) + 1e-3)
-    with pytest.raises(RuntimeError, match="differ"):
-        cli("export", copy)
+    assert "ONNX and torch differ" in cli("export", copy).error
     assert (copy / "model.onnx").read_text() == "the earlier model"
 
 
@@ -153,3 +153,22 @@ def test_unreadable_files(cli, tmp_path, name, content, message):
 )
 def test_bad_options(cli, run, spelling_file, options, message):
     assert message in cli("decode", run, spelling_file, *options).error
+
+
+@pytest.mark.parametrize(("logger", "pattern"), [("csv", "metrics.csv"), ("tensorboard", "events.out.*")])
+def test_training_says_what_it_fits_and_logs_it(cli, calibration_file, quick, tmp_path, logger, pattern):
+    command = ["train", calibration_file, "--config", quick, "--out", tmp_path, "--json"]
+    result = cli(*command, "--logger", logger)
+    said = re.search(
+        r"Fitting cnn1d_ae, all trials, on the CPU: 720 real and (\d+) synthetic examples", result.err
+    )
+    assert int(said[1]) == pytest.approx(600, rel=0.05)
+    assert "Fitting smooth_lda, fold 2 of 2, on the CPU: 360 real examples" in result.err
+    logs = {path.parts[-3]: path.read_bytes() for path in tmp_path.glob(f"training_logs/*/*/{pattern}")}
+    assert {name: (b"train_loss" in log, b"val_auc" in log) for name, log in logs.items()} == {
+        "cnn1d_ae-fold1": (True, True),
+        "cnn1d_ae-fold2": (True, True),
+        "cnn1d_ae-all": (True, False),
+    }
+    assert cli(*command, "--overwrite", "--model", "fisher_lda").status == 0
+    assert not (tmp_path / "training_logs").exists()

@@ -3,16 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import torch
-from lightning.pytorch import Trainer
-from torch.utils.data import DataLoader, TensorDataset
 
 from p300net.config import NETWORKS, load_config
 from p300net.decoding.detector import Detector
 from p300net.metrics import roc_auc
-from p300net.models.networks import build_network
+from p300net.models.building import build_network
 from p300net.training import export
 from p300net.training.checkpoint import Checkpoint
-from p300net.training.ddp.ranks import Environment
 from p300net.training.export import to_onnx
 from p300net.training.monitor import predict
 from p300net.training.pipeline import fit_detector
@@ -69,18 +66,6 @@ def test_the_compiling_exporter_takes_over_when_tracing_fails(run, detector, spe
     data, epochs = to_onnx(Checkpoint.load(run)), detector.epochs(spelling)
     np.testing.assert_allclose(Detector(data, "compiled").score(epochs), detector.score(epochs), atol=1e-4)
     assert b"graph.py" not in data + (run / "model.onnx").read_bytes()
-
-
-@pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", NETWORKS)
-def test_each_network_trains_in_a_plain_lightning_trainer(name):
-    torch.manual_seed(0)
-    labels = (torch.arange(256) % 2).float()
-    epochs = torch.randn(256, 3, 16) + labels[:, None, None]
-    network = build_network(name, 3, 16, load_config())
-    loader = DataLoader(TensorDataset(epochs, labels, torch.ones(256)), batch_size=32)
-    Trainer(accelerator="cpu", max_epochs=2, barebones=True, plugins=[Environment()]).fit(network, loader)
-    assert roc_auc(labels.numpy() == 1, predict(network.eval(), epochs)) > 0.95
 
 
 def test_a_frozen_encoder_is_learnt_without_labels(calibration):

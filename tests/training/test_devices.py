@@ -11,7 +11,7 @@ from torch.overrides import TorchFunctionMode
 from p300net.decoding.detector import Detector
 from p300net.errors import InputError, InputWarning
 from p300net.metrics import roc_auc
-from p300net.training.batches import Batches
+from p300net.training.batches import Shuffler
 from p300net.training.checkpoint import Checkpoint
 from p300net.training.devices import choose_accelerator
 from p300net.training.export import to_onnx
@@ -67,17 +67,17 @@ def test_a_checkpoint_of_cuda_tensors_loads_and_exports_without_a_gpu(
 def test_training_on_a_gpu(calibration, spelling, tmp_path, monkeypatch, precision):
     devices = set()
 
-    epoch = Batches.epoch
+    epoch = Shuffler.batches
 
-    def watched(self, number):
+    def watched(self, *args):
         """From its second batch to its end, an epoch may not wait for the GPU."""
-        for batch in epoch(self, number):
+        for batch in epoch(self, *args):
             devices.update(tensor.device.type for tensor in batch)
             yield batch
             torch.cuda.set_sync_debug_mode("error")
         torch.cuda.set_sync_debug_mode("default")
 
-    monkeypatch.setattr(Batches, "epoch", watched)
+    monkeypatch.setattr(Shuffler, "batches", watched)
     config = quick_config(training={"accelerator": "auto", "precision": precision})
     try:
         trained = fit_detector([calibration], config)

@@ -44,9 +44,7 @@ def test_held_out_epochs_touch_neither_channels_nor_scaling_nor_adasyn(calibrati
     fold = make_folds(examples, 2)[0][0]
     changed = examples.epochs.copy()
     changed[fold.held_out, 0, 12] += 1000 * examples.target[fold.held_out]
-    first, second = (
-        ScaledFold("1", own, fold, config) for own in (examples, replace(examples, epochs=changed))
-    )
+    first, second = (ScaledFold(own, fold, config) for own in (examples, replace(examples, epochs=changed)))
     np.testing.assert_array_equal(first.balanced[0], second.balanced[0])
     assert len(first.balanced[0]) > len(fold.train)
     assert len(first.held_out[0]) == len(fold.held_out)

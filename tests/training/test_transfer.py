@@ -24,7 +24,7 @@ def test_each_file_is_aligned_by_itself_and_held_out_whole():
     examples = prepare(recordings, config)
     (fold, _), held_out = make_folds(examples, 2)
     assert (held_out, set(examples.file[fold.train])) == ("files", {1, 3})
-    loud, quiet = np.split(ScaledFold("1", examples, fold, config).train[0], 2)
+    loud, quiet = np.split(ScaledFold(examples, fold, config).train[0], 2)
     assert loud.std() == pytest.approx(quiet.std(), rel=0.1)
 
 

@@ -1,7 +1,7 @@
 """The processes of a DDP run.
 
 The leader, rank 0, does all that a single process would. The helpers only wait for it to send them a job,
-such as a network and its batches, and run that beside it. So nothing but the gradients needs to agree.
+such as a network and its data, and run that beside it. So nothing but the gradients needs to agree.
 """
 
 import os
@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 
+import cloudpickle
 import torch
 import torch.distributed as dist
 from lightning.pytorch.plugins.environments import LightningEnvironment
@@ -52,10 +53,11 @@ class Environment(LightningEnvironment):
 
 def share(job: Callable[[], object] | None) -> Callable[[], object] | None:
     """The leader's job, on every rank. None dismisses the helpers."""
-    box = [job]
-    if size() > 1:
-        dist.broadcast_object_list(box, device=torch.device("cpu"))
-    return box[0]
+    if size() == 1:
+        return job
+    box = [cloudpickle.dumps(job)]  # A user's class may lie in their script, which the helpers cannot import.
+    dist.broadcast_object_list(box, device=torch.device("cpu"))
+    return cloudpickle.loads(box[0]) if rank() else job
 
 
 @contextmanager
