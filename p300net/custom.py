@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from hashlib import sha256
 from importlib import import_module
 from pathlib import Path
@@ -52,11 +52,17 @@ class CustomNetwork:
         return found
 
     def digest(self) -> str:
-        """It changes with the file that defines the network, though not with those that that imports."""
-        code = b""
+        """It changes with the files that name and define the network, though not with those that they import."""
+        made = self.load()
+        parts = [self.name.encode()]
+        if isinstance(made, partial):
+            parts.append(repr((made.args, made.keywords)).encode())
+            made = made.func
         with suppress(OSError, TypeError):  # A notebook's class has no file.
-            code = Path(inspect.getfile(self.load())).read_bytes()
-        return sha256(self.name.encode() + code).hexdigest()
+            parts.append(Path(inspect.getfile(made)).read_bytes())
+        if isinstance(self.source, str) and (place := self.source.rpartition(":")[0]).endswith(".py"):
+            parts.append(Path(place).read_bytes())
+        return sha256(b"".join(parts)).hexdigest()
 
 
 def explain(error: BaseException) -> str:

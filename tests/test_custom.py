@@ -1,6 +1,7 @@
 """A network from outside the package, named on the command line or given in Python."""
 
 import json
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,10 @@ import torch
 from torch import nn
 
 import p300net
+from p300net.config import load_config
+from p300net.figures.networks import plot_kernels
+from p300net.models import CNN1DAutoencoder
+from p300net.models.building import build_network
 from p300net.training.checkpoint import Checkpoint
 from tests.helpers import QUICK
 
@@ -59,6 +64,7 @@ def test_no_stored_file_names_code(cli, run, file, calibration_file, tmp_path):
     contents["config"] = json.dumps(json.loads(contents["config"]) | {"model": model})
     torch.save(contents, tmp_path / "checkpoint.ckpt")
     assert "'model' is wrong" in cli("export", tmp_path).error
+    assert "needs no --model" in cli("export", run, "--model", model).error
     assert not list(tmp_path.glob("*.ran"))
 
 
@@ -87,6 +93,38 @@ def test_a_class_in_python_joins_an_ensemble_on_two_processes(calibration, spell
         p300net.train([calibration], tmp_path, model=Local(8, 32))
 
 
+def test_a_function_passes_arguments_and_they_count_as_its_code(calibration, spelling, tmp_path):
+    narrow, wide = (partial(CNN1DAutoencoder, filters=count) for count in (3, 4))
+    assert load_config(model=narrow).identity() != load_config(model=wide).identity()
+    p300net.train([calibration], tmp_path, model=narrow, unlabelled=[spelling], **QUICK)
+    assert sum(bool(axes.images) for axes in plot_kernels(tmp_path, narrow).axes) == 3
+
+
+def test_it_keeps_its_own_optimiser_settings_unless_the_config_changes_them():
+    def settings(model, **training):
+        hparams = build_network("custom", 8, 32, load_config(model=model, training=training)).hparams
+        return hparams.learning_rate, hparams.weight_decay
+
+    def plain(n_chans, n_times):
+        return nn.Sequential(nn.Flatten(), nn.Linear(n_chans * n_times, 1))
+
+    slow = partial(CNN1DAutoencoder, learning_rate=0.0001)
+    assert (settings(slow), settings(slow, learning_rate=0.5)) == ((0.0001, 1), (0.5, 1))
+    assert (settings(plain), settings(plain, weight_decay=0.3)) == ((0.01, 0.01), (0.01, 0.3))
+
+
+def test_one_that_cannot_be_traced_leaves_standard_output_alone(calibration, tmp_path, capfd):
+    class Spectral(nn.Linear):
+        def __init__(self, n_chans, n_times):
+            super().__init__(n_chans * (n_times // 2 + 1), 1)
+
+        def forward(self, epochs):
+            return super().forward(torch.fft.rfft(epochs).real.flatten(1) / 8)
+
+    assert p300net.train([calibration], tmp_path, model=Spectral, **QUICK).info.model == "Spectral"
+    assert not capfd.readouterr().out
+
+
 MODULE = (
     "class Net(nn.Sequential):\n    def __init__(self, n_chans, n_times):\n        super().__init__({})\n"
 )
@@ -101,7 +139,7 @@ FLAT = "nn.Flatten(), nn.Linear(n_chans * n_times, {})"
         ("import absent_module", "at line 3 of net.py"),
         ("class Nett: pass", "Did you mean 'Nett'?"),
         ("class Net(nn.Module): pass", "Net(n_chans=8, n_times=32) must make a module"),
-        ("def Net(n_chans, n_times): return 1", "made a int"),
+        ("def Net(n_chans, n_times): return 1", "made int"),
         (MODULE.format("nn.Linear(3, 1)"), "cannot be multiplied"),
         (MODULE.format(FLAT.format(4)), "one logit or two"),
         (MODULE.format("nn.Flatten(), nn.AdaptiveAvgPool1d(1)"), "no weights"),
@@ -109,6 +147,11 @@ FLAT = "nn.Flatten(), nn.Linear(n_chans * n_times, {})"
             MODULE.format(FLAT.format(1))
             + "    def forward(self, x): return super().forward(x + torch.rand_like(x))",
             "random numbers",
+        ),
+        (
+            MODULE.format(FLAT.format(1))
+            + "    def forward(self, x): return super().forward(x) + int(len(x) > 2)",
+            "branch on its input",
         ),
     ],
 )

@@ -1,4 +1,4 @@
-"""Each example runs as its docstring says, with no argument."""
+"""Each example runs as its docstring says, with no argument, and so does the Python of the pages on the networks."""
 
 import os
 import re
@@ -7,6 +7,8 @@ import sys
 from pathlib import Path
 
 import pytest
+
+import p300net
 
 pytestmark = pytest.mark.slow
 
@@ -20,11 +22,26 @@ PRINTS = {
 }
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in EXAMPLES.glob("*.py")))
-def test_it_runs(name, tmp_path):
-    environment = {**os.environ, "PYTHONPATH": str(EXAMPLES.parent)}
+def run(script, folder):
+    environment = {**os.environ, "PYTHONPATH": str(EXAMPLES.parent), "CUDA_VISIBLE_DEVICES": ""}
     result = subprocess.run(
-        [sys.executable, EXAMPLES / name], cwd=tmp_path, env=environment, capture_output=True, text=True
+        [sys.executable, script], cwd=folder, env=environment, capture_output=True, text=True
     )
     assert result.returncode == 0, result.stderr
-    assert re.search(PRINTS[name], result.stdout, re.DOTALL), result.stdout
+    return result.stdout
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in EXAMPLES.glob("*.py")))
+def test_it_runs(name, tmp_path):
+    printed = run(EXAMPLES / name, tmp_path)
+    assert re.search(PRINTS[name], printed, re.DOTALL), printed
+
+
+@pytest.mark.parametrize(("page", "model"), [("README.md", "model.onnx"), ("docs/networks.md", "runs/small")])
+def test_a_pages_python_runs(page, model, tmp_path):
+    text = (EXAMPLES.parent / page).read_text(encoding="utf-8")
+    (script := tmp_path / "page.py").write_text(
+        "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
+    )
+    run(script, tmp_path)
+    assert p300net.load(tmp_path / model).info.validation.auc > 0.75

@@ -19,6 +19,14 @@ _BATCH = 1024
 _MISFIT = 3
 
 
+def open_session(model: bytes) -> onnxruntime.InferenceSession:
+    options = onnxruntime.SessionOptions()
+    # The graphs are so small that a thread pool costs more than it gives.
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.log_severity_level = 4
+    return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+
+
 class Detector:
     """Turns the EEG after a flash into a log-likelihood ratio: target against non-target.
 
@@ -35,13 +43,9 @@ class Detector:
     """
 
     def __init__(self, model: bytes, source: str) -> None:
-        options = onnxruntime.SessionOptions()
-        # The graphs are so small that a thread pool costs more than it gives.
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.log_severity_level = 4
         remedy = "Rebuild it with 'p300net export DIR', or train again."
         try:
-            self._session = onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+            self._session = open_session(model)
             metadata = self._session.get_modelmeta().custom_metadata_map
             if METADATA_KEY not in metadata:
                 raise InputError(f"{source} is an ONNX file, but not one that p300net exported. {remedy}")

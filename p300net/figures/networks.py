@@ -25,8 +25,8 @@ from p300net.training.curves import CURVES_TABLE
 __all__ = ["plot_adasyn", "plot_autoencoder", "plot_convergence", "plot_kernels"]
 
 
-def _network(run: str | Path, kind: type[Network]) -> Network:
-    for member in Checkpoint.load(run).graph.members:
+def _network(run: str | Path, kind: type[Network], model: object) -> Network:
+    for member in Checkpoint.load(run, model).graph.members:
         if isinstance(member, kind):
             return member
     raise InputError(f"The run in {run} has no {kind.__name__.lower()}. Train one with --model.")
@@ -41,13 +41,15 @@ def _scatter(axes: Axes, points: Floats, groups: Sequence[tuple[Bools, str]], ti
     axes.legend(fontsize="small")
 
 
-def plot_kernels(run: str | Path) -> Figure:
+def plot_kernels(run: str | Path, model: type | str | None = None) -> Figure:
     """Show the kernels of a network's first convolution over time.
 
     Parameters
     ----------
     run : str or Path
         The folder that `train` wrote. Of an ensemble, the first network is shown.
+    model : type or str, optional
+        The run's network, if it is your own, as `train` was given it.
 
     Returns
     -------
@@ -61,10 +63,12 @@ def plot_kernels(run: str | Path) -> Figure:
     """
     layers = (
         layer
-        for layer in _network(run, Network).encoder.modules()
+        for layer in _network(run, Network, model).encoder.modules()
         if isinstance(layer, torch.nn.Conv1d | torch.nn.Conv2d)
     )
     weights = [layer.weight.detach() for layer in layers]
+    if not weights:
+        raise InputError(f"The network in {run} has no convolution.")
     kernels = next((w for w in weights if w.shape[-1] > 1), weights[0]).flatten(1, -2).numpy()[:16]
     figure, limit = new_figure(10, 3.6), np.abs(kernels).max()
     grid = figure.subplots(2, -(-len(kernels) // 2), sharex=True, sharey=True, squeeze=False)
@@ -77,7 +81,7 @@ def plot_kernels(run: str | Path) -> Figure:
 
 
 @torch.no_grad()
-def plot_autoencoder(run: str | Path, view: Inspection) -> Figure:
+def plot_autoencoder(run: str | Path, view: Inspection, model: type | str | None = None) -> Figure:
     """Show a target epoch beside its reconstruction, and the latent space.
 
     Train with `freeze_encoder: true`: otherwise the encoder has moved on from its decoder.
@@ -88,6 +92,8 @@ def plot_autoencoder(run: str | Path, view: Inspection) -> Figure:
         The folder that `train` wrote.
     view : Inspection
         That run's detector with labelled EEG. The first 2,000 epochs are used.
+    model : type or str, optional
+        The run's network, if it is your own, as `train` was given it.
 
     Returns
     -------
@@ -99,7 +105,7 @@ def plot_autoencoder(run: str | Path, view: Inspection) -> Figure:
     InputError
         If the run has no autoencoder.
     """
-    network = _network(run, Autoencoder)
+    network = _network(run, Autoencoder, model)
     assert isinstance(network, Autoencoder)
     scaled = torch.as_tensor(view.detector.info.scaler()(view.epochs[:2000]))
     target, channel = view.target[:2000], int(np.abs(view.signed_r2).sum(axis=1).argmax())

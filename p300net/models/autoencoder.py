@@ -5,7 +5,7 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-from p300net.models.base import Batch, Network, Stage
+from p300net.models.base import Batch, Network, Stage, cross_entropy
 
 
 class Autoencoder(Network):
@@ -114,9 +114,9 @@ class Autoencoder(Network):
         if self.stage == "reconstruction":
             loss = self._reconstruction_loss(batch[0])
         elif self._frozen:
-            self.encoder.eval().requires_grad_(False)  # It keeps its batch statistics too.
-            loss = super().loss(batch)
-            self.encoder.requires_grad_(True)
+            with torch.no_grad():
+                latent = self.encoder.eval()(batch[0])  # It keeps its batch statistics too.
+            loss = cross_entropy(self.classifier(latent).squeeze(1), *batch[1:])
         else:
             loss = super().loss(batch)
         if self._trainer and self.trainer.world_size > 1:  # DDP waits for a gradient of every parameter.
@@ -127,11 +127,11 @@ class Autoencoder(Network):
         for parameter in self._resting():
             parameter.grad = None  # With a gradient of zero it would still decay.
 
-    def validation_step(self, batch: Batch, batch_idx: int) -> Tensor:
+    def validation_step(self, batch: Batch, batch_idx: int, dataloader_idx: int = 0) -> Tensor:
         if self.stage == "reconstruction":
             loss = self._reconstruction_loss(batch[0])
             self.log("val_reconstruction_loss", loss, batch_size=len(batch[0]), sync_dist=True)
-        return super().validation_step(batch, batch_idx)
+        return super().validation_step(batch, batch_idx, dataloader_idx)
 
     def _reconstruction_loss(self, epochs: Tensor) -> Tensor:
         return nn.functional.mse_loss(self.reconstruct(epochs).float(), epochs.float())

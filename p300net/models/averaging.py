@@ -10,16 +10,17 @@ from torch import Tensor
 class MovingAverage(Callback):
     """The network holds the average from the end of a training epoch, or the start of validation, to the next step.
 
-    So every other callback validates and saves the average, and it is what a fit leaves. It starts afresh, as a
-    plain mean, with each of the network's stages. Lightning's own `WeightAveraging` does not, and leaves the average
-    out of a checkpoint of weights only.
+    So that is what is validated, and what a fit leaves. A checkpoint has the average as the network's weights, and
+    the last step's as this callback's state. The average starts afresh, as a plain mean, with each of the network's
+    stages. Lightning's own `WeightAveraging` does not, and leaves the average out of a checkpoint of weights only.
     """
 
     def __init__(self) -> None:
-        self._live: list[Tensor] = []
         self._forget()
 
     def _forget(self) -> None:
+        self._names: list[str] = []
+        self._live: list[Tensor] = []  #: the network's own, during a fit
         self._aside: list[
             Tensor
         ] = []  #: whichever the network does not hold: the average, or the last step's
@@ -30,8 +31,9 @@ class MovingAverage(Callback):
         self._forget()
 
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        tensors = pl_module.state_dict(keep_vars=True).values()
-        self._live = list(dict.fromkeys(tensor for tensor in tensors if tensor.is_floating_point()))
+        tensors = pl_module.state_dict(keep_vars=True)
+        self._names = [name for name, tensor in tensors.items() if tensor.is_floating_point()]
+        self._live = [tensors[name] for name in self._names]
         self._aside = [
             tensor.detach().to(pl_module.device, copy=True) for tensor in self._aside or self._live
         ]
@@ -55,15 +57,21 @@ class MovingAverage(Callback):
         self._hold(average=True)
 
     def _hold(self, average: bool) -> None:
-        if self._n_steps and average != self._holds_average:
+        if self._live and self._n_steps and average != self._holds_average:
             held = [tensor.detach().clone() for tensor in self._live]
             with torch.no_grad():
                 torch._foreach_copy_(self._live, self._aside)
             self._aside, self._holds_average = held, average
 
+    def average(self) -> dict[str, Tensor]:
+        """By name; or nothing, if the network holds it."""
+        pending = self._n_steps and not self._holds_average
+        return dict(zip(self._names, self._aside, strict=True)) if pending else {}
+
     def state_dict(self) -> dict[str, Any]:
-        return {"aside": self._aside, "place": (self._holds_average, self._n_steps, self._stage)}
+        last = self._aside if self._holds_average else [tensor.detach() for tensor in self._live]
+        return {"last": last, "n_steps": self._n_steps, "stage": self._stage}
 
     def load_state_dict(self, state_dict: dict[str, Any]) -> None:
-        self._aside = state_dict["aside"]
-        self._holds_average, self._n_steps, self._stage = state_dict["place"]
+        self._aside, self._n_steps, self._stage = (state_dict[key] for key in ("last", "n_steps", "stage"))
+        self._holds_average = True

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import torch
@@ -17,6 +17,24 @@ from p300net.models.layers import Dropout
 #: Scaled epochs, their labels, and perhaps their weights in the loss.
 Batch = Sequence[Tensor]
 Stage = Literal["reconstruction", "classification"]
+
+
+def cross_entropy(logits: Tensor, labels: Tensor, weights: Tensor | None = None) -> Tensor:
+    return nn.functional.binary_cross_entropy_with_logits(logits.float(), labels.float(), weights)
+
+
+def check_sizes(**sizes: Any) -> None:
+    """Each is None, a count, or a list of counts."""
+    for name, size in sizes.items():
+        if size is not None and not (np.asarray(size).dtype.kind in "iu" and np.min(size) >= 1):
+            raise InputError(f"{name} takes whole numbers from 1, but is {size!r}.")
+
+
+def _plain(value: Any) -> Any:
+    """A NumPy number, as from a grid of settings, would be pickled, and the checkpoint then refused."""
+    if type(value) in (list, tuple):
+        return type(value)(map(_plain, value))
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
 class Network(LightningModule):
@@ -55,8 +73,8 @@ class Network(LightningModule):
     latent_shape : torch.Size
         The shape of the encoder's output for one epoch.
     hparams : dict
-        The arguments above and a subclass's own, also as attributes. Keep them to numbers, text, lists and
-        dicts, since a checkpoint is loaded without unpickling code.
+        The arguments above and those of a subclass's `__init__`, as in `self.hparams.dropout`. Keep them to numbers,
+        text, lists and dicts, since a checkpoint is loaded without unpickling code.
 
     Examples
     --------
@@ -80,19 +98,14 @@ class Network(LightningModule):
     ) -> None:
         super().__init__()
         self.save_hyperparameters()
-        # A NumPy number, as from a grid of settings, would be pickled, and the checkpoint then refused.
-        self.hparams.update(
-            {
-                name: value.tolist()
-                for name, value in self.hparams.items()
-                if isinstance(value, np.generic | np.ndarray)
-            }
-        )
+        self.hparams.update({name: _plain(value) for name, value in self.hparams.items()})
+        check_sizes(n_chans=n_chans, n_times=n_times, hidden=hidden)
         for name, value in (("dropout", dropout), ("averaging", averaging)):
             if not 0 <= value < 1:
                 raise InputError(f"{name} must be at least 0 and below 1, but is {value!r}.")
         self.n_chans, self.n_times = int(n_chans), int(n_times)
-        self._seen: defaultdict[str, list[Tensor]] = defaultdict(list)
+        self._losses: list[Tensor] = []
+        self._scored: defaultdict[int, list[Tensor]] = defaultdict(list)  #: logits and labels, by loader
         self.encoder = self.build_encoder()
         with torch.no_grad():
             self.latent_shape = self.encoder.eval()(torch.zeros(2, n_chans, n_times)).shape[1:]
@@ -142,34 +155,36 @@ class Network(LightningModule):
         Parameters
         ----------
         batch : Sequence[torch.Tensor]
-            Epochs (batch, n_chans, n_times), labels (batch,), and perhaps weights (batch,).
+            Epochs (batch, n_chans, n_times), labels (batch,), and weights (batch,) if the loader gives them, as
+            `P300DataModule` does.
 
         Returns
         -------
         torch.Tensor
             A scalar.
         """
-        epochs, labels, *weights = batch
-        weight = weights[0] if weights else None
-        return nn.functional.binary_cross_entropy_with_logits(self(epochs).float(), labels.float(), weight)
+        return cross_entropy(self(batch[0]), *batch[1:])
 
     def training_step(self, batch: Batch, batch_idx: int) -> Tensor:
+        if batch_idx == 0:
+            self._check(batch)
         loss = self.loss(batch)
-        self._seen["losses"].append(loss.detach())  # Logging every step would add a twentieth to its time.
+        self._losses.append(loss.detach())  # Logging every step would add a twentieth to its time.
         return loss
 
     def on_train_epoch_end(self) -> None:
-        if losses := self._seen.pop("losses", None):
+        losses, self._losses = self._losses, []
+        if losses:
             self.log("train_loss", torch.stack(losses).mean(), prog_bar=True, sync_dist=True)
 
-    def validation_step(self, batch: Batch, batch_idx: int) -> Tensor:
-        return self._score(batch)
+    def validation_step(self, batch: Batch, batch_idx: int, dataloader_idx: int = 0) -> Tensor:
+        return self._score(batch, batch_idx, dataloader_idx)
 
     def on_validation_epoch_end(self) -> None:
         self._log_figures("val")
 
-    def test_step(self, batch: Batch, batch_idx: int) -> Tensor:
-        return self._score(batch)
+    def test_step(self, batch: Batch, batch_idx: int, dataloader_idx: int = 0) -> Tensor:
+        return self._score(batch, batch_idx, dataloader_idx)
 
     def on_test_epoch_end(self) -> None:
         self._log_figures("test")
@@ -177,21 +192,39 @@ class Network(LightningModule):
     def predict_step(self, batch: Batch | Tensor, batch_idx: int, dataloader_idx: int = 0) -> Tensor:
         return self(batch if isinstance(batch, Tensor) else batch[0]).float()
 
-    def _score(self, batch: Batch) -> Tensor:
+    def _check(self, batch: Batch) -> None:
+        """Labels of 1 and 2, or -1 and 1, would otherwise train without complaint."""
+        epochs, labels = batch[:2]
+        if epochs.shape[1:] != (self.n_chans, self.n_times) or (epochs.dtype == torch.float64 != self.dtype):
+            raise InputError(
+                f"Epochs must be {self.dtype} of shape (batch, {self.n_chans}, {self.n_times}), but are "
+                f"{epochs.dtype} of shape {tuple(epochs.shape)}."
+            )
+        low, high = float(labels.min()), float(labels.max())
+        if low < 0 or high > 1:
+            raise InputError(
+                f"Labels must be 1 for a target and 0 otherwise, but run from {low:g} to {high:g}."
+            )
+
+    def _score(self, batch: Batch, batch_idx: int, loader: int) -> Tensor:
+        if batch_idx == 0:
+            self._check(batch)
         logits = self(batch[0]).float()
-        self._seen["scored"].append(torch.stack([logits, batch[1].float()], dim=1))
+        self._scored[loader].append(torch.stack([logits, batch[1].float()], dim=1))
         return logits
 
     def _log_figures(self, side: str) -> None:
         """Over all the epochs at once, since a mean of the batches' AUCs is not their AUC."""
-        if not (seen := self._seen.pop("scored", None)):
-            return
-        ranks = [torch.cat(seen).cpu().numpy()] * self.trainer.world_size
-        if len(ranks) > 1:
-            torch.distributed.all_gather_object(ranks, ranks[0])
-        logits, labels = np.concatenate(ranks).T
-        for name, value in balanced_figures(labels == 1, logits).items():
-            self.log(f"{side}_{name}", value, prog_bar=name == "auc", sync_dist=True)
+        scored, self._scored = self._scored, defaultdict(list)
+        for loader, batches in scored.items():
+            ranks = [torch.cat(batches).cpu().numpy()] * self.trainer.world_size
+            if len(ranks) > 1:
+                torch.distributed.all_gather_object(ranks, ranks[0])
+            logits, labels = np.concatenate(ranks).T
+            suffix = f"/dataloader_idx_{loader}" * (len(scored) > 1)
+            for name, value in balanced_figures(labels == 1, logits).items():
+                key = f"{side}_{name}{suffix}"
+                self.log(key, value, prog_bar=name == "auc", sync_dist=True, add_dataloader_idx=False)
 
     def configure_optimizers(self) -> torch.optim.Optimizer:
         # Under mixed precision, Lightning cannot clip the gradients of a fused optimiser.
@@ -204,5 +237,12 @@ class Network(LightningModule):
         )
 
     def configure_callbacks(self) -> Sequence[Callback]:
-        callbacks = self.trainer.callbacks  # type: ignore[attr-defined]
-        return [] if any(isinstance(each, MovingAverage) for each in callbacks) else [MovingAverage()]
+        return [MovingAverage()] if self.hparams["averaging"] and not self._averagers() else []
+
+    def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        """A callback's own hook would not be called for a checkpoint of weights only."""
+        for averager in self._averagers():
+            checkpoint["state_dict"].update(averager.average())
+
+    def _averagers(self) -> list[MovingAverage]:
+        return [each for each in self.trainer.callbacks if isinstance(each, MovingAverage)]  # type: ignore[attr-defined]

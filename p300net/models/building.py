@@ -2,12 +2,12 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import torch
 from torch import Tensor, nn
 
-from p300net.config import CUSTOM, Config
+from p300net.config import CUSTOM, Config, load_config
 from p300net.custom import explain
 from p300net.errors import InputError
 from p300net.models.base import Network
@@ -26,7 +26,8 @@ class Adapter(Network):
     """Any torch module from (batch, n_chans, n_times) to logits: one each, or braindecode's two, non-target first."""
 
     def __init__(self, n_chans: int, n_times: int, make: Callable[[], nn.Module]) -> None:
-        super().__init__(n_chans, n_times)
+        # The usual decay suits a classifier on a wide latent. It shrinks a deep network, such as EEGNet, to nothing.
+        super().__init__(n_chans, n_times, weight_decay=0.01)
         self.save_hyperparameters(ignore="make")  # A checkpoint holds no code.
 
     def build_encoder(self) -> nn.Module:
@@ -51,12 +52,15 @@ def as_network(module: nn.Module, n_chans: int, n_times: int) -> Network:
 
 def build_network(name: str, n_chans: int, n_times: int, config: Config) -> Network:
     """Untrained, with the config's sizes and its settings for the optimiser."""
-    if name == CUSTOM:
-        network = _custom(n_chans, n_times, config)
+    optimising = config.training.model_dump(include={"learning_rate", "weight_decay", "averaging"})
+    if name == CUSTOM:  # It keeps its own, unless the config has changed them.
+        network, usual = _custom(n_chans, n_times, config), load_config().training
+        optimising = {key: value for key, value in optimising.items() if value != getattr(usual, key)}
     else:
         sizes = getattr(config, name).model_dump(exclude_unset=True)
         network = CLASSES[name](n_chans, n_times, **_taken(CLASSES[name], sizes))
-    network.hparams.update(config.training.model_dump(include={"learning_rate", "weight_decay", "averaging"}))
+    network.hparams.update(optimising)
+    cast(dict, network._hparams_initial).update(optimising)  # This is what loggers record.
     return network
 
 
@@ -74,23 +78,20 @@ def _custom(n_chans: int, n_times: int, config: Config) -> Network:
         offered = {"n_outputs": 2, "sfreq": config.epoch.rate}
         more = {key: value for key, value in offered.items() if key in wanted}
         if not isinstance(module := make(n_chans=n_chans, n_times=n_times, **more), nn.Module):
-            raise InputError(f"{name} must make a torch module, but made a {type(module).__name__}.")
+            raise InputError(f"{name} must make a torch module, but made {type(module).__name__}.")
         network = as_network(module, n_chans, n_times)
         with torch.no_grad():
-            first, again = (network.eval()(torch.ones(3, n_chans, n_times)) for _ in range(2))
+            shape = tuple(network.eval()(torch.zeros(3, n_chans, n_times)).shape)
     except InputError:
         raise
     except Exception as error:  # It is the user's code, and may fail in any way.
         raise InputError(
             f"{name}(n_chans={n_chans}, n_times={n_times}) must make a module that takes epochs of "
-            f"(batch, {n_chans}, {n_times}), but it failed ({explain(error)})."
+            f"(batch, {n_chans}, {n_times}), but it failed ({explain(error)}). If it needs more time points, "
+            "raise epoch.rate in a --config file."
         ) from error
-    if (shape := tuple(first.shape)) != (3,):
+    if shape != (3,):
         raise InputError(f"{name} must give logits for each epoch, but for 3 epochs it gives {shape}.")
-    if not first.allclose(again, equal_nan=True):
-        raise InputError(
-            f"{name} draws random numbers in eval mode, so it cannot be exported. Use nn.Dropout."
-        )
     if not any(parameter.requires_grad for parameter in network.parameters()):
         raise InputError(
             f"{name} has no weights to train. Keep its layers as attributes, not in a plain list."

@@ -6,7 +6,7 @@ from typing import Any
 from torch import nn
 
 from p300net.models.autoencoder import Autoencoder
-from p300net.models.base import Network
+from p300net.models.base import Network, check_sizes
 from p300net.models.layers import SpanningConv2d, SpatialFilter, Unsqueeze, pooled
 
 
@@ -47,6 +47,7 @@ class CNN1D(Network):
         dropout: float = 0.65,
         **settings: Any,
     ) -> None:
+        check_sizes(spatial=spatial, filters=filters, kernel=kernel, pools=pools)
         super().__init__(n_chans, n_times, dropout=dropout, **settings)  # It puts them all in `hparams`.
 
     def build_encoder(self) -> nn.Sequential:
@@ -111,6 +112,8 @@ class CNN2D(Network):
         pool_channels: int = 1,
         **settings: Any,
     ) -> None:
+        check_sizes(spatial=spatial, filters=filters, kernel=kernel, pools=pools)
+        check_sizes(kernel_channels=kernel_channels, pool_channels=pool_channels)
         super().__init__(n_chans, n_times, **settings)  # It puts them all in `hparams`.
 
     def build_encoder(self) -> nn.Sequential:

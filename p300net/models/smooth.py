@@ -43,7 +43,10 @@ def smooth_discriminant(epochs: Floats, target: Bools, times: Floats) -> Floats:
     for _ in range(_ROUNDS):
         prior = np.kron(np.outer(size, size) * _bell(lags, _SMOOTH), spatial)
         prior *= np.square(response).sum() / max(np.trace(prior), 1e-300)
-        likely = prior @ cho_solve(cho_factor(prior + doubt * noise), difference)
+        total = np.multiply(noise, doubt, order="F")  # So that it is factorised in place.
+        total += prior
+        likely = prior @ cho_solve(cho_factor(total, overwrite_a=True), difference)
+        del prior, total  # At 64 channels these are the peak of training's memory.
         response = likely.reshape(n_times, n_channels).T
         spatial = response @ response.T / max(np.square(response).sum(), 1e-300)
         spatial += _ANYWHERE * np.eye(n_channels) / n_channels

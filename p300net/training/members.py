@@ -4,13 +4,17 @@ import logging
 import zlib
 from dataclasses import dataclass
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 
+from p300net.config import CUSTOM
+from p300net.errors import InputError
 from p300net.models.autoencoder import Autoencoder
 from p300net.models.building import build_network
 from p300net.models.classical import fit_classical
 from p300net.recording import Floats
+from p300net.training.conversion import convert
 from p300net.training.data import P300DataModule
 from p300net.training.devices import describe_device
 from p300net.training.fitting import Job, run_fit
@@ -24,6 +28,22 @@ class Fit:
     module: nn.Module
     curves: dict[str, Curve]  #: by stage
     held_out_scores: list[Floats]  #: after each training epoch
+
+
+def check_networks(data: P300DataModule, unlabelled: bool) -> None:
+    """Find now what would otherwise fail, or be ignored, only after all the training."""
+    config = data.config
+    with torch.random.fork_rng(devices=[]):
+        built = {name: build_network(name, data.n_chans, data.n_times, config) for name in config.networks}
+    if unlabelled and not any(isinstance(network, Autoencoder) for network in built.values()):
+        raise InputError(
+            "--unlabelled is for an autoencoder's first stage. Leave out --model, or make it cnn1d_ae."
+        )
+    if CUSTOM in built:
+        epochs = data.scaled.train[0]
+        convert(
+            built[CUSTOM].eval(), lambda count: epochs[np.arange(count) % len(epochs)], config.custom.name
+        )
 
 
 def fit_without_network(name: str, data: P300DataModule, part: str) -> Fit:

@@ -2,7 +2,7 @@
 
 Each fold is fitted in turn, from channel choice on, and scores the trials that it held out. Those scores
 settle the number of training epochs, the calibration and the verdict. The final fit then sees every trial;
-a network goes on from the last fold's weights, and so needs no longer than a fold does.
+where it can, a network goes on from the last fold's weights, and so needs no longer than a fold does.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -13,10 +13,9 @@ from pathlib import Path
 import numpy as np
 from torch import Tensor
 
-from p300net.config import CUSTOM, Config
+from p300net.config import Config
 from p300net.errors import InputError
-from p300net.models.autoencoder import Autoencoder
-from p300net.models.building import CLASSES
+from p300net.models.base import Network
 from p300net.models.graph import DetectorGraph
 from p300net.recording import Floats, Recording
 from p300net.training.checkpoint import Checkpoint
@@ -25,7 +24,7 @@ from p300net.training.ddp import ranks
 from p300net.training.devices import choose_accelerator
 from p300net.training.examples import Examples, Fold, make_folds, prepare, unlabelled_epochs
 from p300net.training.fitting import Job
-from p300net.training.members import Fit, fit_network, fit_without_network
+from p300net.training.members import Fit, check_networks, fit_network, fit_without_network
 from p300net.training.monitor import best_epoch
 from p300net.training.pool import Pool
 from p300net.training.threads import limited_threads, threads_for
@@ -56,9 +55,9 @@ def fit_detector(
 
     With a `pool`, the recordings are a sample of it, and the networks' final fit draws on all of it.
     """
-    if unlabelled and (init or not any(issubclass(kind, Autoencoder) for kind in _classes(config))):
+    if unlabelled and init:
         raise InputError(
-            "--unlabelled is for an autoencoder's first stage. Leave out --init, and --model or make it cnn1d_ae."
+            "--unlabelled is for an autoencoder's first stage, which --init skips. Leave one out."
         )
     given, starts = config, {}
     if config.networks:
@@ -78,11 +77,6 @@ def fit_detector(
     marks = (pool.trained_on if pool else info.trained_on) + (init.info.trained_on if init else [])
     info = info.model_copy(update={"trained_on": marks})
     return Trained(Checkpoint(given, info, trained.checkpoint.graph), trained.curves)
-
-
-def _classes(config: Config) -> list[type]:
-    makers = [config.custom.load() if name == CUSTOM else CLASSES[name] for name in config.networks]
-    return [maker for maker in makers if isinstance(maker, type)]
 
 
 def _fit(
@@ -105,13 +99,15 @@ def _fit(
         report = partial(lambda step, done: run.report((step + done) / n_steps), next(steps))
         job = replace(run, name=f"{name}-{f'fold{number}' if number else 'all'}", report=report)
         start = starts.get(name)
-        if start is None and number is None and config.channels.best is None:  # Else its channels may differ.
-            start = fits[name][-1].module.state_dict()
+        if start is None and number is None:
+            start = _warm_start(fits[name][-1], data, length)
         return fit_network(name, data, part, length, job, start)
 
     fits: dict[str, list[Fit]] = {name: [] for name in names}
     for number, fold in enumerate(folds, start=1):
         data = P300DataModule._of_fold(examples, fold, config, unlabelled)
+        if number == 1:
+            check_networks(data, bool(unlabelled))
         for name in names:
             fits[name].append(fit(name, data, number, config.training.max_epochs))
         del data  # Before the next fold's is made.
@@ -135,6 +131,18 @@ def _fit(
         for epoch, point in enumerate(curve, start=1)
     ]
     return Trained(Checkpoint(config, info, DetectorGraph(scaler, members, weights, offset)), curves)
+
+
+def _warm_start(fold: Fit, data: P300DataModule, length: int) -> dict[str, Tensor] | None:
+    """The fold's weights, if the final fit may go on from them.
+
+    The folds' scores calibrate the final network, so its logits must be of their size. They are if the fit outlasts
+    the weight decay's time constant; under a weaker decay they would go on growing.
+    """
+    assert isinstance(fold.module, Network)
+    hparams, n_steps = fold.module.hparams, length * len(data.train_dataloader())
+    settled = hparams["learning_rate"] * hparams["weight_decay"] * n_steps >= 1
+    return fold.module.state_dict() if settled and data.config.channels.best is None else None
 
 
 def _settled_length(fits: list[Fit], config: Config) -> int:

@@ -24,7 +24,7 @@ UNFINISHED = "unfinished"
 _RESULTS = (CONFIG_FILE, CURVES_TABLE, CURVES_PICTURE, CHECKPOINT_FILE, MODEL_FILE)
 _EXPORT_SHARE = 0.2
 #: The version of the files in an unfinished run. One of another version cannot be resumed.
-_LAYOUT = "2"
+_LAYOUT = "2:"
 
 
 def train(
@@ -84,14 +84,12 @@ def train(
 
 
 def _identity(recordings: Sequence[Recording], config: Config, init: Checkpoint | None) -> str:
-    digest = hashlib.sha256(
-        (_LAYOUT + config.identity() + (init.info.model_dump_json() if init else "")).encode()
-    )
+    digest = hashlib.sha256((config.identity() + (init.info.model_dump_json() if init else "")).encode())
     for recording in recordings:
         digest.update(
             repr((recording.channels, recording.fingerprints())).encode() + recording.flashes.target.tobytes()
         )
-    return digest.hexdigest()
+    return _LAYOUT + digest.hexdigest()
 
 
 def _claim(folder: Path, identity: str, resume: bool, overwrite: bool) -> Path:
@@ -102,6 +100,11 @@ def _claim(folder: Path, identity: str, resume: bool, overwrite: bool) -> Path:
     if resume:
         if not marker.is_file():
             raise InputError(f"There is no unfinished run in {folder} to resume. Leave out --resume.")
+        if not marker.read_text().startswith(_LAYOUT):
+            raise InputError(
+                f"The unfinished run in {folder} was started by another version of p300net, which trains "
+                "differently. Finish it with that version, or start afresh with --overwrite."
+            )
         if marker.read_text() != identity:
             raise InputError(
                 f"The unfinished run in {folder} was started with other data or settings, or other code. Repeat its "

@@ -30,7 +30,11 @@ def fine_tuning_config(config: Config, init: Checkpoint) -> Config:
             f"have {', '.join(config.members)}. Choose a --model with its networks, or leave out --init."
         )
     for section in ("filter", "epoch", "channels", *(name for name in networks if name != CUSTOM)):
-        if getattr(config, section) != getattr(init.config, section):
+        ours, theirs = (
+            getattr(each, section).model_dump(exclude={"reconstruction_epochs"})
+            for each in (config, init.config)
+        )
+        if ours != theirs:
             raise InputError(f"The '{section}' settings differ from those of the --init run. Leave them out.")
     training = config.training.model_copy(update=config.fine_tuning.model_dump())
     return config.model_copy(update={"training": training, "channels": ChannelConfig(names=None, best=None)})

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import torch
 
-from p300net.training import export
+from p300net.training import conversion
 from p300net.training import run as training_run
 from tests.helpers import save_raw
 
@@ -85,8 +85,8 @@ def test_export_py_rebuilds_a_damaged_model(cli, run, spelling_file, tmp_path):
 def test_an_export_that_fails_its_check_writes_nothing(cli, run, tmp_path, monkeypatch):
     copy = shutil.copytree(run, tmp_path / "copy")
     (copy / "model.onnx").write_text("the earlier model")
-    honest = export.predict
-    monkeypatch.setattr(export, "predict", lambda *args: honest(*args) + 1e-3)
+    honest = conversion.predict
+    monkeypatch.setattr(conversion, "predict", lambda *args: honest(*args) + 1e-3)
     assert "ONNX and torch differ" in cli("export", copy).error
     assert (copy / "model.onnx").read_text() == "the earlier model"
 
@@ -114,6 +114,11 @@ def test_an_existing_run_outlives_refusal_and_interruption(
     assert all((copy / file.name).read_bytes() == file.read_bytes() for file in run.iterdir())
     assert "--resume" in cli(*command).error
     assert "other data or settings" in cli(*command, "--resume", "--seed", 5).error
+    marker = copy / "unfinished/identity"
+    identity = marker.read_text()
+    marker.write_text(identity.partition(":")[2])
+    assert "another version" in cli(*command, "--resume").error
+    marker.write_text(identity)
     assert cli(*command, "--resume").status == 0
     assert (copy / "model.onnx").read_bytes() != (run / "model.onnx").read_bytes()
 
@@ -157,7 +162,8 @@ def test_bad_options(cli, run, spelling_file, options, message):
 
 @pytest.mark.parametrize(("logger", "pattern"), [("csv", "metrics.csv"), ("tensorboard", "events.out.*")])
 def test_training_says_what_it_fits_and_logs_it(cli, calibration_file, quick, tmp_path, logger, pattern):
-    command = ["train", calibration_file, "--config", quick, "--out", tmp_path, "--json"]
+    (config := tmp_path / "own.yaml").write_text(f"extends: {quick}\ntraining: {{learning_rate: 0.02}}")
+    command = ["train", calibration_file, "--config", config, "--out", tmp_path, "--json"]
     result = cli(*command, "--logger", logger)
     said = re.search(
         r"Fitting cnn1d_ae, all trials, on the CPU: 720 real and (\d+) synthetic examples", result.err
@@ -170,5 +176,6 @@ def test_training_says_what_it_fits_and_logs_it(cli, calibration_file, quick, tm
         "cnn1d_ae-fold2": (True, True),
         "cnn1d_ae-all": (True, False),
     }
+    assert "learning_rate: 0.02" in next(tmp_path.rglob("hparams.yaml")).read_text()
     assert cli(*command, "--overwrite", "--model", "fisher_lda").status == 0
     assert not (tmp_path / "training_logs").exists()

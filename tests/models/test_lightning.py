@@ -97,12 +97,18 @@ def test_a_networks_own_defaults_are_the_configs(name):
     assert {**own.hparams, "pools": list(own.hparams["pools"])} == dict(configured.hparams)
 
 
-def test_a_checkpoint_keeps_the_arguments_and_unpickles_nothing(module, tmp_path):
+def test_a_checkpoint_keeps_the_arguments_and_unpickles_nothing(module, tmp_path, cli):
     fitter, path = trainer(1), tmp_path / "a.ckpt"
-    fitter.fit(CNN1D(8, np.int64(32), filters=np.int64(5), learning_rate=np.float64(0.5)), datamodule=module)
+    sizes = {"filters": np.int64(5), "pools": [np.int64(2)], "learning_rate": np.float64(0.5)}
+    fitter.fit(CNN1D(8, np.int64(32), **sizes), datamodule=module)
     fitter.save_checkpoint(path)
     assert CNN1D.load_from_checkpoint(path).latent_shape[0] == 5
-    torch.save(torch.load(path, weights_only=True) | {"extra": Path("x")}, path)
+    assert "p300net.export" in cli("export", path).error
+    contents = torch.load(path, weights_only=True)
+    torch.save(contents | {"hyper_parameters": {"_instantiator": "builtins.print"}}, path)
+    with pytest.raises(ValueError, match="blocked"):
+        CNN1D.load_from_checkpoint(path)
+    torch.save(contents | {"extra": Path("x")}, path)
     with pytest.raises(pickle.UnpicklingError):
         CNN1D.load_from_checkpoint(path)
     with pytest.raises(TypeError, match="filter"):
@@ -154,6 +160,41 @@ def test_a_fit_leaves_the_mean_of_its_steps(module):
     torch.testing.assert_close(network.classifier[-1].weight, torch.stack(steps).mean(0))
 
 
+@pytest.mark.filterwarnings("ignore:Be aware that when using `ckpt_path`")
+@pytest.mark.parametrize("weights_only", [False, True])
+def test_a_checkpoint_between_validations_holds_the_average(module, tmp_path, weights_only):
+    steps = ModelCheckpoint(tmp_path, every_n_train_steps=13, save_weights_only=weights_only)
+    trainer(None, steps, max_steps=13).fit(network := CNN1D(8, 32), datamodule=module)
+    torch.testing.assert_close(
+        CNN1D.load_from_checkpoint(steps.best_model_path).state_dict(), network.state_dict()
+    )
+    given, loaded = (
+        trainer(1).validate(own, datamodule=module, ckpt_path=path, verbose=False)
+        for own, path in ((network, None), (CNN1D(8, 32), steps.best_model_path))
+    )
+    assert given == loaded
+
+
+def test_without_averaging_a_callback_can_change_the_weights(module):
+    class Fill(Callback):
+        def on_train_epoch_start(self, trainer, pl_module):
+            pl_module.encoder[0].weight.data.fill_(7 * trainer.current_epoch)
+
+    trainer(2, Fill()).fit(network := CNN1D(8, 32, averaging=0), datamodule=module)
+    assert network.encoder[0].weight.mean() > 6
+
+
+def test_several_loaders_are_measured_apart(module):
+    fitter = trainer(3)
+    fitter.fit(
+        CNN1DAutoencoder(8, 32),
+        module.train_dataloader(),
+        [module.val_dataloader(), module.test_dataloader()],
+    )
+    first, second = (fitter.callback_metrics[f"val_loss/dataloader_idx_{index}"] for index in (0, 1))
+    assert first != second
+
+
 @pytest.mark.parametrize("precision", ["bf16-mixed", "64-true"])
 def test_other_precisions_with_clipping(module, tmp_path, precision):
     network = CNN2DAutoencoder(8, 32)
@@ -172,6 +213,20 @@ def test_plain_loaders_of_epochs_and_integer_labels():
         == roc_auc(labels.numpy() == 1, predict(network.eval(), epochs))
         > 0.95
     )
+
+
+@pytest.mark.parametrize(
+    ("epochs", "labels", "message"),
+    [
+        (torch.ones(2, 3, 16), [1, 2], "from 1 to 2"),
+        (torch.ones(2, 3, 16), [-1, 1], "from -1 to 1"),
+        (torch.ones(2, 16, 3), [0, 1], r"\(2, 16, 3\)"),
+        (torch.ones(2, 3, 16).double(), [0, 1], "float64"),
+    ],
+)
+def test_a_wrong_batch_is_named(epochs, labels, message):
+    with pytest.raises(p300net.InputError, match=message):
+        trainer(1).fit(CNN1D(3, 16), DataLoader(TensorDataset(epochs, torch.tensor(labels)), batch_size=2))
 
 
 def test_ddp_trains_both_stages_and_leaves_what_rests_alone(module):
@@ -194,7 +249,7 @@ def test_ddp_trains_both_stages_and_leaves_what_rests_alone(module):
     assert not torch.equal(rested[0][0], rested[1][0])
 
 
-def test_validation_trials_touch_neither_scaling_nor_adasyn(calibration, module):
+def test_whole_trials_validate_in_turn_and_only_the_rest_is_balanced(calibration, module):
     held = module.examples.trial[module.fold.held_out]
     assert module.split_by == "trials"
     assert not set(held) & set(module.examples.trial[module.fold.train])
@@ -228,6 +283,7 @@ def test_mistakes_are_named_and_overwrite_nothing(calibration, module, tmp_path)
         "Open it with p300net.read": lambda: p300net.P300DataModule("session.dat"),
         "no recordings": lambda: p300net.P300DataModule([]),
         "from 0 to 4": lambda: p300net.P300DataModule(calibration, fold=5),
+        "filters takes whole numbers": lambda: CNN1D(8, 32, filters=0),
         "untrained": lambda: p300net.export(CNN1D(8, 32), module, tmp_path),
         r"\(3, 32\), but the data has \(8, 32\)": lambda: p300net.export(CNN1D(3, 32), module, tmp_path),
         "must end in .onnx": lambda: p300net.export(CNN1D(8, 32), module, recording),

@@ -8,7 +8,7 @@ from p300net.config import NETWORKS, load_config
 from p300net.decoding.detector import Detector
 from p300net.metrics import roc_auc
 from p300net.models.building import build_network
-from p300net.training import export
+from p300net.training import conversion
 from p300net.training.checkpoint import Checkpoint
 from p300net.training.export import to_onnx
 from p300net.training.monitor import predict
@@ -62,7 +62,7 @@ def test_each_model_learns_and_survives_checkpoint_and_export(name, calibration,
 
 
 def test_the_compiling_exporter_takes_over_when_tracing_fails(run, detector, spelling, monkeypatch):
-    monkeypatch.delattr(export, "_traced")
+    monkeypatch.delattr(conversion, "_traced")
     data, epochs = to_onnx(Checkpoint.load(run)), detector.epochs(spelling)
     np.testing.assert_allclose(Detector(data, "compiled").score(epochs), detector.score(epochs), atol=1e-4)
     assert b"graph.py" not in data + (run / "model.onnx").read_bytes()

@@ -10,6 +10,7 @@ from p300net.errors import InputError
 from p300net.io.dataset import pick_trials
 from p300net.preprocessing import oversampling
 from p300net.simulation import simulate
+from p300net.training import pipeline
 from p300net.training.examples import make_folds, prepare
 from p300net.training.pipeline import fit_detector
 from p300net.training.scaled import ScaledFold
@@ -60,7 +61,7 @@ def test_the_seed_decides_the_weights(calibration):
 
 @pytest.mark.parametrize("moment", [0.05, 0.45, 0.9])
 def test_a_fit_resumed_after_ctrl_c_ends_as_an_unbroken_one(calibration, tmp_path, moment):
-    config, before, after = quick_config(model="cnn1d_ae"), [], []
+    config, before, after = quick_config(model="cnn1d_ae", training={"weight_decay": 4}), [], []
 
     def interrupt(done):
         before.append(done)
@@ -74,6 +75,18 @@ def test_a_fit_resumed_after_ctrl_c_ends_as_an_unbroken_one(calibration, tmp_pat
     torch.testing.assert_close(weights(resumed), weights(unbroken), rtol=0, atol=0)
     assert resumed.curves == unbroken.curves
     assert before[0] not in after
+
+
+@pytest.mark.parametrize(("decay", "best", "goes_on"), [(4, None, True), (0.01, None, False), (4, 3, False)])
+def test_the_final_fit_goes_on_from_a_fold_only_where_that_is_sound(
+    calibration, monkeypatch, decay, best, goes_on
+):
+    starts, fit = [], pipeline.fit_network
+    monkeypatch.setattr(pipeline, "fit_network", lambda *args: starts.append(args[-1]) or fit(*args))
+    fit_detector(
+        [calibration], quick_config(model="cnn1d", training={"weight_decay": decay}, channels={"best": best})
+    )
+    assert [start is not None for start in starts] == [False, False, goes_on]
 
 
 def test_class_weights_replace_adasyn_and_mixed_precision_runs(calibration, monkeypatch):

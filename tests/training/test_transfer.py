@@ -12,6 +12,7 @@ from p300net.training.checkpoint import Checkpoint
 from p300net.training.examples import make_folds, prepare
 from p300net.training.pipeline import fit_detector
 from p300net.training.scaled import ScaledFold
+from p300net.training.transfer import fine_tuning_config
 from tests.helpers import quick_config
 
 pytestmark = pytest.mark.slow
@@ -56,3 +57,9 @@ def test_the_toeplitz_covariance_is_the_tapered_truth():
     for moment in range(3):
         expected[2 * moment, 2 * moment + 3] = expected[2 * moment + 3, 2 * moment] = 2 * (1 - 1 / 4)
     np.testing.assert_allclose(toeplitz_covariance(epochs), expected, atol=0.06)
+
+
+def test_the_length_of_the_first_stage_need_not_match(run):
+    init = Checkpoint.load(run)
+    config = quick_config(cnn1d_ae={"reconstruction_epochs": init.config.cnn1d_ae.reconstruction_epochs + 1})
+    assert fine_tuning_config(config, init).training.learning_rate == config.fine_tuning.learning_rate
