@@ -22,6 +22,24 @@ def test_every_result_is_shown():
     assert tables.survey().unshown == []
 
 
+def stored(name, row, heading):
+    result = results.load()[name]
+    return next(cells for cells in result.rows if cells[0] == row)[result.header.index(heading)]
+
+
+def test_the_figures_in_the_readmes_sentences_are_the_stored_ones():
+    readme = " ".join((provenance.TOP / "README.md").read_text("utf-8").split())
+    lda, default = (float(stored("peers.reference", row, "Mean")) for row in (labels.LINEAR, labels.DEFAULT))
+    assert f"reaches {lda:.3f} of its {default:.3f}" in readme
+    for row, words in {
+        "Akimpech's test files": "of keys were right on the best sets",
+        "seven-commands' attended trials": "on another",
+        "bci2-iib, 64 channels": "right and the rest wrong",
+        "Guger s6, the weak one": "right.",
+    }.items():
+        assert f"{float(stored('blank.keys', row, 'Right').rstrip('%')):.0f}% {words}" in readme
+
+
 def marker(name, held=""):
     return f"<!-- table: {name} -->\n{held}<!-- /table -->\n"
 
