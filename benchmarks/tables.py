@@ -50,7 +50,7 @@ def generate(results: Mapping[str, Result]) -> dict[str, str]:
         rows = [[str(number), *machine] for number, machine in enumerate(machines, 1)]
         tables["machines"] = markdown(["Machine", *_MACHINE.values()], rows)
     if all(name in results for name, _ in _HEADLINE_COLUMNS.values()):
-        columns = [_column(results[name], heading) for name, heading in _HEADLINE_COLUMNS.values()]
+        columns = [results[name].column(heading) for name, heading in _HEADLINE_COLUMNS.values()]
         rows = [[label, *(column[label] for column in columns)] for label in _HEADLINE]
         tables["headline"] = markdown(["Detector", *_HEADLINE_COLUMNS], rows)
     return tables
@@ -85,10 +85,6 @@ def rewrite(top: Path = TOP) -> Survey:
 
 def _machine(result: Result) -> tuple[str, ...]:
     return tuple(result.machine[key] for key in _MACHINE)
-
-
-def _column(result: Result, heading: str) -> dict[str, str]:
-    return {row[0]: row[result.header.index(heading)] for row in result.rows}
 
 
 def main() -> None:

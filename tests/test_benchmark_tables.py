@@ -22,14 +22,11 @@ def test_every_result_is_shown():
     assert tables.survey().unshown == []
 
 
-def stored(name, row, heading):
-    result = results.load()[name]
-    return next(cells for cells in result.rows if cells[0] == row)[result.header.index(heading)]
-
-
 def test_the_figures_in_the_readmes_sentences_are_the_stored_ones():
     readme = " ".join((provenance.TOP / "README.md").read_text("utf-8").split())
-    lda, default = (float(stored("peers.reference", row, "Mean")) for row in (labels.LINEAR, labels.DEFAULT))
+    stored = results.load()
+    auc, right = stored["peers.reference"].column("Mean"), stored["blank.keys"].column("Right")
+    lda, default = float(auc[labels.LINEAR]), float(auc[labels.DEFAULT])
     assert f"reaches {lda:.3f} of its {default:.3f}" in readme
     for row, words in {
         "Akimpech's test files": "of keys were right on the best sets",
@@ -37,7 +34,7 @@ def test_the_figures_in_the_readmes_sentences_are_the_stored_ones():
         "bci2-iib, 64 channels": "right and the rest wrong",
         "Guger s6, the weak one": "right.",
     }.items():
-        assert f"{float(stored('blank.keys', row, 'Right').rstrip('%')):.0f}% {words}" in readme
+        assert f"{float(right[row].rstrip('%')):.0f}% {words}" in readme
 
 
 def marker(name, held=""):

@@ -22,6 +22,10 @@ class Result:
     header: list[str]
     rows: list[list[str]]
 
+    def column(self, heading: str) -> dict[str, str]:
+        """Its cells, by the first cell of their rows."""
+        return {row[0]: row[self.header.index(heading)] for row in self.rows}
+
 
 def markdown(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     lines = ["| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |" for row in (header, *rows)]
