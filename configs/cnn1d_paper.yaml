@@ -5,6 +5,7 @@ version: 1
 model: cnn1d
 epoch: {start: 0.0, stop: 1.0, rate: 240}
 channels: {best: 7, apart: true}
+heads: null
 scaling: {baseline: [0.0, 0.1], whiten: null, clip: 4, per_file: false}
 training:
   noise: 0

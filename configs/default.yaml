@@ -63,5 +63,9 @@ classical:           # the models that are not networks
   svm_cost: 0.01
   neighbours: 15
 
+heads:               # further outputs of the model file, which let the decoder select sooner; null for none
+  horizons: [0.3, 0.45]  # seconds after the flash at which it has a provisional verdict
+  neighbours: true   # tell a flash beside the attended key from the others, where the keys' places are known
+
 votes: null          # {threshold: 0.5, cost: 5} selects keys by hard decisions: a flash is a target if its
                      # probability passes the threshold, once a missed target is weighed `cost` times a false one

@@ -2,6 +2,7 @@
 # Its filter and rate are not among the settings known, so they are p300net's.
 version: 1
 model: fisher_lda
+heads: null
 scaling: {baseline: null, whiten: null, clip: 1000, per_file: false}
 training: {folds: 5}
 votes: {threshold: 0.5, cost: 5}

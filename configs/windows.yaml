@@ -2,4 +2,5 @@
 version: 1
 model: stepwise_lda
 epoch: {start: 0.0, stop: 1.0, rate: 60}
+heads: null
 scaling: {baseline: null}

@@ -378,6 +378,7 @@ def rehearse(
     recordings: Sequence[Recording],
     sentences: Sequence[str],
     language: str | None = "en",
+    search: float = 2.0,
 ) -> dict[str, float | None]:
     """Simulate a person's free typing, with responses drawn from their recordings, as `p300net rehearse` does.
 
@@ -393,6 +394,8 @@ def rehearse(
         What to type. Those that the keyboard cannot type are left out, with a warning.
     language : str or None
         The language of the predictions, or None for none.
+    search : float
+        The median seconds that the person takes to find a key. The default is an assumption.
 
     Returns
     -------
@@ -403,12 +406,15 @@ def rehearse(
     Raises
     ------
     InputError
-        If no sentence can be typed.
+        If no sentence can be typed, or `search` is not from 0 to 60.
     """
     from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup
     from p300net.analysis.rehearsal.user import typeable
+    from p300net.errors import InputError
 
-    rehearsal = Rehearsal(detector, recordings, Setup({"language": language}))
+    if not 0 <= search <= 60:
+        raise InputError(f"search must be from 0 to 60 seconds, but is {search!r}.")
+    rehearsal = Rehearsal(detector, recordings, Setup({"language": language}, search=search))
     text = "\n".join([sentences] if isinstance(sentences, str) else sentences)
     return rehearsal.type(typeable(text, rehearsal.profile.keyboard.keys, "The text")).figures()
 

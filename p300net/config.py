@@ -33,7 +33,7 @@ MemberName = Literal[NetworkName, LinearName, "knn", "custom"]
 ModelName = Literal["ensemble", MemberName]
 
 #: Sections that null turns off. Any other that is left empty keeps its settings.
-_OPTIONAL = ("votes", "band_power")
+_OPTIONAL = ("votes", "band_power", "heads")
 _FEW_CHANNELS = 16
 
 Size = Annotated[int, Field(ge=1, le=1024)]
@@ -121,6 +121,11 @@ class VoteConfig(Section):
     cost: Positive
 
 
+class HeadsConfig(Section):
+    horizons: Annotated[list[Seconds], Field(max_length=8)]
+    neighbours: bool
+
+
 class NetworkConfig(Section):
     spatial: Size | None
     filters: Size
@@ -171,6 +176,7 @@ class Config(Section):
     training: TrainingConfig
     fine_tuning: FineTuningConfig
     classical: ClassicalConfig
+    heads: HeadsConfig | None
     votes: VoteConfig | None
     cnn1d: NetworkConfig
     cnn2d: NetworkConfig

@@ -24,7 +24,7 @@ PARAMETERS = {
     "evaluate": "detector recordings repetitions stop language own_text adapt",
     "load": "model",
     "read": "sources options",
-    "rehearse": "detector recordings sentences language",
+    "rehearse": "detector recordings sentences language search",
     "simulate": "text seed",
     "split": "recordings",
     "train": "recordings out config init devices resume overwrite unlabelled logger settings",

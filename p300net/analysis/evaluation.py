@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from p300net.decoding.blank import Model, suited_to
+from p300net.decoding.blank import Model, suited_to, wide_epochs
 from p300net.decoding.detector import Detector
 from p300net.decoding.posterior import Selection
 from p300net.errors import InputError, InputWarning, warn
@@ -119,7 +119,7 @@ def evaluate(detector: Model | str, recordings: Sequence[Recording], options: De
         )
     detector = suited_to(detector, recordings, options.adapt)
     seen = count_trained_on(detector, recordings)
-    parts = [(recording.flashes, detector.epochs(recording)) for recording in recordings]
+    parts = [(recording.flashes, wide_epochs(detector, recording)) for recording in recordings]
 
     decoded = decode_epochs(Transcriber(detector, options), parts)
 

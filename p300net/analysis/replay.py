@@ -1,13 +1,16 @@
 """Streaming files through a session."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from p300net.config import load_config
-from p300net.decoding.blank import Model
+from p300net.decoding.blank import Model, wide_epochs
+from p300net.paradigms.layout import layout_in
 from p300net.preprocessing.epochs import report_lost
 from p300net.preprocessing.streaming.live_signal import SourceInfo
 from p300net.profiles import storage
@@ -16,6 +19,8 @@ from p300net.session.effects import Message
 from p300net.session.events import Connected, Epoch, Event, ExternalFlash, Replay, Samples, TrialEnded
 from p300net.session.machine import Session
 from p300net.spelling.offline import Decoded, DecodeOptions, Transcriber
+
+_MISSING_CHUNK = 4096
 
 
 def replay(
@@ -28,7 +33,7 @@ def replay(
 ) -> tuple[Decoded, list[float]]:
     """Decode as if live: `chunk` samples at a time, at `speed` times real time or as fast as it goes.
 
-    Also give the seconds from the arrival of each chunk that completes an epoch to the updated key probabilities.
+    Also give the seconds from the arrival of each chunk that completes a look to the updated key probabilities.
     """
     speller, profile, defaults = Transcriber(model, options), storage.unstored(), load_config()
     parts, latencies = [], []
@@ -36,7 +41,10 @@ def replay(
         flashes, epoched = recording.flashes, recording.epoch_times is not None
         source = SourceInfo(recording.name, recording.sfreq, recording.channels, epoched=epoched)
         session = Session(profile, defaults)
-        for event in (Connected(source), Replay(speller, flashes.keys, flashes.sequence_length)):
+        for event in (
+            Connected(source),
+            Replay(speller, flashes.keys, flashes.sequence_length, layout_in(flashes)),
+        ):
             deque(session.run(event, 0), 0)
         started = time.perf_counter()
         for moment, events in _arrivals(model, recording, chunk):
@@ -64,14 +72,21 @@ def _arrivals(model: Model, recording: Recording, chunk: int) -> Iterator[tuple[
         return [ExternalFlash(flashes.lit_labels(row), flashes.onset[row]), *[TrialEnded()] * bool(last)]
 
     if recording.epoch_times is not None:
-        epochs = model.epochs(recording)
-        yield from ((0.0, [*next_flash(), Epoch(epochs[row])]) for row, _ in [*due])
+        epochs = wide_epochs(model, recording)
+        for rows in flashes.trials():
+            shown = [event for _ in rows for event in next_flash()]
+            for index, width in model.extractor.looks(flashes.onset[rows]):
+                yield 0.0, [*shown, Epoch(epochs[rows[index], :, :width])]
+                shown = []
         return
-    for start in range(0, n_samples, chunk):
-        stamps, events = np.arange(start, min(start + chunk, n_samples)) / recording.sfreq, []
-        while due and (flashes.onset[due[0][0]] <= stamps[-1] or start + chunk >= n_samples):
+    # Whatever still waits for its EEG at the end of the file gets samples that are missing.
+    last = (flashes.onset.max() + model.extractor.times[-1]) * recording.sfreq
+    end = max(n_samples, math.ceil(last) + 2)
+    for start, stop in pairwise([*range(0, n_samples, chunk), *range(n_samples, end, _MISSING_CHUNK), end]):
+        stamps, events = np.arange(start, stop) / recording.sfreq, []
+        while due and (flashes.onset[due[0][0]] <= stamps[-1] or stop == end):
             events += next_flash()
-        yield stamps[-1], [*events, Samples(recording.signal[:, start : start + chunk], stamps)]
-    # Whatever still waits for its EEG is cut off.
-    nothing = np.full((len(model.extractor.channels), len(model.extractor.times)), np.nan, np.float32)
-    yield stamps[-1], [Epoch(nothing)] * len(flashes)
+        missing = start >= n_samples
+        shape = (len(recording.channels), len(stamps))
+        samples = np.full(shape, np.nan, np.float32) if missing else recording.signal[:, start:stop]
+        yield min(stop - 1, n_samples) / recording.sfreq, [*events, Samples(samples, stamps)]

@@ -11,7 +11,7 @@ from p300net.decoding import DEFAULT_STOP
 
 _CAVEAT = (
     "This is a simulation. The responses are real, but were recorded under other flashes: it cannot know how the "
-    "person responds to this schedule, nor whether they can read the words and find a key in these pauses."
+    "person responds to this schedule. The {search:g} s that they take to find a key are an assumption: see --search."
 )
 
 
@@ -26,6 +26,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=within(float, 0.1, 60.0),
         metavar="S",
         help="between all keys (default: as in free typing)",
+    )
+    parser.add_argument(
+        "--search",
+        type=within(float, 0.0, 60.0),
+        default=2.0,
+        metavar="S",
+        help="the median time that the person takes to find a key (default: 2, which is an assumption)",
     )
     parser.add_argument("--keyboard", metavar="NAME|YAML", help="(default: the language's everyday one)")
     parser.add_argument(
@@ -54,7 +61,7 @@ def run(args: Namespace) -> None:
     }
     if args.keyboard:  # As a file, since by name a shipped keyboard gives way to that of the language.
         settings["keyboard"] = str(locate(args.keyboard, CONFIGS / "keyboards", "keyboard"))
-    setup = Setup(settings, args.own_text, args.pause, args.seed or 0)
+    setup = Setup(settings, args.own_text, args.pause, args.seed or 0, search=args.search)
     rehearsal = Rehearsal(load_model(args.model), read_files(args), setup)
     sentences = read_sentences(args.sentences, rehearsal.profile.keyboard.keys)
     with progress_bar("Typing") as progress:
@@ -72,7 +79,8 @@ def run(args: Namespace) -> None:
             f"{found['keys_right']:.0%} right in {found['flashes_per_key']:.0f} a key"
         )
     caveat = (
-        _CAVEAT + " The learner meets the same epochs again and again, which flatters it." * rehearsal.learns
+        _CAVEAT.format(search=args.search)
+        + " The learner meets the same epochs again and again, which flatters it." * rehearsal.learns
     )
     result = {
         **figures,

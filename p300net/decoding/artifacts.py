@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from p300net.channels import canonical
-from p300net.recording import Bools, Floats
+from p300net.recording import Bools, Floats, Ints
 
 #: A spatial direction is noisy in an epoch at this many times its usual power. Clean EEG seldom gets there.
 NOISY = 4.0
@@ -69,10 +69,13 @@ class ArtifactFilter:
             0,
         )
 
-    def __call__(self, epoch: Floats) -> Cleaned | None:
-        """None if no channel has any signal."""
+    def __call__(self, epoch: Floats, own: Ints | slice = slice(None), follow: bool = True) -> Cleaned | None:
+        """Clean all of an epoch, judged by its `own` columns. None if no channel has any signal.
+
+        Each epoch is to be followed once, in order; an early look at one leaves no trace.
+        """
         values = epoch.astype(np.float64)
-        power: Floats = _power(values) / self._modest
+        power: Floats = _power(values[:, own]) / self._modest
         absent = self._nothing
         if not power.min() > _FLAT:  # NaN comes this way too.
             if not (present := power > 0).any():
@@ -80,11 +83,12 @@ class ArtifactFilter:
             absent = ~(power > _FLAT * min(1.0, _middle(power[present])))
             values[absent] = 0
         white = self._without(absent, self._whiten @ values)
-        self._follow(white)
-        self._judge_electrodes(white, absent)
+        if follow:
+            self._follow(white[:, own])
+            self._judge_electrodes(white[:, own], absent)
         out = absent | self.left_out
         parts = self._axes.T @ self._without(out, white)
-        power = _power(parts)
+        power = _power(parts[:, own])
         if (loudest := power.max()) <= NOISY and not out.any():
             cleaned = Cleaned(epoch, 1.0, 1.0)
         else:
@@ -94,8 +98,9 @@ class ArtifactFilter:
             retained = float(share @ gain)
             reliability = retained / max(float(share @ (gain**2 * noise)), 1e-300)
             cleaned = Cleaned(self._colour @ (self._axes @ (gain[:, None] * parts)), retained, reliability)
-        self._retained += (cleaned.retained * cleaned.reliability - self._retained) / _MEMORY
-        self._loud += ((loudest > 3 * NOISY) - self._loud) / (2 * _MEMORY)
+        if follow:
+            self._retained += (cleaned.retained * cleaned.reliability - self._retained) / _MEMORY
+            self._loud += ((loudest > 3 * NOISY) - self._loud) / (2 * _MEMORY)
         return cleaned
 
     def _without(self, channels: Bools, white: Floats) -> Floats:

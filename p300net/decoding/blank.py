@@ -8,9 +8,9 @@ from pathlib import Path
 
 from p300net.config import Config, load_config
 from p300net.decoding.detector import Detector
-from p300net.decoding.extractor import EpochExtractor
+from p300net.decoding.extractor import EpochExtractor, horizons_of
 from p300net.decoding.other_caps import for_cap
-from p300net.errors import InputError
+from p300net.errors import InputError, warn
 from p300net.preprocessing.epochs import epoch_times
 from p300net.recording import Floats, Recording
 
@@ -32,7 +32,9 @@ class Blank:
         cls, config: Config, channels: Sequence[str], sfreq: float, recordings: Sequence[Recording] = ()
     ) -> Blank:
         band = config.filter.model_copy(update={"high": min(config.filter.high, 0.4 * sfreq)})
-        return cls(EpochExtractor(list(channels), band, epoch_times(config.epoch, recordings)))
+        return cls(
+            EpochExtractor(list(channels), band, epoch_times(config.epoch, recordings), horizons_of(config))
+        )
 
     @property
     def extractor(self) -> EpochExtractor:
@@ -40,7 +42,8 @@ class Blank:
         return self.suited
 
     def epochs(self, recording: Recording) -> Floats:
-        return suited_to(self, [recording]).extractor.epochs(recording)
+        extractor = suited_to(self, [recording]).extractor
+        return extractor.narrowed(extractor.epochs(recording))
 
 
 Model = Detector | Blank
@@ -49,6 +52,14 @@ Model = Detector | Blank
 def load_model(name: str | Path) -> Model:
     """A model file or a run's folder; or the word `blank`, unless there is one of that name."""
     return Blank() if str(name) == BLANK and not Path(name).exists() else Detector.load(name)
+
+
+def wide_epochs(model: Model, recording: Recording) -> Floats:
+    """As the decoder reads them, for a model that is suited to the recording."""
+    epochs = model.extractor.epochs(recording)
+    if isinstance(model, Detector) and (problem := model.misfit(epochs)):
+        warn(problem)
+    return epochs
 
 
 def suited_to(model: Model | str | Path, recordings: Sequence[Recording], adapts: bool = False) -> Model:

@@ -1,7 +1,5 @@
 """Turning held-out scores into honest probabilities."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from p300net.config import VoteConfig
@@ -12,8 +10,6 @@ from p300net.recording import Bools, Floats
 _MIN_SLOPE = 1e-3
 #: The pull, in nats, of the members' weights towards one another. A short calibration cannot tell them apart.
 _EQUALITY = 10.0
-#: What a calibration too short to measure the discount gets, and how far one usually lies from that.
-USUAL_DISCOUNT, _DISCOUNT_SPREAD = 0.85, 0.1
 
 
 def calibrate(scores: Floats, target: Bools) -> tuple[list[float], float]:
@@ -54,17 +50,3 @@ def fit_votes(llr: Floats, target: Bools, config: VoteConfig) -> Votes:
         yes=max(_MIN_SLOPE, np.log(hit / alarm)),
         no=min(-_MIN_SLOPE, np.log((1 - hit) / (1 - alarm))),
     )
-
-
-def fit_discount(runs: Iterable[tuple[Bools, Floats, int]]) -> float:
-    """The factor that makes sums of scores honest, although neighbouring epochs overlap.
-
-    Each run is a few repetitions of a trial: its (flashes, keys) lit, its scores, and the attended key's
-    index. The factor is the one under which the attended keys are most probable.
-    """
-    factors = np.linspace(0.3, 1.0, 36)
-    loss = ((factors - USUAL_DISCOUNT) / _DISCOUNT_SPREAD) ** 2 / 2
-    for lit, scores, attended in runs:
-        sums = scores @ lit
-        loss += np.logaddexp.reduce(factors[:, None] * (sums - sums[attended]), axis=1)
-    return float(factors[loss.argmin()])

@@ -1,5 +1,6 @@
 """From a prior and a trial's epochs to a selection. Files and live EEG both go through this."""
 
+import math
 from collections.abc import Container, Sequence
 
 import numpy as np
@@ -7,21 +8,15 @@ import numpy as np
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.blank import Model
 from p300net.decoding.detector import Detector
-from p300net.decoding.evidence import EpochEvidence, ModelScorer
-from p300net.decoding.learning.learner import Learner, LearnerAccumulator
+from p300net.decoding.evidence import EpochEvidence
+from p300net.decoding.habits import Habits
+from p300net.decoding.learning.learner import Learner, LearnerLikelihood
 from p300net.decoding.learning.memory import SURE
-from p300net.decoding.posterior import Idleness, KeyPosterior, Selection
+from p300net.decoding.parameters import IDLE_ODDS, SURELY_NO_KEY
+from p300net.decoding.posterior import KeyPosterior, Selection
+from p300net.decoding.scorer import ModelScorer
+from p300net.paradigms.layout import Layout
 from p300net.recording import Bools, Floats
-
-#: "No key" ends a trial early, or overrules a decoder that was not asked to stop, at this probability.
-SURELY_NO_KEY = 0.999
-#: A guess is at least this probable, and leads "no key" by these nats.
-_GUESS, _GUESS_LEAD = 0.5, 2.5
-#: A learner that has used every flash and is still unsure may have found no response at all.
-_LEARNERS_GUESS = 0.8
-#: When a trial is tried again, the chance that the person still wants the same key.
-_SAME_KEY = 0.8
-_KEYS_TO_KNOW = 5
 
 NO_RESPONSE = (
     "No response to the flashes has been found. Check that the person counts the flashes of one key, that the "
@@ -30,7 +25,7 @@ NO_RESPONSE = (
 
 
 class Decoder:
-    """For each trial, call `begin`, then `read` and `add` for its flashes until `done`, then `finish` and `learn`.
+    """For each trial, call `begin`, then `read` and `add` for each look until `done`, then `finish` and `learn`.
 
     A trial is done after `repetitions`, or once a key is as probable as `stop`. It may run out of flashes first. On
     a file that is the end of it, and its key is given as a guess. A `live` decoder with `stop` never guesses; if it
@@ -53,8 +48,7 @@ class Decoder:
         self.scorer = Learner(self.extractor, trained) if adapt or trained is None else trained
         #: With a learner: each trial's key as it is now believed to have been, and how probable that is.
         self.believed: list[tuple[str | None, float]] = []
-        self._idleness = Idleness()
-        self._gathered: Floats | None = None  # what a trial that typed nothing made of the keys
+        self._habits = Habits()
         self._seen: list[Floats] = []
 
     @property
@@ -68,8 +62,11 @@ class Decoder:
 
     @property
     def can_steer(self) -> bool:
-        """A learner first needs every key to be flashed alike, even beside a model."""
-        return self.learner is None or self.learner.estimate.n_sure >= _KEYS_TO_KNOW
+        """A learner first needs every key to be flashed alike: beside a model, until that has shown that it fits."""
+        learner = self.learner
+        return (
+            learner is None or learner.estimate.known or (learner.has_model and learner.estimate.n_sure > 0)
+        )
 
     @property
     def knows_response(self) -> bool:
@@ -79,17 +76,15 @@ class Decoder:
         """Keep what an earlier decoder of the same model has learnt."""
         if self.learner and earlier.learner:
             self.scorer, self.believed = earlier.learner, earlier.believed
+        self.scorer.conditions = earlier.scorer.conditions
 
     def start_afresh(self) -> None:
         """The person has been away, and now means to type."""
-        self._idleness, self._gathered = Idleness(), None
+        self._habits = Habits()
 
     def expectation(self, prior: Floats) -> Floats:
-        """From the keys' prior, what the next trial starts from: the chance of each key and, last, of no key."""
-        return np.append((1 - self._idleness.prior) * self._with_retry(prior), self._idleness.prior)
-
-    def _with_retry(self, prior: Floats) -> Floats:
-        return prior if self._gathered is None else _SAME_KEY * self._gathered + (1 - _SAME_KEY) * prior
+        """From the keys' prior, what the next trial starts from, as in `KeyPosterior.by_latency`."""
+        return np.outer(self.scorer.conditions.latency, self._habits.prior(prior))
 
     def begin(
         self,
@@ -97,28 +92,30 @@ class Decoder:
         sequence_length: int,
         prior: Floats | None = None,
         risky: Container[str] = (),
+        layout: Layout | None = None,
+        lures: Bools | None = None,
     ) -> None:
-        """With no `prior`, the keys are equally likely. Live, no `risky` key is selected on a guess."""
+        """With no `prior`, the keys are equally likely. Live, no `risky` key is selected on a guess. The `layout`
+        is None if it is unknown. `lures` are the keys that are looked at though they are not wanted."""
         self.settle()
-        prior, no_key = np.full(len(keys), 1 / len(keys)) if prior is None else prior, self._idleness.prior
-        # A learner weighs a trial that is tried again by itself.
-        self._log_prior = np.log(np.append((1 - no_key) * prior, no_key))
-        caution, accumulator = (
-            self.learner.caution if self.learner else 1.0,
-            self.scorer.accumulator(len(keys)),
-        )
-        self.posterior = KeyPosterior(keys, accumulator, self._with_retry(prior), no_key, caution)
+        prior, habits = np.full(len(keys), 1 / len(keys)) if prior is None else prior, self._habits
+        self._log_prior = np.log(habits.prior(prior, retried=False))  # A learner weighs each try by itself.
+        likelihood = self.scorer.likelihood(len(keys), layout)
+        self.posterior = KeyPosterior(keys, likelihood, habits.prior(prior), habits.ready, lures)
         self._limit = self._repetitions and self._repetitions * sequence_length
         self._risky, self._seen = risky, []
+        #: Whether this trial takes the early looks at an epoch, or only the last.
+        self.looks_early = self.stop is not None and not self._limit and self.scorer.looks_early
 
     def read(self, epoch: Floats) -> EpochEvidence:
-        """Every epoch must come through here, in order, since the artifact filter follows them."""
+        """Take a wide epoch, or the start of one. Every whole one must come through here, in order, since the artifact
+        filter follows them."""
         return self.scorer.read(epoch)
 
-    def add(self, lit: Bools, evidence: EpochEvidence) -> None:
-        if evidence.epoch is not None:
+    def add(self, lit: Bools, evidence: EpochEvidence, onset: float = math.nan) -> None:
+        if evidence.epoch is not None and not evidence.look:
             self._seen.append(evidence.epoch)
-        self.posterior.add_flash(lit, evidence)
+        self.posterior.add(lit, evidence, onset)
 
     @property
     def done(self) -> bool:
@@ -129,10 +126,8 @@ class Decoder:
 
     def finish(self) -> Selection:
         posterior, selection = self.posterior, self._select()
-        no_key = float(posterior.probabilities()[-1])
-        self._idleness.after(0 if selection.key else no_key)
-        unfinished = self._retries and selection.key is None and no_key < 0.5
-        self._gathered = posterior.given_attention() if unfinished else None
+        self._habits.follow(posterior, selection.key is not None, self._retries)
+        posterior.likelihood.conditions.follow_latency(posterior.latency())
         if self.learner:
             self.believed.append((selection.key, selection.probability))
         return selection
@@ -140,10 +135,18 @@ class Decoder:
     def learn(self, deleted: tuple[int, str] | None = None) -> None:
         """Give a learner the trial that has finished. `deleted` is an earlier trial's number and key, if the
         person has just taken that back."""
-        if self.learner and isinstance(accumulator := self.posterior.accumulator, LearnerAccumulator):
+        if self.learner and isinstance(trial := self.posterior.likelihood, LearnerLikelihood):
             if deleted:
                 self.learner.deleted(*deleted)
-            self.learner.learn(len(self.believed) - 1, self.posterior.keys, accumulator, self._log_prior)
+            # It gets the whole epochs since the gaze arrived, and what the unfinished ones said goes into its prior.
+            posterior, (key, _) = self.posterior, self.believed[-1]
+            prior, first = (
+                self._log_prior + posterior.provisional_nats(),
+                posterior.arrival(key) if key else 0,
+            )
+            self.learner.learn(
+                len(self.believed) - 1, posterior.keys, trial, prior - np.logaddexp.reduce(prior), first
+            )
 
     def settle(self) -> dict[int, str] | None:
         """Take up a learner's update, if it has one, and return the keys that it is sure of, by trial."""
@@ -151,7 +154,7 @@ class Decoder:
             return None
         keys = self.learner.estimate.keys
         for number, (key, probability) in keys.items():
-            if probability >= _GUESS and number >= 0:
+            if probability >= 1 / 2 and number >= 0:
                 self.believed[number] = key, probability
         return {number: key for number, (key, probability) in keys.items() if key and probability >= SURE}
 
@@ -173,13 +176,13 @@ class Decoder:
         posterior, stop = self.posterior, self.stop
         key, chances, count = posterior.best(), posterior.probabilities(), posterior.n_flashes
         probability = float(chances[:-1].max() if stop else posterior.given_attention().max())
-        if chances[-1] >= (probability if stop else SURELY_NO_KEY):
+        if chances[-1] >= probability if stop else posterior.attention_odds <= 1 / IDLE_ODDS:
             return Selection(None, float(chances[-1]), count)
         # Fixed repetitions take the best key for granted, but only from a sound signal and a known response.
         if posterior.sure(stop or DEFAULT_STOP) or not (stop or posterior.degraded or self.learner):
             return Selection(key, probability, count)
-        least = _LEARNERS_GUESS if stop and self.learner else _GUESS
-        plausible = probability >= least and posterior.lead() >= _GUESS_LEAD
-        if key and plausible and not ((self._live and (stop or key in self._risky)) or posterior.degraded):
+        # A guess is more likely than not, and the flashes speak for attention rather than against it.
+        may_guess = not ((self._live and (stop or key in self._risky)) or posterior.degraded)
+        if key and may_guess and posterior.sure(1 / 2, attention=1):
             return Selection(key, probability, count, guess=True)
         return Selection(None, probability, count)

@@ -15,6 +15,7 @@ from p300net.preprocessing.scaling import MAD_TO_SD, remove_baseline
 from p300net.recording import Floats, Recording
 
 MODEL_FILE = "model.onnx"
+OUTPUTS = ["llr", "verdicts"]
 _BATCH = 1024
 _MISFIT = 3
 
@@ -50,8 +51,10 @@ class Detector:
             if METADATA_KEY not in metadata:
                 raise InputError(f"{source} is an ONNX file, but not one that p300net exported. {remedy}")
             self.info = ModelInfo.parse(metadata[METADATA_KEY], source)
-            expected = self.info.probe_scores
-            sound = np.allclose(self.score(self.info.probe(len(expected))), expected, rtol=0.001, atol=0.01)
+            probes = self.info.probe(len(self.info.probe_scores))
+            found = np.append(self.score(probes), self.verdicts(probes)[1] if self.info.horizons else [])
+            expected = self.info.probe_scores + self.info.probe_verdicts
+            sound = np.allclose(found, expected, rtol=0.001, atol=0.01)
         except InputError:
             raise
         except Exception as error:  # ONNX Runtime's errors have no common base of their own.
@@ -63,7 +66,7 @@ class Detector:
                 f"{source} is damaged: it no longer gives the scores that it was saved with. {remedy}"
             )
         self.times, self.data = np.array(self.info.times), model
-        self.extractor = EpochExtractor(self.info.channels, self.info.filter, self.times)
+        self.extractor = EpochExtractor.of(self.info)
 
     @classmethod
     def load(cls, path: str | Path) -> Detector:
@@ -90,15 +93,35 @@ class Detector:
             Log-likelihood ratios in nats, without the base rate: above 0 favours a target. NaN where a channel is NaN.
         """
         if len(epochs) == 1 and not np.isnan(epochs[0, :, 0].sum()):  # The live case, spared the bookkeeping.
-            return self._run(epochs).astype(np.float64)
+            return self._run(epochs)[0].astype(np.float64)
         scores = np.empty(len(epochs))
         for start in range(0, len(epochs), _BATCH):
-            scores[start : start + _BATCH] = self._run(epochs[start : start + _BATCH])
+            scores[start : start + _BATCH] = self._run(epochs[start : start + _BATCH])[0]
         scores[~usable(epochs)] = np.nan
         return scores
 
-    def _run(self, epochs: Floats) -> Floats:
-        return self._session.run(["llr"], {"epochs": np.ascontiguousarray(epochs, dtype=np.float32)})[0]
+    def verdicts(self, epochs: Floats) -> tuple[Floats, Floats]:
+        """Score sound epochs, and give their verdicts too.
+
+        Parameters
+        ----------
+        epochs : ndarray of float, shape (epochs, channels, times)
+            As for `score`. For an early horizon, time points that are still to come may repeat the latest one.
+
+        Returns
+        -------
+        scores : ndarray of float, shape (epochs,)
+            As from `score`.
+        verdicts : ndarray of float, shape (epochs, horizons, classes)
+            At each of `info.horizons`, the log-likelihood ratio of a target against a flash far from the gaze. If the
+            calibration's layout was known, those of a neighbour above, below, left and right follow. A model with no
+            `horizons` has only its score here.
+        """
+        scores, *more = self._run(epochs)
+        return scores, more[0] if more else scores[:, None, None]
+
+    def _run(self, epochs: Floats) -> list[Floats]:
+        return self._session.run(None, {"epochs": np.ascontiguousarray(epochs, dtype=np.float32)})
 
     def epochs(self, recording: Recording) -> Floats:
         """Filter a recording and cut its epochs as this model needs them.
@@ -127,12 +150,12 @@ class Detector:
         epochs = self.extractor.epochs(recording)
         if problem := self.misfit(epochs):
             warn(problem)
-        return epochs
+        return self.extractor.narrowed(epochs)
 
     def misfit(self, epochs: Floats) -> str | None:
-        """Why the model does not fit these epochs, if they are plainly unlike its calibration's."""
-        scaler = self.info.scaler()
-        sample = remove_baseline(epochs[:: max(1, len(epochs) // 200)], scaler.baseline) - scaler.centre
+        """Why the model does not fit these wide epochs, if they are plainly unlike its calibration's."""
+        scaler, sample = self.info.scaler(), self.extractor.narrowed(epochs[:: max(1, len(epochs) // 200)])
+        sample = remove_baseline(sample, scaler.baseline) - scaler.centre
         # Channel by channel, so that a bad electrode or two do not pass for another amplifier.
         sizes = np.abs(sample) / np.sqrt(self.info.usual_noise()[0].diagonal())[:, None]
         if np.isnan(sizes).all():

@@ -58,6 +58,17 @@ class Votes(BaseModel):
     no: float
 
 
+class Horizon(BaseModel):
+    """A row of the output `verdicts`, which reads the epoch up to `until` seconds after the flash.
+
+    `separations[i][j]` is how much higher ratio i is for class j than for other flashes, and also the covariance of
+    ratios i and j. Targets come first, and then any neighbours: above, below, left and right.
+    """
+
+    until: float
+    separations: list[list[float]]
+
+
 class ModelInfo(BaseModel):
     """What a model file says about itself: a detector's `info`.
 
@@ -97,8 +108,12 @@ class ModelInfo(BaseModel):
         The channels' usual covariance, of shape (channels, channels).
     many_caps : bool
         Whether it was trained on files that lack some of its channels.
+    horizons : list[Horizon]
+        What each row of the output `verdicts` reads and how well it separates; empty if there is no such output.
     probe_scores : list[float]
         The scores of fixed inputs, by which damaged weights are noticed.
+    probe_verdicts : list[float]
+        Their `verdicts`, flattened, likewise.
     """
 
     format_version: int = FORMAT_VERSION
@@ -118,7 +133,9 @@ class ModelInfo(BaseModel):
     model_labelled: bool = False
     noise: list[list[float]] | None = None
     many_caps: bool = False
+    horizons: list[Horizon] = []
     probe_scores: list[float] = []
+    probe_verdicts: list[float] = []
 
     @classmethod
     def parse(cls, text: str, source: str) -> ModelInfo:

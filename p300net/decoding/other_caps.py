@@ -28,10 +28,10 @@ class _Narrowed(Detector):
             "noise": info.noise and np.array(info.noise)[np.ix_(rows, rows)].tolist(),
         }
         self.info, self.times, self.data = info.model_copy(update=own), whole.times, whole.data
-        self.extractor = EpochExtractor(channels, info.filter, self.times)
+        self.extractor = EpochExtractor.of(self.info)
         self._whole, self._widen = whole, (restore[:, rows] @ matrix).astype(np.float32)
 
-    def _run(self, epochs: Floats) -> Floats:
+    def _run(self, epochs: Floats) -> list[Floats]:
         return self._whole._run(self._widen @ epochs)
 
 

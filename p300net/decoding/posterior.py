@@ -1,25 +1,26 @@
-"""The probability of each key, and of no key, given a trial's flashes so far."""
+"""The probability of each key, and of no key, given a trial's flashes so far.
+
+It is the forward pass of a hidden Markov model. The latency is fixed through a trial. The gaze either is on the
+wanted key from the start, or first glances from place to place and then comes to it. It stays there.
+"""
 
 import math
+from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from p300net.decoding.evidence import EpochEvidence, EvidenceAccumulator
-from p300net.recording import Bools, Floats
+from p300net.decoding.evidence import EpochEvidence
+from p300net.decoding.likelihood import Fit, Likelihood
+from p300net.decoding.parameters import ATTENTION_ODDS, DEGRADED_ODDS, GLANCE_SECONDS
+from p300net.paradigms.schedules import FLASH_INTERVAL
+from p300net.recording import Bools, Floats, Ints
 
-#: The prior probability that the person is attending to no key, if they attended in the trial before.
-NO_KEY_PRIOR = 0.15
-#: Idle EEG gets a fresh chance to pass for a key at every flash, and on a small keyboard nothing but "no key"
-#: stands in its way. So a key must also beat "no key" by these nats more than the stated odds. Set on real
-#: idle EEG.
-IDLE_MARGIN = 2.4
-#: A likely key's prior counts only in part towards that margin, or it would be typed for an idle person.
-_FAVOUR = 0.4
-#: On a degraded signal the scores are known less well, so a key needs this many times the odds.
-_DEGRADED_ODDS = 4
-_NO_KEY = np.zeros(1)
+#: The first axis of the states. The others are the latency, and the key or none.
+_READY, _ARRIVED, _GLANCING = range(3)
+#: Nothing is ever ruled out.
+_FLOOR = 1e-200
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Selection:
     probability : float
         That of the likeliest key; or of "no key", where the person is taken to have attended to none.
     flashes : int
-        How many flashes were used.
+        How many flashes were used. The last few may have had only a provisional verdict.
     guess : bool
         Whether the flashes ran out before the key was as probable as was asked.
     """
@@ -44,82 +45,163 @@ class Selection:
     guess: bool = False
 
 
-class Idleness:
-    """The prior of "no key". Someone who has been idle for long will probably stay so."""
+@dataclass(eq=False)
+class _Pending:
+    """A flash whose last look is still to come."""
 
-    def __init__(self) -> None:
-        self._trials = 0.0
-
-    def after(self, no_key: float) -> None:
-        self._trials = no_key * (self._trials + 1)
-
-    @property
-    def prior(self) -> float:
-        return min(0.9, max(NO_KEY_PRIOR, self._trials / (self._trials + 2)))
-
-
-def log_odds(probability: float) -> float:
-    return math.log(probability / (1 - probability)) if probability < 1 else math.inf
+    kinds: Ints
+    moves: float  #: the chance that a glance ended since the flash before
+    look: int = 0  #: the latest
+    ratios: Floats | float = 1.0  #: its likelihood
+    fits: list[Fit] = field(default_factory=list)
+    after: Floats | None = None  #: the states, with the latest verdicts up to this flash
 
 
 class KeyPosterior:
     def __init__(
         self,
         keys: Sequence[str],
-        accumulator: EvidenceAccumulator,
-        prior: Floats | None = None,
-        no_key: float = NO_KEY_PRIOR,
-        caution: float = 1.0,
+        likelihood: Likelihood,
+        prior: Floats,
+        ready: float,
+        lures: Bools | None = None,
     ) -> None:
-        """To be `sure`, a key needs `caution` times the odds that were asked for."""
-        self.keys, self.accumulator, self._no_key, self._caution = keys, accumulator, no_key, caution
-        self.log_prior = np.full(len(keys), -math.log(len(keys))) if prior is None else np.log(prior)
+        """The `prior` ends with that of no key. `ready` is the chance that there is no search, and `lures` are keys
+        that draw its glances."""
+        self.keys, self.likelihood, self.prior = keys, likelihood, prior
+        self._glances = _glances(len(keys), lures)
+        start = np.stack([ready * prior, 0 * prior, (1 - ready) * self._glances])
+        self._settled = start[:, None] * likelihood.conditions.latency[:, None]
+        self._pending: deque[_Pending] = deque()
+        self._arrival = np.zeros(
+            self._settled.shape[1:]
+        )  # the flash at which the gaze is expected to have come
+        self._onset = math.nan
+        self._chances: Floats | None = None
         self.n_flashes = self.n_scored = self._n_degraded = 0
-        self._joint: Floats | None = None
 
-    def add_flash(self, lit: Bools, evidence: EpochEvidence) -> None:
+    def add(self, lit: Bools, evidence: EpochEvidence, onset: float = math.nan) -> None:
+        """Take a look at a flash's epoch. It replaces the earlier look at the oldest flash that has had one, or else
+        is the next flash's first."""
+        flash = next((each for each in self._pending if each.look > evidence.look), None) or self._open(
+            lit, onset
+        )
+        flash.look, flash.ratios, flash.after, self._chances = evidence.look, 1.0, None, None
+        if seen := not math.isnan(evidence.score):
+            flash.fits.append(self.likelihood.fit(flash.kinds, evidence))
+            flash.ratios = flash.fits[-1].ratios
+        if not evidence.look:
+            there, arriving = (
+                self._settled[:_GLANCING].sum(axis=0),
+                self._moving(self._settled, flash) * self.prior,
+            )
+            self._arrival += (self.n_scored - self._arrival) * arriving / (there + arriving + _FLOOR)
+            self._settled = self._step(self._settled, self._pending.popleft())
+            self.likelihood.follow(flash.kinds, flash.fits, self._settled.sum(axis=0))
+            self.n_scored, self._n_degraded = self.n_scored + seen, self._n_degraded + evidence.degraded
+            if self._pending:
+                self._pending[0].after = None
+
+    def _open(self, lit: Bools, onset: float) -> _Pending:
+        gap, self._onset = onset - self._onset, onset
+        moves = -math.expm1(-(gap if gap >= 0 else FLASH_INTERVAL) / GLANCE_SECONDS)
+        self._pending.append(flash := _Pending(self.likelihood.kinds(lit), moves))
         self.n_flashes += 1
-        self._n_degraded += evidence.degraded or math.isnan(evidence.score)
-        if not math.isnan(evidence.score):
-            self.accumulator.add(lit, evidence)
-            self.n_scored, self._joint = self.n_scored + 1, None
+        return flash
+
+    @staticmethod
+    def _moving(states: Floats, flash: _Pending) -> Floats:
+        """For each latency, the probability that a glance has just ended the search. As much goes on to another."""
+        return flash.moves / 2 * states[_GLANCING].sum(axis=1, keepdims=True)
+
+    def _step(self, states: Floats, flash: _Pending) -> Floats:
+        moving, states = self._moving(states, flash), states.copy()
+        states[_ARRIVED] += moving * self.prior
+        states[_GLANCING] = (1 - flash.moves) * states[_GLANCING] + moving * self._glances
+        states *= flash.ratios
+        return states / states.sum() + _FLOOR
+
+    def _states(self) -> Floats:
+        states, stale = self._settled, False
+        for flash in self._pending:
+            if stale := stale or flash.after is None:
+                flash.after = self._step(states, flash)
+            assert flash.after is not None
+            states = flash.after
+        return states
+
+    def by_latency(self) -> Floats:
+        """(latencies, keys + 1): the probability of each, with each key being the wanted one and, last, none. Where a
+        glance rests says nothing of that."""
+        if self._chances is None:
+            states = self._states()
+            searching = states[_GLANCING].sum(axis=1, keepdims=True)
+            self._chances = states[_READY] + states[_ARRIVED] + searching * self.prior
+        return self._chances
+
+    def probabilities(self) -> Floats:
+        """Of each key and, last, of no key."""
+        return self.by_latency().sum(axis=0)
+
+    def given_attention(self) -> Floats:
+        """Each key's probability, given that some key is wanted."""
+        chances = self.probabilities()[:-1]
+        return chances / chances.sum()
+
+    @property
+    def attention_odds(self) -> float:
+        """How many times likelier the flashes are if some key is wanted than if none is."""
+        chances = self.probabilities()
+        return float(chances[:-1].sum() / chances[-1] * self.prior[-1] / (1 - self.prior[-1]))
+
+    def best(self) -> str | None:
+        """The likeliest key, or None in a tie."""
+        chances = self.given_attention()
+        return (
+            None
+            if np.isclose(chances, chances.max(), 1e-9, 0).sum() > 1
+            else self.keys[int(chances.argmax())]
+        )
+
+    def sure(self, stop: float, attention: float = ATTENTION_ODDS) -> bool:
+        best, more = self.probabilities()[:-1].max(), DEGRADED_ODDS if self.degraded else 1
+        return bool(best * (1 - stop) >= more * stop * (1 - best) and self.attention_odds >= attention)
+
+    @property
+    def idle(self) -> bool:
+        return bool(self.probabilities()[-1] >= 1 / 2)
 
     @property
     def degraded(self) -> bool:
         return 3 * self._n_degraded > self.n_flashes
 
-    def _log_odds(self) -> Floats:
-        """Of each key against no key."""
-        if self._joint is None:
-            self._joint = self.log_prior + self.accumulator.log_ratios() - log_odds(self._no_key)
-            odds = np.concatenate((self._joint, _NO_KEY))
-            odds = np.exp(odds - odds.max())
-            self._chances = odds / odds.sum()
-        return self._joint
+    @property
+    def n_provisional(self) -> int:
+        """How many flashes have only a provisional verdict."""
+        return len(self._pending)
 
-    def probabilities(self) -> Floats:
-        """Of each key and, last, of no key."""
-        self._log_odds()
-        return self._chances
+    def latency(self) -> Floats:
+        return self.by_latency().sum(axis=1)
 
-    def given_attention(self) -> Floats:
-        """Each key's probability, given that some key is attended."""
-        odds = np.exp(self._log_odds() - self._log_odds().max())
-        return odds / odds.sum()
+    def arrival(self, key: str) -> int:
+        """How many of the scored flashes came before the gaze was on that key, at the likeliest latency."""
+        return int(self._arrival[self.latency().argmax(), self.keys.index(key)])
 
-    def best(self) -> str | None:
-        """The likeliest key, or None in a tie."""
-        odds = self._log_odds()
-        return None if (odds == odds.max()).sum() > 1 else self.keys[int(odds.argmax())]
+    def provisional_nats(self) -> Floats:
+        """What the provisional verdicts say for each key and, last, for none, at the likeliest latency."""
+        ratios = np.ones(self._arrival.shape)
+        for flash in self._pending:
+            ratios *= flash.ratios
+        return np.log(ratios[self.latency().argmax()] + _FLOOR)
 
-    def lead(self) -> float:
-        """The best key's evidence against no key, in nats, with what the priors add to it or take."""
-        best = int(self._log_odds().argmax())
-        favour = float(self.log_prior[best]) + math.log(len(self.keys))
-        lead = float(self._log_odds()[best]) + math.log(len(self.keys)) + log_odds(NO_KEY_PRIOR)
-        return lead - (1 - _FAVOUR) * max(0.0, favour)
+    def readiness(self) -> float:
+        """The probability that the gaze was on the wanted key from the start."""
+        return float(self._states()[_READY].sum())
 
-    def sure(self, stop: float) -> bool:
-        bar = log_odds(stop)
-        needed = bar + math.log(max(self._caution, _DEGRADED_ODDS * self.degraded))
-        return log_odds(self.probabilities()[:-1].max()) >= needed and self.lead() >= bar + IDLE_MARGIN
+
+def _glances(n_keys: int, lures: Bools | None) -> Floats:
+    """Where a glance falls: as often on no key as on some key, and on the lures as on the others."""
+    places = np.full(n_keys, 1 / n_keys)
+    if lures is not None and lures.any():
+        places = (places + lures / lures.sum()) / 2
+    return np.append(places, 1) / 2

@@ -14,6 +14,7 @@ from p300net.recording import Bools, Floats, Recording
 
 _TOLERANCE = 1e-6
 _CHUNK = 8192
+_FEWEST = 4
 
 
 def epoch_times(config: EpochConfig, recordings: Sequence[Recording]) -> Floats:
@@ -46,6 +47,12 @@ def inside(times: Floats, windows: Sequence[tuple[float, float]]) -> Bools:
     )
 
 
+def points_until(times: Floats, horizons: Sequence[float]) -> list[int]:
+    """How many of the time points each horizon has, in order. One with too few to score, or with all, is left out."""
+    counts = {int((times <= horizon + _TOLERANCE).sum()) for horizon in horizons}
+    return sorted(count for count in counts if _FEWEST <= count < len(times))
+
+
 def interpolate(signal: Floats, positions: Floats) -> Floats:
     """The signal at fractional sample positions along its last axis."""
     before = np.minimum(positions.astype(int), signal.shape[-1] - 2)
@@ -63,26 +70,37 @@ def last_sample(positions: Floats) -> int:
     return math.floor(positions[-1]) + 1
 
 
-def cut_epoch(filtered: Floats, positions: Floats) -> Floats | None:
-    """One (channels, times) epoch, or None if it is cut off. A channel that has a faulty sample is all NaN."""
-    first, last = math.floor(positions[0]), last_sample(positions)
-    if first < 0 or last >= filtered.shape[1]:
-        return None
-    epoch = interpolate(filtered, positions)
-    if (faulty := np.isnan(filtered[:, first : last + 1])).any():
-        epoch[faulty.any(axis=1)] = np.nan
+def cut_epoch(filtered: Floats, positions: Floats, lead: int = 0) -> Floats:
+    """One (channels, times) epoch. A channel is NaN from its first faulty or missing sample on, so the start of an
+    epoch is the same whenever it is cut. The first `lead` points are a margin, which spoils nothing."""
+    epoch = np.full((len(filtered), len(positions)), np.nan, dtype=np.float32)
+    first, count = math.floor(positions[lead]), int(np.searchsorted(positions, filtered.shape[1] - 1))
+    if first < 0 or count <= lead:
+        return epoch
+    epoch[:, :count] = interpolate(filtered, np.maximum(positions[:count], 0))
+    ends = positions[lead:count].astype(int) + 1 - first
+    if (faulty := np.isnan(filtered[:, first : first + ends[-1] + 1])).any():
+        epoch[:, lead:count][np.logical_or.accumulate(faulty, axis=1)[:, ends]] = np.nan
+    if np.isnan(margin := epoch[:, :lead]).any():
+        margin[:] = np.where(np.isnan(margin), epoch[:, lead, None], margin)
     return epoch
 
 
+def whole_channels(epochs: Floats) -> Floats:
+    """Make each channel that is NaN at an epoch's end so throughout, in place."""
+    epochs[np.isnan(epochs[..., -1])] = np.nan
+    return epochs
+
+
 def cut_epochs(
-    recording: Recording, picks: Sequence[int | None], band: FilterConfig, times: Floats
+    recording: Recording, picks: Sequence[int | None], band: FilterConfig, times: Floats, lead: int = 0
 ) -> Floats:
-    """(flashes, channels, times). A channel is NaN in an epoch where it is cut off, faulty, or has no pick."""
+    """(flashes, channels, times), each as from `cut_epoch`. A channel that has no pick is NaN."""
     present = [pick for pick in picks if pick is not None]
     if recording.epoch_times is None:
-        epochs = _from_continuous(recording, present, band, times)
+        epochs = _from_continuous(recording, present, band, times, lead)
     else:
-        epochs = _from_stored(recording, recording.epoch_times, present, times)
+        epochs = _from_stored(recording, recording.epoch_times, present, times, lead)
     if len(present) == len(picks):
         return epochs
     padded = np.full((len(epochs), len(picks), len(times)), np.nan, dtype=np.float32)
@@ -94,7 +112,8 @@ def extract_epochs(
     recording: Recording, channels: Sequence[str], band: FilterConfig, times: Floats
 ) -> Floats:
     """The epochs of these channels, with a word on those that are not `usable` as they are."""
-    epochs = cut_epochs(recording, match_channels(channels, recording.channels, recording.name), band, times)
+    picks = match_channels(channels, recording.channels, recording.name)
+    epochs = whole_channels(cut_epochs(recording, picks, band, times))
     faults = np.isnan(epochs[:, :, 0]).sum(axis=0)
     # Gaps are faults of every channel alike.
     culprits = [name for name, count in zip(channels, faults, strict=True) if count > faults.min()]
@@ -117,7 +136,9 @@ def usable(epochs: Floats) -> Bools:
     return ~np.isnan(epochs[:, :, 0].sum(axis=1))
 
 
-def _from_continuous(recording: Recording, picks: list[int], band: FilterConfig, times: Floats) -> Floats:
+def _from_continuous(
+    recording: Recording, picks: list[int], band: FilterConfig, times: Floats, lead: int
+) -> Floats:
     stream = StreamFilter(band, recording.sfreq, len(picks))
     onsets, total = recording.flashes.onset, recording.signal.shape[1]
     ring = RingBuffer(len(picks), max(_CHUNK, math.ceil((times[-1] - times[0]) * recording.sfreq) + 3))
@@ -126,20 +147,19 @@ def _from_continuous(recording: Recording, picks: list[int], band: FilterConfig,
         positions = epoch_positions(onsets[row], times, recording.sfreq)
         while ring.stop <= min(last_sample(positions), total - 1):
             ring.append(stream(recording.signal[picks, ring.stop : ring.stop + _CHUNK]))
-        if (epoch := cut_epoch(ring.samples, positions - ring.start)) is not None:
-            epochs[row] = epoch
+        epochs[row] = cut_epoch(ring.samples, positions - ring.start, lead)
     return epochs
 
 
-def _from_stored(recording: Recording, stored: Floats, picks: list[int], times: Floats) -> Floats:
-    if times[0] < stored[0] - _TOLERANCE or times[-1] > stored[-1] + _TOLERANCE:
+def _from_stored(recording: Recording, stored: Floats, picks: list[int], times: Floats, lead: int) -> Floats:
+    if times[lead] < stored[0] - _TOLERANCE or times[-1] > stored[-1] + _TOLERANCE:
         raise InputError(
-            f"The model needs {times[0]:g} to {times[-1]:g} s after each flash, but the epochs of "
+            f"The model needs {times[lead]:g} to {times[-1]:g} s after each flash, but the epochs of "
             f"{recording.name} span {stored[0]:g} to {stored[-1]:g} s. Train on epochs of that span."
         )
     signal = recording.signal[:, picks]
     faulty = faulty_epochs(signal)
     with np.errstate(invalid="ignore"):
-        epochs = interpolate(signal, (times - stored[0]) * recording.sfreq)
+        epochs = interpolate(signal, np.maximum(times - stored[0], 0) * recording.sfreq)
     epochs[faulty] = np.nan
     return np.ascontiguousarray(epochs)

@@ -1,7 +1,8 @@
 """Placing flashes on the live EEG, recording both, and cutting epochs with the offline filter."""
 
 from collections import deque
-from typing import NamedTuple
+from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -20,25 +21,32 @@ BUFFER_SECONDS = 10
 _NO_EEG = -100.0
 
 
-class Shown(NamedTuple):
+@dataclass(eq=False)
+class Shown:
     trial: Trial
     lit: list[str] | None  #: None marks the trial's end
     moment: float | None  #: None for an end that waits only for the flashes before it
     mask: Bools | None  #: which of the trial's keys are lit, made early so that no score waits for it
+    onset: float = 0.0  #: in the recording, once it is placed
+    positions: Floats | None = None  #: of its wide epoch's samples, likewise
+    n_looks: int = 0  #: how many it has had
 
 
 class EpochQueue:
-    """Each flash waits to be placed, then for its EEG, and is then `ready` with its epoch. They keep their order."""
+    """Each flash waits to be placed, then for its EEG, and is `ready` once for each look at its epoch.
+
+    A trial's looks come in the order that they are due, and before any of the next trial's.
+    """
 
     def __init__(self, context: Context, live: LiveSignal, extractor: EpochExtractor | None) -> None:
         """With no extractor, it only records."""
         self._context, self._live, self._first = context, live, live.timeline.n_samples
         self._unplaced: deque[Shown] = deque()
-        self._uncut: deque[tuple[Shown, Floats | None]] = deque()  # with the positions of its samples
+        self._uncut: deque[Shown] = deque()
         self.ready: deque[tuple[Shown, Floats | None]] = deque()
-        self._filter = None
+        self._filter, self._extractor = None, extractor
         if extractor and not live.source.epoched:
-            picks, self._times = extractor.picks(live.channels, live.source.name), extractor.times
+            picks = extractor.picks(live.channels, live.source.name)
             self._picks = np.array([pick or 0 for pick in picks])
             self._absent = [index for index, pick in enumerate(picks) if pick is None]
             self._filter = StreamFilter(extractor.filter, live.sfreq, len(picks))
@@ -60,10 +68,19 @@ class EpochQueue:
         self._cut()
 
     def supply(self, epoch: Floats) -> None:
-        if self._uncut or self._unplaced:
-            self.ready.append((self._uncut.popleft()[0] if self._uncut else self._unplaced.popleft(), epoch))
+        """A wide epoch, or the start of one, for the oldest flash that has not had that look."""
+        look = self._extractor.widths.index(epoch.shape[1]) if self._extractor else 0
+        waiting = (each for each in chain(self._uncut, self._unplaced) if each.lit is not None)
+        if shown := next((each for each in waiting if each.n_looks <= look), None):
+            self._hand_over(shown, look, epoch)
             self._place()
             self._cut()
+
+    def _hand_over(self, shown: Shown, look: int, epoch: Floats) -> None:
+        self.ready.append((shown, epoch))
+        shown.n_looks = look + 1
+        if not self._extractor or shown.n_looks == len(self._extractor.widths):
+            (self._uncut or self._unplaced).remove(shown)
 
     def clear(self) -> None:
         self._unplaced, self._uncut, self.ready = deque(), deque(), deque()
@@ -72,24 +89,29 @@ class EpochQueue:
         """A flash is placed once the EEG has passed it, so that any gap before it is known."""
         timeline, sfreq = self._live.timeline, self._live.sfreq
         while self._unplaced and ((moment := self._unplaced[0].moment) is None or timeline.reached(moment)):
-            (trial, lit, *_), positions = self._unplaced[0], None
-            if lit is not None and moment is not None:
+            shown = self._unplaced.popleft()
+            if shown.lit is not None and moment is not None:
                 # A flash that lies before this recording, or in a break of the timeline, has no EEG.
-                onset = max(_NO_EEG, (timeline.position(moment) - self._first) / sfreq)
-                if onset >= 0 and not trial.standby:  # Standby's marks are not keys.
-                    self._context.emit(Record(flash=(onset, trial.number, lit, trial.attended)))
-                positions = epoch_positions(onset, self._times, sfreq) if self._filter else None
-            self._uncut.append((self._unplaced.popleft(), positions))
+                shown.onset = onset = max(_NO_EEG, (timeline.position(moment) - self._first) / sfreq)
+                if onset >= 0 and not (trial := shown.trial).standby:  # Standby's marks are not keys.
+                    self._context.emit(Record(flash=(onset, trial.number, shown.lit, trial.attended)))
+                if self._filter and self._extractor:
+                    shown.positions = epoch_positions(onset, self._extractor.wide_times, sfreq)
+            self._uncut.append(shown)
 
     def _cut(self) -> None:
         while self._uncut:
-            (shown, positions), epoch = self._uncut[0], None
-            if positions is not None:
-                if last_sample(positions) >= self._buffer.stop:
-                    return
-                if (epoch := cut_epoch(self._buffer.samples, positions - self._buffer.start)) is None:
-                    epoch = np.full((len(self._picks), len(self._times)), np.nan, dtype=np.float32)
-                elif self._absent:
-                    epoch[self._absent] = np.nan
-            self._uncut.popleft()
-            self.ready.append((shown, epoch))
+            if (oldest := self._uncut[0]).positions is None or not (extractor := self._extractor):
+                self.ready.append((self._uncut.popleft(), None))
+                continue
+            own = [each for each in self._uncut if each.trial is oldest.trial and each.positions is not None]
+            shown = min(own, key=lambda each: extractor.moment_of(each.onset, each.n_looks))
+            assert shown.positions is not None
+            if (
+                last_sample(positions := shown.positions[: extractor.widths[shown.n_looks]])
+                >= self._buffer.stop
+            ):
+                return
+            epoch = cut_epoch(self._buffer.samples, positions - self._buffer.start, extractor.lead)
+            epoch[self._absent] = np.nan
+            self._hand_over(shown, shown.n_looks, epoch)

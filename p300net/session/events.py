@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from math import inf
 from typing import Any, Literal, NamedTuple
 
+from p300net.paradigms.layout import Layout
 from p300net.preprocessing.streaming.live_signal import SourceInfo
 from p300net.profiles.profile import Profile
 from p300net.recording import Floats
@@ -26,7 +27,7 @@ class Samples(NamedTuple):
 
 
 class Epoch(NamedTuple):
-    epoch: Floats  #: for the oldest flash that waits, where there are no samples to cut it from
+    epoch: Floats  #: a wide one or its start, for the oldest flash that awaits it, where there are no samples
 
 
 class FlashShown(NamedTuple):
@@ -57,6 +58,7 @@ class Replay(NamedTuple):
     speller: Speller  #: to follow a file's flashes; it may have followed other files
     keys: Sequence[str]
     sequence_length: int
+    layout: Layout | None = None
 
 
 class Pause(NamedTuple):

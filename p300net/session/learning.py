@@ -9,9 +9,9 @@ import numpy as np
 
 from p300net.decoding.decoder import Decoder
 from p300net.decoding.detector import Detector
-from p300net.decoding.evidence import ModelScorer
-from p300net.decoding.learning.learner import Learner, LearnerAccumulator
+from p300net.decoding.learning.learner import Learner, LearnerLikelihood
 from p300net.decoding.learning.stored import Memories, file_name
+from p300net.decoding.scorer import ModelScorer
 from p300net.metrics import roc_auc
 from p300net.profiles.profile import Profile
 from p300net.profiles.storage import stored_model
@@ -25,7 +25,7 @@ TEST_KEYS = 10
 #: To spare the disk, the learning is saved again after a second for each so many epochs that it holds.
 _EPOCHS_A_SECOND = 60
 _FAILED = "The networks could not be trained in the background; typing goes on without them."
-_Trials = list[tuple[LearnerAccumulator, int]]  # each with the index of its key
+_Trials = list[tuple[LearnerLikelihood, int]]  # each with the index of its key
 
 
 class Learning:
@@ -83,8 +83,8 @@ class Learning:
         if self._better:  # They hold what was learnt so far, so the learner beside them starts anew.
             decoder.scorer = Learner(decoder.extractor, self._better)
             self._better, self._stage = None, "in use"
-        elif self._stage == "testing" and key and isinstance(trial.accumulator, LearnerAccumulator):
-            self._unseen.append((trial.accumulator, trial.keys.index(key)))
+        elif self._stage == "testing" and key and isinstance(trial.likelihood, LearnerLikelihood):
+            self._unseen.append((trial.likelihood, trial.keys.index(key)))
             if len(self._unseen) == TEST_KEYS:
                 test = partial(_if_better, sittings / self._place, channels, self._unseen[:])
                 self._context.start(Job("compare", test))
@@ -121,7 +121,7 @@ def _if_better(run: Path, channels: list[str], unseen: _Trials) -> ModelScorer |
     """The keys are the learner's own choices, which leans the test its way."""
     scorer = ModelScorer(Detector.load(run), channels)
     samples = [sample for trial, _ in unseen for sample in trial.samples]
-    target = np.array([sizes[key] > 0 for trial, key in unseen for sizes in trial.sizes])
+    target = np.array([sizes[key, 0] > 0 for trial, key in unseen for sizes in trial.sizes])
     theirs = np.nan_to_num([scorer.read(each.epoch).score for each in samples if each.epoch is not None])
     ours = np.array([sample.score for sample in samples])  # From before it had learnt from their trials.
     return scorer if roc_auc(target, theirs) > roc_auc(target, ours) else None

@@ -268,7 +268,8 @@ class Session:
             self._advance()
         task = self.task
         faults = task.speller.decoder.advice() if task and task.speller and not task.paused else []
-        for topic, said in {**self.monitor.advice(), "guard": " ".join(faults)}.items():
+        late = task.speller.decoder.scorer.conditions.advice() if task and task.speller else None
+        for topic, said in {**self.monitor.advice(), "guard": " ".join(faults), "latency": late}.items():
             self._context.advise(topic, said)
         self._context.tell("signal", **(signal := self.signal()))
         if task and signal["problem"] and not task.paused:

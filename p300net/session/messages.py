@@ -37,14 +37,14 @@ def why_nothing(decoder: Decoder, n_empty: int, unsure: str | None) -> str | Non
     seen = decoder.posterior
     if misfit := decoder.misfit():
         return misfit
-    if 2 * seen.n_scored <= seen.n_flashes:
+    if 2 * seen.n_scored <= (count := seen.n_flashes - seen.n_provisional):
         return (
-            f"Nothing was typed: {seen.n_flashes - seen.n_scored} of {seen.n_flashes} flashes had no usable EEG. "
+            f"Nothing was typed: {count - seen.n_scored} of {count} flashes had no usable EEG. "
             "Check the headset's link, and that the EEG and the flashes are stamped by one clock."
         )
     if not decoder.knows_response:  # At first, the page only says that it is learning.
         return NO_RESPONSE if n_empty >= 3 else None
-    if seen.probabilities()[-1] < 0.5 and unsure:
+    if unsure and not seen.idle:
         return unsure
     if n_empty >= 2 and not seen.degraded:
         return (

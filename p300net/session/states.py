@@ -11,6 +11,7 @@ import numpy as np
 from p300net.decoding.standby import WakeDetector
 from p300net.metrics import bits_per_selection
 from p300net.paradigms.adaptive import FlashSelector
+from p300net.paradigms.layout import Layout
 from p300net.recording import Bools
 
 PauseReason = Literal["user", "hidden", "page", "signal"]
@@ -50,11 +51,12 @@ class Trial:
     keys: Sequence[str]
     sequence_length: int
     attended: str = ""
+    layout: Layout | None = None
     standby: WakeDetector | None = None  #: it takes the speller's place
     selector: FlashSelector | None = None  #: if its flashes are being chosen
     phase: Phase = Phase.CUE
     n_shown: int = 0  #: this includes the flashes shown while the deciding epoch came in
-    n_scored: int = 0
+    begun: bool = False  #: whether it has had a look at an epoch
     last_flash: float = -inf
 
     @property

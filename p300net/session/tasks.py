@@ -9,6 +9,7 @@ from p300net.decoding.decoder import Decoder
 from p300net.decoding.standby import HELP, MARKS, PACE, REPETITIONS, WAKE, WakeDetector
 from p300net.errors import InputError
 from p300net.paradigms.keyboard import Keyboard
+from p300net.paradigms.layout import Layout
 from p300net.paradigms.schedules import sequences, too_few_for_groups
 from p300net.preprocessing.streaming.live_signal import LiveSignal
 from p300net.profiles.budget import REMEDY
@@ -80,11 +81,19 @@ class Replaying(Following):
 
     def __init__(self, context: Context, live: LiveSignal, replay: Replay) -> None:
         super().__init__(context, live, replay.speller)
-        self._keys, self.sequence_length = replay.keys, replay.sequence_length
+        self._keys, self.sequence_length, self._layout = (
+            replay.keys,
+            replay.sequence_length,
+            replay.layout,
+        )
 
     @property
     def keys(self) -> Sequence[str]:
         return self._keys
+
+    @property
+    def layout(self) -> Layout | None:
+        return self._layout
 
     def _validate(self, trial: Trial, lit: list[str], moment: float) -> None:
         pass
@@ -167,13 +176,14 @@ class Typing(Task):
         if key:
             before, self._length = self._length, len(self.profile.editor.earlier) + len(self.text)
             self.profile.days.on(self.context.date).count(key, self._length - before)
-        if key or self._decoder.posterior.probabilities()[-1] < 0.5:
+        if key or not self._decoder.posterior.idle:
             self._attended_at = self.context.now
         idle = self.context.now - self._attended_at > (self.profile.settings.standby_seconds or inf)
         # A person whose response is not yet known could not wake it.
         if self._shows_standby and ((idle and self._decoder.knows_response) or self.entry.buffer.resting):
             intents = (WAKE, HELP) if self.profile.name else (WAKE,)
-            self.standby, self._notice = WakeDetector(self._decoder.scorer.accumulator, intents), None
+            self.standby = WakeDetector(lambda count: self._decoder.scorer.plain_likelihood(count), intents)
+            self._notice = None
             self.entry.rest()
             self._decoder.start_afresh()
 

@@ -3,17 +3,19 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from itertools import compress, islice
-from math import isnan
+from math import isnan, nan
 from typing import Any
 
+from p300net.decoding.parameters import LATENCIES
 from p300net.decoding.posterior import Selection
 from p300net.decoding.standby import WakeDetector
 from p300net.errors import InputError
 from p300net.paradigms.adaptive import FlashSelector
 from p300net.paradigms.keyboard import Keyboard
+from p300net.paradigms.layout import Layout, layout_of
 from p300net.paradigms.schedules import sequences
 from p300net.preprocessing.streaming.live_signal import LiveSignal
-from p300net.recording import Bools, Floats
+from p300net.recording import Floats
 from p300net.session.context import Context
 from p300net.session.effects import Job, Record
 from p300net.session.epochs import BUFFER_SECONDS, EpochQueue, Shown
@@ -51,6 +53,10 @@ class Task:
     @property
     def keys(self) -> Sequence[str]:
         return self.keyboard.keys
+
+    @property
+    def layout(self) -> Layout | None:
+        return layout_of(self.keyboard)
 
     @property
     def text(self) -> str:
@@ -124,7 +130,9 @@ class Task:
             self._scheduled, self._sequences = keyboard, sequences(paradigm, keyboard, self.context.rng)
             interval = (settings.flash_ms + settings.gap_ms) / 1000
             adaptive = paradigm == "adaptive" and FlashSelector.suits(keyboard, interval)
-            self._selector = FlashSelector(keyboard, interval) if adaptive and self._follows_plans else None
+            self._selector = (
+                FlashSelector(keyboard, interval, [*LATENCIES]) if adaptive and self._follows_plans else None
+            )
         count = settings.max_repetitions if speller and settings.stop else settings.repetitions
         flashes = [flash for sequence in islice(self._sequences, count) for flash in sequence]
         trial = self._open(self.keys, len(flashes) // count, self.prompts.next_key if self.prompts else "")
@@ -135,7 +143,8 @@ class Task:
         self._plan(trial)
 
     def _open(self, keys: Sequence[str], sequence_length: int, attended: str) -> Trial:
-        self.trial = Trial(next(self.context.trial_numbers), keys, sequence_length, attended, self.standby)
+        number = next(self.context.trial_numbers)
+        self.trial = Trial(number, keys, sequence_length, attended, self.layout, self.standby)
         return self.trial
 
     def _tell(self, kind: str, trial: Trial, **fields: Any) -> None:
@@ -182,34 +191,47 @@ class Task:
     def selections(self) -> Iterator[str | None]:
         """Go through the epochs that are ready. For each trial that this decides, give its key or None."""
         while self.epochs.ready:
-            (trial, lit, _, mask), epoch = self.epochs.ready[0]
-            if trial.undecided and not (trial.n_scored or trial.standby):
+            shown, epoch = self.epochs.ready[0]
+            trial = shown.trial
+            if trial.undecided and not (trial.begun or trial.standby):
                 self.revise()
             if trial.undecided and self._start_jobs() & {"recall", "predict", "learn"}:
                 return
             self.epochs.ready.popleft()
-            if self.speller and mask is not None and epoch is not None:
-                self._score(self.speller, trial, mask, epoch)
+            if self.speller and epoch is not None:
+                self._score(self.speller, shown, epoch)
                 if trial.undecided and (trial.standby or self.speller).done:
                     yield self._decide(trial)
-            elif lit is None and trial.undecided:
+            elif shown.lit is None and trial.undecided:
                 yield self._decide(trial)
 
-    def _score(self, speller: Speller, trial: Trial, mask: Bools, epoch: Floats) -> None:
+    def _score(self, speller: Speller, shown: Shown, epoch: Floats) -> None:
         """The epochs that follow a selection count for nothing, but the artifact filter follows them too."""
-        judge = trial.standby or speller
-        if trial.undecided and not trial.n_scored:
-            judge.begin(trial.keys, trial.sequence_length)
+        trial, whole = shown.trial, epoch.shape[1] == speller.decoder.extractor.widths[-1]
+        if trial.undecided and not trial.begun:
+            if trial.standby:
+                trial.standby.begin()
+            else:
+                speller.begin(trial.keys, trial.sequence_length, trial.layout)
+        trial.begun, judge = True, trial.standby or speller
+        if not (whole or (trial.undecided and judge.looks_early)):
+            return
         evidence = speller.read(epoch)
-        trial.n_scored, self._n_unread = trial.n_scored + 1, (self._n_unread + 1) * isnan(evidence.score)
+        if whole:
+            self._n_unread = (self._n_unread + 1) * isnan(evidence.score)
         if trial.undecided:
-            judge.add(mask, evidence)
+            assert shown.mask is not None
+            judge.add(shown.mask, evidence, nan if shown.moment is None else shown.moment)
         if trial.keys and not trial.standby:
-            chances = speller.decoder.posterior.probabilities()
-            best, score = int(chances[:-1].argmax()), None if isnan(evidence.score) else evidence.reported
-            self._tell("score", trial, score=score, key=trial.keys[best], probability=float(chances[best]))
+            posterior = speller.decoder.posterior
+            if whole:
+                chances = posterior.probabilities()
+                best, score = int(chances[:-1].argmax()), None if isnan(evidence.score) else evidence.score
+                self._tell(
+                    "score", trial, score=score, key=trial.keys[best], probability=float(chances[best])
+                )
             if trial.selector and trial.undecided and not speller.done:
-                trial.selector.scored(chances)
+                trial.selector.scored(posterior.by_latency(), whole, posterior.n_provisional)
                 self._plan(trial)
 
     def _decide(self, trial: Trial) -> str | None:

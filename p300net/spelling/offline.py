@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from p300net.decoding.blank import Model, suited_to
+from p300net.decoding.blank import Model, suited_to, wide_epochs
 from p300net.decoding.decoder import NO_RESPONSE, Decoder
 from p300net.decoding.evidence import EpochEvidence
 from p300net.decoding.posterior import Selection
 from p300net.errors import warn
+from p300net.paradigms.layout import layout_in
 from p300net.recording import Flashes, Floats, Recording
 from p300net.spelling.speller import Speller
 from p300net.writing.buffer import TextBuffer
@@ -49,6 +50,9 @@ class Decoded:
         What those keys write, with Backspace, Shift and completions obeyed; None likewise.
     revised : str or None
         With a blank start or `adapt`, the keys as they were believed to be at the end.
+    latency_shift_ms : int or None
+        How much later than in the calibration, or than at first, the responses were last found to come after their
+        stamps; below 0 if sooner. None if that never became clear.
     """
 
     scores: Floats
@@ -56,6 +60,7 @@ class Decoded:
     typed: str | None = None
     evidence: list[EpochEvidence] = field(default_factory=list, repr=False)
     revised: str | None = None
+    latency_shift_ms: int | None = None
 
     @classmethod
     def join(cls, parts: Sequence[Decoded]) -> Decoded:
@@ -67,6 +72,7 @@ class Decoded:
             parts[-1].typed if spelled else None,
             [evidence for part in parts for evidence in part.evidence],
             parts[-1].revised,
+            parts[-1].latency_shift_ms,
         )
 
     @property
@@ -85,6 +91,7 @@ class Decoded:
             "text": self.text,
             "typed": self.typed,
             **({} if self.revised is None else {"revised": self.revised}),
+            "latency_shift_ms": self.latency_shift_ms,
             "scores": [None if np.isnan(score) else float(score) for score in self.scores],
             "selections": [vars(selection) for selection in self.selections or []],
         }
@@ -109,17 +116,16 @@ class Transcriber(Speller):
         self._evidence: list[EpochEvidence] = []
         self._selections: list[Selection] = []
         self._advice: Counter[str] = Counter()
-
-    @property
-    def n_read(self) -> int:
-        return len(self._evidence)
+        self.n_read = 0  #: looks, in all
 
     def read(self, epoch: Floats | EpochEvidence) -> EpochEvidence:
         """An epoch that has been read before may come as its evidence."""
         evidence = epoch if isinstance(epoch, EpochEvidence) else super().read(epoch)
-        self._evidence.append(evidence.bare())
-        if len(self._evidence) % _ADVICE_EVERY == 0:
-            self._advice.update(self.decoder.advice())
+        self.n_read += 1
+        if not evidence.look:
+            self._evidence.append(evidence.bare())
+            if len(self._evidence) % _ADVICE_EVERY == 0:
+                self._advice.update(self.decoder.advice())
         return evidence
 
     def finish(self) -> Selection:
@@ -134,41 +140,52 @@ class Transcriber(Speller):
         for message, count in self._advice.most_common(_MOST_ADVICE):
             if count >= _LASTING:
                 warn(message)
+        if late := decoder.scorer.conditions.advice():
+            warn(late)
         self.revise()
         if decoder.learner and len(selections) >= 3 and not decoder.learner.estimate.n_sure:
             warn(NO_RESPONSE)
         self._evidence, self._selections, self._advice = [], [], Counter()
         evidence = [shown[at] for at in np.argsort(np.concatenate(flashes.trials()))]
         return Decoded(
-            np.array([each.reported for each in evidence]),
+            np.array([each.score for each in evidence]),
             selections if keys else None,
             self.writer.buffer.text,
             evidence,
             "".join(key or "" for key, _ in decoder.believed) if decoder.learner and keys else None,
+            decoder.scorer.conditions.found_ms,
         )
 
 
 def decode(model: Model | str, recordings: Sequence[Recording], options: DecodeOptions) -> Decoded:
     """Score every flash and spell. The labels are never read."""
     model = suited_to(model, recordings, options.adapt)
-    parts = ((recording.flashes, model.epochs(recording)) for recording in recordings)
+    parts = ((recording.flashes, wide_epochs(model, recording)) for recording in recordings)
     return decode_epochs(Transcriber(model, options), parts)
 
 
 def decode_epochs(
     speller: Transcriber, parts: Iterable[tuple[Flashes, Floats | Sequence[EpochEvidence]]]
 ) -> Decoded:
-    """Decode each file's flashes, given their epochs or the evidence of an earlier pass that did not learn."""
-    decoded = []
+    """Decode each file's flashes, given their wide epochs; or the evidence of an earlier pass that did not learn,
+    which has no early looks."""
+    decoded, extractor = [], speller.decoder.extractor
     for flashes, epochs in parts:
+        layout, timed = layout_in(flashes), isinstance(epochs, np.ndarray)
         for rows in flashes.trials():
             if undecided := bool(flashes.keys):
-                speller.begin(flashes.keys, flashes.sequence_length)
-            for row in rows:
-                evidence = speller.read(epochs[row])
+                speller.begin(flashes.keys, flashes.sequence_length, layout)
+            early = timed and undecided and speller.looks_early
+            for index, width in extractor.looks(flashes.onset[rows], early):
+                row, whole = rows[index], width == extractor.widths[-1]
+                if not (whole or undecided):
+                    continue
+                evidence = speller.read(
+                    epochs[row, :, :width] if isinstance(epochs, np.ndarray) else epochs[row]
+                )
                 if undecided:
-                    speller.add(flashes.lit[row], evidence)
-                    if speller.done or row == rows[-1]:
+                    speller.add(flashes.lit[row], evidence, flashes.onset[row])
+                    if speller.done or (whole and row == rows[-1]):
                         speller.finish()
                         undecided = False
         decoded.append(speller.end_file(flashes))

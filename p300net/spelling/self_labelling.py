@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from p300net.decoding.blank import Blank, suited_to
+from p300net.decoding.blank import Blank, suited_to, wide_epochs
 from p300net.decoding.learning.memory import SURE
 from p300net.errors import InputError, warn
 from p300net.recording import Recording
@@ -18,7 +18,7 @@ def self_label(recordings: Sequence[Recording]) -> list[Recording]:
     """One person's trials whose keys are sure in the end, model-labelled. Any labels that they had are not read."""
     blank = suited_to(Blank(), recordings)
     speller = Transcriber(blank, DecodeOptions())
-    decode_epochs(speller, ((recording.flashes, blank.epochs(recording)) for recording in recordings))
+    decode_epochs(speller, ((recording.flashes, wide_epochs(blank, recording)) for recording in recordings))
     keys = [key if key and probability >= SURE else "" for key, probability in speller.decoder.believed]
     if (count := sum(map(bool, keys))) < _MIN_KEYS:
         raise InputError(

@@ -1,33 +1,46 @@
 """The text gives a decoder its prior, and the decoder's selections edit the text."""
 
+import math
 from collections.abc import Sequence
+
+import numpy as np
 
 from p300net.decoding.decoder import Decoder
 from p300net.decoding.evidence import EpochEvidence
 from p300net.decoding.posterior import Selection
+from p300net.paradigms.layout import Layout
 from p300net.recording import Bools, Floats
+from p300net.writing.buffer import completion_slot
 from p300net.writing.entry import TextEntry
 from p300net.writing.prediction import Predictor
 from p300net.writing.revision import Reviser, is_command
 
 
 class Speller:
-    """For each trial, call `begin`, then `read` and `add` for its flashes until `done`, then `finish`."""
+    """For each trial, call `begin`, then `read` and `add` for each look at its flashes until `done`, then `finish`."""
 
     def __init__(self, decoder: Decoder, writer: Predictor | TextEntry) -> None:
         self.decoder, self.writer, self._reviser = decoder, writer, Reviser(writer.buffer)
         #: The latest revision of the text: the place of each character that changed, the old one and the new.
         self.revisions: list[tuple[int, str, str]] = []
+        self._last_key: str | None = None
 
-    def begin(self, keys: Sequence[str], sequence_length: int) -> None:
+    def begin(self, keys: Sequence[str], sequence_length: int, layout: Layout | None = None) -> None:
+        """A gaze lingers on the key just typed, and reads the words on offer."""
         self.revise()
-        self.decoder.begin(keys, sequence_length, self.writer.prepare(keys), {*filter(is_command, keys)})
+        prior, offered = self.writer.prepare(keys), range(len(self.writer.buffer.completions))
+        lures = np.array([key == self._last_key or completion_slot(key) in offered for key in keys])
+        self.decoder.begin(keys, sequence_length, prior, {*filter(is_command, keys)}, layout, lures)
+
+    @property
+    def looks_early(self) -> bool:
+        return self.decoder.looks_early
 
     def read(self, epoch: Floats) -> EpochEvidence:
         return self.decoder.read(epoch)
 
-    def add(self, lit: Bools, evidence: EpochEvidence) -> None:
-        self.decoder.add(lit, evidence)
+    def add(self, lit: Bools, evidence: EpochEvidence, onset: float = math.nan) -> None:
+        self.decoder.add(lit, evidence, onset)
 
     @property
     def done(self) -> bool:
@@ -41,6 +54,7 @@ class Speller:
             deleted = self._reviser.before(number, key)
             self.writer.press(key, selection.probability)
         self.decoder.learn(deleted)
+        self._last_key = key
         return selection
 
     def revise(self) -> bool:

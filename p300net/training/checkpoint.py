@@ -16,7 +16,7 @@ from p300net.errors import InputError
 from p300net.files import replacing
 from p300net.models.building import build_network
 from p300net.models.classical import build_classical
-from p300net.models.graph import DetectorGraph
+from p300net.models.graph import DetectorGraph, Heads
 
 CHECKPOINT_FILE = "checkpoint.ckpt"
 FORMAT_VERSION = 1
@@ -67,7 +67,8 @@ class Checkpoint:
             members = [
                 _member(index, config, info, contents["state_dict"]) for index in range(len(config.members))
             ]
-            graph = DetectorGraph(info.scaler(), members, contents["weights"], contents["offset"])
+            heads = Heads(**_tensors(contents["state_dict"], "heads.")) if info.horizons else None
+            graph = DetectorGraph(info.scaler(), members, contents["weights"], contents["offset"], heads)
             try:
                 graph.load_state_dict(contents["state_dict"])
             except RuntimeError as error:
@@ -87,11 +88,14 @@ class Checkpoint:
 
 
 def _member(index: int, config: Config, info: ModelInfo, state: dict[str, torch.Tensor]) -> torch.nn.Module:
-    name, prefix = config.members[index], f"members.{index}.1."
+    name = config.members[index]
     if name in config.networks:
         return build_network(name, len(info.channels), len(info.times), config)
-    tensors = {key.removeprefix(prefix): tensor for key, tensor in state.items() if key.startswith(prefix)}
-    return build_classical(name, np.array(info.times), config, tensors)
+    return build_classical(name, np.array(info.times), config, _tensors(state, f"members.{index}.1."))
+
+
+def _tensors(state: dict[str, torch.Tensor], prefix: str) -> dict[str, torch.Tensor]:
+    return {key.removeprefix(prefix): tensor for key, tensor in state.items() if key.startswith(prefix)}
 
 
 def _first_damaged_entry(file: Path) -> str | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -94,25 +94,6 @@ class Examples:
             self.clock[kept],
             tables,
         )
-
-    def runs(self, scores: Floats) -> Iterator[tuple[Bools, Floats, int]]:
-        """Each two repetitions of the trials that have scores: the lit keys, the scores, the attended key.
-
-        An idle trial, which has no targets, attends a further key that is never lit.
-        """
-        for index, table in enumerate(self.tables):
-            own, length = scores[self.file == index], 2 * table.sequence_length if table.keys else 0
-            for rows in table.trials() if table.keys else []:
-                key, idle = table.attended[rows[0]], not table.target[rows].any()
-                if key not in table.keys and not idle:
-                    continue
-                rows = rows[~np.isnan(own[rows])]
-                for start in range(0, len(rows) - length + 1, length):
-                    run = rows[start : start + length]
-                    if key in table.keys:
-                        yield table.lit[run], own[run], table.keys.index(key)
-                    else:
-                        yield np.pad(table.lit[run], ((0, 0), (0, 1))), own[run], len(table.keys)
 
 
 def _widened(epochs: Floats, own: list[str], channels: list[str]) -> Floats:

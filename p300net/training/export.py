@@ -18,6 +18,7 @@ from p300net.recording import Recording
 from p300net.training.checkpoint import Checkpoint
 from p300net.training.conversion import convert
 from p300net.training.data import P300DataModule
+from p300net.training.heads import HeadFitter
 from p300net.training.monitor import predict
 from p300net.training.pipeline import fit_detector
 from p300net.training.verdict import calibrated_info, with_origin
@@ -27,7 +28,9 @@ def to_onnx(checkpoint: Checkpoint) -> bytes:
     """The self-contained model file, checked against torch."""
     graph, info = checkpoint.graph, checkpoint.info
     model = convert(graph, info.probe, info.model)
-    info = info.model_copy(update={"probe_scores": predict(graph, info.probe(8)).tolist()})
+    with torch.no_grad():
+        outputs = [output.flatten().tolist() for output in graph.outputs(torch.as_tensor(info.probe(8)))]
+    info = info.model_copy(update=dict(zip(("probe_scores", "probe_verdicts"), outputs, strict=False)))
     model.metadata_props.add(key=METADATA_KEY, value=info.model_dump_json())
     return model.SerializeToString()
 
@@ -65,7 +68,11 @@ def export_network(module: torch.nn.Module, data: P300DataModule, path: Path) ->
     )
     name = {kind: name for name, kind in CLASSES.items()}.get(type(module), type(module).__name__)  # type: ignore[arg-type]
     info = with_origin(info, data.recordings).model_copy(update={"model": name})
-    contents = to_onnx(Checkpoint(data.config, info, DetectorGraph(scaler, [network], weights, offset)))
+    (heads := HeadFitter(data.examples, data.config)).fit(data.scaled, data.fold.train)
+    info, outputs = heads.calibrated(info, data.fold.held_out, weights[0] * scores + offset)
+    contents = to_onnx(
+        Checkpoint(data.config, info, DetectorGraph(scaler, [network], weights, offset, outputs))
+    )
     path.parent.mkdir(parents=True, exist_ok=True)
     return _write(contents, path)
 

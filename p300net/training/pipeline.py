@@ -24,6 +24,7 @@ from p300net.training.ddp import ranks
 from p300net.training.devices import choose_accelerator
 from p300net.training.examples import Examples, Fold, make_folds, prepare, unlabelled_epochs
 from p300net.training.fitting import Job
+from p300net.training.heads import HeadFitter
 from p300net.training.members import Fit, check_networks, fit_network, fit_without_network
 from p300net.training.monitor import best_epoch
 from p300net.training.pool import Pool
@@ -104,12 +105,14 @@ def _fit(
         return fit_network(name, data, part, length, job, start)
 
     fits: dict[str, list[Fit]] = {name: [] for name in names}
+    heads = HeadFitter(examples, config)
     for number, fold in enumerate(folds, start=1):
         data = P300DataModule._of_fold(examples, fold, config, unlabelled)
         if number == 1:
             check_networks(data, bool(unlabelled))
         for name in names:
             fits[name].append(fit(name, data, number, config.training.max_epochs))
+        heads.fit(data.scaled, fold.train)
         del data  # Before the next fold's is made.
     lengths = {name: _settled_length(fits[name], config) for name in names}
     scores = np.stack([_held_out_scores(fits[name], lengths[name]) for name in names], axis=1)
@@ -123,6 +126,8 @@ def _fit(
     info, weights, offset = calibrated_info(
         examples, rows, scores, held_out, data.config, data.channels, scaler
     )
+    heads.fit(data.scaled, everything.train)
+    info, outputs = heads.calibrated(info, rows, scores @ weights + offset)
     curves: list[dict[str, str | float]] = [
         {"model": config.label(name), "fold": number, "stage": stage, "epoch": epoch, **point}
         for name in names
@@ -130,7 +135,7 @@ def _fit(
         for stage, curve in fold_fit.curves.items()
         for epoch, point in enumerate(curve, start=1)
     ]
-    return Trained(Checkpoint(config, info, DetectorGraph(scaler, members, weights, offset)), curves)
+    return Trained(Checkpoint(config, info, DetectorGraph(scaler, members, weights, offset, outputs)), curves)
 
 
 def _warm_start(fold: Fit, data: P300DataModule, length: int) -> dict[str, Tensor] | None:

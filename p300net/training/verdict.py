@@ -7,8 +7,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from p300net.config import Config
-from p300net.decoding.calibration import calibrate, fit_discount, fit_votes
+from p300net.decoding.calibration import calibrate, fit_votes
 from p300net.decoding.metadata import HeldOut, ModelInfo, Validation
+from p300net.decoding.parameters import DISCOUNT
 from p300net.metrics import roc_auc
 from p300net.preprocessing.scaling import Scaler, usual_noise
 from p300net.recording import Bools, Flashes, Floats, Ints, Recording
@@ -95,8 +96,7 @@ def calibrated_info(
     """From the members' held-out scores of those rows: the metadata, the members' weights, and the offset."""
     target = examples.target[rows]
     weights, offset = calibrate(scores, target)
-    llr = np.full(len(examples.target), np.nan)
-    llr[rows] = scores @ weights + offset
+    llr = scores @ weights + offset
     sample = examples.epochs[:: -(-len(examples.epochs) // 2000)]
     noise = usual_noise(
         sample[:, [examples.channels.index(name) for name in channels]], examples.times, config.scaling
@@ -109,10 +109,10 @@ def calibrated_info(
         scaling=config.scaling,
         centre=scaler.centre[:, 0].tolist(),
         matrix=scaler.matrix.tolist(),
-        discount=fit_discount(examples.runs(llr)),
-        separation=float(llr[rows][target].mean() - llr[rows][~target].mean()),
-        votes=fit_votes(llr[rows], target, config.votes) if config.votes else None,
-        validation=judge(llr[rows], target, examples.tables, held_out),
+        discount=DISCOUNT,
+        separation=float(llr[target].mean() - llr[~target].mean()),
+        votes=fit_votes(llr, target, config.votes) if config.votes else None,
+        validation=judge(llr, target, examples.tables, held_out),
         trained_on=[],
         simulated=False,
         noise=None if noise is None else noise.tolist(),

@@ -1,7 +1,12 @@
+from collections import Counter
+
+import numpy as np
 import pytest
 
 from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup
-from p300net.analysis.rehearsal.user import SimulatedUser
+from p300net.analysis.rehearsal.responses import Responses
+from p300net.analysis.rehearsal.user import Search, SimulatedUser
+from p300net.paradigms.layout import classes_of, labels_of
 from p300net.simulation import simulate
 from tests.rig import MODEL
 
@@ -16,8 +21,8 @@ def sentences(tmp_path):
     return path
 
 
-def rehearsed(recording, pause=None, **settings):
-    rehearsal = Rehearsal(MODEL, [recording], Setup(settings, pause=pause))
+def rehearsed(recording, pause=None, search=2, **settings):
+    rehearsal = Rehearsal(MODEL, [recording], Setup(settings, pause=pause, search=search))
     return rehearsal.type(SENTENCES), rehearsal.profile
 
 
@@ -41,6 +46,36 @@ def test_the_sentences_come_out_and_all_the_time_is_counted(spelling):
     )
     assert rehearsed(spelling, adapt=False)[0].seconds < totals.seconds
     assert rehearsed(spelling, adapt=False, typing_paradigm="checkerboard")[0].flashes > 1.3 * totals.flashes
+
+
+@pytest.mark.slow
+def test_a_search_costs_time_but_reading_types_nothing(spelling):
+    (ready, _), (slow, profile) = (rehearsed(spelling, 0.5, search, adapt=False) for search in (0, 3))
+    assert slow.seconds > ready.seconds + 2 * slow.selections
+    assert (slow.wrong, profile.editor.text) == (0, "Please, open the window. \nCall zoltan at 7 ")
+
+
+def test_the_search_is_half_on_the_offered_words_and_has_the_median_that_was_asked():
+    state = {
+        "standby": None,
+        "completions": ["a", "b"],
+        "keyboard": [["Word1", "Word2", "Word3"], ["A", "B", "C"]],
+    }
+    search, early, found = Search(2, 0), Counter(), 0
+    for _ in range(1000):
+        search.begin(10)
+        early[search.gaze(state, "C", 10.1)] += 1
+        found += search.gaze(state, "C", 12) == "C"
+    assert found == pytest.approx(500, abs=50)
+    assert early == pytest.approx({None: 500, "Word1": 250, "Word2": 250}, abs=50)
+    assert Search(0, 0).gaze(state, "C", 0) == "C"
+
+
+def test_a_neighbour_gets_a_real_response_to_that_side(spelling):
+    classes = classes_of(labels_of(spelling.flashes)).tolist()
+    responses = Responses([(spelling.flashes, classes)], None, np.random.default_rng(0))
+    responses.begin()
+    assert [responses.to(wanted) for wanted in range(6)] == list(range(6))
 
 
 def test_it_gets_what_a_new_person_gets(spelling, start, monkeypatch):
@@ -79,5 +114,8 @@ def test_on_a_recordings_own_flashes_it_matches_decode(cli, data, real_run, sent
     run, file = real_run("guger/s10.mat"), data / "guger/s10.mat"
     check = cli("rehearse", run, file, "--sentences", sentences, "--json").json["check"]
     selections = cli("decode", run, file, "--stop", "--json").json["selections"]
-    assert check["recorded"]["flashes_per_key"] == sum(selection["flashes"] for selection in selections) / 5
+    # It takes whole epochs, where `decode` also takes early verdicts.
+    assert check["recorded"]["flashes_per_key"] == pytest.approx(
+        np.mean([s["flashes"] for s in selections]), abs=3
+    )
     assert check["simulated"] == pytest.approx(check["recorded"], rel=0.3)

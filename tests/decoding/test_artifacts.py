@@ -64,7 +64,7 @@ def test_an_electrode_is_named_and_taken_back(detector, spelling, fault, words):
     signal = spelling.signal.copy()
     fault(signal[:, 5 * 250 : 30 * 250], 250, 4, np.random.default_rng(0))
     faulty, decoder = replace(spelling, signal=signal), Decoder(detector)
-    advice = [decoder.read(epoch) and decoder.advice() for epoch in detector.epochs(faulty)]
+    advice = [decoder.read(epoch) and decoder.advice() for epoch in detector.extractor.epochs(faulty)]
     assert [len(advice[at]) for at in (3, 100, -1)] == [0, 1, 0]
     with pytest.warns(InputWarning, match=words):
         assert decode(detector, [faulty], STOP).text == 'H="I'
@@ -121,8 +121,7 @@ def test_a_bad_stretch_does_not_spoil_a_calibration(calibration, spelling, where
 def test_real_idle_trials_type_nothing_and_serve_in_calibration(data, real_run):
     files = [data / f"seven-commands/A_day{day}_run{run}_raw.fif" for day, run in ((1, 1), (1, 2), (3, 2))]
     calibration, *tests = p300net.read(*files)
-    examples = prepare([calibration], load_config())
-    assert sum(not lit[:, key].any() for lit, _, key in examples.runs(np.zeros(len(examples.target)))) > 20
+    assert len(prepare([calibration], load_config()).target) > 0.9 * len(calibration.flashes)
     detector = Detector.load(real_run("seven-commands/A_day1_run1_raw.fif"))
     for test in tests:
         assert [s.key or "" for s in decode(detector, [test], STOP).selections] == test.flashes.attended_keys

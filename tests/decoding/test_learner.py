@@ -8,7 +8,7 @@ import pytest
 import p300net
 from p300net.analysis.faults import dead, noise, spoilt
 from p300net.analysis.replay import replay
-from p300net.decoding.blank import Blank, suited_to
+from p300net.decoding.blank import Blank, suited_to, wide_epochs
 from p300net.decoding.decoder import Decoder
 from p300net.decoding.learning.beliefs import Beliefs, Contrasts
 from p300net.errors import InputWarning
@@ -151,19 +151,18 @@ def test_a_wrong_first_key_is_put_right_in_the_text(monkeypatch, sentence):
 def test_backspace_counts_against_the_key_that_it_deletes():
     recording = simulate(["H", "I", "Backspace"], strength=3, keyboard="everyday")
     speller = Transcriber(blank := suited_to(Blank(), [recording]), STOP)
-    assert decode_epochs(speller, [(recording.flashes, blank.epochs(recording))]).typed == "H"
+    assert decode_epochs(speller, [(recording.flashes, wide_epochs(blank, recording))]).typed == "H"
     first, second, _ = (trial.log_prior[:-1] for trial in speller.decoder.learner.estimate.trials)
     assert (np.ptp(first), recording.flashes.keys[second.argmin()]) == (0, "I")
 
 
-def test_a_keys_evidence_is_the_gaussian_marginal_likelihood(monkeypatch):
-    monkeypatch.setattr("p300net.decoding.learning.beliefs._SELF", 1)
+def test_a_keys_evidence_is_the_gaussian_marginal_likelihood():
     rng, count = np.random.default_rng(0), 6.0
     known, precision, sums = rng.normal(size=4), rng.uniform(2, 9, 4), rng.normal(0, 3, (3, 4))
     mean, variance = count * known / precision, count + count**2 / precision
     expected = (sums**2 / count - (sums - mean) ** 2 / variance - np.log(variance / count)).sum(axis=1) / 2
-    beliefs = Beliefs(known[None], precision[None], np.zeros(1))
-    assert beliefs.log_ratios(Contrasts(sums, np.full(3, count))) == pytest.approx(expected)
+    beliefs = Beliefs(known[None, None], precision[None, None], np.zeros(1))
+    assert beliefs.log_ratios(Contrasts(sums[None], np.full((1, 3), count))) == pytest.approx(expected)
 
 
 def test_self_labelling_trains_a_model_that_says_so(cli, sentence, spelling_file, quick, tmp_path):

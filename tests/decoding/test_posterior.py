@@ -1,77 +1,132 @@
+from itertools import product
+
 import numpy as np
 import pytest
+from scipy.stats import t as student
 
-from p300net.decoding.calibration import fit_discount
-from p300net.decoding.evidence import NO_EEG, EpochEvidence, ScoreAccumulator, ScoreNoise
-from p300net.decoding.posterior import NO_KEY_PRIOR, Idleness, KeyPosterior
+from p300net.decoding.conditions import Conditions
+from p300net.decoding.evidence import EpochEvidence, standardising
+from p300net.decoding.habits import Habits
+from p300net.decoding.parameters import GLANCE_SECONDS, NO_KEY, ON_TIME, RECOVERY, TAILS, VARIATION
+from p300net.decoding.posterior import KeyPosterior
 from p300net.simulation import simulate
+from tests.decoding.scores import evidence, likelihood, posterior
+
+FLASHES = simulate("A", keyboard="classic", paradigm="row-column", repetitions=10).flashes
+KEYS = FLASHES.keys
 
 
-def test_the_posterior_is_bayes_rule_for_keys_lit_unequally_often():
-    rng, prior = np.random.default_rng(0), np.array([0.1, 0.2, 0.3, 0.4])
-    lit, values = rng.random((12, 5)) < [0.9, 0.5, 0.3, 0.1, 0], rng.normal(size=12)
-    posterior = KeyPosterior("ABCD", ScoreAccumulator(4), prior)
-    for group, value in zip(lit, values, strict=True):
-        posterior.add_flash(
-            group[:4], EpochEvidence(value - 0.5, weight=1)
-        )  # The ratio of N(1, 1) to N(0, 1).
-    joint = (
-        np.exp(-((values[:, None] - lit) ** 2) / 2).prod(axis=0)
-        * np.r_[prior * (1 - NO_KEY_PRIOR), NO_KEY_PRIOR]
-    )
-    assert posterior.probabilities() == pytest.approx(joint / joint.sum())
+def watch(trial, gaze, count=120, level=0.0, response=3.0):
+    """`gaze` gives the key that is looked at, for each second. Returns the key that was first sure, and when."""
+    for index, lit in enumerate(FLASHES.lit[:count]):
+        key = gaze(index / 8)
+        trial.add(
+            lit, evidence(level + response * bool(key and lit[KEYS.index(key)]), response=response), index / 8
+        )
+        if trial.sure(0.95):
+            return trial.best(), index / 8
+    return None, None
+
+
+def test_it_is_bayes_rule_summed_over_every_path_of_the_gaze(monkeypatch):
+    monkeypatch.setattr("p300net.decoding.likelihood.NOISE_FLASHES", np.inf)
+    prior, ready, places = np.array([0.2, 0.6, 0.2]), 0.3, np.array([0.25, 0.25, 0.5])
+    lit, scores = np.array([[1, 0, 0], [0, 1, 0], [1, 0, 0], [1, 1, 0]], bool), [2.2, -0.3, 0.8, 1.9]
+    sizes = np.array([[RECOVERY[-1], 0, 0], [0, RECOVERY[-1], 0], [RECOVERY[1], 0, 0], [*RECOVERY[:2], 0]])
+    (conditions := Conditions()).hold_latency()
+    trial = KeyPosterior("AB", likelihood(2, conditions, discount=1), prior, ready)
+    for index, score in enumerate(scores):
+        trial.add(lit[index, :2], evidence(score), index / 8)
+
+    # States 0 to 2 are on the wanted key or on none, and 3 to 5 are glances.
+    spread = np.sqrt(1 + (VARIATION * 2 * sizes) ** 2)
+    density = np.tile(student.pdf(np.array(scores)[:, None], TAILS, 2 * sizes, spread), 2)
+    moves, step = 1 - np.exp(-1 / 8 / GLANCE_SECONDS), np.eye(6)
+    step[3:] = (1 - moves) * step[3:] + moves / 2 * np.append(prior, places)
+    start, ends = np.append(ready * prior, (1 - ready) * places), np.zeros(6)
+    for path in product(range(6), repeat=5):
+        ends[path[-1]] += (
+            start[path[0]] * step[path[:-1], path[1:]].prod() * density[range(4), path[1:]].prod()
+        )
+    assert trial.probabilities() == pytest.approx((ends[:3] + ends[3:].sum() * prior) / ends.sum())
+
+
+def test_a_later_verdict_takes_the_place_of_an_earlier_one():
+    early, whole = posterior(KEYS), posterior(KEYS)
+    for index in range(3):
+        early.add(FLASHES.lit[index], evidence(5, look=1), index / 8)
+    assert (early.n_flashes, early.n_provisional) == (3, 3)
+    assert early.probabilities()[-1] < NO_KEY / 2
+    for index, trial in product(range(3), (early, whole)):
+        trial.add(FLASHES.lit[index], evidence(-1), index / 8)
+    assert early.probabilities() == pytest.approx(whole.probabilities())
+    assert (early.n_flashes, early.n_provisional) == (3, 0)
 
 
 def test_spoilt_epochs_are_no_evidence_and_a_tie_has_no_best_key():
-    posterior = KeyPosterior("ABC", ScoreAccumulator(3))
-    posterior.add_flash(np.array([True, False, False]), NO_EEG)
-    posterior.add_flash(np.array([False, True, True]), EpochEvidence(3, weight=1))
-    assert posterior.best() is None
-    posterior.add_flash(np.array([False, False, True]), EpochEvidence(-1, weight=1))
-    assert (posterior.best(), posterior.n_flashes, posterior.n_scored) == ("B", 3, 2)
+    trial = posterior("ABC")
+    trial.add(np.array([True, False, False]), EpochEvidence.of_no_eeg())
+    trial.add(np.array([False, True, True]), evidence(3))
+    assert trial.best() is None
+    trial.add(np.array([False, False, True]), evidence(0))
+    assert (trial.best(), trial.n_flashes, trial.n_scored) == ("B", 3, 2)
 
 
-@pytest.mark.parametrize(("attending", "shift"), [(True, -2.5), (False, 2.5)])
-def test_a_drift_of_all_scores_does_not_change_whether_a_key_is_attended(attending, shift):
-    flashes = simulate("A").flashes
-    posterior = KeyPosterior(flashes.keys, ScoreAccumulator(72))
-    for lit, target in zip(flashes.lit, flashes.target, strict=True):
-        posterior.add_flash(lit, EpochEvidence(4 * target * attending - 2 + shift, 4, 1))
-    assert posterior.probabilities()[-1] == pytest.approx(1 - attending, abs=0.01)
+@pytest.mark.parametrize("other", "HO9")
+def test_a_look_at_another_key_types_nothing(other):
+    trial = posterior(KEYS)
+    assert watch(trial, lambda second: other if second < 1.5 else "A")[0] == "A"
+    assert trial.arrival("A") > 3
+    assert trial.readiness() < 0.1
+
+
+def test_the_key_just_typed_must_be_watched_for_longer():
+    plain, lured = (
+        watch(posterior(KEYS, lures=lures), lambda _: "A") for lures in (None, np.array(KEYS) == "A")
+    )
+    assert plain[0] == lured[0] == "A"
+    assert lured[1] > max(3, plain[1] + 1)
+
+
+@pytest.mark.parametrize(("key", "level"), [("A", -1), (None, 1)])
+def test_a_drift_of_all_scores_does_not_change_whether_a_key_is_attended(key, level):
+    assert watch(posterior(KEYS), lambda _: key, level=level)[0] == key
 
 
 def test_idleness_lasts_until_a_key_is_typed():
-    idleness, priors = Idleness(), []
-    for no_key in (1, 1, 1, 0):
-        idleness.after(no_key)
-        priors.append(idleness.prior)
-    assert priors == pytest.approx([1 / 3, 1 / 2, 3 / 5, NO_KEY_PRIOR])
+    habits, idle, priors = Habits(), posterior(KEYS), []
+    watch(idle, lambda _: None)
+    for typed in (False, False, False, True):
+        habits.follow(idle, typed, retries=True)
+        priors.append(habits.prior(np.ones(1))[-1])
+    assert priors == pytest.approx([1 / 3, 1 / 2, 3 / 5, NO_KEY], abs=0.01)
 
 
 def test_scores_count_for_less_as_they_grow_noisy():
-    noise, rng = ScoreNoise(caution=1), np.random.default_rng(0)
-    weights = [noise.weigh(score, 4) for spread in (2, 8) for score in rng.normal(-2, spread, 100)]
-    assert weights[99] == pytest.approx(1, abs=0.25)
-    assert weights[130] < 0.3
-
-
-@pytest.mark.parametrize(("copies", "expected"), [(1, 1.0), (2, 0.5)])
-def test_evidence_that_is_counted_twice_is_discounted(copies, expected):
-    rng, lit = np.random.default_rng(0), np.eye(6, dtype=bool)
-    runs = [
-        (np.tile(lit, (copies, 1)), np.tile(1.5 * (rng.normal(size=6) + 1.5 * lit[0] - 0.75), copies), 0)
-        for _ in range(2000)
-    ]
-    assert fit_discount(runs) == pytest.approx(expected, abs=0.06)
+    trial, rng, variances = (
+        posterior("AB", conditions=(conditions := Conditions())),
+        np.random.default_rng(0),
+        [],
+    )
+    for score in np.append(rng.normal(0, 1, 100), rng.normal(0, 4, 100)):
+        trial.add(np.zeros(2, dtype=bool), evidence(score))
+        variances.append(conditions.noise(evidence(0))[1][ON_TIME])
+    assert variances[99] == pytest.approx(1, abs=0.25)
+    assert variances[130] > 2.5
 
 
 def test_a_weak_response_straight_after_another_target_is_not_held_against_a_key():
-    ratios = []
+    chances = []
     for order in ("AABB", "ABBA"):
-        accumulator, scores = ScoreAccumulator(2), iter([2, 0])
+        trial, scores = posterior("AB"), iter([2, 0.5])
         for key in "B" + order:
-            accumulator.add(
-                np.array([key == "A", key == "B"]), EpochEvidence(next(scores) if key == "A" else -2, 4, 1)
-            )
-        ratios.append(accumulator.log_ratios()[0])
-    assert ratios[0] > ratios[1] + 0.2
+            trial.add(np.array([key == "A", key == "B"]), evidence(next(scores) if key == "A" else 0))
+        chances.append(trial.probabilities()[0])
+    assert chances[0] > chances[1] + 0.02
+
+
+def test_a_filter_that_says_nothing_new_is_left_out():
+    responses = np.array([[2.0, 0], [1, 0], [1, 1]])
+    standard, found = standardising(responses @ responses.T)
+    assert found @ found.T == pytest.approx(responses @ responses.T)
+    assert standard @ responses @ responses.T @ standard.T == pytest.approx(np.diag([1, 0, 1]))

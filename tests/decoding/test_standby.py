@@ -1,24 +1,30 @@
+from functools import partial
 from itertools import cycle
 
 import numpy as np
 import pytest
 
-from p300net.decoding.evidence import EpochEvidence, ScoreAccumulator
+from p300net.decoding.conditions import Conditions
 from p300net.decoding.standby import HELP, MARKS, PACE, REPETITIONS, WAKE, WakeDetector
+from tests.decoding.scores import evidence, likelihood
 
 INTERVAL = (PACE["flash_ms"] + PACE["gap_ms"]) / 1000
 
 
 def scores(mean, seed):
-    return [EpochEvidence(score, 4, 1) for score in np.random.default_rng(seed).normal(mean, 2, 5000)]
+    return [evidence(score) for score in np.random.default_rng(seed).normal(mean, 1, 5000)]
 
 
 def seconds_to_wake(background, targets, most):
     """Any `targets` answer the mark that is to be attended."""
-    detector, rng, clock = WakeDetector(ScoreAccumulator, (WAKE, HELP)), np.random.default_rng(0), 0
+    detector, rng, clock = (
+        WakeDetector(partial(likelihood, conditions=Conditions()), (WAKE, HELP)),
+        np.random.default_rng(0),
+        0,
+    )
     others, attended = cycle(background), cycle(targets or background)
     while clock < most and not detector.granted:
-        detector.begin(MARKS, len(MARKS))
+        detector.begin()
         clock += PACE["pause_seconds"]
         for mark in np.concatenate([rng.permutation(MARKS) for _ in range(REPETITIONS)]):
             if not detector.done:
@@ -31,12 +37,12 @@ def seconds_to_wake(background, targets, most):
 
 
 def test_attending_wakes_soon_and_an_hour_of_rest_does_not():
-    assert 8 < seconds_to_wake(scores(-2, 0), scores(2, 1), 60) < 30
-    assert seconds_to_wake(scores(-2, 0), [], 3600) is None
+    assert 8 < seconds_to_wake(scores(0, 0), scores(2, 1), 60) < 30
+    assert seconds_to_wake(scores(0, 0), [], 3600) is None
 
 
-@pytest.mark.parametrize("artefact", [50, np.nan])
+@pytest.mark.parametrize("artefact", [5, 26, np.nan])
 def test_no_single_epoch_wakes(artefact):
-    background = scores(-2, 0)
-    background[::40] = [EpochEvidence(artefact, 4, 1)] * 125
+    background = scores(0, 0)
+    background[::40] = [evidence(artefact)] * 125
     assert seconds_to_wake(background, [], 1800) is None

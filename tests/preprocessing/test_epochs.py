@@ -18,8 +18,15 @@ TIMES = epoch_times(CONFIG.epoch, [])
 def test_epochs_are_sampled_between_samples():
     ramp = np.arange(10, dtype=np.float32)[None]
     np.testing.assert_allclose(cut_epoch(ramp, np.array([1.25, 8.5])), [[1.25, 8.5]])
-    assert cut_epoch(ramp, np.array([-0.5, 3])) is None
-    assert cut_epoch(ramp, np.array([5, 9.5])) is None
+    np.testing.assert_equal(cut_epoch(ramp, np.array([-0.5, 3])), [[np.nan, np.nan]])
+    np.testing.assert_equal(cut_epoch(ramp, np.array([5, 9.5])), [[5, np.nan]])
+
+
+def test_an_epochs_start_is_the_same_whenever_it_is_cut_and_its_margin_spoils_nothing():
+    ramp, positions = np.arange(20, dtype=np.float32)[None], np.array([-2.0, 1, 4, 7, 10, 13])
+    ramp[0, [1, 9]] = np.nan
+    np.testing.assert_equal(cut_epoch(ramp, positions, lead=2), [[4, 4, 4, 7, np.nan, np.nan]])
+    np.testing.assert_equal(cut_epoch(ramp[:, :9], positions[:4], lead=2), [[4, 4, 4, 7]])
 
 
 def test_only_epochs_that_touch_a_nan_are_lost(calibration):

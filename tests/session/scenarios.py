@@ -74,9 +74,9 @@ def blank_start(start):
 def revision(start):
     """In the first trial X draws a response of the opposite sign, and so passes for the key until C is known."""
 
-    def distracted(now, target, first):
+    def distracted(now, flash, first):
         lit = next(flashes)
-        rig.person.strength = -4 * ("X" in lit) + 2.5 * target
+        rig.person.strength = -4 * ("X" in lit) + 2.5 * ("C" in lit)
         rig.person.see(now, True)
 
     rig = start(keystrokes="direct")

@@ -38,7 +38,20 @@ SETTINGS = (
     {"display_lag_ms": 40},
 )
 #: Where the person heads for, so that boards are visited and calls are made.
-FAVOURITES = ("Help", "Yes", "Edit", "Clear", "Undo", "Backspace", "Pause", "Speak", "Letters", "A", "_")
+FAVOURITES = (
+    "Help",
+    "Yes",
+    "Edit",
+    "Clear",
+    "Undo",
+    "Backspace",
+    "Pause",
+    "Pause",
+    "Speak",
+    "Letters",
+    "A",
+    "_",
+)
 
 
 class World:

@@ -83,7 +83,7 @@ def test_adapting_recovers_from_early_mistakes(detector, sentence):
     order = np.r_[np.random.default_rng(0).permutation(360), 360 : len(table)]
     wrong = Flashes.build(table.onset, lit=[table.lit_labels(row) for row in order])
     selections = decode_epochs(
-        Transcriber(detector, DecodeOptions(adapt=True)), [(wrong, detector.epochs(sentence))]
+        Transcriber(detector, DecodeOptions(adapt=True)), [(wrong, detector.extractor.epochs(sentence))]
     ).selections
     keys = [selection.key for selection in selections]
     assert keys[:3] != list("THE")
@@ -106,7 +106,7 @@ def test_a_trial_that_runs_out_is_a_marked_guess_on_a_file(cli, run, sentence, t
 
 def test_live_it_does_not_guess_and_tries_again_with_what_it_has(detector):
     faint = simulate("W" * 12, seed=4, strength=1.5, repetitions=1)
-    parts = [(faint.flashes, detector.epochs(faint))]
+    parts = [(faint.flashes, detector.extractor.epochs(faint))]
     alone, retried = (
         decode_epochs(Transcriber(detector, DecodeOptions(stop=0.99), live=True, retries=retries), parts)
         for retries in (False, True)

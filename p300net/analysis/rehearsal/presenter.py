@@ -1,7 +1,8 @@
 """A driver that stands in for the page and the amplifier, on a clock that runs as fast as the machine allows."""
 
-from collections import deque
 from collections.abc import Callable, Iterator
+from heapq import heappop, heappush
+from itertools import count
 from math import inf
 from typing import Any, Protocol
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from p300net.analysis.rehearsal.responses import Responses
 from p300net.decoding.extractor import EpochExtractor
+from p300net.paradigms.layout import OTHER, SIDES, TARGET, classes_of
 from p300net.preprocessing.streaming.live_signal import SourceInfo
 from p300net.recording import Floats
 from p300net.session.effects import Effect, Message
@@ -24,8 +26,8 @@ LAST_EPOCH_SECONDS = 1.5
 class Eeg(Protocol):
     source: SourceInfo
 
-    def see(self, now: float, target: bool, first: bool) -> None:
-        """A flash was shown, which may be its trial's `first`."""
+    def see(self, now: float, flash: int, first: bool) -> None:
+        """A flash of that class was shown, which may be its trial's `first`."""
 
     def due(self) -> float:
         """When something next arrives, if that is at a moment of its own."""
@@ -34,28 +36,27 @@ class Eeg(Protocol):
 
 
 class DrawnEpochs:
-    """Each arrives when its last sample would have."""
+    """Each look at one arrives when its last sample would have."""
 
     def __init__(self, responses: Responses[Floats], extractor: EpochExtractor) -> None:
         rate = 1 / np.diff(extractor.times).min()
         self.source = SourceInfo("the recording", rate, tuple(extractor.channels), epoched=True)
-        self._responses, self._span, self._coming = (
-            responses,
-            extractor.times[-1],
-            deque[tuple[float, Floats]](),
-        )
+        self._responses, self._extractor, self._numbers = responses, extractor, count()
+        self._coming: list[tuple[float, int, Floats]] = []
 
-    def see(self, now: float, target: bool, first: bool) -> None:
+    def see(self, now: float, flash: int, first: bool) -> None:
         if first:
             self._responses.begin()
-        self._coming.append((now + self._span, self._responses.to(target)))
+        epoch, extractor = self._responses.to(flash), self._extractor
+        for look, width in enumerate(extractor.widths):
+            heappush(self._coming, (extractor.moment_of(now, look), next(self._numbers), epoch[:, :width]))
 
     def due(self) -> float:
         return self._coming[0][0] if self._coming else inf
 
     def arrived(self, now: float) -> Iterator[Event]:
         while self.due() <= now:
-            yield Epoch(self._coming.popleft()[1])
+            yield Epoch(heappop(self._coming)[-1])
 
 
 class SimulatedSamples:
@@ -64,8 +65,8 @@ class SimulatedSamples:
     def __init__(self, person: SimulatedPerson) -> None:
         self.person = person
 
-    def see(self, now: float, target: bool, first: bool) -> None:
-        self.person.see(now, target)
+    def see(self, now: float, flash: int, first: bool) -> None:
+        self.person.see(now, flash == TARGET)
 
     def due(self) -> float:
         return inf
@@ -73,6 +74,15 @@ class SimulatedSamples:
     def arrived(self, now: float) -> Iterator[Event]:
         if len(numbers := np.arange(self.person.n_samples, int(now * SFREQ))):
             yield Samples(self.person.samples(len(numbers)), numbers / SFREQ)
+
+
+def _class_of(lit: list[str], gaze: str | None, places: dict[str, tuple[int, int]]) -> int:
+    if gaze not in places:  # It is on one of standby's marks, or on nothing.
+        return TARGET if gaze in lit else OTHER
+    (row, column), bright = places[gaze], {places.get(key) for key in lit}
+    return int(
+        classes_of(np.array([(row + down, column + right) in bright for down, right in ((0, 0), *SIDES)]))
+    )
 
 
 class Presenter:
@@ -110,14 +120,18 @@ class Presenter:
         """The settings for the trial that has been asked for."""
         return self.latest["state"]["settings"] | self.latest["trial"].get("pace", {})
 
-    def flash(self, attended: str | None) -> dict[str, Any] | None:
-        """Show that trial to someone who watches this key, as the page would. Return the selection message."""
+    def flash(self, attended: str | Callable[[float], str | None] | None) -> dict[str, Any] | None:
+        """Show that trial as the page would, to someone who watches this key, or the one that it gives for each
+        moment. Return the selection message."""
         pace, trial = self.pace(), self.latest.pop("trial")
         self.latest.pop("selection", None)
+        rows = self.latest["state"]["keyboard"]
+        places = {key: (row, column) for row, keys in enumerate(rows) for column, key in enumerate(keys)}
         for index, lit in enumerate(trial["flashes"]):
             plan = self.latest.get("plan", {})
             lit = plan["lit"] if (plan.get("trial"), plan.get("index")) == (trial["trial"], index) else lit
-            self.eeg.see(self.now, attended in lit, index == 0)
+            gaze = attended(self.now) if callable(attended) else attended
+            self.eeg.see(self.now, _class_of(lit, gaze, places), index == 0)
             self.send(FlashShown(trial["trial"], lit, self.now))
             self.wait((pace["flash_ms"] + pace["gap_ms"]) / 1000, "selection")
             if "selection" in self.latest or self.latest["state"]["paused"]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -11,11 +12,12 @@ import numpy as np
 from p300net.analysis.evaluation import count_trained_on
 from p300net.analysis.rehearsal.presenter import DrawnEpochs, Presenter
 from p300net.analysis.rehearsal.responses import Responses, scaled
-from p300net.analysis.rehearsal.user import SimulatedUser
+from p300net.analysis.rehearsal.user import SEARCH_SECONDS, Search, SimulatedUser
 from p300net.config import load_config
-from p300net.decoding.blank import Model, suited_to
+from p300net.decoding.blank import Model, suited_to, wide_epochs
 from p300net.decoding.detector import Detector
 from p300net.decoding.evidence import EpochEvidence
+from p300net.paradigms.layout import classes_of, labels_of
 from p300net.paradigms.schedules import FLASH_INTERVAL
 from p300net.profiles import storage
 from p300net.recording import Flashes, Recording
@@ -34,6 +36,7 @@ class Setup:
     pause: float | None = None  #: seconds between all trials; None for the speller's own
     seed: int = 0
     strength: float = 1.0  #: of the responses to targets, against those recorded
+    search: float = SEARCH_SECONDS  #: the median seconds that the person takes to find a key
 
 
 @dataclass
@@ -81,7 +84,7 @@ class Rehearsal:
         self._model = profile.model = suited_to(model, recordings, profile.settings.adapt)
         self.learns = profile.settings.adapt or not isinstance(self._model, Detector)
         self.n_trained_on = count_trained_on(self._model, recordings)
-        self._parts = [(recording.flashes, self._model.epochs(recording)) for recording in recordings]
+        self._parts = [(recording.flashes, wide_epochs(self._model, recording)) for recording in recordings]
         drawn = [
             (flashes, [*(epochs if setup.strength == 1 else scaled(flashes, epochs, setup.strength))])
             for flashes, epochs in self._parts
@@ -108,34 +111,42 @@ class Rehearsal:
 
         presenter = Presenter(Session(self.profile, load_config(), seed=setup.seed), self._eeg, hear)
         presenter.send(Start("free", standby=True, plans=True))
+        search = Search(setup.search, setup.seed)
         while totals.sentences < len(sentences):
             presenter.wait(setup.pause or presenter.pace()["pause_seconds"])
             if user.done:  # A revision has finished it, during the pause.
                 next_sentence_if_due()
                 continue
             wanted, given_up = user.attends(presenter.latest["state"]), totals.given_up
-            totals.count(presenter.flash(wanted) or {}, wanted, presenter.now)
+            selection = presenter.flash(partial(search.gaze, presenter.latest["state"], wanted)) or {}
+            totals.count(selection, wanted, presenter.now)
+            if selection["key"]:
+                search.begin(presenter.now)
             if totals.given_up > given_up:  # As a carer would, should they be in standby.
                 presenter.send(Resume(wake=True))
         return totals
 
     def check(self) -> dict[str, dict[str, float]] | None:
-        """Accuracy and flashes a key on the files' own flashes, with no learner: as they were recorded, and with
-        drawn responses."""
+        """Accuracy and flashes a key on the files' own flashes, with no learner and no early verdicts: as they were
+        recorded, and with drawn responses."""
         tables = [flashes for flashes, _ in self._parts]
         truth = [key for flashes in tables for key in flashes.attended_keys]
         if not (isinstance(self._model, Detector) and any(truth) and all(flashes.keys for flashes in tables)):
             return None
         options = DecodeOptions(stop=self.profile.settings.stop)
-        recorded = decode_epochs(Transcriber(self._model, options), self._parts)
-        evidence = iter(recorded.evidence)
-        responses = Responses([(each, [*islice(evidence, len(each))]) for each in tables], None, self._rng)
+        evidence = iter(decode_epochs(Transcriber(self._model, DecodeOptions()), self._parts).evidence)
+        parts = [(each, [*islice(evidence, len(each))]) for each in tables]
+        recorded, responses = (
+            decode_epochs(Transcriber(self._model, options), parts),
+            Responses(parts, None, self._rng),
+        )
 
         def drawn(flashes: Flashes) -> list[EpochEvidence]:
             by_row: dict[int, EpochEvidence] = {}
+            classes = classes_of(labels_of(flashes)).tolist()
             for rows in flashes.trials():
                 responses.begin()
-                by_row |= {row: responses.to(bool(flashes.target[row] == 1)) for row in rows}
+                by_row |= {row: responses.to(classes[row]) for row in rows}
             return [by_row[row] for row in sorted(by_row)]
 
         def figures(decoded: Decoded, keys: list[str]) -> dict[str, float]:

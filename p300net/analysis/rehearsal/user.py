@@ -16,6 +16,9 @@ from p300net.writing.vocabulary import normalised
 MISSES = 0.1
 #: A sentence is given up after this many trials for each character, and some more.
 _PATIENCE, _GRACE = 3, 10
+#: The search for a key is an assumption, since no recording here shows one: its median seconds, the spread of their
+#: logarithm, and the seconds for which the gaze rests meanwhile.
+SEARCH_SECONDS, _SEARCH_SPREAD, _FIXATION = 2.0, 0.5, 0.35
 
 
 def read_sentences(path: Path, keys: Sequence[str]) -> list[str]:
@@ -42,6 +45,29 @@ def typeable(text: str, keys: Sequence[str], source: str) -> list[str]:
             f"{len(lines) - len(sentences)} sentences are left out, since the keyboard has no key for {lacking}."
         )
     return sentences
+
+
+class Search:
+    """After each key, the time that it takes to find the next. Meanwhile every other fixation is on an offered word."""
+
+    def __init__(self, median: float, seed: int) -> None:
+        self._median, self._seed, self._number = median, seed, 0
+        self.begin(0.0)
+
+    def begin(self, now: float) -> None:
+        self._number += 1
+        rng = np.random.default_rng([self._seed, 2, self._number])
+        self._since, self._seconds = now, self._median * rng.lognormal(0, _SEARCH_SPREAD)
+        self._fixations = rng.random(int(self._seconds / _FIXATION) + 1)
+
+    def gaze(self, state: Mapping[str, Any], wanted: str | None, now: float) -> str | None:
+        """The key that they are looking at, given the `state` message."""
+        if now - self._since >= self._seconds:
+            return wanted
+        offered = range(0 if state["standby"] else len(state["completions"]))
+        words = [key for row in state["keyboard"] for key in row if completion_slot(key) in offered]
+        at = int(2 * len(words) * self._fixations[int((now - self._since) / _FIXATION)])
+        return words[at] if at < len(words) else None
 
 
 class SimulatedUser:

@@ -1,8 +1,8 @@
 """What the trials so far say of the response and of their own keys, when neither is known.
 
-An epoch's features are white noise, plus the response if the flash lit the attended key. Only the right keys make
-the trials agree on a response. Given the keys, the response is Gaussian and is integrated out; the keys are
-searched for with a weighted set of hypotheses.
+An epoch's features are white noise, plus the response if the flash lit the attended key. A flash beside that key has
+a share of the response, and a waveform of its own for each side. Only the right keys make the trials agree on those.
+Given the keys, they are Gaussian and are integrated out; the keys are searched for with a weighted set of hypotheses.
 """
 
 from __future__ import annotations
@@ -14,12 +14,17 @@ from typing import NamedTuple
 import numpy as np
 
 from p300net.decoding.learning.features import Features
+from p300net.paradigms.layout import SIDES
 from p300net.recording import Floats, Ints
 
-#: The factor on all evidence, since epochs overlap.
-DISCOUNT = 0.85
-#: How far a trial's agreement with itself is believed. Noise that is not quite white inflates that most.
-_SELF = 0.7
+#: A neighbour's share of the response, and the prior variance of its own waveform against the response's. With that
+#: share the waveforms are all but uncorrelated over a trial's flashes, and so can be learnt apart.
+_SHARE, _OWN = 0.3, 1.0
+#: A model leaves no doubt which key is attended and which is beside it, so there the sides' waveforms start smaller.
+_OWN_BESIDE_MODEL = 0.15
+#: From how much a flash is of a target and of each side, to how much it has of each waveform.
+WAVEFORMS = np.eye(1 + len(SIDES))
+WAVEFORMS[1:, 0] = _SHARE
 #: So many hypotheses are kept in the search, and so many for weighing each flash as it comes.
 _HYPOTHESES, _LIVE_HYPOTHESES = 128, 24
 #: The person may have a typical response, or a weak one.
@@ -29,56 +34,55 @@ _SIZES = (1.2, 0.45)
 class Contrasts(NamedTuple):
     """For each key: the features of its flashes, less the trial's mean, summed; and how many those count as."""
 
-    sums: Floats  #: (keys, dimensions)
-    counts: Floats
+    sums: Floats  #: (waveforms, keys, dimensions)
+    counts: Floats  #: (waveforms, keys)
 
 
 @dataclass(frozen=True, eq=False)
 class Beliefs:
     """A row for each hypothesis about the earlier trials' keys. The prior is part of the sums."""
 
-    sums: Floats  #: (hypotheses, dimensions)
+    sums: Floats  #: (waveforms, hypotheses, dimensions)
     precision: Floats
     log_weights: Floats
 
     @classmethod
     def prior(cls, features: Features) -> Beliefs:
-        variance = np.outer(_SIZES, features.variance)
-        return cls(features.expected / variance, 1 / variance, np.full(len(_SIZES), -np.log(len(_SIZES))))
+        own = _OWN_BESIDE_MODEL if features.expected.any() else _OWN
+        variance = np.multiply.outer(np.outer([1] + [own] * len(SIDES), _SIZES), features.variance)
+        expected = np.outer(WAVEFORMS[0], features.expected)[:, None]
+        return cls(expected / variance, 1 / variance, np.full(len(_SIZES), -np.log(len(_SIZES))))
 
-    def response(self) -> Floats:
-        return np.exp(self.log_weights) @ (self.sums / self.precision)
+    def responses(self) -> Floats:
+        """(classes, dimensions): the expected response to a target, and to each side."""
+        return WAVEFORMS @ (np.exp(self.log_weights) @ (self.sums / self.precision))
 
     def by_hypothesis(self, trial: Contrasts) -> Floats:
         """(hypotheses, keys): the log-likelihood of a key against that of none, to first order in unequal counts."""
-        sums, counts = trial
-        variance, squares = 1 / (self.precision + counts.mean()), sums**2
-        mean = self.sums * variance
-        common = (self.sums * (mean - self.sums / self.precision) + np.log(self.precision * variance)).sum(
-            axis=1
-        )
-        own = variance @ (_SELF * squares + (1 - _SELF) * counts[:, None]).T
-        size = (
-            (mean**2 + variance).sum(axis=1)[:, None]
-            + variance**2 @ squares.T
-            + 2 * (mean * variance) @ sums.T
-        )
-        return mean @ sums.T + (common[:, None] + own - (counts - counts.mean()) * size) / 2
+        parts = zip(self.sums, self.precision, *trial, strict=True)
+        nothing = np.zeros((len(self.log_weights), trial.counts.shape[1]))
+        return sum((_log_ratios(*part) for part in parts if part[-1].any()), nothing)
 
     def log_ratios(self, trial: Contrasts) -> Floats:
         return _log_sum(self.log_weights[:, None] + self.by_hypothesis(trial))
 
     def simplified(self) -> Beliefs:
-        """Fewer hypotheses; only one if all expect much the same response."""
-        weights = np.exp(self.log_weights)
-        sums, precision = weights @ self.sums, weights @ self.precision
-        spread = weights @ (np.square(self.sums / self.precision - sums / precision) @ precision)
-        learnt = np.ptp(self.precision, axis=0).min(initial=np.inf) < 0.5 * precision.min(initial=np.inf)
-        alike = learnt and spread < 0.1 * len(sums)
-        if alike:
-            return Beliefs(sums[None], precision[None], np.zeros(1))
+        """With few enough hypotheses to weigh each flash as it comes."""
         kept, log_weights = _sample(self.log_weights, _LIVE_HYPOTHESES, np.random.default_rng(0))
-        return Beliefs(self.sums[kept], self.precision[kept], log_weights - _log_sum(log_weights))
+        return Beliefs(self.sums[:, kept], self.precision[:, kept], log_weights - _log_sum(log_weights))
+
+
+def _log_ratios(known: Floats, precision: Floats, sums: Floats, counts: Floats) -> Floats:
+    """`by_hypothesis`, for one waveform."""
+    variance, squares = 1 / (precision + counts.mean()), sums**2
+    mean = known * variance
+    common = (known * (mean - known / precision) + np.log(precision * variance)).sum(axis=1)
+    own = variance @ squares.T
+    agreement = mean @ sums.T
+    size = (
+        (mean**2 + variance).sum(axis=1)[:, None] + variance**2 @ squares.T + 2 * (mean * variance) @ sums.T
+    )
+    return agreement + (common[:, None] + own - (counts - counts.mean()) * size) / 2
 
 
 class Inference(NamedTuple):
@@ -94,17 +98,17 @@ def infer(features: Features, trials: Sequence[Contrasts], log_priors: Sequence[
     """
     rng, beliefs = np.random.default_rng(0), Beliefs.prior(features)
     order = np.argsort([-_log_sum(beliefs.log_ratios(trial)) for trial in trials], kind="stable")
-    keys = np.zeros((len(beliefs.sums), len(trials)), dtype=int)
+    keys = np.zeros((len(beliefs.log_weights), len(trials)), dtype=int)
     for index in order:
         sums, counts = trial = trials[index]
         joint = np.pad(beliefs.by_hypothesis(trial), ((0, 0), (0, 1))) + log_priors[index]
         kept, log_weights = _sample((beliefs.log_weights[:, None] + joint).ravel(), _HYPOTHESES, rng)
-        parent, key = np.divmod(kept, len(counts) + 1)
+        parent, key = np.divmod(kept, counts.shape[1] + 1)
         keys = keys[parent]
         keys[:, index] = key
         beliefs = Beliefs(
-            beliefs.sums[parent] + np.pad(sums, ((0, 1), (0, 0)))[key],
-            beliefs.precision[parent] + np.append(counts, 0)[key, None],
+            beliefs.sums[:, parent] + np.pad(sums, ((0, 0), (0, 1), (0, 0)))[:, key],
+            beliefs.precision[:, parent] + np.pad(counts, ((0, 0), (0, 1)))[:, key, None],
             log_weights,
         )
     total = float(_log_sum(beliefs.log_weights))

@@ -10,39 +10,43 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from p300net.decoding.artifacts import ArtifactFilter, Cleaned
-from p300net.decoding.evidence import NO_EEG, EpochEvidence, ModelScorer, ScoreNoise
+from p300net.decoding.conditions import Conditions
+from p300net.decoding.evidence import EpochEvidence, standardising
 from p300net.decoding.extractor import EpochExtractor
-from p300net.decoding.learning.beliefs import DISCOUNT, Contrasts
-from p300net.decoding.learning.memory import (
-    Remembered,
-    ResponseEstimate,
-    ResponseEstimator,
-    weights_of,
-)
-from p300net.decoding.neighbours import FIRST_FLASH, ResponseSizes
-from p300net.recording import Bools, Floats
+from p300net.decoding.learning.beliefs import WAVEFORMS, Contrasts
+from p300net.decoding.learning.memory import Remembered, ResponseEstimate, ResponseEstimator, weights_of
+from p300net.decoding.likelihood import SIZES, Fit, Likelihood
+from p300net.decoding.parameters import DISCOUNT, LATENCIES
+from p300net.decoding.scorer import ModelScorer
+from p300net.paradigms.layout import Layout
+from p300net.recording import Floats, Ints
 
 #: Until there is a trial to remember, the noise is learnt after these many flashes of the first.
-_FIRST_LOOKS = (24, 40, 64, 100, 152)
+_FIRST_FITS = (24, 40, 64, 100, 152)
 #: What is learnt there is taken up this many flashes later, so that no score waits for it.
 _LAG = 8
 #: A trial with less than this share of its evidence left may be what the signal is like from now on.
 _UNLIKE = 0.3
 #: The nats by which a key that the person deleted becomes less likely.
 _DELETED = 3.0
+#: The power on a trial's evidence while a blank start's response is in doubt. It is lower than a model's, since a
+#: response also varies from trial to trial, and can then pass for a neighbour's.
+_DISCOUNT = 0.65
+#: With no model, the response is as good as known after this many sure keys.
+_LEARNT = 20
 #: No unit makes EEG so large, and its square would overflow.
 _ABSURD = 1e15
-#: The factor on the odds that a key needs: the first keys' extra, how many those are, and that beside a model.
-_FIRST_ODDS, _FIRST_KEYS, _BESIDE_MODEL = 4, 12, 2.0
+_NO_OVERFLOW = (-1e2, 1e2)
 
 _libraries = cache(ThreadpoolController)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Sample(EpochEvidence):
-    row: Floats
-    values: Floats
-    count: float  #: what it counts as; `weight` is the part of that which does not come from its own noise
+    cleaned: Floats  #: the wide epoch
+    said: Floats  #: the model's score at each latency
+    latency: int  #: the likeliest one's index when it was read
+    values: Floats  #: the features there
 
 
 @dataclass(eq=False)
@@ -67,86 +71,121 @@ class Learner:
 
     def __init__(self, extractor: EpochExtractor, model: ModelScorer | None = None) -> None:
         self._model, self.has_model = model, model is not None
-        self._separation = None if model is None else max(model.detector.info.separation, 0.1)
-        self._estimator = ResponseEstimator(len(extractor.channels), extractor.times, self._separation)
-        self._noise = ScoreNoise(caution=1.0)
+        self._separation = None if model is None else max(model.separation, 0.1)
+        self._estimator = ResponseEstimator(extractor, self._separation)
+        self._extractor, self.conditions = extractor, Conditions()
         self.artifact_filter: ArtifactFilter | None = None
         self.update: Update | None = None
         self._deleted: dict[int, str] = {}
         self._take(self._estimator([]))
 
     @property
-    def caution(self) -> float:
-        """A response that rests on few keys may be partly that to their neighbours, so the first need longer odds."""
-        return (
-            _BESIDE_MODEL if self._model else 1 + _FIRST_ODDS * max(0, 1 - self.estimate.n_sure / _FIRST_KEYS)
-        )
+    def looks_early(self) -> bool:
+        return self.estimate.early is not None
 
-    def read(self, epoch: Floats) -> EpochEvidence:
-        epoch = np.where(np.abs(epoch).max(axis=1, keepdims=True) < _ABSURD, epoch, np.nan)
-        centred = epoch - epoch.mean(axis=1, keepdims=True)
+    @property
+    def has_learnt(self) -> bool:
+        """Whether the doubt about the response is too small to matter."""
+        return self.estimate.known and (self.has_model or self.estimate.n_sure >= _LEARNT)
+
+    def read(self, wide: Floats) -> EpochEvidence:
+        """Take as much of a wide epoch as has come in. Its scores are those of the response that is now expected."""
+        look, own = self._extractor.look_at(wide)
+        epoch = np.where(np.abs(wide).max(axis=1, keepdims=True) < _ABSURD, wide, np.nan)
+        centred = epoch - epoch[:, own].mean(axis=1, keepdims=True)
         if self.artifact_filter:
-            cleaned = self.artifact_filter(centred)
+            cleaned = self.artifact_filter(centred, own, follow=not look)
         else:
             cleaned = Cleaned(np.nan_to_num(centred), 1.0, 1.0) if (np.abs(centred) > 0).any() else None
         if cleaned is None:
-            return NO_EEG
-        row = np.append(cleaned.epoch, self._model_score(epoch)).astype(np.float32)
-        values = self.estimate.features(row)
-        own, separation = float(weights_of(values, cleaned.retained)), cleaned.retained**2 * self._size
-        score = (
-            cleaned.retained * float(values @ self._response) - separation / 3
-        )  # One flash in six or so is a target.
-        trust = self._noise.weigh(own * score, own * separation * (self._size > 0.5))
-        degraded = bool(self.artifact_filter and self.artifact_filter.degraded)
-        said = (own * score, own * separation, trust, degraded, epoch, cleaned.retained)
-        return _Sample(*said, row=row, values=values, count=own * trust)
+            return EpochEvidence.of_no_eeg(look)
+        degraded, retained = bool(self.artifact_filter and self.artifact_filter.degraded), cleaned.retained
+        if look:
+            assert self.estimate.early
+            scores, responses = self.estimate.early(
+                self._extractor.shifted(cleaned.epoch), self._extractor.reached[-1 - look]
+            )
+            trust = (retained * cleaned.reliability) ** 0.5
+            return EpochEvidence(
+                look, 0.0, trust * scores / max(retained, 1e-9), trust * responses, degraded, retained
+            )
+        said, at = self._model_scores(epoch), self.conditions.likeliest
+        values = self.estimate.features(_rows(self._extractor.shifted(cleaned.epoch), said))
+        trust = float(weights_of(values[at], retained)) ** 0.5
+        scores, responses = (
+            trust * (values @ self._filters + retained * self._mean),
+            trust * retained * self._responses,
+        )
+        score = float(responses[0, 0] * (scores[at, 0] - responses[0, 0] / 2))
+        return _Sample(
+            *(
+                0,
+                score,
+                scores,
+                np.broadcast_to(responses, (len(scores), *responses.shape)),
+                degraded,
+                retained,
+                epoch,
+            ),
+            cleaned=cleaned.epoch,
+            said=said,
+            latency=at,
+            values=values[at],
+        )
 
-    def _model_score(self, epoch: Floats) -> float:
-        if (
-            self._model is None
-            or self._separation is None
-            or np.isnan((said := self._model.read(epoch)).score)
-        ):
-            return 0.0
-        return min(1.0, 1.5 * said.weight) * (said.score + said.separation / 2) / self._separation**0.5
+    def _model_scores(self, epoch: Floats) -> Floats:
+        """In units of their noise, and shrunk as far as the artifact filter has shrunk the response."""
+        if self._model is None:
+            return np.zeros(len(LATENCIES))
+        said = self._model.read(epoch)
+        return said.scores[:, 0] * said.retained**0.5
 
-    def accumulator(self, n_keys: int) -> LearnerAccumulator:
-        return LearnerAccumulator(self, n_keys)
+    def rows(self, samples: Sequence[_Sample], latency: int) -> Floats:
+        """What `Features` takes, at the latency with that index."""
+        columns = self._extractor.columns[latency]
+        epochs = np.stack([each.cleaned.take(columns, axis=1, mode="clip") for each in samples])
+        return _rows(epochs, np.array([each.said[latency] for each in samples]))
 
-    def look_early(self, samples: Sequence[_Sample]) -> None:
+    def likelihood(self, n_keys: int, layout: Layout | None = None) -> LearnerLikelihood:
+        if not self.has_model and self.estimate.n_sure < 2:
+            self.conditions.hold_latency()
+        return LearnerLikelihood(self, n_keys, layout)
+
+    def plain_likelihood(self, n_keys: int) -> Likelihood:
+        """For flashes that are not learnt from, by the expected response alone."""
+        return Likelihood(self.conditions, n_keys, DISCOUNT)
+
+    def learn_noise(self, samples: Sequence[_Sample]) -> None:
         """Learn the noise from the very first trial as it goes."""
         if self.estimate.trials:
             return
-        if len(samples) in _FIRST_LOOKS:
-            self.update = Update(partial(self._estimator, [], None, np.stack([each.row for each in samples])))
-        if len(samples) - _LAG in _FIRST_LOOKS:
+        if len(samples) in _FIRST_FITS:
+            rows = self.rows(samples, self.conditions.likeliest)
+            self.update = Update(partial(self._estimator, [], None, rows))
+        if len(samples) - _LAG in _FIRST_FITS:
             self.settle()
 
     def learn(
-        self, number: int, keys: Sequence[str], accumulator: LearnerAccumulator, log_prior: Floats
+        self, number: int, keys: Sequence[str], trial: LearnerLikelihood, log_prior: Floats, first: int
     ) -> None:
-        """Make the update for a trial. Its prior ends with that of no key."""
-        if len(accumulator.samples) < 2:
+        """Make the update for a trial, from its `first` sample on. The prior ends with that of no key. The epochs are
+        remembered as they are at the latency that was found, so that those of all trials and days line up."""
+        if len(samples := trial.samples[first:]) < 2:
             return
         self.settle()
-        rows, retained = (
-            np.stack([each.row for each in accumulator.samples]),
-            np.array([each.retained for each in accumulator.samples]),
-        )
-        sizes = np.array(accumulator.sizes)
+        retained = np.array([each.retained for each in samples])
         if retained.mean() < _UNLIKE:
-            raw = np.nan_to_num(np.array([each.epoch for each in accumulator.samples]))
-            rows[:, :-1], retained = (
-                (raw - raw.mean(axis=2, keepdims=True)).reshape(len(raw), -1),
-                np.ones(len(raw)),
-            )
-        left_out = (
+            samples = [replace(each, cleaned=np.nan_to_num(np.asarray(each.epoch))) for each in samples]
+            retained = np.ones(len(samples))
+        rows = self.rows(samples, self.conditions.likeliest)
+        classes = np.array(trial.sizes[first:])
+        sizes, beside = (classes[..., 0] * retained[:, None]).astype(np.float32), classes[..., 1:] > 0
+        channels = (
             self.artifact_filter.left_out
             if self.artifact_filter
-            else np.zeros(self._estimator.n_channels, dtype=bool)
+            else np.zeros(len(self._extractor.channels), bool)
         )
-        latest = Remembered(number, keys, rows, sizes * retained[:, None], retained, log_prior, left_out)
+        latest = Remembered(number, keys, rows, sizes, beside, retained, log_prior, channels)
         trials = [self._doubted(trial) for trial in self.estimate.trials]
         self._deleted = {}
         self.update = Update(partial(self._estimator, [*trials, latest], self.estimate.features.usual))
@@ -179,51 +218,73 @@ class Learner:
         return update is not None
 
     def _take(self, estimate: ResponseEstimate) -> None:
-        self.estimate, self._response = estimate, estimate.beliefs.response()
-        self._size = float(self._response @ self._response)
+        self.estimate, responses, sizes = estimate, estimate.beliefs.responses(), estimate.sizes()
+        standard, self._responses = standardising(responses @ responses.T)
+        self._filters = (standard @ responses).T
+        # The features are centred on all flashes, and the scores on those that evoke nothing.
+        self._mean = sizes.sum(axis=0) / max(1, len(sizes)) @ self._responses
         if (usual := estimate.features.usual) is not None:
             self.artifact_filter = self.artifact_filter or ArtifactFilter(usual)
             self.artifact_filter.expect(usual, estimate.features.sensitivity)
 
 
-class LearnerAccumulator:
-    """The evidence of one trial, with the doubt about the response integrated out."""
+def _rows(epochs: Floats, said: Floats) -> Floats:
+    centred = epochs - epochs.mean(axis=2, keepdims=True)
+    return np.column_stack([centred.reshape(len(epochs), -1), said]).astype(np.float32)
 
-    def __init__(self, learner: Learner, n_keys: int) -> None:
-        self._learner, self._n_keys, self._sizes = learner, n_keys, ResponseSizes(n_keys)
+
+class LearnerLikelihood(Likelihood):
+    """While there is doubt about the response, it is integrated out at the likeliest latency: a flash's likelihood is
+    what it adds to that of the trial so far. The other latencies, and the early looks, use the expected response."""
+
+    def __init__(self, learner: Learner, n_keys: int, layout: Layout | None) -> None:
+        super().__init__(learner.conditions, n_keys, DISCOUNT, layout)
+        self._learner, self._latency, self._counted = learner, learner.conditions.likeliest, np.zeros(n_keys)
         self.samples: list[_Sample] = []
-        self.sizes: list[Floats] = []
+        self.sizes: list[
+            Floats
+        ] = []  #: (keys, classes) for each: how much it is of a target and of each side
+        self._trust: list[float] = []
+        self._integrates = not learner.has_learnt
         self._recount()
 
-    def add(self, lit: Bools, evidence: EpochEvidence) -> None:
-        assert isinstance(evidence, _Sample)
-        self.samples.append(evidence)
-        self.sizes.append(self._sizes.next(lit))
-        self._learner.look_early(self.samples)
-        if self._estimate is not self._learner.estimate:
-            self._recount()
-        else:
-            self._count(len(self.samples) - 1, evidence.values, evidence.count)
+    def fit(self, kinds: Ints, evidence: EpochEvidence) -> Fit:
+        fit = super().fit(kinds, evidence)
+        if isinstance(evidence, _Sample):
+            self.samples.append(evidence)
+            self.sizes.append(SIZES[kinds[:-1]])
+        if isinstance(evidence, _Sample) and self._integrates:
+            self._trust.append(1 / max(1, self.conditions.noise(evidence)[1][self._latency]))
+            self._learner.learn_noise(self.samples)
+            if self._estimate is self._learner.estimate and evidence.latency == self._latency:
+                self._count(len(self.samples) - 1, evidence.values)
+            else:
+                self._recount()
+            gain = np.clip(
+                self._log_ratios() - self._counted, *_NO_OVERFLOW
+            )  # The rest comes with the next flash.
+            fit.ratios[self._latency, :-1], self._counted = np.exp(gain), self._counted + gain
+        return fit
 
     def _recount(self) -> None:
         self._estimate = self._learner.estimate
         features = self._estimate.features
-        # Weighted sums of the sizes, and of 1, each times the features, times 1, and times itself.
-        self._sums = np.zeros((self._n_keys + 1, len(features.centre) + 2))
-        for index, sample in enumerate(self.samples):
-            values = features(sample.row)
-            self._count(index, values, sample.weight * float(weights_of(values, sample.retained)))
+        # For each waveform, weighted sums of its sizes and of 1, each times the features, times 1, and times itself.
+        self._sums = np.zeros((len(WAVEFORMS), len(self._counted) + 1, len(features.centre) + 2))
+        if self.samples:
+            for index, values in enumerate(features(self._learner.rows(self.samples, self._latency))):
+                self._count(index, values)
 
-    def _count(self, index: int, values: Floats, weight: float) -> None:
-        sizes = np.append(self.sizes[index] * self.samples[index].retained, 1)
-        weighted = DISCOUNT * weight * (1 if index else FIRST_FLASH) * sizes
-        self._sums[:, :-1] += np.outer(weighted, np.append(values, 1))
-        self._sums[:, -1] += weighted * sizes
+    def _count(self, index: int, values: Floats) -> None:
+        retained, sizes = self.samples[index].retained, np.ones(self._sums.shape[:2])
+        sizes[:, :-1] = retained * (self.sizes[index] @ WAVEFORMS).T
+        discount = DISCOUNT if self._learner.has_model else _DISCOUNT
+        weighted = discount * self._trust[index] * float(weights_of(values, retained)) * sizes
+        self._sums[..., :-1] += weighted[..., None] * np.append(values, 1)
+        self._sums[..., -1] += weighted * sizes
 
-    def log_ratios(self) -> Floats:
-        keys, total = self._sums[:-1], self._sums[-1]
-        if not total[-1]:
-            return np.zeros(len(keys))
-        share = keys[:, -2] / total[-1]
-        contrasts = Contrasts(keys[:, :-2] - np.outer(share, total[:-2]), keys[:, -1] - share * keys[:, -2])
-        return self._estimate.beliefs.log_ratios(contrasts)
+    def _log_ratios(self) -> Floats:
+        keys, total = self._sums[:, :-1], self._sums[0, -1]
+        share = keys[..., -2] / total[-1]
+        sums, counts = keys[..., :-2] - share[..., None] * total[:-2], keys[..., -1] - share * keys[..., -2]
+        return self._estimate.beliefs.log_ratios(Contrasts(sums, counts))

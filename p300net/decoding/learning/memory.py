@@ -7,15 +7,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from p300net.decoding.learning.beliefs import DISCOUNT, Beliefs, Contrasts, Inference, infer
+from p300net.decoding.extractor import EpochExtractor
+from p300net.decoding.learning.beliefs import WAVEFORMS, Beliefs, Contrasts, Inference, infer
+from p300net.decoding.learning.early import EarlyFilters
 from p300net.decoding.learning.features import Features
-from p300net.decoding.neighbours import FIRST_FLASH
+from p300net.decoding.parameters import DISCOUNT, NEIGHBOUR_SIZE
 from p300net.recording import Bools, Floats
 
 #: Trials are forgotten, oldest first, beyond this many of them or of their epochs.
 _MAX_TRIALS, _MAX_EPOCHS = 100, 4000
 #: A trial's key counts as known at this probability.
 SURE = 0.9
+#: And the response, with this many such keys.
+_KNOWN = 5
 #: The latest trials are kept even if they show no key, since the response may have changed.
 _TAIL_TRIALS, _TAIL_EPOCHS = 8, 1200
 #: The nats by which a changed response must explain them better.
@@ -29,6 +33,7 @@ class Remembered:
     keys: Sequence[str]
     rows: Floats  #: what `Features` takes, for each flash
     sizes: Floats  #: (flashes, keys): how much of a response each would hold, if that key was attended
+    beside: Bools  #: (flashes, keys, sides): where it lit a neighbour of that key instead
     retained: Floats  #: the share of each that the artifact filter left
     log_prior: Floats  #: of each key and, last, of no key
     left_out: Bools  #: the channels that were being rebuilt
@@ -36,9 +41,16 @@ class Remembered:
     def contrasts(self, features: Features) -> Contrasts:
         values = features(self.rows)
         weights = DISCOUNT * weights_of(values, self.retained)
-        weights[0] *= FIRST_FLASH
-        sizes = self.sizes - weights @ self.sizes / weights.sum()
-        return Contrasts((sizes.T * weights) @ values, weights @ sizes**2)
+        sizes = np.tensordot(WAVEFORMS.T, self._classes(), (1, 2))
+        sizes -= (weights @ sizes)[:, None] / weights.sum()
+        return Contrasts((sizes.mT * weights) @ values, weights @ sizes**2)
+
+    def sizes_for(self, key: str | None) -> Floats:
+        """(flashes, classes): how much each is of a target and of each side."""
+        return np.array([each == key for each in self.keys]) @ self._classes()
+
+    def _classes(self) -> Floats:
+        return np.dstack([self.sizes, self.beside * (NEIGHBOUR_SIZE * self.retained[:, None, None])])
 
 
 def weights_of(values: Floats, retained: Floats | float) -> Floats:
@@ -55,6 +67,20 @@ class ResponseEstimate:
     keys: dict[
         int, tuple[str | None, float]
     ]  #: by a trial's number, its likeliest key and how probable that is
+    early: EarlyFilters | None = None
+
+    @property
+    def known(self) -> bool:
+        return self.n_sure >= _KNOWN
+
+    def sizes(self) -> Floats:
+        """(flashes, classes): those of all the trials, for their likeliest keys."""
+        return np.concatenate(
+            [
+                np.zeros((0, len(WAVEFORMS))),
+                *(each.sizes_for(self.keys[each.number][0]) for each in self.trials),
+            ]
+        )
 
     @property
     def n_sure(self) -> int:
@@ -69,14 +95,26 @@ class ResponseEstimate:
 class ResponseEstimator:
     """Turns remembered trials into an estimate. It changes nothing, so any thread may run it."""
 
-    n_channels: int
-    times: Floats
+    extractor: EpochExtractor
     model_separation: float | None
 
     def __call__(
         self, trials: list[Remembered], before: Floats | None = None, more: Floats | None = None
     ) -> ResponseEstimate:
         """`before` is the channels' covariance as last known; `more` are rows that serve only to learn the noise."""
+        estimate = self._estimate(trials, before, more)
+        if not estimate.known:
+            return estimate
+        rows, responses = (
+            np.concatenate([trial.rows for trial in estimate.trials]),
+            estimate.beliefs.responses(),
+        )
+        early = EarlyFilters.fit(self.extractor.counts, estimate.features, rows, responses, estimate.sizes())
+        return replace(estimate, early=early)
+
+    def _estimate(
+        self, trials: list[Remembered], before: Floats | None, more: Floats | None
+    ) -> ResponseEstimate:
         known, log_evidence = self._know(trials, more)
         tail = _latest(trials, _TAIL_TRIALS, _TAIL_EPOCHS)
         if sum(map(known.is_sure, trials[-4:])) < 3:
@@ -86,7 +124,7 @@ class ResponseEstimator:
                     fresh.n_sure >= 2
                 ):
                     return fresh
-        if known.n_sure >= 5:
+        if known.known:
             trials = [trial for trial in trials if trial in tail or known.is_sure(trial)]
         features = known.features
         if before is not None and features.usual is not None and trials:
@@ -98,9 +136,12 @@ class ResponseEstimator:
         return replace(known, trials=_latest(trials, _MAX_TRIALS, _MAX_EPOCHS), features=features)
 
     def _know(self, trials: list[Remembered], more: Floats | None = None) -> tuple[ResponseEstimate, float]:
-        rows = [np.empty((0, self.n_channels * len(self.times) + 1), np.float32) if more is None else more]
+        times = self.extractor.times
+        rows = [
+            np.empty((0, len(self.extractor.channels) * len(times) + 1), np.float32) if more is None else more
+        ]
         features = Features.fit(
-            np.concatenate(rows + [trial.rows for trial in trials]), self.times, self.model_separation
+            np.concatenate(rows + [trial.rows for trial in trials]), times, self.model_separation
         )
         beliefs, chances, log_evidence = _infer(features, trials)
         keys = {

@@ -13,12 +13,14 @@ from p300net.archives import open_archive, read_member
 from p300net.channels import canonical
 from p300net.decoding.extractor import EpochExtractor
 from p300net.decoding.learning.memory import Remembered
+from p300net.paradigms.layout import SIDES
 from p300net.recording import Floats
 
 #: Each array's name in the file, and its field.
 _ARRAYS = {
     "rows": "rows",
     "sizes": "sizes",
+    "beside": "beside",
     "kept": "retained",
     "log_prior": "log_prior",
     "left_out": "left_out",
@@ -75,16 +77,21 @@ class Memories:
         n_times, trials = len(extractor.times), []
         columns = np.append((order[:, None] * n_times + np.arange(n_times)).ravel(), len(order) * n_times)
         for at, keys in enumerate(about["keys"]):
-            rows, sizes, retained, log_prior, left_out = (arrays[f"{name}{at}"] for name in _ARRAYS)
-            if (sizes.shape, retained.shape, log_prior.shape) != (
+            # The first release kept no neighbours.
+            arrays.setdefault(f"beside{at}", np.zeros((*arrays[f"sizes{at}"].shape, len(SIDES)), dtype=bool))
+            rows, sizes, beside, retained, log_prior, left_out = (arrays[f"{name}{at}"] for name in _ARRAYS)
+            if (sizes.shape, beside.shape, retained.shape, log_prior.shape) != (
                 (len(rows), len(keys)),
+                (len(rows), len(keys), len(SIDES)),
                 (len(rows),),
                 (len(keys) + 1,),
             ):
                 raise ValueError("its arrays do not match")
             number = at - len(about["keys"])
             trials.append(
-                Remembered(number, tuple(keys), rows[:, columns], sizes, retained, log_prior, left_out[order])
+                Remembered(
+                    number, tuple(keys), rows[:, columns], sizes, beside, retained, log_prior, left_out[order]
+                )
             )
         usual = arrays["usual"][np.ix_(order, order)]
         np.linalg.cholesky(usual)

@@ -1,0 +1,30 @@
+"""What the trials so far say of the next one's gaze, before its first flash."""
+
+import numpy as np
+
+from p300net.decoding.parameters import MOST_NO_KEY, MOST_READY, NO_KEY, READY_TRIALS, SAME_KEY
+from p300net.decoding.posterior import KeyPosterior
+from p300net.recording import Floats
+
+
+class Habits:
+    """Idleness lasts, an undecided trial's key is still wanted, and whoever was slow to find a key will be again."""
+
+    def __init__(self) -> None:
+        self.ready = 1 / 2  #: the chance that the gaze is on its key from the first flash
+        self._idle_trials = 0.0
+        self._gathered: Floats | None = None  # what a trial that typed nothing made of the keys
+
+    def prior(self, keys: Floats, retried: bool = True) -> Floats:
+        """From the keys' own prior: the chance that each is wanted and, last, that none is."""
+        if retried and self._gathered is not None:
+            keys = SAME_KEY * self._gathered + (1 - SAME_KEY) * keys
+        no_key = min(MOST_NO_KEY, max(NO_KEY, self._idle_trials / (self._idle_trials + 2)))
+        return np.append((1 - no_key) * keys, no_key)
+
+    def follow(self, trial: KeyPosterior, typed: bool, retries: bool) -> None:
+        no_key = 0.0 if typed else float(trial.probabilities()[-1])
+        self._idle_trials = no_key * (self._idle_trials + 1)
+        self._gathered = trial.given_attention() if retries and not (typed or trial.idle) else None
+        if typed:
+            self.ready += (MOST_READY * trial.readiness() - self.ready) / READY_TRIALS
