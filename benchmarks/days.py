@@ -18,7 +18,7 @@ from p300net.analysis.rehearsal.presenter import Presenter, SimulatedSamples
 from p300net.analysis.rehearsal.user import SimulatedUser, read_sentences
 from p300net.config import load_config
 from p300net.decoding import DEFAULT_STOP
-from p300net.decoding.blank import Blank, suited_to
+from p300net.decoding.blank import Blank, suited_to, wide_epochs
 from p300net.decoding.learning.stored import Memories
 from p300net.errors import InputWarning
 from p300net.online.disk import Disk
@@ -43,7 +43,7 @@ def live_a_day(recordings: Sequence[Recording], file: Path) -> list[Key]:
     if file.exists():
         memories = Memories.load(file, blank.extractor)
         learner.remember(memories.trials, memories.usual)
-    parts = [(stripped(each, False).flashes, blank.epochs(each)) for each in recordings]
+    parts = [(stripped(each, False).flashes, wide_epochs(blank, each)) for each in recordings]
     selections = decode_epochs(speller, parts).selections or []
     usual = learner.estimate.features.usual
     assert usual is not None

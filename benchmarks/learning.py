@@ -9,10 +9,11 @@ from benchmarks.live import CHUNK, megabytes, percentiles, wide_recording
 from benchmarks.results import record
 from p300net.analysis.replay import replay
 from p300net.decoding import DEFAULT_STOP
-from p300net.decoding.blank import Blank, suited_to
+from p300net.decoding.blank import Blank, suited_to, wide_epochs
 from p300net.decoding.decoder import Decoder
 from p300net.errors import InputWarning
 from p300net.metrics import latency_ms
+from p300net.paradigms.layout import layout_in
 from p300net.recording import Recording
 from p300net.simulation import simulate
 from p300net.spelling.offline import DecodeOptions
@@ -28,12 +29,12 @@ def sitting(recording: Recording, n_keys: int) -> list[str]:
     blank, flashes, rng = suited_to(Blank(), [recording]), recording.flashes, np.random.default_rng(0)
     speller, epochs, trials = (
         Speller(Decoder(blank, stop=DEFAULT_STOP), Predictor(TextBuffer())),
-        blank.epochs(recording),
+        wide_epochs(blank, recording),
         flashes.trials(),
     )
     seconds, sizes = [], []
     for number in range(n_keys):
-        speller.begin(flashes.keys, flashes.sequence_length)
+        speller.begin(flashes.keys, flashes.sequence_length, layout_in(flashes))
         for row in trials[number % len(trials)]:
             speller.add(flashes.lit[row], speller.read(epochs[row] + 0.5 * epochs[rng.integers(len(epochs))]))
             if speller.done:

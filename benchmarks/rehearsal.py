@@ -25,33 +25,33 @@ from p300net.writing.prediction import Predictor
 from p300net.writing.transformer import load_transformer
 
 KEYBOARD = Keyboard.load("everyday")
-_NO_CONTEXT = {"context.TRIGRAMS": {}, "context._TYPED": 0, "context._PAIRS": 1e12}
+_NO_CONTEXT = {"writing.context.TRIGRAMS": {}, "writing.context._TYPED": 0, "writing.context._PAIRS": 1e12}
 _FIXED: dict[str, Any] = {"settings": {"adapt": False}}
-_PLAIN = {"settings": {"adapt": False, "typing_paradigm": "checkerboard"}, "pause": 3.5}
-#: Each of the first five adds to the one before: the changes to the setup, and to constants of `p300net.writing`.
+_PLAIN = {"settings": {"adapt": False, "typing_paradigm": "checkerboard"}}
+#: The changes to the setup, and to names in `p300net`. Each row after the fourth changes one thing in the second.
 STEPS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
-    "checkerboard, word frequencies, pauses of 3.5 s, no learner": (_PLAIN, _NO_CONTEXT),
-    "context, and the person's words": (_PLAIN, {}),
-    "chosen flashes": (_FIXED | {"pause": 3.5}, {}),
-    "the default pauses: `rehearse --no-adapt`": (_FIXED, {}),
-    "the learner: plain `rehearse`, a person's defaults": ({}, {}),
-    "the fourth row, if targets are a fifth weaker": (_FIXED | {"strength": 0.8}, {}),
+    "plain `rehearse`: a person's defaults": ({}, {}),
+    "`--no-adapt`": (_FIXED, {}),
+    "`--search 0`": ({"search": 0}, {}),
+    "`--search 0 --no-adapt`": (_FIXED | {"search": 0}, {}),
+    "the second row, with the checkerboard's flashes": (_PLAIN, {}),
+    "with word frequencies alone": (_FIXED, _NO_CONTEXT),
+    "with no use of neighbours": (_FIXED, {"session.trials.layout_of": lambda _: None}),
+    "with no early verdicts": (_FIXED, {"decoding.scorer.ModelScorer.looks_early": False}),
 }
 if load_transformer():
-    STEPS["the third row, with the transformer"] = (
-        _FIXED | {"pause": 3.5},
-        {"context.load_transformer": load_transformer},
-    )
+    STEPS["with the transformer"] = (_FIXED, {"writing.context.load_transformer": load_transformer})
+_SENTENCES = 12
 UNKNOWN_WORDS = ["xiomara", "okonkwo", "tadhg", "jyrki", "5820", "07419", "k9x2"]
 
 
 def typed(case: Case, runs: Path, sentences: list[str], step: str, seed: int) -> Totals:
     changes, constants = STEPS[step]
-    constants = {"context.load_transformer": lambda: None} | constants
+    constants = {"writing.context.load_transformer": lambda: None} | constants
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings(action="ignore", category=InputWarning))
         for name, value in constants.items():
-            stack.enter_context(patch(f"p300net.writing.{name}", value))
+            stack.enter_context(patch(f"p300net.{name}", value))
         setup = Setup(seed=seed, **changes)
         return Rehearsal(Detector.load(trained(case, runs)), case.test(), setup).type(sentences)
 
@@ -100,26 +100,22 @@ def main() -> None:
     cases, steps = people() + others, list(STEPS)
     costs(sentences[:40])
     with runs_folder(args.runs) as runs, Parallel(-1) as parallel:
-        checks = parallel(delayed(checked)(case, runs) for case in cases)[: len(people())]
+        checks = parallel(delayed(checked)(case, runs) for case in people())
         means = zip(("as recorded", "with drawn responses"), np.mean(checks, 0).reshape(2, 2), strict=True)
         rows = [[label, f"{right:.1%}", f"{flashes:.1f}"] for label, (right, flashes) in means]
         record(
             "rehearsal.check", ["Akimpech's own flashes, with `--stop`", "Keys right", "Flashes a key"], rows
         )
         rows = []
-        for step in steps:  # Each person has forty sentences of their own.
+        for number, step in enumerate(steps):  # Each person has sentences of their own.
             totals = parallel(
-                delayed(typed)(case, runs, sentences[40 * at :][:40], step, at)
-                for at, case in enumerate(cases)
+                delayed(typed)(case, runs, sentences[40 * at :][:_SENTENCES], step, at)
+                for at, case in enumerate(cases if number < 2 else people())
             )
-            rows.append(
-                [step, *cells(totals[: -len(others)]), *(cells([each])[0] for each in totals[-len(others) :])]
-            )
-        for place, step in (("first", steps[0]), ("third", steps[2])):
-            totals = parallel(delayed(typed)(case, runs, UNKNOWN_WORDS, step, 0) for case in people())
-            rows.append(
-                [f"unknown names and numbers, as in the {place} row", *cells(totals), *[""] * len(others)]
-            )
+            more = [cells([each])[0] for each in totals[len(people()) :]] or [""] * len(others)
+            rows.append([step, *cells(totals[: len(people())]), *more])
+        totals = parallel(delayed(typed)(case, runs, UNKNOWN_WORDS, steps[1], 0) for case in people())
+        rows.append(["with unknown names and numbers", *cells(totals), *[""] * len(others)])
     header = [
         "Setup",
         "Akimpech: characters a minute",

@@ -27,23 +27,21 @@ def reference_tasks(seeds: int) -> Iterator[Task]:
     for case in REFERENCE:
         for seed in range(seeds):
             for name in SEEDED if seed else CONTENDERS:
-                yield ["reference"], case.name, (name, [case], seed, False, None)
+                yield ["reference"], case.name, (name, [case], seed, False)
 
 
 def spelling_tasks() -> Iterator[Task]:
     for name in SPELLERS:
-        for at, case in enumerate(people()):
-            yield ["Akimpech"], case.name, (name, [case], 0, True, at)
+        for case in people():
+            yield ["Akimpech"], case.name, (name, [case], 0, True)
     for name in SPELLERS:
-        yield from (
-            (["Akimpech, 2 keys"], case.name, (name, [case], 0, True, None)) for case in people("1-2")
-        )
-        yield ["bigp3bci"], "J", (name, [BIGP3BCI], 0, True, 0)
-        yield ["online"], "J", (name, [ONLINE], 0, True, None)
+        yield from ((["Akimpech, 2 keys"], case.name, (name, [case], 0, True)) for case in people("1-2"))
+        yield ["bigp3bci"], "J", (name, [BIGP3BCI], 0, True)
+        yield ["online"], "J", (name, [ONLINE], 0, True)
         for day in SEVEN_COMMANDS:
             others = [other for other in _DAYS if other != day and day in _DAYS]
             cases = [seven_commands(day, test) for test in (day, *others)]
-            yield ["seven-commands", *["across days"] * len(others)], day[0], (name, cases, 0, True, None)
+            yield ["seven-commands", *["across days"] * len(others)], day[0], (name, cases, 0, True)
 
 
 def run(tasks: Iterable[Task], jobs: int, cache: Path | None) -> report.Results:

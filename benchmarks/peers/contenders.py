@@ -8,15 +8,18 @@ from typing import Any
 from unittest.mock import MagicMock
 
 import numpy as np
+import torch
 
 from benchmarks.labels import DEFAULT, EEGNET, LINEAR, MODELS, RIEMANN, SHRINKAGE, TOEPLITZ
 from p300net.config import load_config
 from p300net.decoding.detector import Detector
 from p300net.decoding.extractor import EpochExtractor
 from p300net.decoding.metadata import ModelInfo
+from p300net.models.graph import Heads
 from p300net.preprocessing.scaling import Scaler
 from p300net.recording import Bools, Floats, Recording
 from p300net.training.examples import Fold, make_folds, prepare
+from p300net.training.heads import HeadFitter
 from p300net.training.scaled import ScaledFold
 from p300net.training.verdict import calibrated_info
 
@@ -25,15 +28,23 @@ Method = Callable[[Floats, Bools, float, int], Score]
 
 
 class Peer(Detector):
-    """Another library's classifier in a detector's place, so that the same decoder and rehearsal serve it."""
+    """Another library's classifier in a detector's place, so that the same heads and decoder serve it."""
 
-    def __init__(self, info: ModelInfo, scaler: Scaler, bare: Score, weight: float, offset: float) -> None:
+    def __init__(
+        self, info: ModelInfo, scaler: Scaler, bare: Score, line: tuple[float, float], heads: Heads | None
+    ) -> None:
         self.info, self.times, self.data = info, np.array(info.times), b""
-        self.extractor = EpochExtractor(info.channels, info.filter, self.times)
-        self.scaler, self.bare, self._weight, self._offset = scaler, bare, weight, offset
+        self.extractor = EpochExtractor.of(info)
+        self.scaler, self.bare, self._line, self._heads = scaler, bare, line, heads
 
-    def _run(self, epochs: Floats) -> Floats:
-        return self._weight * self.bare(self.scaler(np.nan_to_num(epochs).astype(np.float32))) + self._offset
+    def _run(self, epochs: Floats) -> list[Floats]:
+        scaled = self.scaler(np.nan_to_num(epochs).astype(np.float32))
+        llr = np.polyval(self._line, self.bare(scaled)).astype(np.float32)
+        return (
+            [llr, self._heads(torch.as_tensor(scaled), torch.as_tensor(llr)).numpy()]
+            if self._heads
+            else [llr]
+        )
 
 
 def shrinkage_lda(epochs: Floats, target: Bools, rate: float, seed: int) -> Score:
@@ -68,8 +79,6 @@ def xdawn(epochs: Floats, target: Bools, rate: float, seed: int) -> Score:
 
 def eegnet(epochs: Floats, target: Bools, rate: float, seed: int) -> Score:
     """EEGNet-8,2, in a bare torch loop, with kernels and pools scaled to the rate: the best of six settings tried."""
-    import torch
-
     for part in ("", ".functional", ".transforms"):  # braindecode imports it for its other models.
         sys.modules.setdefault(f"torchaudio{part}", MagicMock())
     with warnings.catch_warnings(action="ignore", category=FutureWarning):
@@ -117,7 +126,7 @@ def _peer(
     seed: int,
     calibrated: bool = True,
 ) -> Detector:
-    """p300net's own filter, epochs, folds and calibration. The artifact filter is told what it is told for p300net."""
+    """p300net's own filter, epochs, folds, calibration and heads. The artifact filter gets p300net's noise too."""
     config = load_config()
     examples = prepare(recordings, config)
     own = load_config(scaling=scaling).for_channels(len(examples.channels))
@@ -126,15 +135,23 @@ def _peer(
     whole = ScaledFold(examples, Fold(np.arange(len(examples.target)), np.arange(0)), own)
     bare = method(*whole.train, rate, seed)
     rows, scores = np.arange(len(examples.target)), [bare(whole.train[0])]
+    fitter = HeadFitter(examples, config)
     if calibrated:
-        scaled = (ScaledFold(examples, fold, own) for fold in folds)
-        scores = [method(*fold.train, rate, seed)(fold.held_out[0]) for fold in scaled if fold.held_out]
-        rows = np.concatenate([fold.held_out for fold in folds])
+        scores, rows = [], np.concatenate([fold.held_out for fold in folds])
+        for fold in folds:
+            scaled = ScaledFold(examples, fold, own)
+            assert scaled.held_out
+            scores.append(method(*scaled.train, rate, seed)(scaled.held_out[0]))
+            fitter.fit(scaled, fold.train)
     guards = Scaler.fit(examples.epochs, examples.times, config.scaling)
     info, (weight,), offset = calibrated_info(
         examples, rows, np.concatenate(scores)[:, None], held_out, config, examples.channels, guards
     )
-    return Peer(info, whole.scaler, bare, weight, offset)
+    heads = None
+    if calibrated:
+        fitter.fit(whole, np.arange(len(examples.target)))
+        info, heads = fitter.calibrated(info, rows, weight * np.concatenate(scores) + offset)
+    return Peer(info, whole.scaler, bare, (weight, offset), heads)
 
 
 def _p300net(model: str, recordings: Sequence[Recording], seed: int, calibrated: bool = True) -> Detector:

@@ -28,11 +28,6 @@ def flashes(own: Own, persons: Sequence[str]) -> float:
     return flashes_for(0.95, np.concatenate([one.stopped for person in persons for one in own[person]]))
 
 
-def speed(own: Own, persons: Sequence[str]) -> float:
-    typed = [one.typed for person in persons for one in own[person] if one.typed]
-    return 60 * sum(each.characters for each in typed) / sum(each.seconds for each in typed)
-
-
 def with_interval(figure: Callable[[Sequence[str]], float], persons: Sequence[str], style: str) -> str:
     """The figure for everybody, and its 95% bootstrap interval over people."""
 
@@ -105,7 +100,6 @@ def spelling(results: Results) -> None:
     for name, title, figure, shown in (
         ("peers.auc", "AUC", mean_auc, groups),
         ("peers.flashes", "Flashes a key for 95% right", flashes, groups),
-        ("peers.typing", "Characters a minute (simulated)", speed, ["Akimpech", "bigp3bci"]),
     ):
         columns = [column(figure, results[group]) for group in shown]
         labels = [*SPELLERS, "the default against the best peer"]
