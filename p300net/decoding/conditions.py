@@ -33,7 +33,7 @@ class Conditions:
 
     def follow_latency(self, chances: Floats) -> None:
         """Take the probabilities that a trial ended with."""
-        near = chances * (np.abs(LATENCIES - LATENCIES[chances.argmax()]) < LATENCY_NOTICED)
+        near = chances * (np.abs(LATENCIES - LATENCIES[chances.argmax()]) < 2 * LATENCY_NOTICED)
         if near.sum() >= DEFAULT_STOP:
             self.found = float(near @ LATENCIES / near.sum())
         self.latency = (1 - LATENCY_CHANGE) * chances + LATENCY_CHANGE * _AFRESH

@@ -7,7 +7,7 @@ import numpy as np
 from p300net.decoding.conditions import Conditions
 from p300net.decoding.evidence import EpochEvidence
 from p300net.decoding.metadata import Votes
-from p300net.decoding.parameters import NEIGHBOUR_SIZE, NOISE_FLASHES, RECOVERY, TAILS, VARIATION
+from p300net.decoding.parameters import DISTRACTION, NEIGHBOUR_SIZE, NOISE_FLASHES, RECOVERY, TAILS, VARIATION
 from p300net.paradigms.layout import SIDES, Layout, neighbours
 from p300net.recording import Bools, Floats, Ints
 
@@ -56,7 +56,9 @@ class Likelihood:
         nats = (TAILS + level.shape[1]) * np.log((TAILS + squares[:, :1]) / (TAILS + squares)) - np.log(
             widening
         )
-        return Fit(np.exp(self._discount / 2 * nats)[:, kinds], evidence, errors, squares)
+        ratios = np.exp(self._discount / 2 * nats)
+        ratios[:, :_TARGET] += DISTRACTION * (ratios[:, -1:] - ratios[:, :_TARGET])
+        return Fit((ratios / ratios[:, :1])[:, kinds], evidence, errors, squares)
 
     def follow(self, kinds: Ints, fits: list[Fit], gaze: Floats) -> None:
         """Follow the noise in a flash's looks, by a step of online EM. `gaze` is in proportion to the probability of

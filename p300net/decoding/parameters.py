@@ -36,6 +36,9 @@ RECOVERY = np.array([0.53, 0.83, 0.95, 1.02, 1.06])
 NEIGHBOUR_SIZE = 0.65
 #: How much a target's response varies from flash to flash, as a share of its size. Tuned.
 VARIATION = 0.28
+#: The share of non-targets that catch the eye and evoke a target's response. No flash can say more than its inverse,
+#: so a key that happens to flash just after the wanted one does not soon pass for it at another latency. Assumed.
+DISTRACTION = 0.003
 #: The degrees of freedom of the noise's t distribution, whose tails allow for bursts. Tuned.
 TAILS = 30.0
 #: The flashes over which the noise's level and variance are followed. Tuned.
@@ -54,5 +57,5 @@ DEGRADED_ODDS = 4
 IDLE_ODDS = 50
 #: "No key" ends a trial early at this probability. Any sooner, and a new latency would pass for it.
 SURELY_NO_KEY = 0.999
-#: The odds of attention that end each of standby's two steps, and the most that one flash can give, so that no artefact decides.
+#: The odds that end each of standby's two steps, and the most that one flash gives, so that no artefact decides.
 STANDBY_ODDS, STANDBY_FLASH_ODDS = 90.0, 20.0

@@ -30,6 +30,7 @@ def watch(trial, gaze, count=120, level=0.0, response=3.0):
 
 def test_it_is_bayes_rule_summed_over_every_path_of_the_gaze(monkeypatch):
     monkeypatch.setattr("p300net.decoding.likelihood.NOISE_FLASHES", np.inf)
+    monkeypatch.setattr("p300net.decoding.likelihood.DISTRACTION", 0)
     prior, ready, places = np.array([0.2, 0.6, 0.2]), 0.3, np.array([0.25, 0.25, 0.5])
     lit, scores = np.array([[1, 0, 0], [0, 1, 0], [1, 0, 0], [1, 1, 0]], bool), [2.2, -0.3, 0.8, 1.9]
     sizes = np.array([[RECOVERY[-1], 0, 0], [0, RECOVERY[-1], 0], [RECOVERY[1], 0, 0], [*RECOVERY[:2], 0]])
@@ -49,6 +50,12 @@ def test_it_is_bayes_rule_summed_over_every_path_of_the_gaze(monkeypatch):
             start[path[0]] * step[path[:-1], path[1:]].prod() * density[range(4), path[1:]].prod()
         )
     assert trial.probabilities() == pytest.approx((ends[:3] + ends[3:].sum() * prior) / ends.sum())
+
+
+def test_no_one_flash_says_much():
+    fitted = likelihood(2)
+    ratios = fitted.fit(fitted.kinds(np.array([True, False])), evidence(7, response=6)).ratios
+    assert ratios[ON_TIME] == pytest.approx([333, 1, 1], rel=0.01)
 
 
 def test_a_later_verdict_takes_the_place_of_an_earlier_one():
