@@ -17,11 +17,9 @@ from p300net.decoding.learning.features import Features
 from p300net.paradigms.layout import SIDES
 from p300net.recording import Floats, Ints
 
-#: A neighbour's share of the response, and the prior variance of its own waveform against the response's. With that
-#: share the waveforms are all but uncorrelated over a trial's flashes, and so can be learnt apart.
-_SHARE, _OWN = 0.3, 1.0
-#: A model leaves no doubt which key is attended and which is beside it, so there the sides' waveforms start smaller.
-_OWN_BESIDE_MODEL = 0.15
+#: A neighbour's share of the response. With it the waveforms are all but uncorrelated over a trial's flashes, and so
+#: can be learnt apart.
+_SHARE = 0.3
 #: From how much a flash is of a target and of each side, to how much it has of each waveform.
 WAVEFORMS = np.eye(1 + len(SIDES))
 WAVEFORMS[1:, 0] = _SHARE
@@ -29,6 +27,9 @@ WAVEFORMS[1:, 0] = _SHARE
 _HYPOTHESES, _LIVE_HYPOTHESES = 128, 24
 #: The person may have a typical response, or a weak one.
 _SIZES = (1.2, 0.45)
+#: And the sides' own waveforms may be as large as that, as when whole rows flash, or small. Beside a model,
+#: which says where the gaze is, they are taken to be small, so that trials of no key cannot pass for a neighbour's.
+_OWN_SIZES = (1, 0.1)
 
 
 class Contrasts(NamedTuple):
@@ -48,10 +49,11 @@ class Beliefs:
 
     @classmethod
     def prior(cls, features: Features) -> Beliefs:
-        own = _OWN_BESIDE_MODEL if features.expected.any() else _OWN
-        variance = np.multiply.outer(np.outer([1] + [own] * len(SIDES), _SIZES), features.variance)
+        owns = _OWN_SIZES[-1:] if features.expected.any() else _OWN_SIZES
+        sizes = np.array([[size] + [size * own] * len(SIDES) for size in _SIZES for own in owns])
+        variance = np.multiply.outer(sizes.T, features.variance)
         expected = np.outer(WAVEFORMS[0], features.expected)[:, None]
-        return cls(expected / variance, 1 / variance, np.full(len(_SIZES), -np.log(len(_SIZES))))
+        return cls(expected / variance, 1 / variance, np.full(len(sizes), -np.log(len(sizes))))
 
     def responses(self) -> Floats:
         """(classes, dimensions): the expected response to a target, and to each side."""

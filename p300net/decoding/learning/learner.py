@@ -31,7 +31,7 @@ _UNLIKE = 0.3
 _DELETED = 3.0
 #: The power on a trial's evidence while a blank start's response is in doubt. It is lower than a model's, since a
 #: response also varies from trial to trial, and can then pass for a neighbour's.
-_DISCOUNT = 0.65
+_DISCOUNT = 0.6
 #: With no model, the response is as good as known after this many sure keys.
 _LEARNT = 20
 #: No unit makes EEG so large, and its square would overflow.
