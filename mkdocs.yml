@@ -29,6 +29,7 @@ nav:
       - Recordings: recordings.md
       - Training: training.md
       - Decoding: decoding.md
+      - The model of the person: decoder.md
       - Analysis: analysis.md
       - Many people, many machines: scaling.md
   - Python:

@@ -91,7 +91,7 @@ class ModelInfo(BaseModel):
     matrix : list[list[float]]
         What it then multiplies by, of shape (channels, channels).
     discount : float
-        The factor on scores when they are summed for keys.
+        The power on each flash's likelihood, since epochs overlap.
     separation : float
         The mean held-out score of targets less that of non-targets.
     votes : Votes or None
