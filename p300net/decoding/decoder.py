@@ -183,6 +183,6 @@ class Decoder:
             return Selection(key, probability, count)
         # A guess is more likely than not, and the flashes speak for attention rather than against it.
         may_guess = not ((self._live and (stop or key in self._risky)) or posterior.degraded)
-        if key and may_guess and posterior.sure(1 / 2, attention=1):
+        if key and may_guess and probability >= 1 / 2 and posterior.attention_odds >= 1:
             return Selection(key, probability, count, guess=True)
         return Selection(None, probability, count)

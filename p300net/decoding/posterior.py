@@ -163,9 +163,9 @@ class KeyPosterior:
             else self.keys[int(chances.argmax())]
         )
 
-    def sure(self, stop: float, attention: float = ATTENTION_ODDS) -> bool:
+    def sure(self, stop: float) -> bool:
         best, more = self.probabilities()[:-1].max(), DEGRADED_ODDS if self.degraded else 1
-        return bool(best * (1 - stop) >= more * stop * (1 - best) and self.attention_odds >= attention)
+        return bool(best * (1 - stop) >= more * stop * (1 - best) and self.attention_odds >= ATTENTION_ODDS)
 
     @property
     def idle(self) -> bool:

@@ -31,10 +31,10 @@ class ModelScorer:
         self.artifact_filter = ArtifactFilter(usual, self._sensitivity, joint)
         self._clean: list[Floats] | None = None if joint else []
         separations = np.array([each.separations for each in info.horizons] or [[[info.separation]]])
-        #: The mean score of a target less that of a non-target.
-        self.separation = float(separations[-1, 0, 0])
         self._halves = separations.diagonal(axis1=1, axis2=2) / 2
         self._standard, self._responses = map(np.array, zip(*map(standardising, separations), strict=True))
+        #: (classes, classes): the means of a whole epoch's scores, for a target and for each side.
+        self.responses: Floats = self._responses[-1]
         self._silence = (
             detector.verdicts((self._scaler.centre + 0 * detector.times)[None])[1][0] + self._halves
         )

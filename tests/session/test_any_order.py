@@ -222,15 +222,21 @@ class World:
 @pytest.mark.filterwarnings("ignore::p300net.errors.InputWarning")
 @pytest.mark.parametrize("seeds", [(0, 1), pytest.param((2, 3), marks=pytest.mark.slow)])
 def test_it_never_raises_selects_only_in_a_trial_and_loses_no_saved_text(seeds):
-    seen = Counter()
-    for world in map(World, seeds):
+    seen, wanted = Counter(), {"Idle", "Loading", "Calibrating", "Training", "Copying", "Typing", "Following"}
+    wanted |= {"standby", "alarm", "paused"}
+    for seed in (
+        *seeds,
+        *(seed + 10 for seed in seeds),
+    ):  # The rarest states come by chance, so two more stand by.
+        if seed not in seeds and {*seen} >= wanted:
+            break
+        world = World(seed)
         while world.n_events < N_EVENTS:
             world.carry_on()
             while world.rng.random() < (0.5 if world.n_events % 1000 > 900 else 0.015):  # With storms.
                 world.surprise()
         seen += world.seen
-    states = {"Idle", "Loading", "Calibrating", "Training", "Copying", "Typing", "Following"}
-    assert {*seen} >= states | {"standby", "alarm", "paused"}
+    assert {*seen} >= wanted
     assert seen["key"] > 30
 
 

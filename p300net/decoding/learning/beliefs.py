@@ -52,7 +52,7 @@ class Beliefs:
         owns = _OWN_SIZES[-1:] if features.expected.any() else _OWN_SIZES
         sizes = np.array([[size] + [size * own] * len(SIDES) for size in _SIZES for own in owns])
         variance = np.multiply.outer(sizes.T, features.variance)
-        expected = np.outer(WAVEFORMS[0], features.expected)[:, None]
+        expected = np.linalg.solve(WAVEFORMS, features.expected)[:, None]
         return cls(expected / variance, 1 / variance, np.full(len(sizes), -np.log(len(sizes))))
 
     def responses(self) -> Floats:

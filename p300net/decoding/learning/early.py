@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from p300net.decoding.evidence import standardising
-from p300net.decoding.learning.features import Features
+from p300net.decoding.learning.features import N_SCORES, Features
 from p300net.recording import Floats, Ints
 
 
@@ -33,20 +33,20 @@ class EarlyFilters:
         if len(counts) < 2 or len(rows) < 2 * n_features:
             return None
         known = np.column_stack([sizes, np.ones(len(sizes))])
-        projection = features.projection[:-1].reshape(-1, n_times, n_features).astype(np.float32)
+        projection = features.projection[:-N_SCORES].reshape(-1, n_times, n_features).astype(np.float32)
 
         def noise(values: Floats) -> Floats:
             return values - known @ np.linalg.lstsq(known, values)[0]
 
         whole = noise(features(rows) @ responses.T)
-        filters = np.zeros((len(counts), len(responses), rows.shape[1] - 1), np.float32)
+        filters = np.zeros((len(counts), len(responses), rows.shape[1] - N_SCORES), np.float32)
         offsets, expected = np.zeros(filters.shape[:2]), np.zeros((*filters.shape[:2], len(responses)))
         for at, count in enumerate(counts[:-1]):
             # The features of the epoch's start, less its own mean.
             start: Floats = np.zeros_like(projection)
             start[:, :count] = projection[:, :count] - projection[:, :count].mean(axis=1, keepdims=True)
             start = start.reshape(-1, n_features)
-            values = rows[:, :-1] @ start
+            values = rows[:, :-N_SCORES] @ start
             seen = noise(values)
             weights = np.linalg.solve(seen.T @ seen + np.eye(n_features), seen.T @ whole)
             told, rest = seen @ weights, whole - seen @ weights

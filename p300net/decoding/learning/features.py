@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from p300net.models.toeplitz import toeplitz_covariance
+from p300net.paradigms.layout import SIDES
 from p300net.recording import Floats
 
 #: The response is expected under a bell at this many seconds, of this spread, and to be smooth over the third.
@@ -18,55 +19,55 @@ _COMPONENTS, _DIMENSIONS = 16, 120
 #: With few epochs the covariance leans on the components' own spectra, as though this many had shown no more.
 _LEAN = 500
 _MIN_EPOCHS = 16
+#: A row ends with room for a model's scores: for a target, and for each side.
+N_SCORES = 1 + len(SIDES)
 
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    """A model's score, if there is one, is the last dimension, and the only one with a known response."""
+    """A model's scores, if there is one, are the last dimensions, and the only ones with known responses."""
 
-    projection: Floats  #: (channels x times + 1, dimensions); the last row takes the model's score
+    projection: Floats  #: (channels x times + N_SCORES, dimensions)
     centre: Floats
-    expected: Floats  #: the response's prior mean, in each dimension
-    variance: Floats  #: and its prior variance
+    expected: Floats  #: (classes, dimensions): the responses' prior means
+    variance: Floats  #: and a target's prior variance, in each dimension
     usual: Floats | None = None  #: the channels' covariance
     sensitivity: Floats | None = None  #: (channels, channels) that answer each direction as the features do
 
     def __call__(self, rows: Floats) -> Floats:
-        """Each row is a flattened epoch, and then the model's score in units of its noise."""
+        """Each row is a flattened epoch, and then the model's scores in units of their noise."""
         return (rows @ self.projection).astype(np.float64) - self.centre
 
     @classmethod
-    def fit(cls, rows: Floats, times: Floats, model_separation: float | None) -> Features:
-        """No labels are needed. With too few rows, there is only the model's score."""
+    def fit(cls, rows: Floats, times: Floats, model_responses: Floats | None) -> Features:
+        """No labels are needed. With too few rows, there is only the model's scores."""
         projection, usual, sensitivity = np.zeros((rows.shape[1], 0), np.float32), None, None
         variance: Floats = np.zeros(0)
         weights: Floats = np.full(len(rows), 1 / max(1, len(rows)))
         if len(rows) >= _MIN_EPOCHS:
-            epochs = rows[:, :-1].reshape(len(rows), -1, len(times))
+            epochs = rows[:, :-N_SCORES].reshape(len(rows), -1, len(times))
             spatial, strength, weights, usual = _components(epochs)
             filters, variance = _filters(spatial @ epochs, weights, strength, times)
             projection = np.einsum("tkd,kc->ctd", filters, spatial, optimize=True).reshape(-1, len(variance))
             projection, weights = (
-                np.pad(projection, ((0, 1), (0, 0))).astype(np.float32),
+                np.pad(projection, ((0, N_SCORES), (0, 0))).astype(np.float32),
                 weights / weights.sum(),
             )
             values = rows @ projection
             projection /= np.sqrt((weights @ np.square(values - weights @ values)).mean())
-            by_channel = (projection[:-1] * np.sqrt(variance)).reshape(len(usual), -1)
+            by_channel = (projection[:-N_SCORES] * np.sqrt(variance)).reshape(len(usual), -1)
             power, axes = np.linalg.eigh(by_channel @ by_channel.T)
             sensitivity = axes * np.sqrt(np.abs(power))
-        expected = np.zeros(len(variance))
-        if model_separation is not None:
-            # What the score has said already is taken out of the other dimensions.
-            scores = rows[:, -1] - weights @ rows[:, -1]
-            projection[-1] = (
-                -(weights * scores) @ (rows @ projection) / (weights @ scores**2 + 200 / max(1, len(rows)))
-            )
-            projection = np.column_stack([projection, np.arange(len(projection)) == len(projection) - 1])
-            expected, variance = (
-                np.append(expected, 0.9 * model_separation**0.5),
-                np.append(variance, 0.15 * model_separation),
-            )
+        expected = np.zeros((N_SCORES, len(variance)))
+        if model_responses is not None:
+            # What the scores have said already is taken out of the other dimensions.
+            count, scores = len(model_responses), rows[:, -N_SCORES:] - weights @ rows[:, -N_SCORES:]
+            spread = scores.T * weights @ scores + 200 / max(1, len(rows)) * np.eye(N_SCORES)
+            projection[-N_SCORES:] = -np.linalg.solve(spread, scores.T * weights @ (rows @ projection))
+            own = np.eye(len(projection), count, N_SCORES - len(projection), dtype=np.float32)
+            projection = np.hstack([projection, own])
+            expected = np.hstack([expected, 0.9 * np.eye(N_SCORES, count) @ model_responses])
+            variance = np.append(variance, np.full(count, 0.15 * max(model_responses[0, 0] ** 2, 0.1)))
         return cls(projection, weights @ (rows @ projection), expected, variance, usual, sensitivity)
 
 

@@ -14,6 +14,7 @@ from p300net.decoding.conditions import Conditions
 from p300net.decoding.evidence import EpochEvidence, standardising
 from p300net.decoding.extractor import EpochExtractor
 from p300net.decoding.learning.beliefs import WAVEFORMS, Contrasts
+from p300net.decoding.learning.features import N_SCORES
 from p300net.decoding.learning.memory import Remembered, ResponseEstimate, ResponseEstimator, weights_of
 from p300net.decoding.likelihood import SIZES, Fit, Likelihood
 from p300net.decoding.parameters import DISCOUNT, LATENCIES
@@ -44,7 +45,7 @@ _libraries = cache(ThreadpoolController)
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Sample(EpochEvidence):
     cleaned: Floats  #: the wide epoch
-    said: Floats  #: the model's score at each latency
+    said: Floats  #: the model's scores at each latency
     latency: int  #: the likeliest one's index when it was read
     values: Floats  #: the features there
 
@@ -71,8 +72,7 @@ class Learner:
 
     def __init__(self, extractor: EpochExtractor, model: ModelScorer | None = None) -> None:
         self._model, self.has_model = model, model is not None
-        self._separation = None if model is None else max(model.separation, 0.1)
-        self._estimator = ResponseEstimator(extractor, self._separation)
+        self._estimator = ResponseEstimator(extractor, model.responses if model else None)
         self._extractor, self.conditions = extractor, Conditions()
         self.artifact_filter: ArtifactFilter | None = None
         self.update: Update | None = None
@@ -135,10 +135,11 @@ class Learner:
 
     def _model_scores(self, epoch: Floats) -> Floats:
         """In units of their noise, and shrunk as far as the artifact filter has shrunk the response."""
-        if self._model is None:
-            return np.zeros(len(LATENCIES))
-        said = self._model.read(epoch)
-        return said.scores[:, 0] * said.retained**0.5
+        scores = np.zeros((len(LATENCIES), N_SCORES))
+        if self._model:
+            said = self._model.read(epoch)
+            scores[:, : said.scores.shape[1]] = said.scores * said.retained**0.5
+        return scores
 
     def rows(self, samples: Sequence[_Sample], latency: int) -> Floats:
         """What `Features` takes, at the latency with that index."""

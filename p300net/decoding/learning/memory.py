@@ -10,7 +10,7 @@ import numpy as np
 from p300net.decoding.extractor import EpochExtractor
 from p300net.decoding.learning.beliefs import WAVEFORMS, Beliefs, Contrasts, Inference, infer
 from p300net.decoding.learning.early import EarlyFilters
-from p300net.decoding.learning.features import Features
+from p300net.decoding.learning.features import N_SCORES, Features
 from p300net.decoding.parameters import DISCOUNT, NEIGHBOUR_SIZE
 from p300net.recording import Bools, Floats
 
@@ -96,7 +96,7 @@ class ResponseEstimator:
     """Turns remembered trials into an estimate. It changes nothing, so any thread may run it."""
 
     extractor: EpochExtractor
-    model_separation: float | None
+    model_responses: Floats | None
 
     def __call__(
         self, trials: list[Remembered], before: Floats | None = None, more: Floats | None = None
@@ -138,10 +138,12 @@ class ResponseEstimator:
     def _know(self, trials: list[Remembered], more: Floats | None = None) -> tuple[ResponseEstimate, float]:
         times = self.extractor.times
         rows = [
-            np.empty((0, len(self.extractor.channels) * len(times) + 1), np.float32) if more is None else more
+            np.empty((0, len(self.extractor.channels) * len(times) + N_SCORES), np.float32)
+            if more is None
+            else more
         ]
         features = Features.fit(
-            np.concatenate(rows + [trial.rows for trial in trials]), times, self.model_separation
+            np.concatenate(rows + [trial.rows for trial in trials]), times, self.model_responses
         )
         beliefs, chances, log_evidence = _infer(features, trials)
         keys = {

@@ -12,6 +12,7 @@ import numpy as np
 from p300net.archives import open_archive, read_member
 from p300net.channels import canonical
 from p300net.decoding.extractor import EpochExtractor
+from p300net.decoding.learning.features import N_SCORES
 from p300net.decoding.learning.memory import Remembered
 from p300net.paradigms.layout import SIDES
 from p300net.recording import Floats
@@ -75,10 +76,14 @@ class Memories:
             [[*map(canonical, about["channels"])].index(canonical(name)) for name in extractor.channels]
         )
         n_times, trials = len(extractor.times), []
-        columns = np.append((order[:, None] * n_times + np.arange(n_times)).ravel(), len(order) * n_times)
+        columns = np.append(
+            (order[:, None] * n_times + np.arange(n_times)).ravel(),
+            len(order) * n_times + np.arange(N_SCORES),
+        )
         for at, keys in enumerate(about["keys"]):
-            # The first release kept no neighbours.
-            arrays.setdefault(f"beside{at}", np.zeros((*arrays[f"sizes{at}"].shape, len(SIDES)), dtype=bool))
+            if f"beside{at}" not in arrays:  # The first release kept no neighbours, and one score of a model.
+                arrays[f"beside{at}"] = np.zeros((*arrays[f"sizes{at}"].shape, len(SIDES)), dtype=bool)
+                arrays[f"rows{at}"] = np.pad(arrays[f"rows{at}"], ((0, 0), (0, len(SIDES))))
             rows, sizes, beside, retained, log_prior, left_out = (arrays[f"{name}{at}"] for name in _ARRAYS)
             if (sizes.shape, beside.shape, retained.shape, log_prior.shape) != (
                 (len(rows), len(keys)),
