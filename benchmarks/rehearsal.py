@@ -41,7 +41,7 @@ STEPS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
 }
 if load_transformer():
     STEPS["with the transformer"] = (_FIXED, {"writing.context.load_transformer": load_transformer})
-_SENTENCES = 12
+_SENTENCES = 8
 UNKNOWN_WORDS = ["xiomara", "okonkwo", "tadhg", "jyrki", "5820", "07419", "k9x2"]
 
 

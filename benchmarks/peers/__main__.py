@@ -30,18 +30,27 @@ def reference_tasks(seeds: int) -> Iterator[Task]:
                 yield ["reference"], case.name, (name, [case], seed, False)
 
 
-def spelling_tasks() -> Iterator[Task]:
+def auc_tasks() -> Iterator[Task]:
     for name in SPELLERS:
-        for case in people():
-            yield ["Akimpech"], case.name, (name, [case], 0, True)
-    for name in SPELLERS:
-        yield from ((["Akimpech, 2 keys"], case.name, (name, [case], 0, True)) for case in people("1-2"))
-        yield ["bigp3bci"], "J", (name, [BIGP3BCI], 0, True)
-        yield ["online"], "J", (name, [ONLINE], 0, True)
+        for group, cases in (
+            ("Akimpech", people()),
+            ("Akimpech, 2 keys", people("1-2")),
+            ("bigp3bci", [BIGP3BCI]),
+        ):
+            yield from (([group], case.name, (name, [case], 0, False)) for case in cases)
         for day in SEVEN_COMMANDS:
             others = [other for other in _DAYS if other != day and day in _DAYS]
             cases = [seven_commands(day, test) for test in (day, *others)]
-            yield ["seven-commands", *["across days"] * len(others)], day[0], (name, cases, 0, True)
+            yield ["seven-commands", *["across days"] * len(others)], day[0], (name, cases, 0, False)
+
+
+def spelling_tasks() -> Iterator[Task]:
+    for name in SPELLERS:
+        yield from ((["Akimpech"], case.name, (name, [case], 0, True)) for case in people())
+
+
+def online_tasks() -> Iterator[Task]:
+    return ((["online"], "J", (name, [ONLINE], 0, True)) for name in SPELLERS)
 
 
 def run(tasks: Iterable[Task], jobs: int, cache: Path | None) -> report.Results:
@@ -55,7 +64,7 @@ def run(tasks: Iterable[Task], jobs: int, cache: Path | None) -> report.Results:
 
 
 def main() -> None:
-    parser = parser_for(__doc__, ("reference", "spelling"))
+    parser = parser_for(__doc__, ("reference", "auc", "spelling", "online"))
     parser.add_argument(
         "--seeds", type=int, default=3, help="of the default and EEGNet, on the reference cases"
     )
@@ -66,12 +75,14 @@ def main() -> None:
     args = parser.parse_args()
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # For what is yet to be loaded.
     threadpool_limits(1)
-    if args.only != "spelling":
+    if args.only in (None, "reference"):
         reference = run(reference_tasks(args.seeds), args.jobs, args.cache)["reference"]
         report.reference(reference)
         report.costs(reference, cost.measure(FEW, CONTENDERS), cost.measure(MANY, SPELLERS))
-    if args.only != "reference":
-        report.spelling(run(spelling_tasks(), args.jobs, args.cache))
+    parts = {"auc": auc_tasks, "spelling": spelling_tasks, "online": online_tasks}
+    for part, tasks in parts.items():
+        if args.only in (None, part):
+            getattr(report, part)(run(tasks(), args.jobs, args.cache))
 
 
 if __name__ == "__main__":

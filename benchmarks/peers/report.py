@@ -95,15 +95,21 @@ def costs(group: Group, few: dict[str, Cost], many: dict[str, Cost]) -> None:
     record("peers.cost", header, rows)
 
 
+def _by_group(name: str, title: str, figure: Figure, results: Results) -> None:
+    columns = [column(figure, group) for group in results.values()]
+    labels = [*SPELLERS, "the default against the best peer"]
+    record(name, [title, *results], list(zip(labels, *columns, strict=True)))
+
+
+def auc(results: Results) -> None:
+    _by_group("peers.auc", "AUC", mean_auc, results)
+
+
 def spelling(results: Results) -> None:
-    groups = ["Akimpech", "Akimpech, 2 keys", "bigp3bci", "seven-commands", "across days"]
-    for name, title, figure, shown in (
-        ("peers.auc", "AUC", mean_auc, groups),
-        ("peers.flashes", "Flashes a key for 95% right", flashes, groups),
-    ):
-        columns = [column(figure, results[group]) for group in shown]
-        labels = [*SPELLERS, "the default against the best peer"]
-        record(name, [title, *shown], list(zip(labels, *columns, strict=True)))
+    _by_group("peers.flashes", "Flashes a key for 95% right", flashes, results)
+
+
+def online(results: Results) -> None:
     rows = [
         [name, *"{} {} {:.1f}".format(*own["J"][0].as_recorded).split()]
         for name, own in results["online"].items()

@@ -65,11 +65,12 @@ def replay(
 def _arrivals(model: Model, recording: Recording, chunk: int) -> Iterator[tuple[float, list[Event]]]:
     """What arrives at each moment, in seconds from the file's start."""
     flashes, n_samples = recording.flashes, recording.signal.shape[-1]
+    onsets = flashes.onset.copy()
     due = deque((row, row == rows[-1]) for rows in flashes.trials() for row in rows)
 
     def next_flash() -> list[Event]:
         row, last = due.popleft()
-        return [ExternalFlash(flashes.lit_labels(row), flashes.onset[row]), *[TrialEnded()] * bool(last)]
+        return [ExternalFlash(flashes.lit_labels(row), onsets[row]), *[TrialEnded()] * bool(last)]
 
     if recording.epoch_times is not None:
         epochs = wide_epochs(model, recording)
@@ -80,11 +81,14 @@ def _arrivals(model: Model, recording: Recording, chunk: int) -> Iterator[tuple[
                 shown = []
         return
     # Whatever still waits for its EEG at the end of the file gets samples that are missing.
-    last = (flashes.onset.max() + model.extractor.times[-1]) * recording.sfreq
+    # A flash that lies far beyond is brought closer, which leaves it as empty.
+    times, duration = model.extractor.wide_times, n_samples / recording.sfreq
+    onsets[:] = np.minimum(onsets, duration + 1 - times[0])
+    last = (onsets.max() + times[-1]) * recording.sfreq
     end = max(n_samples, math.ceil(last) + 2)
     for start, stop in pairwise([*range(0, n_samples, chunk), *range(n_samples, end, _MISSING_CHUNK), end]):
         stamps, events = np.arange(start, stop) / recording.sfreq, []
-        while due and (flashes.onset[due[0][0]] <= stamps[-1] or stop == end):
+        while due and (onsets[due[0][0]] <= stamps[-1] or stop == end):
             events += next_flash()
         missing = start >= n_samples
         shape = (len(recording.channels), len(stamps))

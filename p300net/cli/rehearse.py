@@ -11,7 +11,7 @@ from p300net.decoding import DEFAULT_STOP
 
 _CAVEAT = (
     "This is a simulation. The responses are real, but were recorded under other flashes: it cannot know how the "
-    "person responds to this schedule. The {search:g} s that they take to find a key are an assumption: see --search."
+    "person responds to this schedule. The time to find a key, {search:g} s, is an assumption: see --search."
 )
 
 
@@ -76,7 +76,7 @@ def run(args: Namespace) -> None:
     rows["Sentences"] = f"{totals.sentences}, of which {totals.given_up} were given up"
     for name, found in (check or {}).items():
         rows[f"The file's own flashes, {name}"] = (
-            f"{found['keys_right']:.0%} right in {found['flashes_per_key']:.0f} a key"
+            f"{found['keys_right']:.0%} right in {found['flashes_per_key']:.0f} flashes a key"
         )
     caveat = (
         _CAVEAT.format(search=args.search)

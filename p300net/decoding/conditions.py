@@ -4,7 +4,7 @@ import numpy as np
 
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.evidence import EpochEvidence
-from p300net.decoding.parameters import LATENCIES, LATENCY_CHANGE, LATENCY_NOTICED, LATENCY_STEP, ON_TIME
+from p300net.decoding.parameters import LATENCIES, LATENCY_CHANGE, LATENCY_NOTICED, MOST_NO_KEY, ON_TIME
 from p300net.recording import Floats
 
 _STEPS = np.arange(len(LATENCIES))
@@ -17,6 +17,7 @@ class Conditions:
     def __init__(self) -> None:
         self.latency: Floats = _AFRESH  #: the probability of each
         self.found: float | None = None  #: the latency in seconds, as it was when it was last known
+        self.unaligned = LATENCY_CHANGE  #: the chance that the stamps are further off than any of those
         self._noise: dict[int, tuple[Floats, Floats]] = {}
 
     def noise(self, evidence: EpochEvidence) -> tuple[Floats, Floats]:
@@ -31,10 +32,12 @@ class Conditions:
         """The index of the likeliest latency."""
         return int(self.latency.argmax())
 
-    def follow_latency(self, chances: Floats) -> None:
-        """Take the probabilities that a trial ended with."""
+    def follow_latency(self, chances: Floats, selected: bool = True, unaligned: float = 0.0) -> None:
+        """Take the probabilities that a trial ended with. Only one that `selected` a key can show the latency."""
+        self.unaligned = min(max(unaligned, LATENCY_CHANGE), MOST_NO_KEY)
+        chances = _AFRESH if unaligned >= 1 / 2 else chances
         near = chances * (np.abs(LATENCIES - LATENCIES[chances.argmax()]) < 2 * LATENCY_NOTICED)
-        if near.sum() >= DEFAULT_STOP:
+        if selected and near.sum() >= DEFAULT_STOP:
             self.found = float(near @ LATENCIES / near.sum())
         self.latency = (1 - LATENCY_CHANGE) * chances + LATENCY_CHANGE * _AFRESH
 
@@ -50,7 +53,7 @@ class Conditions:
         if self.found is None or abs(self.found) < LATENCY_NOTICED:
             return None
         about, way = abs(round(self.found_ms or 0, -1)), "later" if self.found > 0 else "sooner"
-        said = f"The responses come about {about} ms {way}"
-        if abs(self.found) < LATENCIES[-1] - LATENCY_STEP:
-            return f"{said} than they did, as with another screen or link. That is allowed for."
-        return f"{said} than they did, which is as far as can be followed. Check the display lag, or calibrate again."
+        said = f"The responses come about {about} ms {way} than in the calibration or at first"
+        if abs(self.found) < LATENCIES[-1] - LATENCY_NOTICED:
+            return f"{said}, as with another screen or link. That is allowed for."
+        return f"{said}, which is as far as can be followed. Check the display lag, or calibrate again."

@@ -127,7 +127,8 @@ class Decoder:
     def finish(self) -> Selection:
         posterior, selection = self.posterior, self._select()
         self._habits.follow(posterior, selection.key is not None, self._retries)
-        posterior.likelihood.conditions.follow_latency(posterior.latency())
+        sure = posterior.sure(self.stop or DEFAULT_STOP)
+        posterior.likelihood.conditions.follow_latency(posterior.latency(), sure, posterior.unaligned())
         if self.learner:
             self.believed.append((selection.key, selection.probability))
         return selection

@@ -153,8 +153,9 @@ class Detector:
         return self.extractor.narrowed(epochs)
 
     def misfit(self, epochs: Floats) -> str | None:
-        """Why the model does not fit these wide epochs, if they are plainly unlike its calibration's."""
-        scaler, sample = self.info.scaler(), self.extractor.narrowed(epochs[:: max(1, len(epochs) // 200)])
+        """Why the model does not fit these epochs, wide or not, if they are plainly unlike its calibration's."""
+        scaler, sample = self.info.scaler(), epochs[:: max(1, len(epochs) // 200)]
+        sample = sample if sample.shape[2] == len(self.times) else self.extractor.narrowed(sample)
         sample = remove_baseline(sample, scaler.baseline) - scaler.centre
         # Channel by channel, so that a bad electrode or two do not pass for another amplifier.
         sizes = np.abs(sample) / np.sqrt(self.info.usual_noise()[0].diagonal())[:, None]

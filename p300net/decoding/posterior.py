@@ -1,7 +1,8 @@
 """The probability of each key, and of no key, given a trial's flashes so far.
 
 It is the forward pass of a hidden Markov model. The latency is fixed through a trial. The gaze either is on the
-wanted key from the start, or first glances from place to place and then comes to it. It stays there.
+wanted key from the start, or first glances from place to place and then comes to it. It stays there. One more
+state is for stamps that are further off than any latency: there are responses, but as though to a random key each time.
 """
 
 import math
@@ -18,7 +19,7 @@ from p300net.paradigms.schedules import FLASH_INTERVAL
 from p300net.recording import Bools, Floats, Ints
 
 #: The first axis of the states. The others are the latency, and the key or none.
-_READY, _ARRIVED, _GLANCING = range(3)
+_READY, _ARRIVED, _GLANCING, _UNALIGNED = range(4)
 #: Nothing is ever ruled out.
 _FLOOR = 1e-200
 
@@ -52,7 +53,7 @@ class _Pending:
     kinds: Ints
     moves: float  #: the chance that a glance ended since the flash before
     look: int = 0  #: the latest
-    ratios: Floats | float = 1.0  #: its likelihood
+    ratios: Floats | None = None  #: its likelihood, if it had any EEG
     fits: list[Fit] = field(default_factory=list)
     after: Floats | None = None  #: the states, with the latest verdicts up to this flash
 
@@ -70,7 +71,9 @@ class KeyPosterior:
         that draw its glances."""
         self.keys, self.likelihood, self.prior = keys, likelihood, prior
         self._glances = _glances(len(keys), lures)
-        start = np.stack([ready * prior, 0 * prior, (1 - ready) * self._glances])
+        start = np.stack([ready * prior, 0 * prior, (1 - ready) * self._glances, 0 * prior])
+        start *= 1 - likelihood.conditions.unaligned
+        start[_UNALIGNED, -1] = likelihood.conditions.unaligned
         self._settled = start[:, None] * likelihood.conditions.latency[:, None]
         self._pending: deque[_Pending] = deque()
         self._arrival = np.zeros(
@@ -86,7 +89,7 @@ class KeyPosterior:
         flash = next((each for each in self._pending if each.look > evidence.look), None) or self._open(
             lit, onset
         )
-        flash.look, flash.ratios, flash.after, self._chances = evidence.look, 1.0, None, None
+        flash.look, flash.ratios, flash.after, self._chances = evidence.look, None, None, None
         if seen := not math.isnan(evidence.score):
             flash.fits.append(self.likelihood.fit(flash.kinds, evidence))
             flash.ratios = flash.fits[-1].ratios
@@ -97,10 +100,18 @@ class KeyPosterior:
             )
             self._arrival += (self.n_scored - self._arrival) * arriving / (there + arriving + _FLOOR)
             self._settled = self._step(self._settled, self._pending.popleft())
-            self.likelihood.follow(flash.kinds, flash.fits, self._settled.sum(axis=0))
+            self.likelihood.follow(flash.kinds, flash.fits, self._gaze(flash))
             self.n_scored, self._n_degraded = self.n_scored + seen, self._n_degraded + evidence.degraded
             if self._pending:
                 self._pending[0].after = None
+
+    def _gaze(self, flash: _Pending) -> Floats:
+        """Where it was at the flash that has just settled. A response to no key is still a response, and not noise."""
+        gaze = self._settled[:_UNALIGNED].sum(axis=0)
+        if flash.ratios is not None:
+            ratios = flash.ratios[:, :-1] + _FLOOR
+            gaze[:, :-1] += self._settled[_UNALIGNED, :, -1:] * ratios / ratios.sum(axis=1, keepdims=True)
+        return gaze
 
     def _open(self, lit: Bools, onset: float) -> _Pending:
         gap, self._onset = onset - self._onset, onset
@@ -118,7 +129,10 @@ class KeyPosterior:
         moving, states = self._moving(states, flash), states.copy()
         states[_ARRIVED] += moving * self.prior
         states[_GLANCING] = (1 - flash.moves) * states[_GLANCING] + moving * self._glances
-        states *= flash.ratios
+        if flash.ratios is not None:
+            states *= flash.ratios
+            states[_UNALIGNED] *= flash.ratios[:, :-1].mean(axis=1, keepdims=True)
+        states[_UNALIGNED, :, :-1] = 0
         return states / states.sum() + _FLOOR
 
     def _states(self) -> Floats:
@@ -136,7 +150,7 @@ class KeyPosterior:
         if self._chances is None:
             states = self._states()
             searching = states[_GLANCING].sum(axis=1, keepdims=True)
-            self._chances = states[_READY] + states[_ARRIVED] + searching * self.prior
+            self._chances = states[_READY] + states[_ARRIVED] + states[_UNALIGNED] + searching * self.prior
         return self._chances
 
     def probabilities(self) -> Floats:
@@ -191,8 +205,12 @@ class KeyPosterior:
         """What the provisional verdicts say for each key and, last, for none, at the likeliest latency."""
         ratios = np.ones(self._arrival.shape)
         for flash in self._pending:
-            ratios *= flash.ratios
+            ratios *= 1 if flash.ratios is None else flash.ratios
         return np.log(ratios[self.latency().argmax()] + _FLOOR)
+
+    def unaligned(self) -> float:
+        """The probability that there are responses, but to no key at any latency."""
+        return float(self._states()[_UNALIGNED].sum())
 
     def readiness(self) -> float:
         """The probability that the gaze was on the wanted key from the start."""

@@ -44,7 +44,7 @@ def test_real_eeg_spells_with_its_stamps_off(data, real_run, late, since_trial):
 @pytest.mark.parametrize("adapt", [False, True])
 def test_a_model_from_the_first_release_follows_it_and_replay_agrees(sentence, adapt):
     detector, late, options = Detector.load(MODEL), stamped(sentence, -0.125), replace(STOP, adapt=adapt)
-    with pytest.warns(InputWarning, match="ms later than they did"):
+    with pytest.warns(InputWarning, match="ms later than in the calibration"):
         offline, (live, _) = decode(detector, [late], options), replay(detector, [late], options, chunk=13)
     assert offline.text == "THE_WATER"
     assert [(s.key, s.flashes) for s in live.selections] == [(s.key, s.flashes) for s in offline.selections]
@@ -59,13 +59,23 @@ def test_a_learner_lines_its_trials_up(sentence):
     assert decoded.latency_shift_ms == pytest.approx(120, abs=25)
 
 
+@pytest.mark.parametrize("late", [-0.4, 0.3, 0.4])
+@pytest.mark.parametrize("options", [STOP, DecodeOptions()])
+def test_stamps_that_are_too_far_off_type_nothing(data, real_run, late, options):
+    detector, recording = Detector.load(real_run("guger/s8.mat")), read(data / "guger/s8.mat", "test")
+    decoded = decode(detector, [stamped(recording, late)], options)
+    assert (decoded.text, decoded.latency_shift_ms) == ("", None)
+
+
 def test_the_command_says_what_it_found(cli, run, sentence, tmp_path):
     result = cli(
         "decode", run, save_raw(stamped(sentence, -0.1), tmp_path / "late_raw.fif"), "--stop", "--json"
     )
     assert (result.json["text"], result.json["latency_shift_ms"]) == ("THE_WATER", pytest.approx(100, abs=20))
-    assert "ms later than they did" in result.err
-    assert "than they did" not in cli("decode", run, save_raw(sentence, tmp_path / "on_time_raw.fif")).err
+    assert "ms later than in the calibration" in result.err
+    far = save_raw(stamped(sentence, 1), tmp_path / "far_raw.fif")
+    assert "9 of the 9 trials selected no key. If the person" in cli("decode", run, far, "--stop").err
+    assert "responses come" not in cli("decode", run, save_raw(sentence, tmp_path / "on_time_raw.fif")).err
 
 
 def test_a_person_in_standby_can_wake_it_after_a_change_and_the_page_says_so(start, monkeypatch):
@@ -79,7 +89,7 @@ def test_a_person_in_standby_can_wake_it_after_a_change_and_the_page_says_so(sta
     assert not rig.state["standby"]
     rig.choose("I")
     assert rig.state["text"] == "Hi"
-    assert "ms later than they did" in " ".join(rig.latest["signal"]["advice"])
+    assert "ms later than in the calibration" in " ".join(rig.latest["signal"]["advice"])
 
 
 def test_a_wide_epoch_holds_the_epoch_that_each_latency_would_give(detector, sentence):

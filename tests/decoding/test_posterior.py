@@ -35,6 +35,7 @@ def test_it_is_bayes_rule_summed_over_every_path_of_the_gaze(monkeypatch):
     lit, scores = np.array([[1, 0, 0], [0, 1, 0], [1, 0, 0], [1, 1, 0]], bool), [2.2, -0.3, 0.8, 1.9]
     sizes = np.array([[RECOVERY[-1], 0, 0], [0, RECOVERY[-1], 0], [RECOVERY[1], 0, 0], [*RECOVERY[:2], 0]])
     (conditions := Conditions()).hold_latency()
+    conditions.unaligned = 0
     trial = KeyPosterior("AB", likelihood(2, conditions, discount=1), prior, ready)
     for index, score in enumerate(scores):
         trial.add(lit[index, :2], evidence(score), index / 8)

@@ -27,7 +27,8 @@ def test_on_real_eeg_the_heads_tell_early_targets_and_each_side(data, real_run):
         assert roc_auc(labels[rows, side] == 1, verdicts[rows, -1, side]) > 0.6
 
 
-def test_an_early_verdict_reads_nothing_after_its_horizon(calibration, spelling):
+def test_an_early_verdict_weighs_nothing_after_its_horizon(calibration, spelling):
+    """With no clipping, which later time points reach through the baseline."""
     detector = linear(calibration, scaling={"clip": 1000})
     epochs = detector.epochs(spelling)[:20]
     changed = np.where(detector.times > 0.301, epochs[::-1], epochs)
