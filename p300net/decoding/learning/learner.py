@@ -84,9 +84,8 @@ class Learner:
         return self.estimate.early is not None
 
     @property
-    def has_learnt(self) -> bool:
-        """Whether the doubt about the response is too small to matter."""
-        return self.estimate.known and (self.has_model or self.estimate.n_sure >= _LEARNT)
+    def discount(self) -> float:
+        return DISCOUNT if self.has_model or self.estimate.n_sure >= _LEARNT else _DISCOUNT
 
     def read(self, wide: Floats) -> EpochEvidence:
         """Take as much of a wide epoch as has come in. Its scores are those of the response that is now expected."""
@@ -235,18 +234,19 @@ def _rows(epochs: Floats, said: Floats) -> Floats:
 
 
 class LearnerLikelihood(Likelihood):
-    """While there is doubt about the response, it is integrated out at the likeliest latency: a flash's likelihood is
-    what it adds to that of the trial so far. The other latencies, and the early looks, use the expected response."""
+    """Until the response is known, it is integrated out at the likeliest latency: a flash's likelihood is what it adds
+    to that of the trial so far. All else uses the expected response. So do chosen flashes, which begin then: in their
+    steady rhythm, idle EEG agrees with itself well enough to pass for a response."""
 
     def __init__(self, learner: Learner, n_keys: int, layout: Layout | None) -> None:
-        super().__init__(learner.conditions, n_keys, DISCOUNT, layout)
+        super().__init__(learner.conditions, n_keys, learner.discount, layout)
         self._learner, self._latency, self._counted = learner, learner.conditions.likeliest, np.zeros(n_keys)
         self.samples: list[_Sample] = []
         self.sizes: list[
             Floats
         ] = []  #: (keys, classes) for each: how much it is of a target and of each side
         self._trust: list[float] = []
-        self._integrates = not learner.has_learnt
+        self._integrates = not learner.estimate.known
         self._recount()
 
     def fit(self, kinds: Ints, evidence: EpochEvidence) -> Fit:
@@ -279,8 +279,7 @@ class LearnerLikelihood(Likelihood):
     def _count(self, index: int, values: Floats) -> None:
         retained, sizes = self.samples[index].retained, np.ones(self._sums.shape[:2])
         sizes[:, :-1] = retained * (self.sizes[index] @ WAVEFORMS).T
-        discount = DISCOUNT if self._learner.has_model else _DISCOUNT
-        weighted = discount * self._trust[index] * float(weights_of(values, retained)) * sizes
+        weighted = self._discount * self._trust[index] * float(weights_of(values, retained)) * sizes
         self._sums[..., :-1] += weighted[..., None] * np.append(values, 1)
         self._sums[..., -1] += weighted * sizes
 
