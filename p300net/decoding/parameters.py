@@ -52,7 +52,7 @@ DISCOUNT = 0.85
 #: looked at, idle EEG gets there in at most one trial of so many (Ville's inequality).
 ATTENTION_ODDS = 20.0
 #: On a degraded signal the scores are known less well, so a key needs this many times the odds that were asked for.
-DEGRADED_ODDS = 4
+DEGRADED_ODDS = 10
 #: Fixed repetitions take the best key, unless the flashes are this many times likelier without attention.
 IDLE_ODDS = 50
 #: "No key" ends a trial early at this probability. Any sooner, and a new latency would pass for it.

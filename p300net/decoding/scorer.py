@@ -87,6 +87,10 @@ class ModelScorer:
             if degraded or math.isnan(score):
                 score = cleaned.reliability * (matched[ON_TIME, 0] - cleaned.retained * self._halves[-1, 0])
         responses = trust[:, None] * self._responses[rows]
+        if (
+            degraded
+        ):  # The artifact filter knows what it did to the response to a target, and not to the sides'.
+            scores[:, 1:], responses[:, :, 1:] = 0, 0
         return EpochEvidence(look, score, scores, responses, degraded, share, wide)
 
     def _correlate(self, clean: list[Floats], epoch: Floats) -> None:

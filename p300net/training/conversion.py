@@ -28,11 +28,11 @@ class _Outputs(torch.nn.Module):
 
     def __init__(self, graph: torch.nn.Module) -> None:
         super().__init__()
-        self.graph = graph
+        self.inner = graph  # torch.export keeps the name `graph` for itself.
         self.eval()
 
     def forward(self, epochs: torch.Tensor) -> tuple[torch.Tensor, ...]:
-        return self.graph.outputs(epochs) if isinstance(self.graph, DetectorGraph) else (self.graph(epochs),)
+        return self.inner.outputs(epochs) if isinstance(self.inner, DetectorGraph) else (self.inner(epochs),)
 
 
 def _traced(graph: torch.nn.Module, example: torch.Tensor, outputs: list[str]) -> onnx.ModelProto:

@@ -50,7 +50,9 @@ def test_the_sentences_come_out_and_all_the_time_is_counted(spelling):
 
 @pytest.mark.slow
 def test_a_search_costs_time_but_reading_types_nothing(spelling):
-    (ready, _), (slow, profile) = (rehearsed(spelling, 0.5, search, adapt=False) for search in (0, 3))
+    (ready, _), (slow, profile) = (
+        rehearsed(spelling, 0.5, search, adapt=False, stop=0.99) for search in (0, 3)
+    )
     assert slow.seconds > ready.seconds + 2 * slow.selections
     assert (slow.wrong, profile.editor.text) == (0, "Please, open the window. \nCall zoltan at 7 ")
 

@@ -85,8 +85,15 @@ def test_export_py_rebuilds_a_damaged_model(cli, run, spelling_file, tmp_path):
 def test_an_export_that_fails_its_check_writes_nothing(cli, run, tmp_path, monkeypatch):
     copy = shutil.copytree(run, tmp_path / "copy")
     (copy / "model.onnx").write_text("the earlier model")
-    honest = conversion.predict
-    monkeypatch.setattr(conversion, "predict", lambda *args: honest(*args) + 1e-3)
+    honest = conversion._Outputs.forward
+
+    def drifting(*args):
+        return tuple(
+            output + 1e-3 * (not torch.is_grad_enabled() and not torch.jit.is_tracing())
+            for output in honest(*args)
+        )
+
+    monkeypatch.setattr(conversion._Outputs, "forward", drifting)
     assert "ONNX and torch differ" in cli("export", copy).error
     assert (copy / "model.onnx").read_text() == "the earlier model"
 

@@ -62,9 +62,9 @@ def test_no_one_flash_says_much():
 def test_a_later_verdict_takes_the_place_of_an_earlier_one():
     early, whole = posterior(KEYS), posterior(KEYS)
     for index in range(3):
-        early.add(FLASHES.lit[index], evidence(5, look=1), index / 8)
+        early.add(FLASHES.lit[index], evidence(5 * (index == 0), look=1), index / 8)
     assert (early.n_flashes, early.n_provisional) == (3, 3)
-    assert early.probabilities()[-1] < NO_KEY / 2
+    assert early.probabilities()[:-1][FLASHES.lit[0]].sum() > 0.4
     for index, trial in product(range(3), (early, whole)):
         trial.add(FLASHES.lit[index], evidence(-1), index / 8)
     assert early.probabilities() == pytest.approx(whole.probabilities())

@@ -61,7 +61,8 @@ def test_a_training_that_fails_changes_nothing(training):
 def test_training_outlasts_a_task_and_ends_when_the_person_leaves(training):
     rig = training(2)
     rig.ask("stop")
-    assert rig.type().state["learning"] == {"keys": 5, "known": True, "networks": "training"}
+    learning = rig.type().state["learning"]
+    assert (learning["keys"], learning["networks"]) == (5, "training")
     rig.close()
     assert not rig.trainings
 

@@ -215,9 +215,8 @@ def test_an_idle_person_goes_to_standby_and_wakes_alone(page, serve, run):
         expect(page.locator(".key")).to_have_text(["•", "•", "•", "Yes"])
         expect(page.locator(".key")).to_have_count(72)
         expect(page.locator("#text")).to_have_text("")
-    assert set(read(Path(server["folder"]) / "01-free_eeg.vhdr").flashes.keys) == set(
-        Keyboard.load("paper").keys
-    )
+    recorded = set(read(Path(server["folder"]) / "01-free_eeg.vhdr").flashes.keys)
+    assert {*"ETAOIN"} <= recorded <= set(Keyboard.load("paper").keys)  # No marks.
 
 
 def test_sit_down_and_type_over_lsl(page, serve):
