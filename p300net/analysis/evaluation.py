@@ -10,6 +10,7 @@ import numpy as np
 
 from p300net.decoding.blank import Model, suited_to, wide_epochs
 from p300net.decoding.detector import Detector
+from p300net.decoding.parameters import LATENCY_NOTICED
 from p300net.decoding.posterior import Selection
 from p300net.errors import InputError, InputWarning, warn
 from p300net.metrics import bits_per_selection, confusion_matrix, detection_metrics, roc_auc
@@ -121,7 +122,8 @@ def evaluate(detector: Model | str, recordings: Sequence[Recording], options: De
     seen = count_trained_on(detector, recordings)
     parts = [(recording.flashes, wide_epochs(detector, recording)) for recording in recordings]
 
-    decoded = decode_epochs(Transcriber(detector, options), parts)
+    speller = Transcriber(detector, options)
+    decoded = decode_epochs(speller, parts)
 
     def decode(repetitions: int) -> Decoded:
         speller = Transcriber(detector, replace(options, repetitions=repetitions, stop=None))
@@ -136,6 +138,10 @@ def evaluate(detector: Model | str, recordings: Sequence[Recording], options: De
         raise InputError(
             f"{target.sum()} of the {len(target)} usable flashes are targets, but both classes are needed. "
             "Check the labels."
+        )
+    if abs(shift := decoded.latency_shift_ms or 0) >= 1000 * LATENCY_NOTICED and not speller.decoder.learner:
+        warn(
+            f"The keys allow for that shift of {shift:+} ms. The AUC and the other figures for single flashes do not."
         )
     figures: dict[str, Any] = {
         **detection_metrics(target, scores > 0),
