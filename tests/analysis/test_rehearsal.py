@@ -6,6 +6,7 @@ import pytest
 from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup
 from p300net.analysis.rehearsal.responses import Responses
 from p300net.analysis.rehearsal.user import Search, SimulatedUser
+from p300net.decoding.scorer import ModelScorer
 from p300net.paradigms.layout import classes_of, labels_of
 from p300net.simulation import simulate
 from tests.rig import MODEL
@@ -112,12 +113,10 @@ def test_a_person_with_no_response_types_nothing_at_a_cost():
     assert totals.seconds > 100
 
 
-def test_on_a_recordings_own_flashes_it_matches_decode(cli, data, real_run, sentences):
+def test_on_a_recordings_own_flashes_it_matches_decode(cli, data, real_run, sentences, monkeypatch):
     run, file = real_run("guger/s10.mat"), data / "guger/s10.mat"
     check = cli("rehearse", run, file, "--sentences", sentences, "--json").json["check"]
+    monkeypatch.setattr(ModelScorer, "looks_early", False)  # The check takes whole epochs.
     selections = cli("decode", run, file, "--stop", "--json").json["selections"]
-    # It takes whole epochs, where `decode` also takes early verdicts.
-    assert check["recorded"]["flashes_per_key"] == pytest.approx(
-        np.mean([s["flashes"] for s in selections]), abs=3
-    )
+    assert check["recorded"]["flashes_per_key"] == sum(selection["flashes"] for selection in selections) / 5
     assert check["simulated"] == pytest.approx(check["recorded"], rel=0.3)

@@ -38,20 +38,7 @@ SETTINGS = (
     {"display_lag_ms": 40},
 )
 #: Where the person heads for, so that boards are visited and calls are made.
-FAVOURITES = (
-    "Help",
-    "Yes",
-    "Edit",
-    "Clear",
-    "Undo",
-    "Backspace",
-    "Pause",
-    "Pause",
-    "Speak",
-    "Letters",
-    "A",
-    "_",
-)
+FAVOURITES = ("Help", "Yes", "Edit", "Clear", "Undo", "Backspace", "Pause", "Speak", "Letters", "A", "_")
 
 
 class World:
@@ -224,10 +211,8 @@ class World:
 def test_it_never_raises_selects_only_in_a_trial_and_loses_no_saved_text(seeds):
     seen, wanted = Counter(), {"Idle", "Loading", "Calibrating", "Training", "Copying", "Typing", "Following"}
     wanted |= {"standby", "alarm", "paused"}
-    for seed in (
-        *seeds,
-        *(seed + 10 for seed in seeds),
-    ):  # The rarest states come by chance, so two more stand by.
+    # The rarest states come by chance, so two more seeds stand by.
+    for seed in (*seeds, *(seed + 10 for seed in seeds)):
         if seed not in seeds and {*seen} >= wanted:
             break
         world = World(seed)

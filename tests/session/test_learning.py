@@ -59,10 +59,9 @@ def test_a_training_that_fails_changes_nothing(training):
 
 
 def test_training_outlasts_a_task_and_ends_when_the_person_leaves(training):
-    rig = training(2)
+    rig = training(3)
     rig.ask("stop")
-    learning = rig.type().state["learning"]
-    assert (learning["keys"], learning["networks"]) == (5, "training")
+    assert rig.type().state["learning"] == {"keys": 5, "known": True, "networks": "training"}
     rig.close()
     assert not rig.trainings
 
