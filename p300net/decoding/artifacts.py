@@ -1,31 +1,35 @@
 """Taking noise out of epochs, with no labels, and saying how much of the evidence is left."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from p300net.channels import canonical
+from p300net.decoding.parameters import (
+    DIRECTION_EPOCHS,
+    FLAT,
+    LEAVE_OUT,
+    LOUD,
+    MANY_OUT,
+    NOISY,
+    OFTEN_LOUD,
+    POOR,
+    RECORD_EPOCHS,
+    TAKE_BACK,
+)
 from p300net.recording import Bools, Floats, Ints
-
-#: A spatial direction is noisy in an epoch at this many times its usual power. Clean EEG seldom gets there.
-NOISY = 4.0
-#: A channel is flat below this share of its usual power, relative to how the others are doing.
-_FLAT = 0.03
-#: The noise's directions are followed over about this many epochs, and an electrode's record over these.
-_MEMORY, _RECORD = 24, 40
-#: An electrode is left out once this share of its record is bad, which blinks do not reach, and taken back
-#: below the second.
-_LEAVE_OUT, _TAKE_BACK = 0.6, 0.25
-#: The signal is degraded while less than this share of the evidence is left, or this share of epochs is loud.
-_POOR, _LOUD = 0.6, 0.35
-#: Or while this share of the electrodes is left out. On a full cap, one or two nearly always are.
-_MANY = 1 / 16
 
 
 class Cleaned(NamedTuple):
     epoch: Floats
     retained: float  #: the share of the response that is left
     reliability: float  #: the factor on a score of it, which is below 1 where noise is left too
+
+    def weigh(self, scores: Floats, responses: Floats) -> tuple[Floats, Floats]:
+        """From a clean epoch's standard scores and their responses, to this one's."""
+        trust = math.sqrt(self.retained * self.reliability)
+        return trust * scores / max(self.retained, 1e-9), trust * responses
 
 
 class ArtifactFilter:
@@ -42,10 +46,8 @@ class ArtifactFilter:
         #: The electrodes that have been bad for some seconds, and are being rebuilt from the others.
         self.left_out: Bools = np.zeros(count, dtype=bool)
         self._absent: Bools = np.zeros(count, dtype=bool)  # those that were last seen flat or missing
-        self._retained, self._loud = (
-            1.0,
-            0.0,
-        )  # lately: the share of evidence left, and of epochs with much noise
+        # Lately: the share of evidence left, and of epochs with much noise.
+        self._retained, self._loud = 1.0, 0.0
         self.expect(usual, sensitivity, joint)
 
     def expect(self, usual: Floats, sensitivity: Floats | None = None, joint: bool = True) -> None:
@@ -62,12 +64,8 @@ class ArtifactFilter:
         identity = np.eye(len(usual))
         weights = identity if sensitivity is None or not sensitivity.any() else self._colour.T @ sensitivity
         self._weights = np.linalg.qr(weights.T).R.T / np.linalg.norm(weights)
-        self._recent, self._axes, self._own_noise, self._age = (
-            identity.copy(),
-            identity,
-            np.ones(len(usual)),
-            0,
-        )
+        self._recent, self._axes = identity.copy(), identity
+        self._own_noise, self._age = np.ones(len(usual)), 0
 
     def __call__(self, epoch: Floats, own: Ints | slice = slice(None), follow: bool = True) -> Cleaned | None:
         """Clean all of an epoch, judged by its `own` columns. None if no channel has any signal.
@@ -77,10 +75,10 @@ class ArtifactFilter:
         values = epoch.astype(np.float64)
         power: Floats = _power(values[:, own]) / self._modest
         absent = self._nothing
-        if not power.min() > _FLAT:  # NaN comes this way too.
+        if not power.min() > FLAT:  # NaN comes this way too.
             if not (present := power > 0).any():
                 return None
-            absent = ~(power > _FLAT * min(1.0, _middle(power[present])))
+            absent = ~(power > FLAT * min(1.0, _middle(power[present])))
             values[absent] = 0
         white = self._without(absent, self._whiten @ values)
         if follow:
@@ -99,8 +97,8 @@ class ArtifactFilter:
             reliability = retained / max(float(share @ (gain**2 * noise)), 1e-300)
             cleaned = Cleaned(self._colour @ (self._axes @ (gain[:, None] * parts)), retained, reliability)
         if follow:
-            self._retained += (cleaned.retained * cleaned.reliability - self._retained) / _MEMORY
-            self._loud += ((loudest > 3 * NOISY) - self._loud) / (2 * _MEMORY)
+            self._retained += (cleaned.retained * cleaned.reliability - self._retained) / DIRECTION_EPOCHS
+            self._loud += ((loudest > LOUD) - self._loud) / (2 * DIRECTION_EPOCHS)
         return cleaned
 
     def _without(self, channels: Bools, white: Floats) -> Floats:
@@ -112,41 +110,41 @@ class ArtifactFilter:
     def _follow(self, white: Floats) -> None:
         latest, length = white @ white.T, white.shape[1]
         size, self._age = latest.trace() / length, self._age + 1
-        if size > 1.3 * len(latest) or self._age >= _MEMORY:  # Otherwise any directions will do.
-            blend, self._age = self._recent + (latest / length - self._recent) / _MEMORY, 0
+        if size > 1.3 * len(latest) or self._age >= DIRECTION_EPOCHS:  # Otherwise any directions will do.
+            blend, self._age = self._recent + (latest / length - self._recent) / DIRECTION_EPOCHS, 0
             powers, self._axes = np.linalg.eigh(blend) if self._joint else (blend.diagonal(), self._axes)
             # The noise of each electrode that no other direction accounts for, as they do for a blink.
             self._own_noise = 1 / (1 / np.maximum(powers, 1) @ np.square(self._axes.T @ self._electrodes))
             self._own_noise /= max(1.0, _middle(powers))
         # A huge transient would otherwise hide all else for minutes.
-        most = 10 * max(len(latest), self._recent.trace())
-        latest *= most / max(size, most) / length / _MEMORY
-        self._recent *= 1 - 1 / _MEMORY
+        most = LOUD * max(len(latest), self._recent.trace())
+        latest *= most / max(size, most) / length / DIRECTION_EPOCHS
+        self._recent *= 1 - 1 / DIRECTION_EPOCHS
         self._recent += latest
 
     def _judge_electrodes(self, white: Floats, absent: Bools) -> None:
         noisy = self._own_noise > NOISY
-        if not (np.count_nonzero(noisy | absent) or self._record.max() > _TAKE_BACK):
-            self._record *= 1 - 1 / _RECORD
+        if not (np.count_nonzero(noisy | absent) or self._record.max() > TAKE_BACK):
+            self._record *= 1 - 1 / RECORD_EPOCHS
             return
         if noisy.any():
             noisy &= _power(self._electrodes.T @ white) > NOISY
-        self._record += ((noisy | absent) - self._record) * (1 + 3 * absent) / _RECORD
-        self._absent = absent | (self._absent & ~noisy & (self._record > _TAKE_BACK))
-        self.left_out = self._record > np.where(self.left_out, _TAKE_BACK, _LEAVE_OUT)
+        self._record += ((noisy | absent) - self._record) * (1 + 3 * absent) / RECORD_EPOCHS
+        self._absent = absent | (self._absent & ~noisy & (self._record > TAKE_BACK))
+        self.left_out = self._record > np.where(self.left_out, TAKE_BACK, LEAVE_OUT)
 
     @property
     def degraded(self) -> bool:
         return bool(
-            self._retained < _POOR
-            or self._loud > _LOUD
-            or np.count_nonzero(self.left_out) >= _MANY * len(self.left_out)
+            self._retained < POOR
+            or self._loud > OFTEN_LOUD
+            or np.count_nonzero(self.left_out) >= MANY_OUT * len(self.left_out)
         )
 
     @property
     def all_noisy(self) -> bool:
         # A few electrodes can hold much of the response.
-        return bool(self._retained < _POOR * (1 - self.left_out.mean()) ** 4 or self._loud > 2 * _LOUD)
+        return bool(self._retained < POOR * (1 - self.left_out.mean()) ** 4 or self._loud > 2 * OFTEN_LOUD)
 
     def advice(self, channels: list[str]) -> list[str]:
         """What is wrong with the signal, and what to do."""
@@ -157,10 +155,10 @@ class ArtifactFilter:
         ):
             if which.any():
                 said.append(f"{fault} {', '.join(names[which])}, so the other channels stand in. {remedy}")
-        fitful = (self._record > _TAKE_BACK) & ~self.left_out
+        fitful = (self._record > TAKE_BACK) & ~self.left_out
         # Over the forehead they are most likely blinks.
         if (
-            self._loud > _LOUD
+            self._loud > OFTEN_LOUD
             and fitful.sum() == 1
             and not canonical(names[fitful][0]).startswith(("f", "af"))
         ):

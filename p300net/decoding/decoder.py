@@ -11,8 +11,7 @@ from p300net.decoding.detector import Detector
 from p300net.decoding.evidence import EpochEvidence
 from p300net.decoding.habits import Habits
 from p300net.decoding.learning.learner import Learner, LearnerLikelihood
-from p300net.decoding.learning.memory import SURE
-from p300net.decoding.parameters import IDLE_ODDS, SURELY_NO_KEY
+from p300net.decoding.parameters import IDLE_ODDS, SURE, SURELY_NO_KEY
 from p300net.decoding.posterior import KeyPosterior, Selection
 from p300net.decoding.scorer import ModelScorer
 from p300net.paradigms.layout import Layout
@@ -93,15 +92,17 @@ class Decoder:
         prior: Floats | None = None,
         risky: Container[str] = (),
         layout: Layout | None = None,
-        lures: Bools | None = None,
+        words: Bools | None = None,
     ) -> None:
         """With no `prior`, the keys are equally likely. Live, no `risky` key is selected on a guess. The `layout`
-        is None if it is unknown. `lures` are the keys that are looked at though they are not wanted."""
+        is None if it is unknown. `words` are the keys that offer a word to be read."""
         self.settle()
         prior, habits = np.full(len(keys), 1 / len(keys)) if prior is None else prior, self._habits
         self._log_prior = np.log(habits.prior(prior, retried=False))  # A learner weighs each try by itself.
         likelihood = self.scorer.likelihood(len(keys), layout)
-        self.posterior = KeyPosterior(keys, likelihood, habits.prior(prior), habits.ready, lures)
+        self.posterior = KeyPosterior(
+            keys, likelihood, habits.prior(prior), habits.ready, habits.glances(keys, words)
+        )
         self._limit = self._repetitions and self._repetitions * sequence_length
         self._risky, self._seen = risky, []
         #: Whether this trial takes the early looks at an epoch, or only the last.
@@ -126,7 +127,7 @@ class Decoder:
 
     def finish(self) -> Selection:
         posterior, selection = self.posterior, self._select()
-        self._habits.follow(posterior, selection.key is not None, self._retries)
+        self._habits.follow(posterior, selection.key, self._retries)
         sure = posterior.sure(self.stop or DEFAULT_STOP)
         posterior.likelihood.conditions.follow_latency(posterior.latency(), sure, posterior.unaligned())
         if self.learner:
@@ -141,10 +142,8 @@ class Decoder:
                 self.learner.deleted(*deleted)
             # It gets the whole epochs since the gaze arrived, and what the unfinished ones said goes into its prior.
             posterior, (key, _) = self.posterior, self.believed[-1]
-            prior, first = (
-                self._log_prior + posterior.provisional_nats(),
-                posterior.arrival(key) if key else 0,
-            )
+            prior = self._log_prior + posterior.provisional_nats()
+            first = posterior.arrival(key) if key else 0
             self.learner.learn(
                 len(self.believed) - 1, posterior.keys, trial, prior - np.logaddexp.reduce(prior), first
             )
@@ -161,11 +160,8 @@ class Decoder:
 
     def advice(self) -> list[str]:
         """What is wrong with the signal now."""
-        return (
-            artifact_filter.advice(self.extractor.channels)
-            if (artifact_filter := self.scorer.artifact_filter)
-            else []
-        )
+        artifacts = self.scorer.artifact_filter
+        return artifacts.advice(self.extractor.channels) if artifacts else []
 
     def misfit(self) -> str | None:
         """Why the model does not fit the latest trial, if it does not and nothing is adapting to that."""

@@ -1,10 +1,13 @@
 """What the trials so far say of the next one's gaze, before its first flash."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from p300net.decoding.glances import Glances
 from p300net.decoding.parameters import MOST_NO_KEY, MOST_READY, NO_KEY, READY_TRIALS, SAME_KEY
 from p300net.decoding.posterior import KeyPosterior
-from p300net.recording import Floats
+from p300net.recording import Bools, Floats
 
 
 class Habits:
@@ -13,6 +16,7 @@ class Habits:
     def __init__(self) -> None:
         self.ready = 1 / 2  #: the chance that the gaze is on its key from the first flash
         self._idle_trials = 0.0
+        self._typed: str | None = None
         self._gathered: Floats | None = None  # what a trial that typed nothing made of the keys
 
     def prior(self, keys: Floats, retried: bool = True) -> Floats:
@@ -22,7 +26,11 @@ class Habits:
         no_key = min(MOST_NO_KEY, max(NO_KEY, self._idle_trials / (self._idle_trials + 2)))
         return np.append((1 - no_key) * keys, no_key)
 
-    def follow(self, trial: KeyPosterior, typed: bool, retries: bool) -> None:
+    def glances(self, keys: Sequence[str], words: Bools | None) -> Glances:
+        return Glances.over(len(keys), keys.index(self._typed) if self._typed in keys else None, words)
+
+    def follow(self, trial: KeyPosterior, typed: str | None, retries: bool) -> None:
+        self._typed = typed
         no_key = 0.0 if typed else float(trial.probabilities()[-1])
         self._idle_trials = no_key * (self._idle_trials + 1)
         self._gathered = trial.given_attention() if retries and not (typed or trial.idle) else None

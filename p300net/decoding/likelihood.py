@@ -53,10 +53,8 @@ class Likelihood:
         # Only the first score answers a target, so only that one varies with its size.
         widening = 1 + np.square(VARIATION * SIZES[:, 0] * evidence.responses[:, :1, 0]) / variance[:, None]
         squares = (np.vecdot(errors, errors) - errors[..., 0] ** 2 * (1 - 1 / widening)) / variance[:, None]
-        nats = (TAILS + level.shape[1]) * np.log((TAILS + squares[:, :1]) / (TAILS + squares)) - np.log(
-            widening
-        )
-        ratios = np.exp(self._discount / 2 * nats)
+        nats = (TAILS + level.shape[1]) * np.log((TAILS + squares[:, :1]) / (TAILS + squares))
+        ratios = np.exp(self._discount / 2 * (nats - np.log(widening)))
         ratios[:, :_TARGET] += DISTRACTION * (ratios[:, -1:] - ratios[:, :_TARGET])
         return Fit((ratios / ratios[:, :1])[:, kinds], evidence, errors, squares)
 
@@ -72,9 +70,8 @@ class Likelihood:
             level, variance = self.conditions.noise(evidence)
             level += step[:, None] * (weights[:, None] @ errors)[:, 0]
             variance *= 1 + step * (np.vecdot(weights, squares) / np.maximum(n_scores, 1) - 1)
-            np.maximum(
-                variance, 1 / 2, out=variance
-            )  # A signal far quieter than the calibration's is no better.
+            # A signal far quieter than the calibration's is no better.
+            np.maximum(variance, 1 / 2, out=variance)
 
 
 class VoteLikelihood(Likelihood):

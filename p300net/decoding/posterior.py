@@ -13,8 +13,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from p300net.decoding.evidence import EpochEvidence
+from p300net.decoding.glances import Glances
 from p300net.decoding.likelihood import Fit, Likelihood
-from p300net.decoding.parameters import ATTENTION_ODDS, DEGRADED_ODDS, GLANCE_SECONDS
+from p300net.decoding.parameters import ATTENTION_ODDS, DEGRADED_SHARE
 from p300net.paradigms.schedules import FLASH_INTERVAL
 from p300net.recording import Bools, Floats, Ints
 
@@ -51,7 +52,7 @@ class _Pending:
     """A flash whose last look is still to come."""
 
     kinds: Ints
-    moves: float  #: the chance that a glance ended since the flash before
+    moves: Floats  #: the chance that a glance on each key, or none, ended since the flash before
     look: int = 0  #: the latest
     ratios: Floats | None = None  #: its likelihood, if it had any EEG
     fits: list[Fit] = field(default_factory=list)
@@ -60,25 +61,17 @@ class _Pending:
 
 class KeyPosterior:
     def __init__(
-        self,
-        keys: Sequence[str],
-        likelihood: Likelihood,
-        prior: Floats,
-        ready: float,
-        lures: Bools | None = None,
+        self, keys: Sequence[str], likelihood: Likelihood, prior: Floats, ready: float, glances: Glances
     ) -> None:
-        """The `prior` ends with that of no key. `ready` is the chance that there is no search, and `lures` are keys
-        that draw its glances."""
-        self.keys, self.likelihood, self.prior = keys, likelihood, prior
-        self._glances = _glances(len(keys), lures)
-        start = np.stack([ready * prior, 0 * prior, (1 - ready) * self._glances, 0 * prior])
+        """The `prior` ends with that of no key. `ready` is the chance that there is no search."""
+        self.keys, self.likelihood, self.prior, self._glances = keys, likelihood, prior, glances
+        start = np.stack([ready * prior, 0 * prior, (1 - ready) * glances.chances, 0 * prior])
         start *= 1 - likelihood.conditions.unaligned
         start[_UNALIGNED, -1] = likelihood.conditions.unaligned
         self._settled = start[:, None] * likelihood.conditions.latency[:, None]
         self._pending: deque[_Pending] = deque()
-        self._arrival = np.zeros(
-            self._settled.shape[1:]
-        )  # the flash at which the gaze is expected to have come
+        # For each latency and key, the flash at which the gaze is expected to have come.
+        self._arrival = np.zeros(self._settled.shape[1:])
         self._onset = math.nan
         self._chances: Floats | None = None
         self.n_flashes = self.n_scored = self._n_degraded = 0
@@ -86,18 +79,17 @@ class KeyPosterior:
     def add(self, lit: Bools, evidence: EpochEvidence, onset: float = math.nan) -> None:
         """Take a look at a flash's epoch. It replaces the earlier look at the oldest flash that has had one, or else
         is the next flash's first."""
-        flash = next((each for each in self._pending if each.look > evidence.look), None) or self._open(
-            lit, onset
-        )
+        earlier = next((each for each in self._pending if each.look > evidence.look), None)
+        flash = earlier or self._open(lit, onset)
         flash.look, flash.ratios, flash.after, self._chances = evidence.look, None, None, None
         if seen := not math.isnan(evidence.score):
             flash.fits.append(self.likelihood.fit(flash.kinds, evidence))
-            flash.ratios = flash.fits[-1].ratios
+            # Lasting noise runs from epoch to epoch, and what takes it out bends the responses too.
+            ratios = flash.fits[-1].ratios
+            flash.ratios = ratios**evidence.retained if evidence.degraded else ratios
         if not evidence.look:
-            there, arriving = (
-                self._settled[:_GLANCING].sum(axis=0),
-                self._moving(self._settled, flash) * self.prior,
-            )
+            there = self._settled[:_GLANCING].sum(axis=0)
+            arriving = self._moving(self._settled, flash) * self.prior
             self._arrival += (self.n_scored - self._arrival) * arriving / (there + arriving + _FLOOR)
             self._settled = self._step(self._settled, self._pending.popleft())
             self.likelihood.follow(flash.kinds, flash.fits, self._gaze(flash))
@@ -115,7 +107,7 @@ class KeyPosterior:
 
     def _open(self, lit: Bools, onset: float) -> _Pending:
         gap, self._onset = onset - self._onset, onset
-        moves = -math.expm1(-(gap if gap >= 0 else FLASH_INTERVAL) / GLANCE_SECONDS)
+        moves = -np.expm1(-(gap if gap >= 0 else FLASH_INTERVAL) / self._glances.seconds)
         self._pending.append(flash := _Pending(self.likelihood.kinds(lit), moves))
         self.n_flashes += 1
         return flash
@@ -123,12 +115,12 @@ class KeyPosterior:
     @staticmethod
     def _moving(states: Floats, flash: _Pending) -> Floats:
         """For each latency, the probability that a glance has just ended the search. As much goes on to another."""
-        return flash.moves / 2 * states[_GLANCING].sum(axis=1, keepdims=True)
+        return states[_GLANCING] @ flash.moves[:, None] / 2
 
     def _step(self, states: Floats, flash: _Pending) -> Floats:
         moving, states = self._moving(states, flash), states.copy()
         states[_ARRIVED] += moving * self.prior
-        states[_GLANCING] = (1 - flash.moves) * states[_GLANCING] + moving * self._glances
+        states[_GLANCING] = (1 - flash.moves) * states[_GLANCING] + moving * self._glances.chances
         if flash.ratios is not None:
             states *= flash.ratios
             states[_UNALIGNED] *= flash.ratios[:, :-1].mean(axis=1, keepdims=True)
@@ -171,15 +163,11 @@ class KeyPosterior:
     def best(self) -> str | None:
         """The likeliest key, or None in a tie."""
         chances = self.given_attention()
-        return (
-            None
-            if np.isclose(chances, chances.max(), 1e-9, 0).sum() > 1
-            else self.keys[int(chances.argmax())]
-        )
+        tied = np.isclose(chances, chances.max(), 1e-9, 0).sum() > 1
+        return None if tied else self.keys[int(chances.argmax())]
 
     def sure(self, stop: float) -> bool:
-        best, more = self.probabilities()[:-1].max(), DEGRADED_ODDS if self.degraded else 1
-        return bool(best * (1 - stop) >= more * stop * (1 - best) and self.attention_odds >= ATTENTION_ODDS)
+        return bool(self.probabilities()[:-1].max() >= stop and self.attention_odds >= ATTENTION_ODDS)
 
     @property
     def idle(self) -> bool:
@@ -187,7 +175,7 @@ class KeyPosterior:
 
     @property
     def degraded(self) -> bool:
-        return 3 * self._n_degraded > self.n_flashes
+        return self._n_degraded > DEGRADED_SHARE * self.n_flashes
 
     @property
     def n_provisional(self) -> int:
@@ -215,11 +203,3 @@ class KeyPosterior:
     def readiness(self) -> float:
         """The probability that the gaze was on the wanted key from the start."""
         return float(self._states()[_READY].sum())
-
-
-def _glances(n_keys: int, lures: Bools | None) -> Floats:
-    """Where a glance falls: as often on no key as on some key, and on the lures as on the others."""
-    places = np.full(n_keys, 1 / n_keys)
-    if lures is not None and lures.any():
-        places = (places + lures / lures.sum()) / 2
-    return np.append(places, 1) / 2

@@ -11,12 +11,10 @@ from p300net.decoding.conditions import Conditions
 from p300net.decoding.detector import Detector
 from p300net.decoding.evidence import EpochEvidence, standardising
 from p300net.decoding.likelihood import Likelihood, VoteLikelihood
-from p300net.decoding.parameters import LATENCIES, ON_TIME
+from p300net.decoding.parameters import LATENCIES, NOISE_FLASHES, ON_TIME, SMOOTH, USUAL_FLOOR
 from p300net.paradigms.layout import Layout
 from p300net.recording import Floats
 
-#: A model that does not whiten holds no correlations, so they are learnt from this many clean epochs.
-_EPOCHS_TO_CORRELATE = 100
 _ALL = np.arange(len(LATENCIES))
 
 
@@ -35,9 +33,8 @@ class ModelScorer:
         self._standard, self._responses = map(np.array, zip(*map(standardising, separations), strict=True))
         #: (classes, classes): the means of a whole epoch's scores, for a target and for each side.
         self.responses: Floats = self._responses[-1]
-        self._silence = (
-            detector.verdicts((self._scaler.centre + 0 * detector.times)[None])[1][0] + self._halves
-        )
+        silence = (self._scaler.centre + 0 * detector.times)[None]
+        self._silence = detector.verdicts(silence)[1][0] + self._halves
 
     @property
     def looks_early(self) -> bool:
@@ -46,7 +43,7 @@ class ModelScorer:
     def _probe(self, usual: Floats) -> Floats:
         """How the score answers each channel, to waves as smooth and as large as the EEG's."""
         times, count = self.detector.times, len(usual)
-        power, shapes = np.linalg.eigh(np.exp(-np.abs(times[:, None] - times) / 0.05))
+        power, shapes = np.linalg.eigh(np.exp(-np.abs(times[:, None] - times) / SMOOTH))
         waves, colour = (shapes * np.sqrt(np.abs(power)))[:, -12:].T, np.linalg.cholesky(usual)
         probes = (colour.T[:, None, :, None] * waves[:, None]).reshape(-1, count, len(times))
         up, down = (self.detector.score(self._scaler.centre + sign * probes) for sign in (1, -1))
@@ -76,27 +73,25 @@ class ModelScorer:
         rows = extractor.reached[-1 - look] if look else np.full(len(llr), len(self._halves) - 1)
         # What the artifact filter took away leaves silence, whose own score is no evidence either way.
         matched = verdicts[_ALL, rows] + self._halves[rows] - (1 - cleaned.retained) * self._silence[rows]
-        share = cleaned.retained * cleaned.reliability
-        trust = (rows >= 0)[:, None] * math.sqrt(share)
-        scores = trust * np.vecdot(self._standard[rows], matched[:, None]) / max(cleaned.retained, 1e-9)
+        reached = (rows >= 0)[:, None]
+        scores, responses = cleaned.weigh(
+            reached * np.vecdot(self._standard[rows], matched[:, None]),
+            reached[:, None] * self._responses[rows],
+        )
         score, degraded = float(llr[ON_TIME]), self.artifact_filter.degraded
-        if not (
-            untouched or look
-        ):  # It is the model's own, if the filter has only eased a blink or the like.
+        if not (untouched or look):
+            # It is the model's own, if the filter has only eased a blink or the like.
             score = float(self.detector.score(extractor.narrowed(epoch[None]))[0])
             if degraded or math.isnan(score):
                 score = cleaned.reliability * (matched[ON_TIME, 0] - cleaned.retained * self._halves[-1, 0])
-        responses = trust[:, None] * self._responses[rows]
-        if (
-            degraded
-        ):  # The artifact filter knows what it did to the response to a target, and not to the sides'.
-            scores[:, 1:], responses[:, :, 1:] = 0, 0
+        share = cleaned.retained * cleaned.reliability
         return EpochEvidence(look, score, scores, responses, degraded, share, wide)
 
     def _correlate(self, clean: list[Floats], epoch: Floats) -> None:
+        """A model that does not whiten holds no correlations, so they are learnt from the first clean epochs."""
         clean.append(epoch)
-        if len(clean) == _EPOCHS_TO_CORRELATE:
+        if len(clean) == NOISE_FLASHES:
             samples, spread = np.hstack(clean), np.sqrt(self.artifact_filter.usual.diagonal())
-            correlation = 0.95 * np.atleast_2d(np.corrcoef(samples)) + 0.05 * np.eye(len(spread))
+            correlation = np.atleast_2d(np.corrcoef(samples)) + USUAL_FLOOR * np.eye(len(spread))
             self.artifact_filter.expect(correlation * np.outer(spread, spread), self._sensitivity)
             self._clean = None

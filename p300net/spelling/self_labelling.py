@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from p300net.decoding.blank import Blank, suited_to, wide_epochs
-from p300net.decoding.learning.memory import SURE
+from p300net.decoding.parameters import SURE
 from p300net.errors import InputError, warn
 from p300net.recording import Recording
 from p300net.spelling.offline import DecodeOptions, Transcriber, decode_epochs

@@ -23,14 +23,12 @@ class Speller:
         self.decoder, self.writer, self._reviser = decoder, writer, Reviser(writer.buffer)
         #: The latest revision of the text: the place of each character that changed, the old one and the new.
         self.revisions: list[tuple[int, str, str]] = []
-        self._last_key: str | None = None
 
     def begin(self, keys: Sequence[str], sequence_length: int, layout: Layout | None = None) -> None:
-        """A gaze lingers on the key just typed, and reads the words on offer."""
         self.revise()
         prior, offered = self.writer.prepare(keys), range(len(self.writer.buffer.completions))
-        lures = np.array([key == self._last_key or completion_slot(key) in offered for key in keys])
-        self.decoder.begin(keys, sequence_length, prior, {*filter(is_command, keys)}, layout, lures)
+        words = np.array([completion_slot(key) in offered for key in keys])
+        self.decoder.begin(keys, sequence_length, prior, {*filter(is_command, keys)}, layout, words)
 
     @property
     def looks_early(self) -> bool:
@@ -54,7 +52,6 @@ class Speller:
             deleted = self._reviser.before(number, key)
             self.writer.press(key, selection.probability)
         self.decoder.learn(deleted)
-        self._last_key = key
         return selection
 
     def revise(self) -> bool:

@@ -11,6 +11,7 @@ from p300net.config import load_config
 from p300net.decoding.artifacts import ArtifactFilter
 from p300net.decoding.decoder import Decoder
 from p300net.decoding.detector import Detector
+from p300net.decoding.parameters import ON_TIME
 from p300net.errors import InputWarning
 from p300net.io.dataset import read
 from p300net.spelling.offline import DecodeOptions, decode
@@ -43,6 +44,14 @@ def test_noise_on_many_channels_types_the_right_key_or_none(water, name):
     detector, recording = water
     selections = decode(detector, [spoilt(recording, MANY_CHANNELS[name], 4, 12, 0)], STOP).selections
     assert all(selection.key in (key, None) for selection, key in zip(selections, "WATER", strict=True))
+
+
+@quietly
+def test_a_rebuilt_channel_leaves_the_neighbours_scores(water):
+    detector, recording = water
+    latest = decode(detector, [spoilt(recording, dead, 1, 12, 0)], STOP).evidence[-20]
+    assert latest.degraded
+    assert (latest.responses[ON_TIME].diagonal() > 0).all()
 
 
 def test_a_flat_channel_is_its_regression_on_the_others():
@@ -121,7 +130,9 @@ def test_a_bad_stretch_does_not_spoil_a_calibration(calibration, spelling, where
 def test_real_idle_trials_type_nothing_and_serve_in_calibration(data, real_run):
     files = [data / f"seven-commands/A_day{day}_run{run}_raw.fif" for day, run in ((1, 1), (1, 2), (3, 2))]
     calibration, *tests = p300net.read(*files)
-    assert len(prepare([calibration], load_config()).target) > 0.9 * len(calibration.flashes)
+    attended, target = calibration.flashes.attended != "", prepare([calibration], load_config()).target
+    assert target.sum() == calibration.flashes.target[attended].sum()
+    assert len(target) - attended.sum() > 0.8 * (~attended).sum()  # Loud epochs are left out.
     detector = Detector.load(real_run("seven-commands/A_day1_run1_raw.fif"))
     for test in tests:
         assert [s.key or "" for s in decode(detector, [test], STOP).selections] == test.flashes.attended_keys

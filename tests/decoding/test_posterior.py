@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -6,6 +7,7 @@ from scipy.stats import t as student
 
 from p300net.decoding.conditions import Conditions
 from p300net.decoding.evidence import EpochEvidence, standardising
+from p300net.decoding.glances import Glances
 from p300net.decoding.habits import Habits
 from p300net.decoding.parameters import GLANCE_SECONDS, NO_KEY, ON_TIME, RECOVERY, TAILS, VARIATION
 from p300net.decoding.posterior import KeyPosterior
@@ -36,7 +38,7 @@ def test_it_is_bayes_rule_summed_over_every_path_of_the_gaze(monkeypatch):
     sizes = np.array([[RECOVERY[-1], 0, 0], [0, RECOVERY[-1], 0], [RECOVERY[1], 0, 0], [*RECOVERY[:2], 0]])
     (conditions := Conditions()).hold_latency()
     conditions.unaligned = 0
-    trial = KeyPosterior("AB", likelihood(2, conditions, discount=1), prior, ready)
+    trial = KeyPosterior("AB", likelihood(2, conditions, discount=1), prior, ready, Glances.over(2))
     for index, score in enumerate(scores):
         trial.add(lit[index, :2], evidence(score), index / 8)
 
@@ -80,20 +82,54 @@ def test_spoilt_epochs_are_no_evidence_and_a_tie_has_no_best_key():
     assert (trial.best(), trial.n_flashes, trial.n_scored) == ("B", 3, 2)
 
 
-@pytest.mark.parametrize("other", "HO9")
+@pytest.mark.parametrize("other", "BHO9")
 def test_a_look_at_another_key_types_nothing(other):
     trial = posterior(KEYS)
     assert watch(trial, lambda second: other if second < 1.5 else "A")[0] == "A"
-    assert trial.arrival("A") > 3
-    assert trial.readiness() < 0.1
+    if other != "B":  # Which shares its row, so the look is less plain.
+        assert trial.arrival("A") > 3
+        assert trial.readiness() < 0.1
 
 
-def test_the_key_just_typed_must_be_watched_for_longer():
-    plain, lured = (
-        watch(posterior(KEYS, lures=lures), lambda _: "A") for lures in (None, np.array(KEYS) == "A")
+def test_the_key_just_typed_must_be_watched_for_longer_than_any_other():
+    words = np.array(KEYS) == "A"
+    keys, (plain, word, typed, both) = zip(
+        *(
+            watch(posterior(KEYS, **lures), lambda _: "A")
+            for lures in ({}, {"words": words}, {"typed": 0}, {"words": words, "typed": 0})
+        ),
+        strict=True,
     )
-    assert plain[0] == lured[0] == "A"
-    assert lured[1] > max(3, plain[1] + 1)
+    assert keys == ("A",) * 4
+    assert typed == both > max(3, plain + 1, word + 1)
+
+
+def test_reading_a_word_that_prediction_favours_does_not_type_it():
+    prior = np.append(np.where(np.array(KEYS) == "A", 0.5, 0.35 / 35), 0.15)
+    word, sure = np.array(KEYS) == "A", []
+    for words in (None, word):
+        trial = KeyPosterior(KEYS, likelihood(36), prior, 0.5, Glances.over(36, words=words))
+        for index in range(2):
+            trial.add(word, evidence(5, response=5), index / 2)
+        sure.append(trial.sure(0.95))
+    assert sure == [True, False]
+
+
+def test_a_degraded_flash_counts_by_what_is_left_of_it():
+    nats = []
+    for degraded in (False, True):
+        trial = posterior("AB")
+        trial.add(np.array([True, False]), replace(evidence(3, look=1), degraded=degraded, retained=0.4))
+        nats.append(trial.provisional_nats()[0])
+    assert nats[1] == pytest.approx(0.4 * nats[0])
+    assert nats[0] > 1
+
+
+def test_the_gaze_lingers_on_the_latest_key_only_if_there_is_one_on_this_board():
+    habits = Habits()
+    habits.follow(posterior("AB"), "B", retries=True)
+    assert habits.glances(["A", "B"], None).chances == pytest.approx([1 / 8, 3 / 8, 1 / 2])
+    assert habits.glances(["A", "C"], None).chances == pytest.approx([1 / 4, 1 / 4, 1 / 2])
 
 
 @pytest.mark.parametrize(("key", "level"), [("A", -1), (None, 1)])
@@ -104,18 +140,15 @@ def test_a_drift_of_all_scores_does_not_change_whether_a_key_is_attended(key, le
 def test_idleness_lasts_until_a_key_is_typed():
     habits, idle, priors = Habits(), posterior(KEYS), []
     watch(idle, lambda _: None)
-    for typed in (False, False, False, True):
+    for typed in (None, None, None, "A"):
         habits.follow(idle, typed, retries=True)
         priors.append(habits.prior(np.ones(1))[-1])
     assert priors == pytest.approx([1 / 3, 1 / 2, 3 / 5, NO_KEY], abs=0.01)
 
 
 def test_scores_count_for_less_as_they_grow_noisy():
-    trial, rng, variances = (
-        posterior("AB", conditions=(conditions := Conditions())),
-        np.random.default_rng(0),
-        [],
-    )
+    conditions, rng, variances = Conditions(), np.random.default_rng(0), []
+    trial = posterior("AB", conditions=conditions)
     for score in np.append(rng.normal(0, 1, 100), rng.normal(0, 4, 100)):
         trial.add(np.zeros(2, dtype=bool), evidence(score))
         variances.append(conditions.noise(evidence(0))[1][ON_TIME])

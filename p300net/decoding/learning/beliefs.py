@@ -14,22 +14,17 @@ from typing import NamedTuple
 import numpy as np
 
 from p300net.decoding.learning.features import Features
+from p300net.decoding.parameters import NEIGHBOUR_SHARE, RESPONSE_SIZES, SMALL_SIDES
 from p300net.paradigms.layout import SIDES
 from p300net.recording import Floats, Ints
 
-#: A neighbour's share of the response. With it the waveforms are all but uncorrelated over a trial's flashes, and so
-#: can be learnt apart.
-_SHARE = 0.3
 #: From how much a flash is of a target and of each side, to how much it has of each waveform.
 WAVEFORMS = np.eye(1 + len(SIDES))
-WAVEFORMS[1:, 0] = _SHARE
+WAVEFORMS[1:, 0] = NEIGHBOUR_SHARE
 #: So many hypotheses are kept in the search, and so many for weighing each flash as it comes.
 _HYPOTHESES, _LIVE_HYPOTHESES = 128, 24
-#: The person may have a typical response, or a weak one.
-_SIZES = (1.2, 0.45)
-#: And the sides' own waveforms may be as large as that, as when whole rows flash, or small. Beside a model,
-#: which says where the gaze is, they are taken to be small, so that trials of no key cannot pass for a neighbour's.
-_OWN_SIZES = (1, 0.1)
+#: One that is this many nats behind the best is dropped at once.
+_HOPELESS = 12
 
 
 class Contrasts(NamedTuple):
@@ -49,8 +44,10 @@ class Beliefs:
 
     @classmethod
     def prior(cls, features: Features) -> Beliefs:
-        owns = _OWN_SIZES[-1:] if features.expected.any() else _OWN_SIZES
-        sizes = np.array([[size] + [size * own] * len(SIDES) for size in _SIZES for own in owns])
+        """Beside a model, which says where the gaze is, the sides' own waveforms are taken to be small, so that trials
+        of no key cannot pass for a neighbour's."""
+        owns = [SMALL_SIDES] if features.expected.any() else [1, SMALL_SIDES]
+        sizes = np.array([[size] + [size * own] * len(SIDES) for size in RESPONSE_SIZES for own in owns])
         variance = np.multiply.outer(sizes.T, features.variance)
         expected = np.linalg.solve(WAVEFORMS, features.expected)[:, None]
         return cls(expected / variance, 1 / variance, np.full(len(sizes), -np.log(len(sizes))))
@@ -124,7 +121,7 @@ def infer(features: Features, trials: Sequence[Contrasts], log_priors: Sequence[
 
 def _sample(log_weights: Floats, count: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
     """Priority sampling: the likely ones stay, and a few of the rest are given the weight of them all."""
-    kept = np.flatnonzero(log_weights > log_weights.max() - 12)
+    kept = np.flatnonzero(log_weights > log_weights.max() - _HOPELESS)
     if len(kept) <= count:
         return kept, log_weights[kept]
     priority = log_weights[kept] - np.log(rng.random(len(log_weights))[kept])

@@ -6,19 +6,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from p300net.decoding.parameters import (
+    COMPONENTS,
+    FAINT,
+    LEAN,
+    LOUDEST,
+    MODEL_DOUBT,
+    PEAK,
+    SEPARATION,
+    SMOOTH,
+    SPREAD,
+    USUAL_FLOOR,
+)
 from p300net.models.toeplitz import toeplitz_covariance
 from p300net.paradigms.layout import SIDES
 from p300net.recording import Floats
 
-#: The response is expected under a bell at this many seconds, of this spread, and to be smooth over the third.
-_PEAK, _SPREAD, _SMOOTH = 0.3, 0.16, 0.05
-#: And to give scores whose classes lie this far apart, as a typical person's do.
-_GAP = 5.0
-#: Only the strongest spatial components are kept: a response is too broad to lie in the others.
-_COMPONENTS, _DIMENSIONS = 16, 120
-#: With few epochs the covariance leans on the components' own spectra, as though this many had shown no more.
-_LEAN = 500
-_MIN_EPOCHS = 16
+#: A response so smooth is made up of no more than this many waves.
+_WAVES = 10
 #: A row ends with room for a model's scores: for a target, and for each side.
 N_SCORES = 1 + len(SIDES)
 
@@ -44,7 +49,7 @@ class Features:
         projection, usual, sensitivity = np.zeros((rows.shape[1], 0), np.float32), None, None
         variance: Floats = np.zeros(0)
         weights: Floats = np.full(len(rows), 1 / max(1, len(rows)))
-        if len(rows) >= _MIN_EPOCHS:
+        if len(rows) >= COMPONENTS:
             epochs = rows[:, :-N_SCORES].reshape(len(rows), -1, len(times))
             spatial, strength, weights, usual = _components(epochs)
             filters, variance = _filters(spatial @ epochs, weights, strength, times)
@@ -62,12 +67,12 @@ class Features:
         if model_responses is not None:
             # What the scores have said already is taken out of the other dimensions.
             count, scores = len(model_responses), rows[:, -N_SCORES:] - weights @ rows[:, -N_SCORES:]
-            spread = scores.T * weights @ scores + 200 / max(1, len(rows)) * np.eye(N_SCORES)
+            spread = scores.T * weights @ scores + LEAN / max(1, len(rows)) * np.eye(N_SCORES)
             projection[-N_SCORES:] = -np.linalg.solve(spread, scores.T * weights @ (rows @ projection))
             own = np.eye(len(projection), count, N_SCORES - len(projection), dtype=np.float32)
             projection = np.hstack([projection, own])
-            expected = np.hstack([expected, 0.9 * np.eye(N_SCORES, count) @ model_responses])
-            variance = np.append(variance, np.full(count, 0.15 * max(model_responses[0, 0] ** 2, 0.1)))
+            expected = np.hstack([expected, np.eye(N_SCORES, count) @ model_responses])
+            variance = np.append(variance, np.full(count, MODEL_DOUBT * (1 + model_responses[0, 0] ** 2)))
         return cls(projection, weights @ (rows @ projection), expected, variance, usual, sensitivity)
 
 
@@ -81,14 +86,14 @@ def _components(epochs: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     for _ in range(2):
         values = (scaled * np.sqrt(_tamed(energy))[:, None, None]).swapaxes(0, 1).reshape(len(spread), -1)
         correlation = (values @ values.T / values.shape[1]).astype(np.float64)
-        power, axes = (part[..., -_COMPONENTS:] for part in np.linalg.eigh(correlation))
+        power, axes = (part[..., -COMPONENTS:] for part in np.linalg.eigh(correlation))
         power = np.maximum(power, 1e-9)
-        whitening = (axes / np.sqrt(power + 0.15)).T.astype(np.float32)
+        whitening = (axes / np.sqrt(power + FAINT)).T.astype(np.float32)
         energy = np.square(whitening @ scaled).mean(axis=(1, 2))
-    doubt = 0.02 + dead + len(spread) / (4 * len(epochs))
+    doubt = USUAL_FLOOR + dead + len(spread) / (4 * len(epochs))
     return (
         (whitening / spread).astype(np.float32),
-        np.sqrt(power / (power + 0.15)) * power**0.05,
+        np.sqrt(power / (power + FAINT)),
         _tamed(energy),
         (correlation + np.diag(doubt)) * np.outer(spread, spread),
     )
@@ -96,7 +101,7 @@ def _components(epochs: Floats) -> tuple[Floats, Floats, Floats, Floats]:
 
 def _tamed(energy: Floats) -> Floats:
     """Weights under which no epoch counts as much louder than the median one."""
-    most = 1.5 * np.median(energy) + 1e-20
+    most = LOUDEST * np.median(energy) + 1e-20
     return most / np.maximum(energy, most)
 
 
@@ -104,15 +109,15 @@ def _filters(white: Floats, weights: Floats, strength: Floats, times: Floats) ->
     """(times, components, dimensions) that whiten the noise and keep the prior diagonal, and that diagonal."""
     count, n_components, n_times = white.shape
     noise = toeplitz_covariance((white - np.average(white, 0, weights)) * np.sqrt(weights)[:, None, None])
-    noise *= np.tile(np.where(np.eye(n_components), 1, count / (count + _LEAN)), (n_times, n_times))
-    bell = np.exp(-(((times - _PEAK) / _SPREAD) ** 2) / 2)
+    noise *= np.tile(np.where(np.eye(n_components), 1, count / (count + LEAN)), (n_times, n_times))
+    bell = np.exp(-(((times - PEAK) / SPREAD) ** 2) / 2)
     power, waves = np.linalg.eigh(
-        np.outer(bell, bell) * np.exp(-(((times[:, None] - times) / _SMOOTH) ** 2) / 2)
+        np.outer(bell, bell) * np.exp(-(((times[:, None] - times) / SMOOTH) ** 2) / 2)
     )
-    waves = (waves * np.sqrt(np.abs(power)))[:, power > 0.003 * power[-1]]
+    waves = (waves * np.sqrt(np.abs(power)))[:, -_WAVES:]
     prior = np.kron(waves - waves.mean(axis=0), np.diag(strength))
     matched = np.linalg.solve(noise, prior)
     variance, rotation = np.linalg.eigh(prior.T @ matched)
-    keep = np.flatnonzero(variance > 1e-9 * variance[-1])[-_DIMENSIONS:]
+    keep = np.flatnonzero(variance > 1e-9 * variance[-1])
     filters = matched @ rotation[:, keep] / np.sqrt(variance[keep])
-    return filters.reshape(n_times, n_components, -1), _GAP * variance[keep] / variance[keep].sum()
+    return filters.reshape(n_times, n_components, -1), SEPARATION * variance[keep] / variance[keep].sum()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -9,6 +10,7 @@ from functools import cache, partial
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.artifacts import ArtifactFilter, Cleaned
 from p300net.decoding.conditions import Conditions
 from p300net.decoding.evidence import EpochEvidence, standardising
@@ -17,27 +19,16 @@ from p300net.decoding.learning.beliefs import WAVEFORMS, Contrasts
 from p300net.decoding.learning.features import N_SCORES
 from p300net.decoding.learning.memory import Remembered, ResponseEstimate, ResponseEstimator, weights_of
 from p300net.decoding.likelihood import SIZES, Fit, Likelihood
-from p300net.decoding.parameters import DISCOUNT, LATENCIES
+from p300net.decoding.parameters import BLANK_DISCOUNT, DISCOUNT, FIRST_FITS, LATENCIES, LEARNT_KEYS, UNLIKE
 from p300net.decoding.scorer import ModelScorer
 from p300net.paradigms.layout import Layout
 from p300net.recording import Floats, Ints
 
-#: Until there is a trial to remember, the noise is learnt after these many flashes of the first.
-_FIRST_FITS = (24, 40, 64, 100, 152)
-#: What is learnt there is taken up this many flashes later, so that no score waits for it.
+#: What is learnt of the noise in the first trial is taken up this many flashes later, so that no score waits for it.
 _LAG = 8
-#: A trial with less than this share of its evidence left may be what the signal is like from now on.
-_UNLIKE = 0.3
-#: The nats by which a key that the person deleted becomes less likely.
-_DELETED = 3.0
-#: The power on a trial's evidence while a blank start's response is in doubt. It is lower than a model's, since a
-#: response also varies from trial to trial, and can then pass for a neighbour's.
-_DISCOUNT = 0.6
-#: With no model, the response is as good as known after this many sure keys.
-_LEARNT = 20
 #: No unit makes EEG so large, and its square would overflow.
 _ABSURD = 1e15
-_NO_OVERFLOW = (-1e2, 1e2)
+_MOST_NATS = 100
 
 _libraries = cache(ThreadpoolController)
 
@@ -85,7 +76,7 @@ class Learner:
 
     @property
     def discount(self) -> float:
-        return DISCOUNT if self.has_model or self.estimate.n_sure >= _LEARNT else _DISCOUNT
+        return DISCOUNT if self.has_model or self.estimate.n_sure >= LEARNT_KEYS else BLANK_DISCOUNT
 
     def read(self, wide: Floats) -> EpochEvidence:
         """Take as much of a wide epoch as has come in. Its scores are those of the response that is now expected."""
@@ -99,33 +90,24 @@ class Learner:
         if cleaned is None:
             return EpochEvidence.of_no_eeg(look)
         degraded, retained = bool(self.artifact_filter and self.artifact_filter.degraded), cleaned.retained
+        shifted = self._extractor.shifted(cleaned.epoch)
         if look:
             assert self.estimate.early
-            scores, responses = self.estimate.early(
-                self._extractor.shifted(cleaned.epoch), self._extractor.reached[-1 - look]
-            )
-            trust = (retained * cleaned.reliability) ** 0.5
-            return EpochEvidence(
-                look, 0.0, trust * scores / max(retained, 1e-9), trust * responses, degraded, retained
-            )
+            scores, responses = self.estimate.early(shifted, self._extractor.reached[-1 - look])
+            return EpochEvidence(look, 0.0, *cleaned.weigh(scores, responses), degraded, retained)
         said, at = self._model_scores(epoch), self.conditions.likeliest
-        values = self.estimate.features(_rows(self._extractor.shifted(cleaned.epoch), said))
-        trust = float(weights_of(values[at], retained)) ** 0.5
-        scores, responses = (
-            trust * (values @ self._filters + retained * self._mean),
-            trust * retained * self._responses,
-        )
-        score = float(responses[0, 0] * (scores[at, 0] - responses[0, 0] / 2))
+        values = self.estimate.features(_rows(shifted, said))
+        trust = math.sqrt(weights_of(values[at], retained))
+        scores = trust * (values @ self._filters + retained * self._mean)
+        responses = np.tile(trust * retained * self._responses, (len(scores), 1, 1))
         return _Sample(
-            *(
-                0,
-                score,
-                scores,
-                np.broadcast_to(responses, (len(scores), *responses.shape)),
-                degraded,
-                retained,
-                epoch,
-            ),
+            look=0,
+            score=float(responses[at, 0, 0] * (scores[at, 0] - responses[at, 0, 0] / 2)),
+            scores=scores,
+            responses=responses,
+            degraded=degraded,
+            retained=retained,
+            epoch=epoch,
             cleaned=cleaned.epoch,
             said=said,
             latency=at,
@@ -137,7 +119,7 @@ class Learner:
         scores = np.zeros((len(LATENCIES), N_SCORES))
         if self._model:
             said = self._model.read(epoch)
-            scores[:, : said.scores.shape[1]] = said.scores * said.retained**0.5
+            scores[:, : said.scores.shape[1]] = said.scores * math.sqrt(said.retained)
         return scores
 
     def rows(self, samples: Sequence[_Sample], latency: int) -> Floats:
@@ -159,10 +141,10 @@ class Learner:
         """Learn the noise from the very first trial as it goes."""
         if self.estimate.trials:
             return
-        if len(samples) in _FIRST_FITS:
+        if len(samples) in FIRST_FITS:
             rows = self.rows(samples, self.conditions.likeliest)
             self.update = Update(partial(self._estimator, [], None, rows))
-        if len(samples) - _LAG in _FIRST_FITS:
+        if len(samples) - _LAG in FIRST_FITS:
             self.settle()
 
     def learn(
@@ -174,17 +156,14 @@ class Learner:
             return
         self.settle()
         retained = np.array([each.retained for each in samples])
-        if retained.mean() < _UNLIKE:
+        if retained.mean() < UNLIKE:
             samples = [replace(each, cleaned=np.nan_to_num(np.asarray(each.epoch))) for each in samples]
             retained = np.ones(len(samples))
         rows = self.rows(samples, self.conditions.likeliest)
         classes = np.array(trial.sizes[first:])
         sizes, beside = (classes[..., 0] * retained[:, None]).astype(np.float32), classes[..., 1:] > 0
-        channels = (
-            self.artifact_filter.left_out
-            if self.artifact_filter
-            else np.zeros(len(self._extractor.channels), bool)
-        )
+        artifacts = self.artifact_filter
+        channels = artifacts.left_out if artifacts else np.zeros(len(self._extractor.channels), bool)
         latest = Remembered(number, keys, rows, sizes, beside, retained, log_prior, channels)
         trials = [self._doubted(trial) for trial in self.estimate.trials]
         self._deleted = {}
@@ -196,13 +175,14 @@ class Learner:
         self.settle()
 
     def deleted(self, number: int, key: str) -> None:
-        """The person took back the key of that trial, so it was probably wrong."""
+        """The person took back the key of that trial, so it was wrong, as surely as a key is typed."""
         self._deleted[number] = key
 
     def _doubted(self, trial: Remembered) -> Remembered:
         if (key := self._deleted.get(trial.number)) is None:
             return trial
-        log_prior = trial.log_prior - _DELETED * (np.arange(len(trial.log_prior)) == trial.keys.index(key))
+        log_prior = trial.log_prior.copy()
+        log_prior[trial.keys.index(key)] += math.log(1 - DEFAULT_STOP)
         return replace(trial, log_prior=log_prior - np.logaddexp.reduce(log_prior))
 
     @property
@@ -242,9 +222,8 @@ class LearnerLikelihood(Likelihood):
         super().__init__(learner.conditions, n_keys, learner.discount, layout)
         self._learner, self._latency, self._counted = learner, learner.conditions.likeliest, np.zeros(n_keys)
         self.samples: list[_Sample] = []
-        self.sizes: list[
-            Floats
-        ] = []  #: (keys, classes) for each: how much it is of a target and of each side
+        #: (keys, classes) for each: how much it is of a target and of each side.
+        self.sizes: list[Floats] = []
         self._trust: list[float] = []
         self._integrates = not learner.estimate.known
         self._recount()
@@ -261,9 +240,8 @@ class LearnerLikelihood(Likelihood):
                 self._count(len(self.samples) - 1, evidence.values)
             else:
                 self._recount()
-            gain = np.clip(
-                self._log_ratios() - self._counted, *_NO_OVERFLOW
-            )  # The rest comes with the next flash.
+            # What would overflow comes with the next flash.
+            gain = np.clip(self._log_ratios() - self._counted, -_MOST_NATS, _MOST_NATS)
             fit.ratios[self._latency, :-1], self._counted = np.exp(gain), self._counted + gain
         return fit
 

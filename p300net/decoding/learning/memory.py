@@ -11,20 +11,21 @@ from p300net.decoding.extractor import EpochExtractor
 from p300net.decoding.learning.beliefs import WAVEFORMS, Beliefs, Contrasts, Inference, infer
 from p300net.decoding.learning.early import EarlyFilters
 from p300net.decoding.learning.features import N_SCORES, Features
-from p300net.decoding.parameters import DISCOUNT, NEIGHBOUR_SIZE
+from p300net.decoding.parameters import (
+    CHANGE,
+    DISCOUNT,
+    KNOWN_KEYS,
+    NEIGHBOUR_SIZE,
+    NOISE_SHARE,
+    SURE,
+    TAIL_EPOCHS,
+    TAIL_TRIALS,
+    TAILS,
+)
 from p300net.recording import Bools, Floats
 
 #: Trials are forgotten, oldest first, beyond this many of them or of their epochs.
 _MAX_TRIALS, _MAX_EPOCHS = 100, 4000
-#: A trial's key counts as known at this probability.
-SURE = 0.9
-#: And the response, with this many such keys.
-_KNOWN = 5
-#: The latest trials are kept even if they show no key, since the response may have changed.
-_TAIL_TRIALS, _TAIL_EPOCHS = 8, 1200
-#: The nats by which a changed response must explain them better.
-_CHANGE = 8.0
-_FEW = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +56,8 @@ class Remembered:
 
 def weights_of(values: Floats, retained: Floats | float) -> Floats:
     """An epoch counts by the inverse of its noise. In few dimensions, a response must not pass for that."""
-    power = np.square(values).sum(axis=-1) / max(_FEW, values.shape[-1])
-    return 1 / np.maximum(np.maximum(retained, 0.05), 0.9 * power)
+    power = np.square(values).sum(axis=-1) / max(TAILS, values.shape[-1])
+    return 1 / np.maximum(np.maximum(retained, 0.05), NOISE_SHARE * power)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,23 +65,18 @@ class ResponseEstimate:
     trials: list[Remembered]
     features: Features
     beliefs: Beliefs
-    keys: dict[
-        int, tuple[str | None, float]
-    ]  #: by a trial's number, its likeliest key and how probable that is
+    #: By a trial's number, its likeliest key and how probable that is.
+    keys: dict[int, tuple[str | None, float]]
     early: EarlyFilters | None = None
 
     @property
     def known(self) -> bool:
-        return self.n_sure >= _KNOWN
+        return self.n_sure >= KNOWN_KEYS
 
     def sizes(self) -> Floats:
         """(flashes, classes): those of all the trials, for their likeliest keys."""
-        return np.concatenate(
-            [
-                np.zeros((0, len(WAVEFORMS))),
-                *(each.sizes_for(self.keys[each.number][0]) for each in self.trials),
-            ]
-        )
+        sizes = [each.sizes_for(self.keys[each.number][0]) for each in self.trials]
+        return np.concatenate([np.zeros((0, len(WAVEFORMS))), *sizes])
 
     @property
     def n_sure(self) -> int:
@@ -105,10 +101,8 @@ class ResponseEstimator:
         estimate = self._estimate(trials, before, more)
         if not estimate.known:
             return estimate
-        rows, responses = (
-            np.concatenate([trial.rows for trial in estimate.trials]),
-            estimate.beliefs.responses(),
-        )
+        rows = np.concatenate([trial.rows for trial in estimate.trials])
+        responses = estimate.beliefs.responses()
         early = EarlyFilters.fit(self.extractor.counts, estimate.features, rows, responses, estimate.sizes())
         return replace(estimate, early=early)
 
@@ -116,13 +110,13 @@ class ResponseEstimator:
         self, trials: list[Remembered], before: Floats | None, more: Floats | None
     ) -> ResponseEstimate:
         known, log_evidence = self._know(trials, more)
-        tail = _latest(trials, _TAIL_TRIALS, _TAIL_EPOCHS)
-        if sum(map(known.is_sure, trials[-4:])) < 3:
-            for count in {min(4, len(tail)), len(tail)} - {len(trials)}:
+        tail = _latest(trials, TAIL_TRIALS, TAIL_EPOCHS)
+        recent = TAIL_TRIALS // 2
+        if sum(map(known.is_sure, trials[-recent:])) <= recent / 2:
+            for count in {min(recent, len(tail)), len(tail)} - {len(trials)}:
                 fresh, gain = self._know(trials[-count:])
-                if gain + _infer(known.features, trials[:-count]).log_evidence > log_evidence + _CHANGE and (
-                    fresh.n_sure >= 2
-                ):
+                gain += _infer(known.features, trials[:-count]).log_evidence - log_evidence
+                if gain > CHANGE and fresh.n_sure >= 2:
                     return fresh
         if known.known:
             trials = [trial for trial in trials if trial in tail or known.is_sure(trial)]
@@ -137,14 +131,10 @@ class ResponseEstimator:
 
     def _know(self, trials: list[Remembered], more: Floats | None = None) -> tuple[ResponseEstimate, float]:
         times = self.extractor.times
-        rows = [
-            np.empty((0, len(self.extractor.channels) * len(times) + N_SCORES), np.float32)
-            if more is None
-            else more
-        ]
-        features = Features.fit(
-            np.concatenate(rows + [trial.rows for trial in trials]), times, self.model_responses
-        )
+        if more is None:
+            more = np.empty((0, len(self.extractor.channels) * len(times) + N_SCORES), np.float32)
+        rows = np.concatenate([more, *(trial.rows for trial in trials)])
+        features = Features.fit(rows, times, self.model_responses)
         beliefs, chances, log_evidence = _infer(features, trials)
         keys = {
             trial.number: ([*trial.keys, None][int(own.argmax())], float(own.max()))
