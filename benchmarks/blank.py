@@ -12,14 +12,16 @@ from joblib import Parallel, delayed
 from benchmarks.cases import REFERENCE, SEVEN_COMMANDS, Case, data_folder, people, seven_commands, trained
 from benchmarks.common import parser_for, runs_folder
 from benchmarks.results import record
+from benchmarks.trials import spell as spell_trials
+from benchmarks.trials import trials_of
 from p300net.decoding import DEFAULT_STOP
-from p300net.decoding.blank import Blank, Model, load_model
+from p300net.decoding.blank import Blank, Model, load_model, suited_to
 from p300net.errors import InputWarning
 from p300net.io.dataset import read_dataset
 from p300net.paradigms.schedules import FLASH_INTERVAL
 from p300net.recording import Flashes, Recording
 from p300net.simulation import TRIAL_PAUSE
-from p300net.spelling.offline import DecodeOptions, decode
+from p300net.spelling.offline import DecodeOptions, Transcriber, decode
 
 #: Live, these many more flashes are shown while the deciding epoch comes in.
 _OVERRUN = 6
@@ -59,6 +61,17 @@ def spell(
         Key(place, bool(key), s.key is not None, s.key == key, s.flashes)
         for place, (s, key) in enumerate(zip(selections, truth, strict=True))
     ]
+
+
+def from_start(case: Case, start: int) -> list[Key]:
+    """Each trial begins at that repetition, and the sitting at that trial."""
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        blank = suited_to(Blank(), recordings := both(case))
+        trials = [trial.begun_at(start) for trial in trials_of(blank, recordings)]
+    outcomes = spell_trials(
+        Transcriber(blank, DecodeOptions(stop=DEFAULT_STOP)), trials[start:] + trials[:start]
+    )
+    return [Key(place, True, each.typed, each.right, each.flashes) for place, each in enumerate(outcomes)]
 
 
 def row(label: str, sittings: Sequence[list[Key]], first: int = 0, attended: bool = True) -> list[str]:
@@ -111,6 +124,10 @@ def main() -> None:
             row("and with that model and `--adapt`", with_models(adapt=True), 10),
             row("Guger s8 and s10, bci2000, openvibe", run(eight)),
             row("bci2-iib, 64 channels", run([both(cases["bci2-iib"])])),
+            row(
+                "the same from each of its 15 repetitions",
+                parallel(delayed(from_start)(cases["bci2-iib"], start) for start in range(15)),
+            ),
             row("bigp3bci's training runs", run([read_dataset(sorted(top.glob("bigp3bci/*Train*.edf")))])),
             row("seven-commands' attended trials", commands),
             row("the idle trials among them", commands, attended=False),
