@@ -92,16 +92,12 @@ def test_a_look_at_another_key_types_nothing(other):
 
 
 def test_the_key_just_typed_must_be_watched_for_longer_than_any_other():
-    words = np.array(KEYS) == "A"
-    keys, (plain, word, typed, both) = zip(
-        *(
-            watch(posterior(KEYS, **lures), lambda _: "A")
-            for lures in ({}, {"words": words}, {"typed": 0}, {"words": words, "typed": 0})
-        ),
-        strict=True,
-    )
+    words, typed = {"words": np.array(KEYS) == "A"}, {"typed": KEYS.index("A")}
+    ends = [watch(posterior(KEYS, **lures), lambda _: "A") for lures in ({}, words, typed, words | typed)]
+    keys, (plain, word, again, both) = zip(*ends, strict=True)
     assert keys == ("A",) * 4
-    assert typed == both > max(3, plain + 1, word + 1)
+    assert plain <= word < again == both
+    assert again > max(3, plain + 1)
 
 
 def test_reading_a_word_that_prediction_favours_does_not_type_it():
