@@ -12,8 +12,7 @@ from joblib import Parallel, delayed
 from benchmarks.cases import REFERENCE, SEVEN_COMMANDS, Case, data_folder, people, seven_commands, trained
 from benchmarks.common import parser_for, runs_folder
 from benchmarks.results import record
-from benchmarks.trials import spell as spell_trials
-from benchmarks.trials import trials_of
+from benchmarks.trials import selections_of, trials_of
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.blank import Blank, Model, load_model, suited_to
 from p300net.errors import InputWarning
@@ -68,10 +67,11 @@ def from_start(case: Case, start: int) -> list[Key]:
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         blank = suited_to(Blank(), recordings := both(case))
         trials = [trial.begun_at(start) for trial in trials_of(blank, recordings)]
-    outcomes = spell_trials(
-        Transcriber(blank, DecodeOptions(stop=DEFAULT_STOP)), trials[start:] + trials[:start]
-    )
-    return [Key(place, True, each.typed, each.right, each.flashes) for place, each in enumerate(outcomes)]
+    speller, trials = Transcriber(blank, DecodeOptions(stop=DEFAULT_STOP)), trials[start:] + trials[:start]
+    return [
+        Key(place, True, each.key is not None, each.key == trial.key, each.flashes)
+        for place, (each, trial) in enumerate(zip(selections_of(speller, trials), trials, strict=True))
+    ]
 
 
 def row(label: str, sittings: Sequence[list[Key]], first: int = 0, attended: bool = True) -> list[str]:

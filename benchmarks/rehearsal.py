@@ -35,7 +35,7 @@ STEPS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "`--search 0`": ({"search": 0}, {}),
     "`--search 0 --no-adapt`": (_FIXED | {"search": 0}, {}),
     "the second row, with the checkerboard's flashes": (_PLAIN, {}),
-    "with a slow reader, who rests 1 s on a word": (_FIXED, {"analysis.rehearsal.user._FIXATION": 1.0}),
+    "with a slow reader, who rests 1.5 s on a word": (_FIXED, {"analysis.rehearsal.user._FIXATION": 1.5}),
     "with word frequencies alone": (_FIXED, _NO_CONTEXT),
     "with no use of neighbours": (_FIXED, {"session.trials.layout_of": lambda _: None}),
     "with no early verdicts": (_FIXED, {"decoding.scorer.ModelScorer.looks_early": False}),

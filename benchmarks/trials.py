@@ -1,6 +1,6 @@
 """Real trials, begun at any of their repetitions, and put to a speller as they would be live."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -61,8 +61,12 @@ def trials_of(model: Model, recordings: Sequence[Recording], late: float = 0.0) 
 
 
 def spell(speller: Speller, trials: Iterable[Trial]) -> list[Outcome]:
+    trials = list(trials)
+    return [*map(Outcome.of, selections_of(speller, trials), (trial.key for trial in trials))]
+
+
+def selections_of(speller: Speller, trials: Iterable[Trial]) -> Iterator[Selection]:
     """The speller sees no labels, and no flashes after a selection."""
-    outcomes = []
     for trial in trials:
         flashes = trial.flashes
         speller.begin(flashes.keys, trial.length, trial.layout)
@@ -70,5 +74,4 @@ def spell(speller: Speller, trials: Iterable[Trial]) -> list[Outcome]:
             speller.add(flashes.lit[row], speller.read(trial.epochs[row, :, :width]), flashes.onset[row])
             if speller.done:
                 break
-        outcomes.append(Outcome.of(speller.finish(), trial.key))
-    return outcomes
+        yield speller.finish()

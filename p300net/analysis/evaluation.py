@@ -10,7 +10,6 @@ import numpy as np
 
 from p300net.decoding.blank import Model, suited_to, wide_epochs
 from p300net.decoding.detector import Detector
-from p300net.decoding.parameters import LATENCY_NOTICED
 from p300net.decoding.posterior import Selection
 from p300net.errors import InputError, InputWarning, warn
 from p300net.metrics import bits_per_selection, confusion_matrix, detection_metrics, roc_auc
@@ -139,10 +138,8 @@ def evaluate(detector: Model | str, recordings: Sequence[Recording], options: De
             f"{target.sum()} of the {len(target)} usable flashes are targets, but both classes are needed. "
             "Check the labels."
         )
-    if abs(shift := decoded.latency_shift_ms or 0) >= 1000 * LATENCY_NOTICED and not speller.decoder.learner:
-        warn(
-            f"The keys allow for that shift of {shift:+} ms. The AUC and the other figures for single flashes do not."
-        )
+    if speller.decoder.scorer.conditions.advice() and not speller.decoder.learner:
+        warn("The AUC and the other figures for single flashes do not allow for that shift in time.")
     figures: dict[str, Any] = {
         **detection_metrics(target, scores > 0),
         **_spelling(recordings, decoded, decode),

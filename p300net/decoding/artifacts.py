@@ -7,6 +7,7 @@ import numpy as np
 
 from p300net.channels import canonical
 from p300net.decoding.parameters import (
+    ABSENT_WEIGHT,
     DIRECTION_EPOCHS,
     FLAT,
     LEAVE_OUT,
@@ -17,6 +18,7 @@ from p300net.decoding.parameters import (
     POOR,
     RECORD_EPOCHS,
     TAKE_BACK,
+    UNEVENNESS,
 )
 from p300net.recording import Bools, Floats, Ints
 
@@ -129,7 +131,7 @@ class ArtifactFilter:
             return
         if noisy.any():
             noisy &= _power(self._electrodes.T @ white) > NOISY
-        self._record += ((noisy | absent) - self._record) * (1 + 3 * absent) / RECORD_EPOCHS
+        self._record += ((noisy | absent) - self._record) * np.where(absent, ABSENT_WEIGHT, 1) / RECORD_EPOCHS
         self._absent = absent | (self._absent & ~noisy & (self._record > TAKE_BACK))
         self.left_out = self._record > np.where(self.left_out, TAKE_BACK, LEAVE_OUT)
 
@@ -143,8 +145,9 @@ class ArtifactFilter:
 
     @property
     def all_noisy(self) -> bool:
-        # A few electrodes can hold much of the response.
-        return bool(self._retained < POOR * (1 - self.left_out.mean()) ** 4 or self._loud > 2 * OFTEN_LOUD)
+        return bool(
+            self._retained < POOR * (1 - self.left_out.mean()) ** UNEVENNESS or self._loud > 2 * OFTEN_LOUD
+        )
 
     def advice(self, channels: list[str]) -> list[str]:
         """What is wrong with the signal, and what to do."""

@@ -18,7 +18,9 @@ class EpochEvidence:
     scores: Floats  #: (latencies, classes)
     responses: Floats  #: (latencies, classes, classes): their means for a target, and then for each side
     degraded: bool = False
-    retained: float = 1.0  #: the share of the response that the artifact filter left
+    retained: float = (
+        1.0  #: the share that the artifact filter left: of a model's evidence, or a learner's response
+    )
     epoch: Floats | None = None
 
     @classmethod

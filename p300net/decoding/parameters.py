@@ -40,9 +40,11 @@ VARIATION = 0.28
 #: The share of non-targets that catch the eye and evoke a target's response. No flash can say more than its inverse,
 #: so a key that happens to flash just after the wanted one does not soon pass for it at another latency. Assumed.
 DISTRACTION = 0.003
-#: The degrees of freedom of the noise's t distribution, whose tails allow for bursts. Tuned.
+#: The degrees of freedom of the noise's t distribution, whose tails allow for bursts. Tuned. A learner judges an
+#: epoch's loudness as though it had at least so many features.
 TAILS = 30.0
-#: The flashes over which the noise's level and variance are followed. Tuned.
+#: The flashes over which the noise's level and variance are followed, and any correlations that a model lacks are
+#: learnt. Tuned.
 NOISE_FLASHES = 100
 #: The power on each flash's likelihood, since epochs overlap. Tuned. A model file holds its own.
 DISCOUNT = 0.85
@@ -63,7 +65,8 @@ STANDBY_ODDS, STANDBY_FLASH_ODDS = 90.0, 20.0
 
 # The learner's prior on the response. The learner was tuned on bci2-iib too, with bigp3bci and seven-commands in view.
 
-#: It lies under a bell at this many seconds, of this spread, and is smooth over the third.
+#: It lies under a bell at this many seconds, of this spread, and is smooth over the third. So are the waves that probe
+#: a model's sensitivity.
 PEAK, SPREAD, SMOOTH = 0.3, 0.16, 0.05
 #: The separation of the scores that it gives, in a typical person or in a weak one, is this times one of those.
 SEPARATION, RESPONSE_SIZES = 5.0, (1.2, 0.45)
@@ -71,20 +74,21 @@ SEPARATION, RESPONSE_SIZES = 5.0, (1.2, 0.45)
 NEIGHBOUR_SHARE = 0.3
 #: The sides' own waveforms are either as large as the response, as when whole rows flash, or this share of that.
 SMALL_SIDES = 0.1
-#: Beside a model, the variance of the responses in its scores, against their square. So a misfit can be outvoted.
+#: Beside a model, the variance of the responses in its scores, against their mean square. So a misfit is outvoted.
 MODEL_DOUBT = 0.15
 
 # The learner's noise
 
-#: The strongest spatial components that are kept. One under the second share of a channel's power is whitened in part.
+#: The strongest spatial components that are kept, and so the fewest epochs for a fit. One under the second share of a
+#: channel's power is whitened in part.
 COMPONENTS, FAINT = 16, 0.15
 #: With few epochs a covariance leans on its diagonal, as though this many had shown no more.
 LEAN = 500
 #: In a covariance, no epoch counts as more than this many times as loud as the median one.
 LOUDEST = 1.5
-#: An epoch's noise is taken for this share of its power, since the rest may be a response.
-NOISE_SHARE = 0.9
-#: The share of a channel's power that is added to the usual covariance, so that no direction is expected to be silent.
+#: An epoch's noise is taken for this share of its power, since the rest may be a response, and for the second at least.
+NOISE_SHARE, LEAST_NOISE = 0.9, 0.05
+#: The share of a channel's power that is added to a learnt covariance, so that no direction is expected to be silent.
 USUAL_FLOOR = 0.02
 #: Until there is a trial to remember, the noise is learnt after these many flashes of the first.
 FIRST_FITS = range(24, 200, 16)
@@ -106,12 +110,14 @@ UNLIKE = 0.3
 # The artifact filter, tuned under simulated faults on real EEG
 
 #: A spatial direction is noisy in an epoch at this many times its usual power, which clean EEG seldom reaches, and
-#: loud at the second.
+#: loud at the second. No epoch moves the directions by more than a loud one.
 NOISY, LOUD = 4.0, 12.0
 #: A channel is flat below this share of its usual power, relative to how the others are doing.
 FLAT = 0.03
 #: The noise's directions are followed over about this many epochs, and an electrode's record over these.
 DIRECTION_EPOCHS, RECORD_EPOCHS = 24, 40
+#: In a record, an epoch with no signal counts this many times.
+ABSENT_WEIGHT = 4
 #: An electrode is left out once this share of its record is bad, which blinks do not reach, and taken back
 #: below the second.
 LEAVE_OUT, TAKE_BACK = 0.6, 0.25
@@ -119,3 +125,5 @@ LEAVE_OUT, TAKE_BACK = 0.6, 0.25
 POOR, OFTEN_LOUD = 0.6, 0.35
 #: Or while this share of the electrodes is left out. On a full cap, one or two nearly always are.
 MANY_OUT = 1 / 16
+#: A few electrodes can hold much of the response: the least that the others are to leave is their share to this power.
+UNEVENNESS = 4

@@ -100,15 +100,14 @@ def test_the_key_just_typed_must_be_watched_for_longer_than_any_other():
     assert again > max(3, plain + 1)
 
 
-def test_reading_a_word_that_prediction_favours_does_not_type_it():
-    prior = np.append(np.where(np.array(KEYS) == "A", 0.5, 0.35 / 35), 0.15)
-    word, sure = np.array(KEYS) == "A", []
-    for words in (None, word):
-        trial = KeyPosterior(KEYS, likelihood(36), prior, 0.5, Glances.over(36, words=words))
-        for index in range(2):
-            trial.add(word, evidence(5, response=5), index / 2)
-        sure.append(trial.sure(0.95))
-    assert sure == [True, False]
+@pytest.mark.parametrize(("offered", "flashes"), [(False, 2), (True, 3)])
+def test_a_glance_at_a_word_is_waited_out_even_if_prediction_favours_it(offered, flashes):
+    word = np.array(KEYS) == "A"
+    prior = np.append(np.where(word, 0.5, 0.01), 0.15)
+    trial = KeyPosterior(KEYS, likelihood(36), prior, 0.5, Glances.over(36, words=word & offered))
+    while not trial.sure(0.95):
+        trial.add(word, evidence(5, response=5), trial.n_flashes / 2)
+    assert trial.n_flashes == flashes
 
 
 def test_a_degraded_flash_counts_by_what_is_left_of_it():

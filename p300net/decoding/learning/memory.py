@@ -15,6 +15,7 @@ from p300net.decoding.parameters import (
     CHANGE,
     DISCOUNT,
     KNOWN_KEYS,
+    LEAST_NOISE,
     NEIGHBOUR_SIZE,
     NOISE_SHARE,
     SURE,
@@ -57,7 +58,7 @@ class Remembered:
 def weights_of(values: Floats, retained: Floats | float) -> Floats:
     """An epoch counts by the inverse of its noise. In few dimensions, a response must not pass for that."""
     power = np.square(values).sum(axis=-1) / max(TAILS, values.shape[-1])
-    return 1 / np.maximum(np.maximum(retained, 0.05), NOISE_SHARE * power)
+    return 1 / np.maximum(np.maximum(retained, LEAST_NOISE), NOISE_SHARE * power)
 
 
 @dataclass(frozen=True, eq=False)
