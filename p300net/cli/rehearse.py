@@ -13,6 +13,10 @@ _CAVEAT = (
     "This is a simulation. The responses are real, but were recorded under other flashes: it cannot know how the "
     "person responds to this schedule. The time to find a key, {search:g} s, is an assumption: see --search."
 )
+_ENOUGH, _FEW = (
+    100,
+    " With only {count} selections, much is chance: give more sentences, or try another --seed.",
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,7 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=within(float, 0.0, 60.0),
         default=2.0,
         metavar="S",
-        help="the median time that the person takes to find a key (default: 2, which is an assumption)",
+        help="the median time that the person takes to find a key, up to 60 (default: 2, which is an assumption)",
     )
     parser.add_argument("--keyboard", metavar="NAME|YAML", help="(default: the language's everyday one)")
     parser.add_argument(
@@ -42,7 +46,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="(default: adaptive)",
     )
     add_aids(parser)
-    parser.add_argument("--no-adapt", dest="adapt", action="store_false", help="a person adapts by default")
+    parser.add_argument(
+        "--no-adapt",
+        dest="adapt",
+        action="store_false",
+        help="do not learn while typing, as a person does by default",
+    )
     parser.set_defaults(stop=DEFAULT_STOP, language="en", adapt=True)
     add_seed(parser)
 
@@ -81,6 +90,7 @@ def run(args: Namespace) -> None:
     caveat = (
         _CAVEAT.format(search=args.search)
         + " The learner meets the same epochs again and again, which flatters it." * rehearsal.learns
+        + _FEW.format(count=totals.selections) * (totals.selections < _ENOUGH)
     )
     result = {
         **figures,

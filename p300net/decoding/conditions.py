@@ -53,7 +53,10 @@ class Conditions:
         if self.found is None or abs(self.found) < LATENCY_NOTICED:
             return None
         about, way = abs(round(self.found_ms or 0, -1)), "later" if self.found > 0 else "sooner"
-        said = f"The responses come about {about} ms {way} than in the calibration or at first"
+        said = f"The responses come about {about} ms {way} than in the calibration (with none, than at first)"
         if abs(self.found) < LATENCIES[-1] - LATENCY_NOTICED:
             return f"{said}, as with another screen or link. That is allowed for."
-        return f"{said}, which is as far as can be followed. Check the display lag, or calibrate again."
+        return (
+            f"{said}. That is near or beyond the most that can be followed, so some keys may be wrong. Check the "
+            "display lag, or calibrate again."
+        )

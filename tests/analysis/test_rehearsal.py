@@ -30,6 +30,7 @@ def rehearsed(recording, pause=None, search=2, **settings):
 def test_the_command_says_what_it_is(cli, run, spelling_file, calibration_file, sentences):
     result = cli("rehearse", run, spelling_file, "--sentences", sentences)
     assert "This is a simulation" in result.out
+    assert "selections, much is chance" in result.out
     assert "1 sentences are left out, since the keyboard has no key for '€'" in result.err
     result = cli("rehearse", run, calibration_file, "--sentences", sentences, "--json")
     assert "trained on 6 of these 6 trials" in result.err

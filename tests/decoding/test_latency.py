@@ -67,6 +67,11 @@ def test_stamps_that_are_too_far_off_type_nothing(data, real_run, late, options)
     assert (decoded.text, decoded.latency_shift_ms) == ("", None)
 
 
+def test_at_the_limit_it_warns_that_keys_may_be_wrong(detector, sentence):
+    with pytest.warns(InputWarning, match="200 ms sooner .* some keys may be wrong"):
+        decode(detector, [stamped(sentence, 0.21)], STOP)
+
+
 def test_the_command_says_what_it_found(cli, run, sentence, tmp_path):
     result = cli(
         "decode", run, save_raw(stamped(sentence, -0.1), tmp_path / "late_raw.fif"), "--stop", "--json"
