@@ -14,7 +14,8 @@ _AFRESH = np.where(_STEPS == ON_TIME, 1, 1 / (len(LATENCIES) - 1)) / 2
 class Conditions:
     """They belong to one scorer: the latency is against its response, and the noise is that of its scores."""
 
-    def __init__(self) -> None:
+    def __init__(self, calibrated: bool = True) -> None:
+        self._since = "in the calibration" if calibrated else "at first"
         self.latency: Floats = _AFRESH  #: the probability of each
         self.found: float | None = None  #: the latency in seconds, as it was when it was last known
         self.unaligned = LATENCY_CHANGE  #: the chance that the stamps are further off than any of those
@@ -53,7 +54,7 @@ class Conditions:
         if self.found is None or abs(self.found) < LATENCY_NOTICED:
             return None
         about, way = abs(round(self.found_ms or 0, -1)), "later" if self.found > 0 else "sooner"
-        said = f"The responses come about {about} ms {way} than in the calibration (with none, than at first)"
+        said = f"The responses come about {about} ms {way} than {self._since}"
         if abs(self.found) < LATENCIES[-1] - LATENCY_NOTICED:
             return f"{said}, as with another screen or link. That is allowed for."
         return (

@@ -53,7 +53,7 @@ def test_a_model_from_the_first_release_follows_it_and_replay_agrees(sentence, a
 @pytest.mark.slow
 def test_a_learner_lines_its_trials_up(sentence):
     later = stamped(simulate("IS_VERY_COLD", seed=6, strength=2.5, repetitions=8), -0.12)
-    with pytest.warns(InputWarning, match="later"):
+    with pytest.warns(InputWarning, match="later than at first"):
         decoded = decode(Blank(), [sentence, later], STOP)
     assert decoded.revised == "THE_WATERIS_VERY_COLD"
     assert decoded.latency_shift_ms == pytest.approx(120, abs=25)

@@ -64,7 +64,7 @@ class Learner:
     def __init__(self, extractor: EpochExtractor, model: ModelScorer | None = None) -> None:
         self._model, self.has_model = model, model is not None
         self._estimator = ResponseEstimator(extractor, model.responses if model else None)
-        self._extractor, self.conditions = extractor, Conditions()
+        self._extractor, self.conditions = extractor, Conditions(self.has_model)
         self.artifact_filter: ArtifactFilter | None = None
         self.update: Update | None = None
         self._deleted: dict[int, str] = {}
