@@ -13,10 +13,8 @@ _CAVEAT = (
     "This is a simulation. The responses are real, but were recorded under other flashes: it cannot know how the "
     "person responds to this schedule. The time to find a key, {search:g} s, is an assumption: see --search."
 )
-_ENOUGH, _FEW = (
-    100,
-    " With only {count} selections, much is chance: give more sentences, or try another --seed.",
-)
+_ENOUGH = 100
+_FEW = " With only {count} selections, much is chance: give more sentences, or try another --seed."
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -50,7 +48,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--no-adapt",
         dest="adapt",
         action="store_false",
-        help="do not learn while typing, as a person does by default",
+        help="use no learner beside the model (a person has one by default)",
     )
     parser.set_defaults(stop=DEFAULT_STOP, language="en", adapt=True)
     add_seed(parser)

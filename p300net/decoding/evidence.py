@@ -18,9 +18,8 @@ class EpochEvidence:
     scores: Floats  #: (latencies, classes)
     responses: Floats  #: (latencies, classes, classes): their means for a target, and then for each side
     degraded: bool = False
-    retained: float = (
-        1.0  #: the share that the artifact filter left: of a model's evidence, or a learner's response
-    )
+    #: The share that the artifact filter left: of a model's evidence, or of a learner's response.
+    retained: float = 1.0
     epoch: Floats | None = None
 
     @classmethod
