@@ -1,14 +1,21 @@
 """Reading text however it was saved, and writing files whole or not at all."""
 
 import codecs
+import errno
 import os
 import time
 import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from typing import TypeVar
 
+T = TypeVar("T")
+#: Seconds between tries, while a virus scanner or a sync program holds a file.
+_WAITS = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
+#: These come of what a file is or holds, so they will not pass.
+_LASTING = (errno.ENOENT, errno.EISDIR, errno.ENOTDIR, errno.ELOOP, errno.EINVAL)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -33,10 +40,10 @@ def encoding_of(data: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, errors: str = "replace") -> str:
     """A file's text, with plain newlines."""
     data = path.read_bytes()
-    text = data.decode(encoding_of(data), errors="replace")
+    text = data.decode(encoding_of(data), errors)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -46,27 +53,46 @@ def one_line(text: str, most: int) -> str:
     return " ".join(unicodedata.normalize("NFC", "".join(shown)).split())[:most]
 
 
-def move_over(source: Path, target: Path) -> None:
-    """Replace a file. Windows refuses while a virus scanner or a sync program holds it, so wait for that."""
-    for wait in (0.02, 0.05, 0.1, 0.2, 0.5, 1.0, None):
+def passing_error(error: BaseException | None) -> OSError | None:
+    """The system's refusal that lies behind an error, if there is one and it says nothing against the file."""
+    while error and not isinstance(error, OSError):
+        error = error.__cause__ or error.__context__
+    return error if error and error.errno not in _LASTING else None
+
+
+def patiently(work: Callable[[], T]) -> T:
+    """Try for two seconds while a passing error stands in the way, and then raise that error itself."""
+    waits = iter(_WAITS)
+    while True:
         try:
+            return work()
+        except Exception as error:
+            if not (refusal := passing_error(error)):
+                raise
+        if (wait := next(waits, None)) is None:
+            raise refusal
+        time.sleep(wait)
+
+
+def move_over(source: Path, target: Path) -> None:
+    """Replace a file. Windows refuses while another program holds it, so wait for that."""
+    for wait in _WAITS:
+        with suppress(PermissionError):
             source.replace(target)
             return
-        except PermissionError:
-            if wait is None:
-                raise
-            time.sleep(wait)
+        time.sleep(wait)
+    source.replace(target)
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, move: Callable[[Path, Path], None] = move_over) -> Iterator[Path]:
     """Yield a temporary path that takes the place of `path` once the block has succeeded."""
     temporary = path.with_name(f".{os.getpid()}.{path.name}")
     try:
         yield temporary
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
-        move_over(temporary, path)
+        move(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
 

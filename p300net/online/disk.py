@@ -86,7 +86,7 @@ class Disk:
             case Save(files, urgent), _ if self._store:
                 self._store.write(files)
                 self._saver.hurry.set()
-                if urgent and not self._saver.error:
+                if urgent:
                     return partial(self._store.texts_saved.wait, _WAIT_SECONDS)
         return None
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from p300net.decoding.detector import MODEL_FILE, Detector
 from p300net.errors import InputError, suggest
-from p300net.files import dated_folder, replacing, unused
+from p300net.files import dated_folder, patiently, replacing, unused
 from p300net.paradigms.keyboard import Keyboard
 from p300net.profiles.days import Days
 from p300net.profiles.profile import FACTS, FORMAT_VERSION, Profile, as_phrases
@@ -97,7 +97,7 @@ def _settings(profile: Profile, chosen: dict[str, Any], own_text: Path | None = 
 def _usable(profile: Profile, store: Store, stored: dict[str, Any]) -> dict[str, Any]:
     """One bad setting costs no other."""
     with suppress(InputError):
-        _settings(profile, stored)
+        patiently(partial(_settings, profile, stored))
         return stored
     kept, problems = dict[str, Any](), []
     for name in sorted(stored, key=lambda name: name != "keyboard"):

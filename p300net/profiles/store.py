@@ -1,4 +1,4 @@
-"""The name and files of one person's folder. A damaged file is set aside, and costs nothing else."""
+"""The name and files of one person's folder. A file that is damaged or locked costs no other."""
 
 import json
 import os
@@ -6,6 +6,8 @@ import re
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import unquote
@@ -13,13 +15,17 @@ from urllib.parse import unquote
 from filelock import BaseFileLock
 
 from p300net.errors import InputError, first_line
-from p300net.files import one_line, read_text, replacing, unused
+from p300net.files import one_line, passing_error, patiently, read_text, replacing, unused
 
 T = TypeVar("T")
 #: By name: a text, a JSON object, or a function that makes the bytes.
 Files = dict[str, str | dict[str, Any] | Callable[[], bytes]]
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError, MemoryError)
 MAX_NAME = 50
+#: Text moves between these, and is first written where it goes. So if that fails, the other must wait.
+_TEXTS = {"text.txt", "earlier.txt"}
+#: A file that is locked for less than this is not worth a word.
+_LOCKED_SECONDS = 2
 #: What some file system refuses or treats specially: signs, a dot at either end, and Windows' device names.
 _UNSAFE = re.compile(r'[%<>:"/\\|?*]|^\.|\.$|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)).', re.IGNORECASE)
 
@@ -40,8 +46,8 @@ def from_file_name(name: str) -> str:
 
 
 def sound_text(path: Path) -> str:
-    text = read_text(path)
-    if any(sign < " " and sign not in "\n\t" for sign in set(text)) or "\N{REPLACEMENT CHARACTER}" in text:
+    text = read_text(path, errors="strict")
+    if any(sign < " " and sign not in "\n\t" for sign in set(text)):
         raise ValueError("it is not text")
     return text
 
@@ -50,6 +56,11 @@ def json_object(path: Path) -> dict[str, Any]:
     if not isinstance(value := json.loads(read_text(path)), dict):
         raise ValueError("it is not a JSON object")
     return value
+
+
+def _spare(path: Path) -> Path:
+    """While a file is locked, what it should hold is kept here. If this exists, it is the newer of the two."""
+    return path.with_name(f"{path.name}.new")
 
 
 class Store:
@@ -64,15 +75,25 @@ class Store:
         self.damage: list[str] = []
         self.texts_saved = threading.Event()
         self._waiting: dict[str, str | Callable[[], bytes]] = {}
+        self._locked: dict[Path, float] = {}  # those with a spare, and since when
         self._lock, self._flushing = threading.Lock(), threading.Lock()
 
     def read(self, name: str, parse: Callable[[Path], T], default: T) -> T:
-        path = self.folder / name
+        """A file that the system will not give out is left as it is, and is an error."""
+        if _spare(path := self.folder / name).exists():
+            with suppress(OSError):
+                _spare(path).replace(path)
+        path = _spare(path) if _spare(path).exists() else path
         try:
-            return parse(path) if os.path.lexists(path) else default
+            return patiently(partial(parse, path)) if os.path.lexists(path) else default
         except _DAMAGE as error:
-            self.set_aside(name, first_line(error))
-            return default
+            if refusal := passing_error(error):
+                raise InputError(
+                    f"{path} cannot be read just now ({refusal.strerror or refusal}), and is left as it is. "
+                    "Close any program that holds it, check its permissions, and try again."
+                ) from error
+            self.set_aside(path.relative_to(self.folder).as_posix(), first_line(error))
+        return self.read(name, parse, default)  # If that was a spare, the file itself may be sound.
 
     def set_aside(self, name: str, why: str) -> None:
         path = self.folder / name
@@ -95,21 +116,51 @@ class Store:
                 self.texts_saved.clear()
 
     def flush(self) -> None:
+        """Save all that can be saved, and then raise the first failure."""
+        failures: dict[str, OSError] = {}
         with self._flushing:
-            while waiting := self._next():
+            while waiting := self._next(but={*failures} | (_TEXTS if _TEXTS & {*failures} else set())):
                 name, data = waiting
-                path = self.folder / name
-                path.parent.mkdir(0o700, exist_ok=True)
-                with replacing(path) as temporary:
-                    temporary.touch(0o600)
-                    temporary.write_bytes(data.encode() if isinstance(data, str) else data())
+                try:
+                    self._save(
+                        self.folder / name, data.encode(errors="replace") if isinstance(data, str) else data()
+                    )
+                except OSError as error:
+                    failures[name] = error
+                    continue
                 with self._lock:
                     if self._waiting.get(name) is data:
                         del self._waiting[name]
+            for path, since in [*self._locked.items()]:
+                try:
+                    with suppress(FileNotFoundError):  # A read has moved it.
+                        _spare(path).replace(path)
+                    del self._locked[path]
+                except OSError as error:
+                    if time.monotonic() > since + _LOCKED_SECONDS:
+                        failures[path.name] = error
+        if failures:
+            raise next(iter(failures.values()))
 
-    def _next(self) -> tuple[str, str | Callable[[], bytes]] | None:
+    def _save(self, path: Path, data: bytes) -> None:
+        path.parent.mkdir(0o700, exist_ok=True)
+        with replacing(path, self._move) as temporary:
+            temporary.touch(0o600)
+            temporary.write_bytes(data)
+
+    def _move(self, temporary: Path, path: Path) -> None:
+        """It never waits for a lock, since a call for help may be next in line."""
+        if not _spare(path).exists():
+            with suppress(OSError):
+                temporary.replace(path)
+                return
+        temporary.replace(_spare(path))
+        self._locked.setdefault(path, time.monotonic())
+
+    def _next(self, but: set[str]) -> tuple[str, str | Callable[[], bytes]] | None:
         with self._lock:
-            waiting = min(self._waiting.items(), key=lambda item: callable(item[1]), default=None)
+            ready = (item for item in self._waiting.items() if item[0] not in but)
+            waiting = min(ready, key=lambda item: callable(item[1]), default=None)
             if waiting is None or callable(waiting[1]):
                 self.texts_saved.set()
             return waiting
