@@ -2,6 +2,7 @@
 
 import os
 import re
+import subprocess
 import sys
 from asyncio import create_subprocess_exec
 from collections.abc import Callable, Sequence
@@ -17,7 +18,12 @@ async def train(job: Train, options: Sequence[str], progress: Callable[[float], 
     gently, env = job.kind == "background", {**os.environ, "PYTHONIOENCODING": "utf-8"}
     command = [sys.executable, "-m", "p300net", "train", *map(str, job.recordings), f"--out={job.folder}"]
     command += ["--self-label", "--overwrite"] if gently else options
-    process = await create_subprocess_exec(*command, stdin=DEVNULL, stdout=DEVNULL, stderr=PIPE, env=env)
+    flags = 0
+    if sys.platform == "win32":
+        flags = subprocess.IDLE_PRIORITY_CLASS if gently else 0
+    process = await create_subprocess_exec(
+        *command, stdin=DEVNULL, stdout=DEVNULL, stderr=PIPE, env=env, creationflags=flags
+    )
     if gently and sys.platform != "win32":
         with suppress(OSError):
             os.setpriority(os.PRIO_PROCESS, process.pid, 19)

@@ -1,7 +1,6 @@
 """Who has a folder on this computer: adding, opening, renaming, moving and deleting people."""
 
 import json
-import os
 import shutil
 import zipfile
 from collections.abc import Iterator
@@ -12,13 +11,13 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from filelock import FileLock, Timeout
-from platformdirs import user_data_path
 
 from p300net.archives import open_archive
 from p300net.errors import InputError, suggest
-from p300net.files import read_text, replacing
+from p300net.files import patiently, read_text, replacing
 from p300net.profiles import storage
 from p300net.profiles.budget import is_eeg
+from p300net.profiles.home import find_home
 from p300net.profiles.profile import FACTS, Profile
 from p300net.profiles.store import Store, checked, from_file_name, to_file_name
 
@@ -29,8 +28,7 @@ class Profiles:
     """Names match in any letter case."""
 
     def __init__(self, home: Path | None = None) -> None:
-        home = home or Path(os.environ.get("P300NET_HOME") or user_data_path("p300net", appauthor=False))
-        self.folder = home.absolute() / "people"
+        self.folder = (home or find_home()).absolute() / "people"
 
     def names(self) -> dict[str, Path]:
         """Each with its folder."""
@@ -56,7 +54,7 @@ class Profiles:
     @property
     def last(self) -> str | None:
         with suppress(OSError, InputError):
-            folder = self.find(read_text(self.folder / ".last"))
+            folder = self.find(patiently(lambda: read_text(self.folder / ".last")))
             return from_file_name(folder.name) if folder else None
         return None
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import locale
 import re
+import sys
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -12,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from p300net.errors import first_line, warn
 from p300net.recording import Floats
 from p300net.writing.buffer import SENTENCE_ENDS
 from p300net.writing.transformer import load_transformer
@@ -38,9 +41,24 @@ _SECOND_WORDS = 500
 
 @cache
 def _trigram(file: str) -> Any:
-    import pocketsphinx
+    """None if it is not installed, or will not load."""
+    usual = locale.setlocale(locale.LC_CTYPE)
+    try:
+        import pocketsphinx
 
-    return pocketsphinx.NGramModel.readfile(pocketsphinx.get_model_path(file))
+        path = pocketsphinx.get_model_path(file)
+        if sys.platform == "win32" and not path.isascii():
+            locale.setlocale(locale.LC_CTYPE, ".UTF8")  # The library gives C's fopen the path in UTF-8.
+        return pocketsphinx.NGramModel.readfile(path)
+    except Exception as error:  # No source of predictions may keep a person from typing.
+        warn(
+            f"The English word trigram is missing ({first_line(error)}), so the words on offer fit the sentence "
+            "less well. To add it, install p300net's `trigram` extra, or use Python 3.13."
+        )
+        return None
+    finally:
+        if locale.setlocale(locale.LC_CTYPE) != usual:
+            locale.setlocale(locale.LC_CTYPE, usual)
 
 
 def in_context(text: str) -> Iterator[tuple[Context, re.Match[str] | None]]:

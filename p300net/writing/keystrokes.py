@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from p300net.writing.buffer import BACKSPACE, SHIFT, TextBuffer, character_of
 
-_MODIFIERS = ("Ctrl", "Alt")
+_MODIFIERS = ("Ctrl", "Alt", "Cmd")
 _NAMED = re.compile(r"Esc|Up|Down|Left|Right|Home|End|Delete|PageUp|PageDown|F[1-9]|F1[0-2]")
 _NAMES = {"\n": "Enter", "\t": "Tab"}
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from p300net.errors import InputError, first_line, warn
 from p300net.recording import Floats
 from p300net.writing.buffer import BACKSPACE, TextBuffer, completion_slot
 from p300net.writing.language import LanguageModel
@@ -29,7 +30,7 @@ class Predictor:
     ) -> None:
         self.buffer, self._language, self._own_text, self._earlier = buffer, language, own_text, earlier
         self._model: LanguageModel | None = None
-        self._doubt = 0.0
+        self._doubt, self._broken = 0.0, False
         self._last_key = self._deleted = ""
         self._latest = _Prediction(None, "", [], np.empty(0))
 
@@ -46,12 +47,24 @@ class Predictor:
     def _predict(
         self, basis: object, keys: Sequence[str], buffer: TextBuffer, doubt: float, deleted: str
     ) -> None:
-        if (self._language or self._own_text) and not (self._model and self._model.keys == keys):
-            self._model = LanguageModel(self._language, self._own_text, keys, self._earlier)
-        model, even = self._model, np.full(len(keys), 1 / len(keys))
-        begun, completions = model.completions(buffer.text) if model else ("", [])
-        prior = model.prior(buffer, doubt, deleted) if model and not buffer.resting else even
+        begun, completions, prior = "", list[str](), np.full(len(keys), 1 / len(keys))
+        try:
+            if model := self._model_for(keys):
+                begun, completions = model.completions(buffer.text)
+                prior = prior if buffer.resting else model.prior(buffer, doubt, deleted)
+        except InputError:
+            raise
+        except Exception as error:  # No source of predictions may keep a person from typing.
+            self._broken = True
+            warn(f"Words cannot be predicted ({first_line(error)}), so typing goes on without that.")
         self._latest = _Prediction(basis, begun, completions, prior)
+
+    def _model_for(self, keys: Sequence[str]) -> LanguageModel | None:
+        if self._broken or not (self._language or self._own_text):
+            return None
+        if not (self._model and self._model.keys == keys):
+            self._model = LanguageModel(self._language, self._own_text, keys, self._earlier)
+        return self._model
 
     def prepare(self, keys: Sequence[str]) -> Floats:
         """Offer the buffer its completions, and return a probability for each key."""

@@ -67,6 +67,6 @@ def load_transformer() -> Transformer | None:
         llama = Llama(str(file), n_ctx=512, n_batch=32, n_threads=1, n_threads_batch=1, verbose=False)
         atexit.register(llama.close)  # Left to the end of the interpreter, that fails with a traceback.
         return Transformer(llama)
-    except (OSError, ValueError, RuntimeError) as error:
+    except Exception as error:  # No source of predictions may keep a person from typing.
         warn(f"The transformer cannot be loaded, so words are predicted without it ({first_line(error)}).")
         return None

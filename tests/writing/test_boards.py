@@ -109,5 +109,10 @@ def test_a_line_is_sent_once_it_is_entered():
 def test_direct_typing_has_shortcuts_and_clearing_deletes_nothing_elsewhere():
     entry = entry_for("Private.\n", keystrokes="direct")
     assert strokes(select(entry, "H O Backspace")) == ["H", "o", "Backspace"]
-    assert strokes(select(entry, "Menu Share Computer Ctrl S Left F5")) == ["Ctrl+s", "Left", "F5"]
+    assert strokes(select(entry, "Menu Share Computer Ctrl S Left F5 Cmd V")) == [
+        "Ctrl+s",
+        "Left",
+        "F5",
+        "Cmd+v",
+    ]
     assert not strokes(select(entry, "Letters Edit Clear Yes"))

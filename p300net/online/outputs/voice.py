@@ -1,14 +1,17 @@
-"""The system's own voices, through pyttsx3, for browsers that have no offline one.
+"""The system's own voices, for browsers that have no offline one.
 
 Each use is a process of its own, so that no speech engine can hang or crash the speller. The text goes by standard
 input, where other users cannot see it.
 """
 
+import locale
 import os
 import shutil
 import subprocess
 import sys
 import threading
+from contextlib import suppress
+from typing import Any
 
 from p300net.errors import InputError, first_line
 
@@ -17,6 +20,8 @@ _REMEDY = {
     "darwin": "Add one in System Settings, under Accessibility, Spoken Content.",
 }.get(sys.platform, "Install the packages espeak-ng and alsa-utils.")
 _WORDS_A_MINUTE = 160
+#: For SAPI: about that pace, and its flag for a text that is not to be read as XML.
+_SAPI_RATE, _SAPI_NOT_XML = 0, 16
 
 
 def speak(text: str, language: str) -> str:
@@ -45,7 +50,30 @@ def speak(text: str, language: str) -> str:
     return done.stdout.partition("\n")[0]
 
 
-def _main(language: str) -> str | None:
+def _sapi_languages(token: Any) -> set[str]:
+    """A voice lists them as hexadecimal ids, such as `409;9`, whose lowest ten bits are the language."""
+    with suppress(Exception):  # One odd voice must not cost the others.
+        ids = {int(code, 16) & 0x3FF for code in token.GetAttribute("Language").split(";") if code}
+        return {name.partition("_")[0] for code, name in locale.windows_locale.items() if code & 0x3FF in ids}
+    return set()
+
+
+def _by_sapi(language: str) -> str | None:
+    """pyttsx3 can list none of Windows' voices if one of them has two ids."""
+    from comtypes.client import CreateObject
+
+    speaker = CreateObject("SAPI.SpVoice")
+    if not (own := [token for token in speaker.GetVoices() if language in _sapi_languages(token)]):
+        return "the system has none"
+    voice = min(own, key=lambda token: token.Id != speaker.Voice.Id)
+    print(voice.GetDescription(), flush=True)
+    if text := sys.stdin.read().strip():
+        speaker.Voice, speaker.Rate = voice, _SAPI_RATE
+        speaker.Speak(text, _SAPI_NOT_XML)
+    return None
+
+
+def _by_pyttsx3(language: str) -> str | None:
     import pyttsx3
 
     try:
@@ -81,4 +109,4 @@ def _main(language: str) -> str | None:
 
 
 if __name__ == "__main__":
-    sys.exit(_main(sys.argv[1]))
+    sys.exit((_by_sapi if sys.platform == "win32" else _by_pyttsx3)(sys.argv[1]))

@@ -17,7 +17,7 @@ from p300net.errors import InputError, first_line
 from p300net.writing.keystrokes import Stroke
 
 _NAMES = {
-    **{"Ctrl": "Control_L", "Alt": "Alt_L", "Shift": "Shift_L"},
+    **{"Ctrl": "Control_L", "Alt": "Alt_L", "Cmd": "Super_L", "Shift": "Shift_L"},
     **{"Enter": "Return", "Backspace": "BackSpace", "Esc": "Escape", "PageUp": "Prior", "PageDown": "Next"},
 }
 #: A program looks a key up only when it gets to it, so a spare key keeps its meaning for this long.

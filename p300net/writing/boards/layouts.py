@@ -254,8 +254,8 @@ class Layouts:
         return self._board("share", keys, self._share, 4 if entry.keystrokes else 3)
 
     def _computer(self) -> Board:
-        optional = ("Home", "End", "PageUp", "PageDown", "Delete")
-        board = self._extended("computer", _COMPUTER, (BACKSPACE, "Letters"), optional, self._computer)
+        more = ("Cmd", "Home", "End", "PageUp", "PageDown", "Delete", BACKSPACE, "Letters")
+        board = self._extended("computer", _COMPUTER, more, ("F10", "F11", "F12"), self._computer)
         # Shortcuts follow no language, so its keys are equally likely.
         return Board(board.name, [[key and Key(key.label, key.act) for key in row] for row in board.rows])
 
