@@ -55,9 +55,9 @@ def one_line(text: str, most: int) -> str:
 
 def passing_error(error: BaseException | None) -> OSError | None:
     """The system's refusal that lies behind an error, if there is one and it says nothing against the file."""
-    while error and not isinstance(error, OSError):
-        error = error.__cause__ or error.__context__
-    return error if error and error.errno not in _LASTING else None
+    if isinstance(error, OSError):
+        return None if error.errno in _LASTING else error
+    return passing_error(error.__cause__ or error.__context__) if error else None
 
 
 def patiently(work: Callable[[], T]) -> T:

@@ -115,3 +115,17 @@ def simulate(
     return Recording(
         "simulated EEG", person.samples(round(clock * SFREQ)), SFREQ, CHANNELS, flashes, simulated=True
     )
+
+
+def resting_waves(stage: str, times: Floats) -> Floats:
+    """What to add at those seconds for closed eyes (`alpha`) or deep `sleep`. Each waxes, wanes and wanders in rate."""
+
+    def wave(hertz: float, swell: float) -> Floats:
+        phase = 2 * np.pi * hertz * times + 3 * np.sin(0.37 * times) + 2 * np.sin(1.13 * times + hertz)
+        return np.sin(phase) * (1 + np.sin(swell * times) / 2)
+
+    if stage == "alpha":
+        return 45 * _scalp(0, -1, 0.7) * wave(10.2, 1.7) + 15 * _scalp(0.3, -0.5, 0.6) * wave(9.4, 0.9)
+    slow = 100 * _scalp(0, 0.4, 0.9) * wave(0.9, 0.3) + 45 * _scalp(-0.3, 0, 0.6) * wave(2.1, 0.7)
+    spindles = 25 * _scalp(0, 0, 0.6) * wave(13, 0.2) * np.sin(0.4 * times) ** 20
+    return slow + 25 * _scalp(0.4, -0.5, 0.6) * wave(3.3, 1.1) + spindles

@@ -28,6 +28,7 @@ EVENTS = {
     "resume": events.Resume,
     "stop": events.Stop,
     "answer": events.Answer,
+    "switch": events.Switch,
 }
 
 
@@ -169,7 +170,7 @@ class Rig(Presenter):
         if not self._closed:
             self._closed = True
             try:
-                self.send(events.Stop(discard=True))
+                self.send(events.Stop(discard=True, finished=False))
                 self.send(events.SaveAll(leaving=True))
             finally:
                 self.disk.close()

@@ -149,15 +149,21 @@ class ArtifactFilter:
             self._retained < POOR * (1 - self.left_out.mean()) ** UNEVENNESS or self._loud > 2 * OFTEN_LOUD
         )
 
-    def advice(self, channels: list[str]) -> list[str]:
-        """What is wrong with the signal, and what to do."""
+    def advice(self, channels: list[str], resting: bool = False) -> list[str]:
+        """What is wrong with the signal, and what to do. In someone `resting`, noise may be alpha or sleep."""
         names, flat, said = np.array(channels), self.left_out & self._absent, []
         for which, fault, remedy in (
             (flat, "No signal on", "Check the lead, and that the electrode touches the skin."),
-            (self.left_out & ~flat, "Noise on", "Press the electrode back on, or add gel or water."),
+            (
+                self.left_out & ~flat & (not resting),
+                "Noise on",
+                "Press the electrode back on, or add gel or water.",
+            ),
         ):
             if which.any():
                 said.append(f"{fault} {', '.join(names[which])}, so the other channels stand in. {remedy}")
+        if resting:
+            return said
         fitful = (self._record > TAKE_BACK) & ~self.left_out
         # Over the forehead they are most likely blinks.
         if (

@@ -158,10 +158,10 @@ class Decoder:
                 self.believed[number] = key, probability
         return {number: key for number, (key, probability) in keys.items() if key and probability >= SURE}
 
-    def advice(self) -> list[str]:
+    def advice(self, resting: bool = False) -> list[str]:
         """What is wrong with the signal now."""
         artifacts = self.scorer.artifact_filter
-        return artifacts.advice(self.extractor.channels) if artifacts else []
+        return artifacts.advice(self.extractor.channels, resting) if artifacts else []
 
     def misfit(self) -> str | None:
         """Why the model does not fit the latest trial, if it does not and nothing is adapting to that."""

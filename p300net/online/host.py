@@ -26,7 +26,7 @@ class Host:
         self.session, self.disk, self._train_options = session, Disk(session.profile), train_options
         self.listeners: list[Callable[[dict[str, Any]], None]] = []
         self.latencies: deque[float] = deque(maxlen=2000)
-        self._turn, self._arrived = asyncio.Lock(), 0.0
+        self._turn, self._arrived, self._closing = asyncio.Lock(), 0.0, False
         self._workers = defaultdict(lambda: ThreadPoolExecutor(1), saving=ThreadPoolExecutor(32))
         self._tasks: dict[asyncio.Task[None], str] = {}  # each with its kind
         self._held: deque[Callable[[], object]] | None = None  # what waits for the disk
@@ -35,7 +35,12 @@ class Host:
         """Raise `InputError` if the session refuses. Samples come with the `perf_counter` of their arrival."""
         if arrived and not (self.session.task and self.session.task.epochs.ready):
             self._arrived = arrived  # Epochs that wait for a job are timed from when they were ready.
-        todo = self.session.step(event, now())
+        try:
+            todo = self.session.step(event, now())
+        except Exception as error:  # Whatever it was, it must not end the flow of trials.
+            for effect in self.session.step(events.Failed(first_line(error)), now()):
+                self.carry_out(effect)
+            raise
         if any(isinstance(each, effects.Message) and each.type == "score" for each in todo):
             self.latencies.append(time.perf_counter() - self._arrived)
         for effect in sorted(todo, key=lambda effect: isinstance(effect, effects.Refused)):
@@ -46,6 +51,8 @@ class Host:
         """For a request that would be refused while the profile is being changed: it waits instead."""
         async with self._turn:
             await self._finish("load", "learn")
+            if self._closing:
+                raise InputError("The speller program is stopping.")
             yield
 
     async def change_profile(self, work: Callable[[Profile], object], leaving: bool = False) -> None:
@@ -148,8 +155,9 @@ class Host:
             self.carry_out(effects.Message("told", {"message": effect.done.format(result)}))
 
     async def close(self) -> None:
+        self._closing = True
         await asyncio.gather(self._finish("load"), return_exceptions=True)
-        self.send(events.Stop(discard=True))
+        self.send(events.Stop(discard=True, finished=False))
         await self._finish("learn")
         self.send(events.SaveAll(leaving=True))
         while self._held is not None:

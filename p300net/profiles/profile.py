@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from p300net.decoding.blank import Model
 from p300net.errors import InputError
@@ -39,6 +39,9 @@ class Profile:
     phrases: list[str] = field(default_factory=list)
     days: Days = field(default_factory=Days)
     calling: bool = False  #: a call for help is unanswered
+    typing: Literal["keys", "standby"] | None = (
+        None  #: where they are, until someone says that they have finished
+    )
     model: Model | None = None
     model_place: str | None = None  #: under `sittings`
     saved_models: dict[str, bool] = field(default_factory=dict)  #: by place, whether each is of simulated EEG
@@ -59,6 +62,14 @@ class Profile:
     def board_contents(self) -> BoardContents:
         phrases = [*self.phrases, *self.wording.phrases]
         return BoardContents(self.wording, phrases, self.pictures, self.settings.large_keys)
+
+    def call(self, date: str) -> None:
+        self.calling = True
+        self.days.on(date).calls += 1
+
+    def call_for(self, reason: str) -> str:
+        """The words of a call that was `asked` for, or is for a `fault`."""
+        return self.wording.words["calling" if reason == "asked" else "cannot"].format(self.name)
 
     def adjust(self, key: str) -> None:
         """Obey a key of the settings board."""
@@ -86,8 +97,9 @@ class Profile:
         """
         texts = [("earlier.txt", self.editor.earlier), ("text.txt", self.editor.text)]
         came_back = len(self.editor.earlier) < len(str(self.saved.get("earlier.txt", "")))
+        facts = {"model": self.model_place, "calling": self.calling, "version": FORMAT_VERSION}
         latest: Files = {
-            FACTS: {"model": self.model_place, "calling": self.calling, "version": FORMAT_VERSION},
+            FACTS: facts | ({"typing": self.typing} if self.typing else {}),
             **dict(texts[::-1] if came_back else texts),
             "settings.json": self.chosen,
             "phrases.txt": "".join(f"{phrase}\n" for phrase in self.phrases),

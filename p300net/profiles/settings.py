@@ -56,6 +56,8 @@ class Settings(Strict):
     # The rest act only for a person.
     large_keys: bool = False
     call_seconds: Annotated[float, Field(ge=1, le=86_400)] | None = 60
+    #: The browser's code for a key, such as `Space`, or for a mouse button `Mouse0` to `Mouse4`.
+    switch: Annotated[str, Field(pattern=r"^[A-Z][A-Za-z0-9]{1,30}$")] | None = None
     eeg_megabytes: Annotated[float, Field(ge=0, le=10_000_000)] = 2000
     delete_oldest_eeg: bool = False
 

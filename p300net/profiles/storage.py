@@ -56,6 +56,7 @@ def load(store: Store, options: dict[str, Any], own_text: Path | None) -> Profil
     profile.days = store.read("days.json", lambda path: Days.model_validate(json_object(path)), Days())
     profile.chosen = _usable(profile, store, store.read("settings.json", json_object, {}))
     profile.calling, profile.model_place = bool(facts.get("calling")), facts.get("model")
+    profile.typing = facts["typing"] if facts.get("typing") in ("keys", "standby") else None
     profile.model, profile.saved_models = stored_model(profile, profile.model_place), latest_models(sittings)
     missing = [name for name in (FACTS, "settings.json") if not (store.folder / name).exists()]
     store.write({name: data for name, data in profile.unsaved().items() if name in missing})

@@ -1,46 +1,63 @@
-"""Calling for help: when the person asks, and when they cannot."""
+"""Calling for help: when the person asks, and when they cannot. docs/safety.md states the rule."""
 
 from math import inf
-from typing import Literal
 
 from p300net.session.context import Context
 from p300net.session.effects import Send
 
-#: With no page to sound the alarm, the system's voice calls this often.
+#: How long a carer is taken at their word that they are there. The page's `state.js` has the same.
+CARER_SECONDS = 300
+#: With no page to show the call, the system's voice says it this often.
 _SPOKEN_SECONDS = 10
 
 
 class Alarm:
     """A call that was asked for is in the profile, and lasts until it is answered, through a restart too.
 
-    One for a fault also ends when the person can type again. Once answered, it waits for the next fault.
+    One for a fault comes only while it is `watching`, and also ends when the person can reach Help again.
     """
 
+    watching: bool  #: a person has started typing, and nobody has said that they have finished
+    carer: bool  #: someone has lately said that they are there
+
     def __init__(self, context: Context) -> None:
-        self._context, self._helpless_since, self._spoken_at = context, inf, -inf
-        self._fault: Literal["none", "calling", "answered"] = "none"
+        self._context, self._spoken_at = context, -inf
+        self.stand_down()
+
+    def begin(self, cut_off_for: float = 0) -> None:
+        """The watch lasts through whatever ends the typing, until someone stands it down."""
+        if self._context.profile.name and not self.watching:
+            self.watching, self._carer_until = True, -inf
+            self._cut_off_since = self._context.now - cut_off_for
+
+    def stand_down(self) -> None:
+        self.watching = self.carer = self._fault = False
+        self._cut_off_since, self._carer_until = inf, -inf
+
+    @property
+    def cut_off(self) -> bool:
+        """Whether the person can neither reach Help nor has a carer there."""
+        return self._cut_off_since < inf
 
     def state(self) -> dict[str, str] | None:
         profile = self._context.profile
-        reason = "asked" if profile.calling else "fault" if self._fault == "calling" else None
-        words = profile.wording.words["calling" if profile.calling else "cannot"]
-        return {"reason": reason, "message": words.format(profile.name)} if reason else None
+        reason = "asked" if profile.calling else "fault" if self._fault else None
+        return {"reason": reason, "message": profile.call_for(reason)} if reason else None
 
     def answer(self) -> None:
-        self._fault, self._context.profile.calling = "none" if self._fault == "none" else "answered", False
+        self._context.profile.calling, self._carer_until = False, self._context.now + CARER_SECONDS
+        self.watch(in_reach=False)
 
-    def heard(self) -> None:
-        """The person has selected a key, however bad the signal looks."""
-        self._helpless_since, self._fault = inf, "none" if self._fault == "calling" else self._fault
-
-    def watch(self, helpless: bool) -> bool:
-        """Say whether the person is cut off from the keys. Return whether the alarm has changed."""
-        now, before = self._context.now, self._fault == "calling"
-        self._helpless_since = min(self._helpless_since, now) if helpless else inf
-        if not (helpless and self._fault == "answered"):
-            patience = self._context.profile.settings.call_seconds or inf
-            self._fault = "calling" if now - self._helpless_since > patience else "none"
-        return before != (self._fault == "calling")
+    def watch(self, in_reach: bool) -> bool:
+        """Say whether the person can reach Help. Return whether there is news for the clients."""
+        now, before = self._context.now, (self._fault, self.carer)
+        if in_reach:  # The carer may go, so the next fault calls again.
+            self._carer_until = -inf
+        self.carer = self.watching and now < self._carer_until
+        safe = in_reach or self.carer or not self.watching
+        self._cut_off_since = inf if safe else min(self._cut_off_since, now)
+        self._fault = now - self._cut_off_since > (self._context.profile.settings.call_seconds or inf)
+        return before != (self._fault, self.carer)
 
     def speak(self) -> None:
         """Say the call, if there is one and it is time to say it again."""

@@ -71,10 +71,25 @@ class Resume(NamedTuple):
 
 class Stop(NamedTuple):
     discard: bool = False  #: a calibration is not to be trained on
+    finished: bool = (
+        True  #: someone has said so, as opposed to the program's ending, so nobody is to be called
+    )
 
 
 class Answer(NamedTuple):
-    """A carer has come to the alarm."""
+    """A carer says that they are there."""
+
+
+class Switch(NamedTuple):  # The person's own. It wakes, or if there is nothing to wake, calls.
+    call: bool = False  #: it calls in any case
+
+
+class Recover(NamedTuple):  # Nobody started the program by hand, so a person who was typing still is.
+    cut_off_for: float = 0  #: the seconds for which they have had no keys
+
+
+class Failed(NamedTuple):  # The last step raised an exception, and may have left the task anywhere.
+    error: str
 
 
 class ChangeProfile(NamedTuple):
@@ -110,5 +125,5 @@ class JobDone(NamedTuple):
 
 Signal = Connected | Disconnected | Samples | Epoch
 Presentation = FlashShown | ExternalFlash | TrialEnded
-Request = Start | Replay | Pause | Resume | Stop | Answer | ChangeProfile | SaveAll
-Event = Signal | Presentation | Request | Tick | Advise | Progress | JobDone
+Request = Start | Replay | Pause | Resume | Stop | Answer | Switch | ChangeProfile | SaveAll
+Event = Signal | Presentation | Request | Tick | Advise | Progress | JobDone | Recover | Failed

@@ -77,14 +77,18 @@ class Learning:
 
     def after_trial(self, key: str | None, recording: Path, run: Path) -> None:
         """From a blank start, train networks into `run` on the sure keys, and take them up if they are better."""
-        decoder, trial, sittings = self._decoder, self._decoder.posterior, self._context.profile.sittings
+        decoder, sittings = self._decoder, self._context.profile.sittings
         blank, channels = not isinstance(decoder.model, Detector), decoder.extractor.channels
         self._recordings |= {recording: None} if key else {}
         if self._better:  # They hold what was learnt so far, so the learner beside them starts anew.
             decoder.scorer = Learner(decoder.extractor, self._better)
             self._better, self._stage = None, "in use"
-        elif self._stage == "testing" and key and isinstance(trial.likelihood, LearnerLikelihood):
-            self._unseen.append((trial.likelihood, trial.keys.index(key)))
+        elif (
+            self._stage == "testing"
+            and key
+            and isinstance(trial := decoder.posterior.likelihood, LearnerLikelihood)
+        ):
+            self._unseen.append((trial, decoder.posterior.keys.index(key)))
             if len(self._unseen) == TEST_KEYS:
                 test = partial(_if_better, sittings / self._place, channels, self._unseen[:])
                 self._context.start(Job("compare", test))

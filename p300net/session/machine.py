@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -15,17 +16,20 @@ from p300net.session import events
 from p300net.session.alarm import Alarm
 from p300net.session.context import Context
 from p300net.session.effects import Effect, Job, Refused, Save, StartRecording, StopRecording, Train
+from p300net.session.free_typing import Typing
 from p300net.session.learning import Learning
 from p300net.session.messages import idle_state
 from p300net.session.monitor import SignalMonitor
 from p300net.session.states import Idle, Loading, PauseReason, Training
-from p300net.session.tasks import Calibrating, Copying, Following, Replaying, Typing
+from p300net.session.tasks import Calibrating, Copying, Following, Replaying
 from p300net.session.trials import Task
 from p300net.spelling.speller import Speller
 from p300net.writing.entry import Keystrokes
 
 BUSY = "The speller is busy. Stop what it is doing first."
 _CHANGED = "The EEG came back with other channels or another rate, so this was stopped."
+#: A task gets over one exception with a new trial, and is stopped by a second within this long.
+_RELAPSE_SECONDS = 60
 
 
 class Session:
@@ -40,10 +44,11 @@ class Session:
         """A blank start takes its filter and epochs from `defaults`. No event can turn `keystrokes` on."""
         self.state: Idle | Loading | Training | Task = Idle()
         self._context = context = Context(profile, keystrokes, seed)
-        self.monitor, self._alarm = SignalMonitor(context, defaults, rename or {}), Alarm(context)
+        self.monitor, self.alarm = SignalMonitor(context, defaults, rename or {}), Alarm(context)
         self._learning: Learning | None = None
         self._notice: str | None = None  # how the last task or training ended
         self._n_tasks, self._dropped_frames, self._recording = 0, 0, True
+        self._failed_at = -inf
 
     @property
     def profile(self) -> Profile:
@@ -104,18 +109,35 @@ class Session:
                 self._start(event)
             case events.Pause(reason), Task() as task if reason == "user" or not isinstance(task, Following):
                 self._pause(task, reason)
-            case events.Resume(wake), Task() as task if task.paused or (wake and task.standby):
-                task.resume(wake)
-                self._check()
-            case events.Stop(discard), Idle() | Training() | Task():
+            case events.Resume(wake), Task() as task if (
+                task.paused or task.stalled or (wake and task.standby)
+            ):
+                self._resume(task, wake)
+            case events.Stop(discard, finished), Idle() | Training() | Task():
+                if finished:
+                    self._stand_down()
                 self._stop(discard)
             case events.Answer(), state if self.profile.name:
-                self._alarm.answer()
+                self.alarm.answer()
                 if not isinstance(state, Loading):  # That saves at its end.
                     context.save()
                 self._announce()
+            case events.Switch(False), Typing() as task if self._would_wake(task):
+                self._resume(task, wake=True)
+            case events.Switch(), Idle() | Training() | Task() if (
+                self.profile.name and not self.profile.calling
+            ):
+                self.profile.call(context.date)
+                context.save()
+                self._announce()
+            case events.Recover(cut_off_for), Idle() if self.profile.typing:
+                self.alarm.begin(cut_off_for)
+            case events.Failed(error), Task() as task:
+                self._get_over(task, error)
             case events.ChangeProfile(work, leaving), _:
                 self._require_idle()
+                if leaving:
+                    self._stand_down()
                 self._save_all(leaving and bool(self.profile.name))  # A guest may yet stay.
                 if leaving:
                     context.advise("damage", None)
@@ -146,7 +168,7 @@ class Session:
                 self.state, self._notice = Idle(), error if error and not requested else self._notice
                 if isinstance(result, Profile) and result is not self.profile:
                     self._forget_learning()
-                    self._context.profile, self._alarm, self._notice = result, Alarm(self._context), None
+                    self._context.profile, self.alarm, self._notice = result, Alarm(self._context), None
                 self.monitor.match()
                 self._context.save()
                 if requested and error:
@@ -173,8 +195,6 @@ class Session:
         for key in task.selections():
             if self._learning and task.speller and self._recording:
                 self._learning.after_trial(key, header_of(self._path(task.mode)), self._path("model"))
-            if key:
-                self._alarm.heard()
             if task.prompts and not task.prompts.next_key:
                 return self._stop()
         if task.take_news():
@@ -201,10 +221,16 @@ class Session:
             decoder = Decoder(model, stop=settings.stop, adapt=settings.adapt, live=True, retries=asked)
         task: Task
         match event:
-            case events.Start(mode) if decoder:
-                self.state = task = (Copying if mode == "copy" else Typing)(context, live, decoder, event)
+            case events.Start("free") if decoder:
+                self.state = task = Typing(context, live, decoder, event, recovering=self.alarm.watching)
+                self.alarm.begin()
             case events.Start():
-                self.state = task = Calibrating(context, live, event.room)
+                self.state = task = (
+                    Copying(context, live, decoder, event)
+                    if decoder
+                    else Calibrating(context, live, event.room)
+                )
+                self._stand_down()  # Whoever starts these stays for them.
             case events.ExternalFlash():
                 speller = Speller(decoder, self.profile.predictor()) if decoder else None
                 self.state = task = Following(context, live, speller)
@@ -221,10 +247,40 @@ class Session:
         return self.profile.sitting / f"{self._n_tasks:02}-{name}"
 
     def _pause(self, task: Task, reason: PauseReason) -> None:
-        """The user's own pause stays theirs, so that nothing resumes it by itself."""
+        """The user's own pause stays theirs, so that nothing but its time resumes it."""
         if task.paused != "user":
             task.pause(reason)
-            self._announce()
+        elif reason == "page" and isinstance(task, Typing) and self.alarm.watching:
+            task.reach.stalled = True
+        else:
+            return
+        self._announce()
+
+    def _resume(self, task: Task, wake: bool) -> None:
+        task.resume(wake)
+        if isinstance(task, Typing):
+            task.reach.stalled = False
+        self._check()
+
+    def _would_wake(self, task: Typing) -> bool:
+        """The switch does not undo a carer's pause, which may be for a seizure."""
+        return task.paused == "user" and not self.alarm.carer if task.paused else bool(task.standby)
+
+    def _stand_down(self) -> None:
+        self.alarm.stand_down()
+        self.profile.typing = None
+        self._context.save()
+
+    def _get_over(self, task: Task, error: str) -> None:
+        """After a stop, a person's page starts again with a new decoder."""
+        context = self._context
+        context.save()
+        relapse, self._failed_at = context.now < self._failed_at + _RELAPSE_SECONDS, context.now
+        if relapse:
+            self._stop(True, f"Something went wrong ({error}), so this was stopped.")
+            self._forget_learning()
+        elif not task.paused:
+            task.resume(wake=False)
 
     def _stop(self, discard: bool = False, reason: str = "") -> None:
         """A calibration is trained on as far as it got, unless it is to be discarded."""
@@ -267,7 +323,11 @@ class Session:
             self.task.revise()
             self._advance()
         task = self.task
-        faults = task.speller.decoder.advice() if task and task.speller and not task.paused else []
+        faults = (
+            task.speller.decoder.advice(bool(task.standby))
+            if task and task.speller and not task.paused
+            else []
+        )
         late = task.speller.decoder.scorer.conditions.advice() if task and task.speller else None
         for topic, said in {**self.monitor.advice(), "guard": " ".join(faults), "latency": late}.items():
             self._context.advise(topic, said)
@@ -277,23 +337,34 @@ class Session:
         elif task and not signal["problem"] and task.paused == "signal":
             task.resume(wake=False)
         if self.profile.name and not isinstance(self.state, Loading):
-            if self._alarm.watch(isinstance(task, Typing) and task.look_after(signal["channels"])):
-                self._announce()
-            if not isinstance(task, Typing) or task.paused not in (None, "signal"):
-                self._alarm.speak()
+            self._watch(task if isinstance(task, Typing) else None, signal["channels"])
             if self._learning:
                 self._learning.save()
 
+    def _watch(self, task: Typing | None, channels: list[dict[str, Any]]) -> None:
+        alarm = self.alarm
+        if task:
+            task.look_after(channels, alarm.carer)
+        self.profile.typing = task.place if task else self.profile.typing if alarm.watching else None
+        self._context.save()
+        if alarm.watch(in_reach=bool(task and task.reach.holds)):
+            self._announce()
+        if not task or task.stalled or task.paused not in (None, "signal"):
+            alarm.speak()
+
     def signal(self) -> dict[str, Any]:
         """The fields of the `signal` message."""
-        context, status = self._context, self.monitor.status(bool(self.task and self.task.speller))
+        context, task = self._context, self.task
+        status = self.monitor.status(bool(task and task.speller), resting=bool(task and task.standby))
         advice = [said for _, (said, until) in sorted(context.advice.items()) if context.now < until]
         return {**status, "dropped_frames": self._dropped_frames, "advice": advice}
 
     def describe(self) -> dict[str, Any]:
         """The fields of the `state` message."""
         fields = idle_state(self._context, self.monitor.model_problem)
-        fields |= {"notice": self._notice, "alarm": self._alarm.state()}
+        fields |= {"notice": self._notice, "alarm": self.alarm.state()}
+        if self.alarm.watching:
+            fields["watch"] = {"carer": self.alarm.carer, "stalled": bool(self.task and self.task.stalled)}
         fields["training"] = self.state.share if isinstance(self.state, Training) else None
         if self.task and self.task.speller and self._learning:
             fields["learning"] = self._learning.describe()

@@ -14,7 +14,7 @@ def idle_state(context: Context, model_problem: str | None) -> dict[str, Any]:
         model = profile.model.info.model_dump(include={"model", "channels", "times", "simulated"})
         model |= profile.model.info.validation.model_dump(include={"auc", "quality", "summary"})
     return {
-        **dict.fromkeys(("mode", "paused", "cursor", "standby", "learning", "script", "board")),
+        **dict.fromkeys(("mode", "paused", "cursor", "standby", "learning", "script", "board", "watch")),
         **{name: [] for name in ("revisions", "completions", "held")},
         "presenter": False,
         "person": profile.name,

@@ -68,11 +68,11 @@ class SignalMonitor:
         elif live and not (isinstance(model, Blank) and model.suited):
             self.model = self._blank
 
-    def status(self, decoding: bool) -> dict[str, Any]:
+    def status(self, decoding: bool, resting: bool = False) -> dict[str, Any]:
         """It has a `problem` if flashing now would be in vain."""
         live, problem, channels = self.live, self._connection_problem, []
         if live and not (problem or live.source.epoched):
-            channels = [] if live.silent(self._context.now) else live.quality()
+            channels = [] if live.silent(self._context.now) else live.quality(resting)
             problem = self._problem(live, channels, decoding)
         return {
             "problem": problem,

@@ -1,4 +1,4 @@
-"""The states of a session, of a trial and of the prompts. Those in which trials run are in `tasks`."""
+"""The states of a session, of a trial and of the prompts. Those in which trials run are the tasks."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

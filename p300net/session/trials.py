@@ -42,7 +42,7 @@ class Task:
         self.trial: Trial | None = None  #: the latest
         self.paused: PauseReason | None = None
         self._notice: str | None = None  # what was amiss in the latest trial
-        self._n_unread = self._n_empty = 0  # in a row: epochs with no EEG, and trials with no key
+        self._n_empty = 0  # trials in a row with no key
         self._follows_plans, self._news = False, True
         self._scheduled: Keyboard | None = None  # the one that `_sequences` and `_selector` are for
 
@@ -84,6 +84,11 @@ class Task:
             self._wake()
         if self.prompts:
             self.prompts.since = self.context.now
+
+    @property
+    def stalled(self) -> bool:
+        """Whether another client may take over as presenter, though the task is not paused."""
+        return False
 
     def _wake(self) -> None:
         """The person is taken to be back at the keys."""
@@ -218,7 +223,7 @@ class Task:
             return
         evidence = speller.read(epoch)
         if whole:
-            self._n_unread = (self._n_unread + 1) * isnan(evidence.score)
+            self._scored(trial, not isnan(evidence.score))
         if trial.undecided:
             assert shown.mask is not None
             judge.add(shown.mask, evidence, nan if shown.moment is None else shown.moment)
@@ -233,6 +238,9 @@ class Task:
             if trial.selector and trial.undecided and not speller.done:
                 trial.selector.scored(posterior.by_latency(), whole, posterior.n_provisional)
                 self._plan(trial)
+
+    def _scored(self, trial: Trial, had_eeg: bool) -> None:
+        """One of the trial's whole epochs has been read."""
 
     def _decide(self, trial: Trial) -> str | None:
         """Standby's marks are no keys, so they select nothing."""

@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from p300net.decoding.detector import Detector
 from p300net.errors import InputError
 from p300net.preprocessing.streaming.live_signal import SourceInfo
 from p300net.profiles import storage
-from p300net.session import events
+from p300net.session import alarm, events
 from p300net.session.effects import Job, Message, Save, Train
 from p300net.session.machine import Session
 from p300net.session.states import Loading, Phase
@@ -135,10 +136,7 @@ class World:
                 self.send(events.TrialEnded(self.showing))
         elif isinstance(task, Following):
             self.external_flash()
-        self.now += 0.125
-        numbers = np.arange(self.person.n_samples, int(self.now * SFREQ))
-        if self.session.monitor.live.sfreq == SFREQ:
-            self.send(events.Samples(self.person.samples(len(numbers)) * (not self.dead), numbers / SFREQ))
+        self.feed()
         if self.rng.random() < 0.3:
             self.send(events.Tick("2026-01-01"))
         if self.jobs and self.rng.random() < 0.6:
@@ -147,6 +145,14 @@ class World:
             self.dead = False
             self.send(events.Connected(SOURCE))
             self.send(events.Resume() if task else self.start())
+
+    def feed(self, spoil=lambda samples: samples):
+        self.now += 0.125
+        numbers = np.arange(self.person.n_samples, int(self.now * SFREQ))
+        if self.session.monitor.live.sfreq == SFREQ:
+            samples = spoil(self.person.samples(len(numbers)) * (not self.dead))
+            if samples is not None:
+                self.send(events.Samples(samples, numbers / SFREQ))
 
     def start(self):
         mode = self.pick("free", "free", "free", "copy", "calibrate")
@@ -177,6 +183,8 @@ class World:
             events.Stop(pick(True, False)),
             self.start(),
             events.Answer(),
+            events.Switch(pick(True, False)),
+            events.Failed("It broke"),
             events.SaveAll(),
             events.FlashShown(number, [pick("A", "Help", "Mark1", "Ω")], self.now + pick(0, 0, -0.3, -20, 5)),
             events.TrialEnded(pick(number, None)),
@@ -223,6 +231,110 @@ def test_it_never_raises_selects_only_in_a_trial_and_loses_no_saved_text(seeds):
         seen += world.seen
     assert {*seen} >= wanted
     assert seen["key"] > 30
+
+
+class Unattended(World):
+    """Between spells of all that, one fault is left to last with nobody there. The rule is checked from outside."""
+
+    SPOIL: ClassVar = {
+        "no samples": lambda samples: None,
+        "dead": lambda samples: 0 * samples,
+        "gaps": lambda samples: np.where(np.arange(samples.shape[1]) < 2, np.nan, samples),
+        "noise": lambda samples: (
+            samples + np.random.default_rng(samples.view(np.uint32)[0]).normal(0, 300, samples.shape)
+        ),
+    }
+    FAULTS = (*SPOIL, "frames", "slow frames", "flapping", "ended", "events")
+    #: A trial's pause and its first seconds are taken on trust, and ticks come at random.
+    PATIENCE = QUICK["call_seconds"] + 16
+
+    def __init__(self, seed):
+        self.started, self.calling, self.fault = False, False, None
+        self.unhelped = self.ticked_at = (
+            0.0  # Time in which there are no ticks is for the supervisor to watch.
+        )
+        super().__init__(seed)
+
+    def send(self, event):
+        session, before = self.session, self.session.state
+        if isinstance(event, events.Tick):
+            self.unhelped, self.ticked_at = self.unhelped + min(1, self.now - self.ticked_at), self.now
+        elif isinstance(event, events.Answer):
+            self.unhelped = -alarm.CARER_SECONDS
+        super().send(event)
+        match event:
+            case events.Start(mode) if session.task and session.state is not before:
+                self.unhelped *= self.started
+                self.started = bool(session.profile.name) and mode == "free"
+            case events.Stop(finished=True) if not isinstance(before, Loading):
+                self.started = False
+            case events.ChangeProfile(leaving=True) if session.state is not before:
+                self.started = False
+        if self.started and self.unhelped > self.PATIENCE and not isinstance(session.state, Loading):
+            assert self.calling or not isinstance(event, events.Tick), f"Stranded by {self.fault}."
+            self.seen[self.fault] += 1
+
+    def hear_flash(self, flash):
+        super().hear_flash(flash)
+        if self.fault in (None, "events") and not self.dead and self.session.task.mode == "free":
+            self.unhelped = min(0, self.unhelped)
+
+    def hear_state(self, state):
+        super().hear_state(state)
+        self.calling = bool(state["alarm"])
+
+    def ensure_typing(self):
+        """A person is typing and no call is on, whatever else the storm has left behind."""
+        while not (self.started and self.session.task and self.session.task.mode == "free"):
+            self.carry_on()
+            if not self.session.profile.name or not self.started:
+                self.send(events.Stop(discard=True))
+                self.send(events.ChangeProfile(lambda _: self.profiles[0], leaving=True))
+                while self.jobs:
+                    self.finish_job()
+            self.send(events.Connected(SOURCE))
+            self.dead = False
+            for _ in range(9):
+                self.feed()
+            self.send(events.Start("free", standby=True))
+        self.send(events.Answer())
+
+    def leave_alone(self, fault):
+        self.fault, self.unhelped = fault, min(0, self.unhelped)
+        if fault == "events":  # The last thing to happen is anything at all, and the page does not resume.
+            for _ in range(self.pick(1, 2, 3)):
+                self.surprise()
+        for step in range(8 * (self.PATIENCE + alarm.CARER_SECONDS + 3)):
+            if self.to_show and fault != "frames" and not (fault == "slow frames" and step % 48):
+                self.send(events.FlashShown(self.showing, self.to_show.pop(0), self.now))
+                if not self.to_show:
+                    self.send(events.TrialEnded(self.showing))
+            self.feed(self.SPOIL.get(fault, lambda samples: samples))
+            if fault == "flapping" and step % 16 == 0:
+                self.send(events.Pause("hidden"))
+                self.send(events.Resume())
+            if fault == "ended" and step == 0:
+                self.send(events.Stop(finished=False))
+            while self.jobs:
+                self.finish_job()
+            if step % 4 == 0:
+                self.send(events.Tick("2026-01-01"))
+        self.fault = None
+
+
+@pytest.mark.filterwarnings("ignore::p300net.errors.InputWarning")
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 3))])
+def test_a_person_can_reach_help_or_someone_is_called_or_a_carer_is_there(seed, monkeypatch):
+    monkeypatch.setattr(alarm, "CARER_SECONDS", 8)
+    world = Unattended(seed)
+    for fault in world.rng.permutation([*world.FAULTS, *["events"] * 8]).tolist():
+        for _ in range(world.pick(10, 100)):
+            world.carry_on()
+            while world.rng.random() < 0.1:
+                world.surprise()
+        world.ensure_typing()
+        world.leave_alone(fault)
+    assert {*world.seen} >= {*world.FAULTS} - {"events"}
 
 
 def test_the_watch_on_files_and_threads_notices_them():

@@ -32,47 +32,6 @@ def test_help_is_called_from_standby_and_lasts_through_a_restart(typing):
     assert not rig.state["alarm"]
 
 
-def test_a_signal_that_stays_unusable_calls_and_a_carers_pause_does_not(typing):
-    rig = typing()
-    rig.choose("H")
-    rig.eeg.spoil = lambda chunk: chunk.samples.fill(0)
-    rig.wait(15)
-    assert rig.state["paused"]
-    assert not rig.state["alarm"]
-    rig.wait(15)
-    assert rig.state["alarm"]["reason"] == "fault"
-    rig.ask("pause")
-    rig.wait(60)
-    assert not rig.state["alarm"]
-
-
-def test_an_answered_fault_waits_for_the_next_one_however_often_it_is_answered(typing):
-    rig = typing()
-    for _ in range(2):
-        rig.eeg.spoil = lambda chunk: chunk.samples.fill(0)
-        rig.wait(25)
-        assert rig.state["alarm"]
-        for _ in range(2):
-            rig.ask("answer")
-            rig.wait(25)
-            assert not rig.state["alarm"]
-        rig.eeg.spoil = None
-        rig.wait(2)
-
-
-def test_a_signal_that_is_all_noise_calls_too(typing):
-    rig, rng = typing(), np.random.default_rng(0)
-    rig.choose("H")
-    rig.eeg.spoil = lambda chunk: np.add(
-        chunk.samples, rng.normal(0, 300, chunk.samples.shape), out=chunk.samples
-    )
-    until = rig.now + 90
-    while rig.now < until and not rig.state["paused"]:
-        assert rig.trial("I") is None
-    rig.wait(25)
-    assert rig.state["alarm"]["reason"] == "fault"
-
-
 def test_a_setting_chosen_by_eeg_is_kept_and_the_day_is_counted(typing):
     rig = typing()
     rig.choose("H O Backspace Menu Settings Slower LargeKeys Letters Group2 I")

@@ -49,9 +49,9 @@ class LiveSignal:
     def silent(self, now: float) -> bool:
         return now - self._heard_at > SILENT_SECONDS
 
-    def quality(self) -> list[dict[str, Any]]:
+    def quality(self, resting: bool = False) -> list[dict[str, Any]]:
         second = self._recent.samples[:, -self._second :]
-        return channel_quality(second, self.sfreq, self.channels) if second.shape[1] >= 8 else []
+        return channel_quality(second, self.sfreq, self.channels, resting) if second.shape[1] >= 8 else []
 
     def traces(self) -> list[list[list[int]]]:
         return traces(self._recent.samples[:, -self._recent.size :], self.sfreq)

@@ -12,6 +12,9 @@ from p300net.recording import Floats
 NOISY_MICROVOLTS = 50
 #: The filter removes most mains hum, but this much of it means that the electrode barely touches.
 MAINS_MICROVOLTS = 200
+#: Rest adds slow waves: alpha, and those of sleep, whose RMS stays under the first of these. A loose electrode or a
+#: tense muscle adds fast ones, which count once they are over the second and outweigh the slow. Both are assumed.
+_SLEEP_MICROVOLTS, _FAST_MICROVOLTS = 250, 15
 _BAND = (1.5, 20)
 _TRACE_RATE = 50
 
@@ -23,8 +26,13 @@ def _levelled(samples: Floats, faulty: np.ndarray) -> Floats:
     return np.where(faulty, 0, sound - level)
 
 
-def channel_quality(second: Floats, sfreq: float, names: Sequence[str]) -> list[dict[str, Any]]:
-    """Each channel of a second: good, noisy, or dead (flat, railed or missing for half of it)."""
+def channel_quality(
+    second: Floats, sfreq: float, names: Sequence[str], resting: bool = False
+) -> list[dict[str, Any]]:
+    """Each channel of a second: good, noisy, or dead (flat, railed or missing for half of it).
+
+    It is `restful` if rest could account for it, and while the person is `resting` that is no noise.
+    """
     faulty = FaultFinder(sfreq, len(second))(second)
     hertz, power = spectrum(_levelled(second, faulty), sfreq)
     # The harmonics count too, and all of them fold back below half the sampling rate.
@@ -33,11 +41,16 @@ def channel_quality(second: Floats, sfreq: float, names: Sequence[str]) -> list[
     bands = ((hertz >= _BAND[0]) & (hertz <= _BAND[1]), (hertz > _BAND[1]) & ~hum, hum)
     inside, above, mains = (np.sqrt(power[:, band].sum(axis=1)) for band in bands)
     humming = mains > MAINS_MICROVOLTS
-    noisy = humming | (np.maximum(inside, above) > NOISY_MICROVOLTS)
-    states = np.where(faulty.mean(axis=1) > 0.5, "dead", np.where(noisy, "noisy", "good"))
+    dead = faulty.mean(axis=1) > 0.5
+    restful = ~(dead | humming) & (inside < _SLEEP_MICROVOLTS)
+    restful &= above < np.clip(inside, _FAST_MICROVOLTS, NOISY_MICROVOLTS)
+    noisy = (humming | (np.maximum(inside, above) > NOISY_MICROVOLTS)) & ~(restful & resting)
+    states = np.where(dead, "dead", np.where(noisy, "noisy", "good"))
     return [
-        {"name": name, "state": str(state), "microvolts": round(float(size), 1), "mains": bool(hums)}
-        for name, state, size, hums in zip(names, states, inside, humming, strict=True)
+        {"name": name, "state": state, "microvolts": round(size, 1), "mains": hums, "restful": calm}
+        for name, state, size, hums, calm in zip(
+            names, *(each.tolist() for each in (states, inside, humming, restful)), strict=True
+        )
     ]
 
 
