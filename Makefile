@@ -2,10 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Many tests wait on real time, so three workers keep two cores busy.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist worksteal
+# The branches for other systems use the standard library, and it takes minutes to read the rest again.
+OWN_CODE_ONLY := --no-site-packages --no-warn-unused-ignores
 TYPESCRIPT := 5.9.3
 TSC := .venv-typescript/$(TYPESCRIPT)/node_modules/.bin/tsc
 
-.PHONY: demo quick test lint lint-page docs tables install-check peers notebooks
+.PHONY: demo quick test lint lint-page wheels docs tables install-check peers notebooks
 
 demo: .venv/runnable
 	$(BIN)/p300net demo
@@ -20,10 +22,14 @@ lint: .venv/installed lint-page
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	for system in win32 darwin; do $(BIN)/mypy --platform $$system $(OWN_CODE_ONLY) --cache-dir .mypy_cache/$$system p300net || exit; done
 	$(BIN)/lint-imports --no-cache
 
 lint-page: $(TSC)
 	$(TSC) --project p300net/online/server/page
+
+wheels: .venv/installed
+	bash .ci/wheels
 
 docs: .venv/installed
 	$(BIN)/mkdocs build

@@ -46,3 +46,10 @@ def first_line(error: BaseException) -> str:
     """A library's complaint, short enough to quote inside a message."""
     lines = str(error).strip().splitlines()
     return lines[0][:200].rstrip(".") if lines else type(error).__name__
+
+
+def explained(error: InputError | OSError) -> str:
+    """What to tell the user of an error that ends a command."""
+    if isinstance(error, InputError):
+        return str(error)
+    return f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}."

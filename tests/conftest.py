@@ -16,7 +16,7 @@ from hypothesis import HealthCheck, settings
 import p300net  # noqa: F401  (turns ONNX Runtime's telemetry off before any test imports it)
 from p300net.cli import main
 from p300net.online.acquisition import lsl
-from tests.helpers import QUICK, close_outlets, save_raw
+from tests.helpers import QUICK, Computer, close_outlets, save_raw
 
 settings.register_profile(
     "seeded",
@@ -85,6 +85,15 @@ def home(tmp_path_factory, monkeypatch):
     path = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("P300NET_HOME", str(path))
     return path
+
+
+@pytest.fixture(autouse=True)
+def computer(tmp_path_factory, monkeypatch):
+    """No test sounds this computer's speaker, keeps it awake or opens its browser."""
+    computer = Computer(tmp_path_factory.mktemp("computer"))
+    monkeypatch.setenv("PATH", f"{computer.folder}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.setenv("BROWSER", str(computer.folder / "browser"))
+    return computer
 
 
 @pytest.fixture

@@ -1,4 +1,5 @@
 import signal
+import socket
 import sys
 import threading
 import time
@@ -129,6 +130,11 @@ def import_readers():
         import_module(name)
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
 def wait_for(condition, seconds=120):
     """The first true value of `condition()`."""
     deadline = time.monotonic() + seconds
@@ -173,3 +179,28 @@ def assert_loopback_only(processes):
     for process in processes:
         sockets = process.net_connections()
         assert {end.ip for socket in sockets for end in (socket.laddr, socket.raddr) if end} == {"127.0.0.1"}
+
+
+class Computer:
+    """Stand-ins for the system's programs. Each adds a line to its log whenever it is run."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        for name in ("paplay", "afplay"):
+            self.program(name, "tones", "sleep 0.5")
+        for name in ("systemd-inhibit", "caffeinate"):
+            self.program(name, "awake", f"cat; echo released >> '{folder}/awake'")
+        self.program("browser", "pages")
+
+    def program(self, name, log, then=""):
+        (path := self.folder / name).write_text(f"#!/bin/sh\necho \"$@\" >> '{self.folder}/{log}'\n{then}\n")
+        path.chmod(0o700)
+        return path
+
+    def lines(self, log):
+        return (self.folder / log).read_text().splitlines() if (self.folder / log).exists() else []
+
+    def sounding(self):
+        before = len(self.lines("tones"))
+        time.sleep(2)
+        return len(self.lines("tones")) > before

@@ -22,3 +22,13 @@ def test_the_demo_installs_no_development_tools():
     steps = subprocess.run(command, cwd=TOP, capture_output=True, text=True, check=True).stdout
     assert "pip install" in steps
     assert "[dev]" not in steps
+
+
+@pytest.mark.parametrize(("python", "wanted"), [("3.11", "==5.1.1"), ("3.12", "==5.0.4"), ("3.14", None)])
+def test_pocketsphinx_is_required_only_in_a_version_that_has_wheels(python, wanted):
+    """`make wheels` asks the registry itself, of every package."""
+    project = tomllib.loads((TOP / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    windows = {"python_version": python, "platform_machine": "AMD64", "sys_platform": "win32"}
+    found = [each for each in map(Requirement, project["dependencies"]) if each.name == "pocketsphinx"]
+    applying = [str(each.specifier) for each in found if not each.marker or each.marker.evaluate(windows)]
+    assert applying == [wanted] * bool(wanted)

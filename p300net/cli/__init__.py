@@ -21,11 +21,12 @@ from p300net.cli import (
     replay,
     report,
     serve,
+    shortcut,
     train,
     windows,
 )
 from p300net.cli.output import note
-from p300net.errors import InputError, InputWarning
+from p300net.errors import InputError, InputWarning, explained
 from p300net.version import __version__
 
 _COMMANDS = (
@@ -38,6 +39,7 @@ _COMMANDS = (
     replay,
     rehearse,
     serve,
+    shortcut,
     people,
     report,
     windows,
@@ -83,18 +85,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show
         try:
-            args = parser.parse_args(argv)
+            args = parser.parse_args(argv, argparse.Namespace(argv=sys.argv[1:] if argv is None else [*argv]))
             if "run" in args:
                 args.run(args)
             else:
                 parser.print_help()
-        except InputError as error:
-            note(f"Error: {error}")
-            return 2
         except BrokenPipeError:
             return 1
-        except OSError as error:
-            note(f"Error: {error.strerror or error}{f': {error.filename}' if error.filename else ''}.")
+        except (InputError, OSError) as error:
+            note(f"Error: {explained(error)}")
             return 2
         except KeyboardInterrupt:
             note("Stopped.")

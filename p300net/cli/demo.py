@@ -31,11 +31,15 @@ def run(args: Namespace) -> None:
 
 
 def _live(args: Namespace) -> None:
+    from p300net.cli.launch import serve_here
+
     parser = ArgumentParser()
     serve.add_arguments(parser)
     with TemporaryDirectory() as scratch:
         options = ["--source", "simulator", "--port", "0", "--out", str(args.out or scratch)]
-        serve.run(parser.parse_args(options, Namespace(json=args.json)), args.strength, Path(scratch))
+        serve_here(
+            parser.parse_args(options, Namespace(json=args.json)), strength=args.strength, home=Path(scratch)
+        )
 
 
 def _offline(args: Namespace) -> None:

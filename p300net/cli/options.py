@@ -195,3 +195,8 @@ def add_seed(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=within(int, 0, 2**31), metavar="N", help="for everything random (default: 0)"
     )
+
+
+def is_experiment(args: Namespace) -> bool:
+    """A `serve` that names a model or another program's flashes is one, and is not for the last person."""
+    return args.person is None and bool(args.no_person or args.model or args.markers)

@@ -11,6 +11,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from p300net.files import unused
+from tests.online.firefox import firefox
 
 
 @pytest.fixture
@@ -23,7 +24,7 @@ def serve(tmp_path):
         assert "Traceback" not in log.read_text(), log.read_text()
 
     def start(*args):
-        options = ["--port", "0", "--no-browser", "--json", "--out", tmp_path / "sessions", *args]
+        options = ["--port", "0", "--json", "--out", tmp_path / "sessions", *args]
         with (log := unused(tmp_path / "serve.log")).open("w") as errors:
             command = [sys.executable, "-m", "p300net", "serve", *map(str, options)]
             process = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors))
@@ -40,12 +41,22 @@ def serve(tmp_path):
 OFFLINE = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
+def installed(*names):
+    if not (program := next(filter(None, map(shutil.which, names)), None)):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+    return program
+
+
+@pytest.fixture
+def firefox_page(serve, tmp_path_factory):
+    with firefox(installed("firefox-esr", "firefox"), tmp_path_factory.mktemp("firefox")) as page:
+        yield page
+
+
 @pytest.fixture
 def page(serve):
     """Asks for `serve` so as to close before it: a page that outlives its server logs failed reconnections."""
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    chromium = installed("chromium", "chromium-browser")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
         page, problems, hosts = (

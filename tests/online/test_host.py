@@ -17,8 +17,9 @@ from p300net.online.outputs import keystrokes, voice
 from p300net.profiles.register import Profiles
 from p300net.profiles.storage import configure, unstored, use_model
 from p300net.session.effects import Save, Send
-from p300net.session.events import ExternalFlash
+from p300net.session.events import ExternalFlash, Failed
 from p300net.session.machine import Session
+from p300net.spelling.speller import Speller
 from p300net.writing.keystrokes import Stroke
 from tests.helpers import no_io
 from tests.online.clients import asynchronous, next_key, receive, server, until
@@ -73,7 +74,7 @@ async def test_a_key_or_a_call_is_shown_only_once_it_is_saved(
     tmp_path, monkeypatch, person, keys, file, saved
 ):
     def slow_replace(source, target):
-        if target.name == file:
+        if target.name == file and saved in source.read_text():
             writing.set()
             may_write.wait(60)
         replace(source, target)
@@ -201,3 +202,37 @@ async def test_an_output_that_fails_is_advice_and_speech_does_not_pile_up(monkey
     await asyncio.sleep(0.1)
     await host.close()
     assert (spoken, host.session.signal()["advice"]) == ([*"01234567"], ["There is no voice."])
+
+
+@pytest.mark.slow
+@asynchronous
+async def test_an_exception_does_not_end_the_flow_of_trials(tmp_path, monkeypatch, person):
+    def fail(*_):
+        monkeypatch.setattr(Speller, "finish", finish)
+        raise ZeroDivisionError("by zero")
+
+    finish, logged = Speller.finish, []
+    asyncio.get_running_loop().set_exception_handler(lambda _, context: logged.append(context["exception"]))
+    async with server(tmp_path) as s, s.http.ws_connect("/v1/ws") as socket:
+        await s.http.put("/v1/person", json={"name": "A"})
+        monkeypatch.setattr(Speller, "finish", fail)
+        await socket.send_json({"type": "start", "mode": "free"})
+        assert await next_key(socket) == "H"
+        assert [type(error) for error in logged] == [ZeroDivisionError]
+        s.host.send(Failed("again"))
+        stopped = await receive(socket, "state", lambda state: not state["mode"])
+    assert (stopped["text"], "went wrong (again)" in stopped["notice"], bool(stopped["watch"])) == (
+        "H",
+        True,
+        True,
+    )
+
+
+@asynchronous
+async def test_a_person_starts_though_their_own_text_has_gone(tmp_path, person):
+    async with server(tmp_path) as s, s.http.ws_connect("/v1/ws") as socket:
+        await s.http.put("/v1/person", json={"name": "A"})
+        s.session.profile.own_text = tmp_path / "gone.txt"
+        await socket.send_json({"type": "start", "mode": "free"})
+        await receive(socket, "trial")
+        assert "gone.txt" in " ".join(s.session.signal()["advice"])

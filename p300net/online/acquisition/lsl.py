@@ -127,9 +127,10 @@ def _as_connection_error(name: str) -> Iterator[None]:
 class MarkerOutlet:
     """A stream of JSON strings."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, pid: int) -> None:
+        """`pid` is that of `serve`, so that a recorder takes a restarted server's stream for the same one."""
         confine()
-        info = pylsl.StreamInfo(name, "Markers", 1, pylsl.IRREGULAR_RATE, "string", f"{name}-{os.getpid()}")
+        info = pylsl.StreamInfo(name, "Markers", 1, pylsl.IRREGULAR_RATE, "string", f"{name}-{pid}")
         self._outlet = pylsl.StreamOutlet(info)
 
     def push(self, fields: Mapping[str, object], moment: float) -> None:

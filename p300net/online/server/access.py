@@ -27,6 +27,10 @@ def is_loopback(host: str) -> bool:
         return False
 
 
+def address(host: str, port: int) -> str:
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+
+
 @dataclass(frozen=True)
 class Access:
     host: str = "127.0.0.1"

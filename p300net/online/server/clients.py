@@ -57,6 +57,7 @@ class Clients:
     """The client that last started or resumed is the presenter: it alone draws and reports flashes."""
 
     def __init__(self, host: Host, fixed: list[str], finder: StreamFinder | None) -> None:
+        """`fixed` names the settings that the command line set, which a page should not restore over."""
         self._host, self._session, self._fixed, self._finder = host, host.session, fixed, finder
         self._clients: set[_Client] = set()
         self._presenter: _Client | None = None
@@ -127,6 +128,20 @@ class Clients:
             "in_use": source and {"id": source.stream.uid, "names": source.names},
         }
 
+    async def _check_own_text(self) -> None:
+        """It may have gone since. A person could not mend that, so they go on without it."""
+        profile = self._session.profile
+        try:
+            if profile.own_text:
+                await asyncio.to_thread(own_words, profile.own_text)
+        except (InputError, OSError) as error:
+            if not profile.name:
+                raise
+            profile.own_text = None
+            self._host.send(
+                events.Advise("own text", f"Words are predicted without their own text. {error}", 60)
+            )
+
     async def _obey(self, client: _Client, message: protocol.Incoming) -> None:
         host, session, task = self._host, self._session, self._session.task
         match message:
@@ -149,6 +164,8 @@ class Clients:
                 await host.change_profile(partial(use_saved_model, name=message.name))
             case protocol.Answer():
                 host.send(events.Answer())
+            case protocol.Switch():
+                host.send(events.Switch(message.call))
             case protocol.Speak():
                 if message.text:
                     host.carry_out(Send("voice", message.text, language=session.profile.language))
@@ -156,12 +173,12 @@ class Clients:
                 async with host.turn():
                     if not session.busy:
                         await asyncio.to_thread(host.disk.measure)
-                    if message.mode == "free" and (own_text := session.profile.own_text):
-                        await asyncio.to_thread(own_words, own_text)  # It may have gone since.
+                    if message.mode == "free":
+                        await self._check_own_text()
                     self._presenter = self._presenter if session.task else client
                     host.send(events.Start(message.mode, message.standby, message.plans, host.disk.room))
             case protocol.Control(type="resume"):
-                self._presenter = client if task and task.paused else self._presenter
+                self._presenter = client if task and (task.paused or task.stalled) else self._presenter
                 host.send(events.Resume(message.wake))
             case protocol.Control(type="pause"):
                 if message.reason == "user" or client is self._presenter:

@@ -68,14 +68,16 @@ class MarkerInput:
 class MarkerOutput:
     """A listener that repeats flashes and selections on streams of their own."""
 
-    def __init__(self, wanted: Callable[[], bool]) -> None:
+    def __init__(self, wanted: Callable[[], bool], pid: int) -> None:
         """The outlets listen on every interface, so they exist only while they are `wanted`."""
-        self._wanted, self._outlets = wanted, dict[str, lsl.MarkerOutlet]()
+        self._wanted, self._pid, self._outlets = wanted, pid, dict[str, lsl.MarkerOutlet]()
         self({"type": "state"})
 
     def __call__(self, message: dict[str, Any]) -> None:
         if (wanted := self._wanted()) != bool(self._outlets):
-            self._outlets = {kind: lsl.MarkerOutlet(name) for kind, name in lsl.OUTLETS.items() if wanted}
+            self._outlets = {
+                kind: lsl.MarkerOutlet(name, self._pid) for kind, name in lsl.OUTLETS.items() if wanted
+            }
         if outlet := self._outlets.get(message["type"]):
             outlet.push(message, message.get("time", now()))
 

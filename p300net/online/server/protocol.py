@@ -65,6 +65,11 @@ class Answer(Strict):
     type: Literal["answer"]
 
 
+class Switch(Strict):
+    type: Literal["switch"]
+    call: bool = False
+
+
 class Speak(Strict):
     """From a client that has no voice of its own."""
 
@@ -103,6 +108,7 @@ Incoming = (
     | UseStream
     | SignalCheck
     | Answer
+    | Switch
     | Speak
     | Flash
     | TrialEnd

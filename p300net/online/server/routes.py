@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +11,11 @@ from aiohttp import web
 from p300net.decoding.detector import Detector
 from p300net.errors import InputError
 from p300net.metrics import latency_ms
-from p300net.online.acquisition.sources.lsl import StreamFinder
 from p300net.online.host import Host
 from p300net.online.people import ProfileSwitcher
 from p300net.online.server import protocol
 from p300net.online.server.access import Access
+from p300net.online.server.alarm_routes import AlarmRoutes
 from p300net.online.server.clients import Clients
 from p300net.online.server.people_routes import PeopleRoutes
 from p300net.version import __version__
@@ -26,10 +27,9 @@ _MAX_SCORING = 4
 
 
 def make_app(
-    host: Host, switcher: ProfileSwitcher, access: Access, fixed: list[str], finder: StreamFinder | None
+    host: Host, switcher: ProfileSwitcher, access: Access, clients: Clients, on_call: Sequence[str]
 ) -> web.Application:
-    """`fixed` names the settings that the command line set, which a page should not restore over."""
-    session, clients, scoring = host.session, Clients(host, fixed, finder), asyncio.Semaphore(_MAX_SCORING)
+    session, scoring = host.session, asyncio.Semaphore(_MAX_SCORING)
     files = {
         path.name: (path.read_bytes(), _TYPES[path.suffix])
         for path in _PAGE.iterdir()
@@ -79,6 +79,7 @@ def make_app(
             web.get("/v1/health", health),
             web.post("/v1/score", score),
             *PeopleRoutes(host, switcher).routes(),
+            *AlarmRoutes(host, on_call).routes(),
             web.get("/", page),
             web.get("/{name}", page),
         ]

@@ -1,6 +1,7 @@
 """Wiring a session's host to its devices and its clients."""
 
 import asyncio
+import os
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from functools import partial
@@ -15,7 +16,8 @@ from p300net.online.acquisition.sources.base import Chunk, Source
 from p300net.online.acquisition.sources.lsl import StreamFinder
 from p300net.online.host import Host
 from p300net.online.people import ProfileSwitcher
-from p300net.online.server.access import Access
+from p300net.online.server.access import Access, address
+from p300net.online.server.clients import Clients
 from p300net.online.server.markers import MarkerInput, MarkerOutput
 from p300net.online.server.routes import make_app
 from p300net.preprocessing.filtering import signal_module
@@ -35,10 +37,14 @@ async def serving(
     markers_in: str | None = None,
     markers_out: bool | None = None,
     fixed: Sequence[str] = (),
+    on_call: Sequence[str] = (),
+    ticked: Callable[[int], None] = lambda n_clients: None,
+    pid: int | None = None,
 ) -> AsyncIterator[str]:
     """Serve while the block runs, and yield the page's address. Port 0 takes a free one.
 
-    Unless `markers_out` says, LSL markers go out only while no person is chosen.
+    Unless `markers_out` says, LSL markers go out only while no person is chosen; `pid` is in their source ids.
+    `ticked` follows each tick that the session has taken without failing.
     """
     loop, session = asyncio.get_running_loop(), host.session
 
@@ -63,6 +69,7 @@ async def serving(
     def report() -> None:
         for event in host.disk.report():
             host.send(event)
+        ticked(len(clients))
 
     async def tick() -> None:
         while True:
@@ -78,9 +85,10 @@ async def serving(
     watchers: list[Callable[[dict[str, Any]], None]] = []
     chores: list[Callable[[], None]] = [report]
     host.listeners.append(lambda message: watchers[0](message) if watchers else None)
+    finder = opener if isinstance(opener, StreamFinder) else None
+    clients = Clients(host, list(fixed), finder)
     async with AsyncExitStack() as stack:
-        finder = opener if isinstance(opener, StreamFinder) else None
-        app = make_app(host, switcher, access, list(fixed), finder)
+        app = make_app(host, switcher, access, clients, on_call)
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=2)
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
@@ -107,10 +115,10 @@ async def serving(
             markers = partial(read_markers, markers_in, on_loop(bridge.connect), heard)
             readers.append(Reader(markers, on_loop(bridge.disconnect)))
         if markers_out is not False:
-            host.listeners.append(outlets := MarkerOutput(lambda: markers_out or not session.profile.name))
+            outlets = MarkerOutput(lambda: markers_out or not session.profile.name, pid or os.getpid())
+            host.listeners.append(outlets)
             stack.callback(outlets.close)
         for chore in (tick, make_room):
             stack.callback(asyncio.create_task(chore()).cancel)
         loop.run_in_executor(None, signal_module)  # It loads while the amplifier is being looked for.
-        address = f"[{access.host}]" if ":" in access.host else access.host
-        yield f"http://{address}:{runner.addresses[0][1]}/"
+        yield address(access.host, runner.addresses[0][1])

@@ -1,111 +1,86 @@
-"""A person's day in real Chromium, over LSL. The person is simulated."""
-
-import json
-import socket
+"""A person's day in real Chromium and Firefox, over LSL. The person is simulated."""
 
 import pylsl
+import pytest
 from playwright.sync_api import expect
 
-from tests.helpers import wait_for
+from tests.helpers import free_port, wait_for
 from tests.online.devices import Headset
+from tests.online.intent import Intent
 from tests.writing.test_pictures import write_obz
 
-#: Headless Chromium has no voices.
-VOICE = """
-window.spoken = [];
-speechSynthesis.getVoices = () => [{ name: "Stand-in", lang: "en-GB", localService: true }];
-speechSynthesis.speak = ({ text }) => spoken.push(text);
-window.SpeechSynthesisUtterance = class { constructor(text) { this.text = text; } };
-"""
-
-
-class Intent:
-    """Attends to whatever `step` makes of the latest state."""
-
-    def __init__(self, page, headset):
-        self._page, self._headset, self.state, self._step = page, headset, None, lambda state: "nothing"
-        page.on("websocket", lambda socket: socket.on("framereceived", self._listen))
-
-    def _listen(self, text):
-        if (message := json.loads(text))["type"] == "state":
-            self.state = message
-            self._headset.wants = self._step(message) or "nothing"
-
-    def pursue(self, step):
-        """Until it gives None."""
-        self._step, self._headset.wants = step, step(self.state) or "nothing"
-        for _ in range(1500):
-            if step(self.state) is None:
-                self._step = lambda state: "nothing"
-                return
-            self._page.wait_for_timeout(100)
-        raise AssertionError(self.state)
-
-    def write(self, text):
-        def step(state):
-            typed = state["text"].lower()
-            if not text.startswith(typed):
-                return "Backspace"
-            return text[len(typed) : len(typed) + 1].upper().replace(" ", "_") or None
-
-        self.pursue(step)
-
-    def select(self, key, done):
-        self.pursue(lambda state: None if done(state) else key)
+#: A headless browser has no voices.
+VOICE = """(() => {
+  window.spoken = [];
+  speechSynthesis.getVoices = () => [{ name: "Stand-in", lang: "en-GB", localService: true }];
+  speechSynthesis.speak = ({ text }) => window.spoken.push(text);
+  window.SpeechSynthesisUtterance = class { constructor(text) { this.text = text; } };
+})()"""
 
 
 def on(board):
     return lambda state: state["board"]["name"] == board
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+@pytest.mark.slow
+@pytest.mark.parametrize("browser", ["page", "firefox_page"])
+def test_a_day_with_no_click_after_the_first_screen(request, browser, serve, computer):
+    def shows(selector, *texts):
+        """Each element that is in sight holds its text."""
+        found = f"[...document.querySelectorAll('{selector}')].filter((each) => each.checkVisibility())"
 
+        def as_expected():
+            seen = page.evaluate(f"{found}.map((each) => each.textContent)")
+            return len(seen) == len(texts) and all(map(str.__contains__, seen, texts))
 
-def test_a_day_with_no_click_after_the_first_screen(page, serve):
-    page.add_init_script(VOICE)
-    page.tolerates = "ERR_CONNECTION_REFUSED"
-    with Headset(strength=3) as headset:
-        person, options = Intent(page, headset), ("--lsl-out", "--port", free_port())
+        wait_for(as_expected, 90)
+
+    page = request.getfixturevalue(browser)
+    page.tolerates = "ERR_CONNECTION_"
+    options = ("--lsl-out", "--port", port := free_port())
+    with Headset(strength=3) as headset, Intent(f"http://127.0.0.1:{port}/", headset) as person:
         process, server = serve(*options)
         page.goto(server["url"])
+        page.evaluate(VOICE)
+        shows("#people button", "Someone new", "Nobody")
         page.click("#add-person")
         page.fill("#newcomer [name=person]", "Simulated")
-        page.get_by_role("button", name="Add", exact=True).click()
-        expect(page.locator("#newcomer")).to_be_hidden()
+        page.click("#newcomer .primary")
+        shows("#newcomer")
         headset.watch(process.pid)
-        page.get_by_role("button", name="I understand: start typing").click()
+        shows("#accept", "I understand: start typing")
+        page.click("#accept")
 
-        expect(page.locator("#status")).to_contain_text("Learning: sure of 0 keys")
+        shows("#status", "Learning: sure of 0 keys")
         person.write("i am ox")
         person.write("i am ok")
         person.select("Speak", lambda state: state["text"].endswith("\n"))
         person.select("Phrases", on("phrases"))
         person.select("Phrase5", on("letters"))
-        assert page.evaluate("spoken") == ["I am ok", "I am thirsty."]
+        assert page.evaluate("window.spoken") == ["I am ok", "I am thirsty."]
         person.select("Pause", lambda state: state["standby"])
-        expect(page.locator(".key")).to_have_text(["Wake", "•", "Call for help", "•"])
+        shows(".key", "Wake", "•", "Call for help", "•")
         person.pursue(lambda state: state["standby"] and state["standby"]["targets"]["wake"])
         person.select("Help", on("question"))
-        expect(page.locator("#alarm")).to_be_hidden()
+        shows("#alarm")
         person.select("Yes", lambda state: state["alarm"])
-        expect(page.locator("#alarm")).to_contain_text("Simulated is calling for help.")
-        expect(page.locator("body")).to_have_attribute("data-sounding", "true")
+        shows("#alarm", "Simulated is calling for help.")
+        shows("[data-sounding=true]", "")
+        assert computer.sounding()
 
         process.kill()
         process.wait()
-        person.state = None
+        wait_for(lambda: not person.state)
         process, server = serve(*options)
         headset.watch(process.pid)
-        wait_for(lambda: page.wait_for_timeout(50) or (person.state and person.state["mode"]))
+        wait_for(lambda: person.state and person.state["mode"])
         assert server["person"] == "Simulated"
         assert person.state["learning"]["known"]
         person.write("i am ok\ni am thirsty.\nhi")
-        expect(page.locator("#text")).to_have_text("I am ok\nI am thirsty.\nHi")
-        expect(page.locator("body")).to_have_attribute("data-sounding", "true")
+        shows("#text", "I am ok\nI am thirsty.\nHi")
+        shows("[data-sounding=true]", "")
         page.click("#answer")
-        expect(page.locator("body")).to_have_attribute("data-sounding", "false")
+        shows("[data-sounding=false]", "")
 
 
 def test_a_carer_looks_after_a_person_whose_selections_are_on_no_outlet(page, serve, cli, tmp_path):

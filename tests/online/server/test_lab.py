@@ -75,9 +75,8 @@ def test_serve_with_markers_types_water(data, real_run, serve, play, server_firs
     assert [channel["name"] for channel in signal_of(server)["channels"]] == list(recording.channels)
 
 
-def test_plain_serve_finds_the_amplifier(spelling, play, tmp_path, monkeypatch):
+def test_plain_serve_finds_the_amplifier(spelling, play, tmp_path):
     play(spelling)
-    monkeypatch.setenv("BROWSER", f"{sys.executable} -c pass %s")
     command = [sys.executable, "-m", "p300net", "serve"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as process:
         try:

@@ -3,13 +3,21 @@
 import asyncio
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import aiohttp
 import mne
+import psutil
+import pytest
 
 from p300net.io.dataset import read
 from p300net.online.acquisition.clocks import now
+from p300net.profiles.register import Profiles
+from tests.helpers import wait_for
+from tests.online.clients import receive
 from tests.rig import MODEL
 
 
@@ -51,3 +59,55 @@ def test_mistakes_show_before_the_server_starts(cli):
     assert "--source must be" in cli("serve", "--source", "usb").error
     assert "Did you mean 'everyday'" in cli("serve", "--keyboard", "everday").error
     assert "no config" in cli("serve", "--config", "absent").error
+
+
+@pytest.mark.parametrize("options", [(MODEL,), ("--person", "A")], ids=["alone", "supervised"])
+def test_sigterm_ends_it_tidily(serve, options):
+    process, _ = serve(*options, "--source", "simulator")
+    children = psutil.Process(process.pid).children()
+    process.terminate()
+    assert process.wait(60) == 0
+    assert not [child for child in children if child.is_running()]
+
+
+@pytest.mark.slow
+def test_killing_the_supervisor_frees_the_person_and_the_port(serve):
+    process, server = serve("--person", "A", "--source", "simulator")
+    process.kill()
+    process.wait()
+    assert serve("--port", urlsplit(server["url"]).port, "--source", "simulator")[1]["person"] == "A"
+
+
+@pytest.mark.slow
+def test_a_restart_is_for_the_person_and_the_settings_that_were_last_chosen(serve):
+    async def ask(method, path, **body):
+        async with (
+            aiohttp.ClientSession(server["url"]) as http,
+            http.request(method, path, **body) as response,
+        ):
+            return await response.json()
+
+    async def state():
+        with suppress(aiohttp.ClientError):
+            async with aiohttp.ClientSession(server["url"]) as http, http.ws_connect("/v1/ws") as socket:
+                return await receive(socket, "state")
+
+    Profiles().add("B", language="es")
+    process, server = serve("--person", "A", "--language", "fr", "--stop", 0.9, "--source", "simulator")
+    asyncio.run(ask("PUT", "/v1/person", json={"name": "B"}))
+    time.sleep(2)  # For a beat.
+    (child,) = psutil.Process(process.pid).children()
+    child.kill()
+    wait_for(lambda: not child.is_running())
+    found = wait_for(lambda: asyncio.run(state()))
+    assert (found["person"], found["language"], found["settings"]["stop"], found["watch"]) == (
+        "B",
+        "es",
+        0.9,
+        None,
+    )
+
+
+def test_on_call_must_name_a_program(cli):
+    assert "not a program" in cli("serve", "--on-call", "no-such-bell --loud").error
+    assert "matching quotes" in cli("serve", "--on-call", "echo 'a").error

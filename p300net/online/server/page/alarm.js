@@ -1,6 +1,9 @@
 // The sound of the call for help. It is one loop, so it goes on even where the browser holds back a page's timers.
 
 import { advise } from "./alerts.js";
+import { say } from "./dom.js";
+import { request } from "./requests.js";
+import { CARER_MILLISECONDS } from "./state.js";
 
 const TONES = [880, 660, 880, 660, 0];
 const TONE_SECONDS = 0.3;
@@ -9,11 +12,16 @@ let audio;
 /** @type {AudioBufferSourceNode | null} */
 let source = null;
 let testUntil = 0;
+let mutedSince = Infinity;
+let triedAt = -Infinity;
+let checked = false;
+const MUTED = "This page cannot sound the alarm. Click on it, and check the computer's sound.";
 
-/** Call this from a click, without which a browser makes no sound. */
+/** Without a click or a key, a browser may make no sound. */
 export function allowSound() {
-  audio ??= new AudioContext();
-  audio.resume();
+  triedAt = performance.now();
+  if (!audio || audio.state === "closed") [audio, source] = [new AudioContext(), null];
+  if (audio.state !== "running") audio.resume().catch(() => {});
 }
 
 /** @param {AudioContext} audio */
@@ -26,9 +34,14 @@ function tones(audio) {
   return buffer;
 }
 
-/** @param {boolean} wanted */
-export function sound(wanted) {
-  const on = wanted || performance.now() < testUntil;
+/** `needed` says that it may be wanted at any moment. @param {boolean} wanted @param {boolean} needed */
+export function sound(wanted, needed) {
+  const now = performance.now();
+  const on = wanted || now < testUntil;
+  // It may be suspended, closed, or interrupted by another program. It gets a moment to come back.
+  const muted = (on || needed) && audio?.state !== "running";
+  if (muted && now > triedAt + 2000) allowSound();
+  mutedSince = muted ? Math.min(mutedSince, now) : Infinity;
   if (on && audio && !source) {
     source = new AudioBufferSourceNode(audio, { buffer: tones(audio), loop: true });
     source.connect(audio.destination);
@@ -37,12 +50,34 @@ export function sound(wanted) {
     source.stop();
     source = null;
   }
-  if (on && audio?.state === "suspended") audio.resume();
   document.body.dataset.sounding = String(Boolean(source && audio?.state === "running"));
-  advise("sound", wanted && !audio ? "The alarm is silent until someone clicks on this page." : "");
+  advise("sound", now > mutedSince + 2000 ? MUTED : "");
 }
 
-export function testAlarm() {
-  testUntil = performance.now() + 1000 * TONES.length * TONE_SECONDS;
-  sound(false);
+/** Say once what is known of the computer's own tone. */
+export async function checkAlarm() {
+  if (checked) return;
+  checked = true;
+  const { problem } = await request("GET", "alarm");
+  say("alarm-summary", problem ?? "", true);
+}
+
+/** The page's tone and then the computer's, so that each can be heard alone. */
+export async function testAlarm() {
+  const milliseconds = 1000 * TONES.length * TONE_SECONDS;
+  testUntil = performance.now() + milliseconds;
+  sound(false, true);
+  say("alarm-summary", "First the page's tone, and then the computer's own.");
+  await new Promise((resolve) => setTimeout(resolve, milliseconds + 700));
+  const { problem, error, on_call: rang } = await request("POST", "alarm/test");
+  const problems = [audio?.state !== "running" && MUTED, problem, error].filter(Boolean).join(" ");
+  say("alarm-summary", problems || `You should have heard the tone twice${rang ? ", and it should have rung elsewhere" : ""}.`, Boolean(problems));
+}
+
+/** While the server is down its supervisor sounds the tone, and listens only between its tries to start another. */
+export async function answerSupervisor(/** @type {() => boolean} */ unsent) {
+  const until = performance.now() + CARER_MILLISECONDS;
+  while (unsent() && performance.now() < until && (await request("POST", "answer")).error) {
+    await new Promise((resolve) => setTimeout(resolve, 1000));
+  }
 }

@@ -1,6 +1,6 @@
 // Turns the server's messages and the carer's clicks into events for state.js, and carries out its commands.
 
-import { allowSound, sound, testAlarm } from "./alarm.js";
+import { allowSound, answerSupervisor, sound, testAlarm } from "./alarm.js";
 import { advise, mention, tell } from "./alerts.js";
 import { holdScreen } from "./display.js";
 import { $, all } from "./dom.js";
@@ -13,18 +13,20 @@ import { download } from "./requests.js";
 import { render } from "./screens.js";
 import { editSettings, restoreSettings } from "./settings.js";
 import { drawTraces } from "./signal.js";
-import { alarmOf, INITIAL, transition } from "./state.js";
+import { alarmOf, INITIAL, screenOf, transition } from "./state.js";
 import { recogniseStream, renderStreams } from "./streams.js";
+import { listenForSwitch } from "./switch.js";
 import { speak } from "./voice.js";
 
 /** @import { Mode, ServerState } from "./protocol.js" */
 /** @import { Actions, PageEvent } from "./state.js" */
 
-let page = INITIAL;
+const reloaded = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"))[0]?.type === "reload";
+let page = { ...INITIAL, own: reloaded || /^(127\.[\d.]+|localhost|\[::1\]|0\.0\.0\.0)$/.test(location.hostname) };
 
 /** @param {PageEvent} event @param {Event} [cause] the browser's event, if a command may prevent what it does */
 function dispatch(event, cause) {
-  const [next, ...commands] = transition(page, { ...event, hidden: document.hidden }, performance.now());
+  const [next, ...commands] = transition(page, { ...event, hidden: document.hidden || flasher.frozen }, performance.now());
   page = next;
   for (const [name, ...values] of commands) {
     if (name === "preventDefault") cause?.preventDefault();
@@ -53,7 +55,7 @@ const actions = {
   render() {
     const alarm = alarmOf(page, performance.now());
     render(page, alarm);
-    sound(Boolean(alarm));
+    sound(Boolean(alarm), page.typing !== "off");
   },
   renderPeople: () => renderPeople(page),
   loadPeople,
@@ -75,6 +77,7 @@ const actions = {
   mention,
   tell,
   allowSound,
+  answerSupervisor: () => answerSupervisor(() => page.unsent?.type === "answer"),
   holdScreen,
   later: (milliseconds, event) => setTimeout(() => dispatch(event), milliseconds),
 };
@@ -83,16 +86,18 @@ setInterval(() => dispatch({ type: "tick" }), 500);
 document.addEventListener("click", () => dispatch({ type: "click" }), true);
 document.onvisibilitychange = () => dispatch({ type: "visibility changed" });
 document.onfullscreenchange = () => document.fullscreenElement || dispatch({ type: "left full screen" });
-document.onkeydown = (event) => dispatch({ type: "key down", key: event.key }, event);
+document.onkeydown = (event) => dispatch({ type: "key down", key: event.key, repeat: event.repeat }, event);
 document.onkeyup = (event) => dispatch({ type: "key up", key: event.key }, event);
+document.oncontextmenu = () => screenOf(page) !== "speller"; // A menu would cover the keys until someone closed it.
+listenForSwitch(() => (page.server?.person ? page.server.settings.switch : null), () => dispatch({ type: "switch" }));
 $("accept").onclick = () => dispatch({ type: "accept" });
 $("accept-only").onclick = () => dispatch({ type: "accept only" });
 $("change-person").onclick = () => dispatch({ type: "change person" });
 $("change-stream").onclick = () => dispatch({ type: "change stream" });
 $("resume").onclick = () => dispatch({ type: "resume" });
 $("take-over").onclick = () => dispatch({ type: "take over" });
-$("finish").onclick = () => dispatch({ type: "finish" });
-$("answer").onclick = () => dispatch({ type: "answer" });
+$("finish").onclick = $("stop-waiting").onclick = () => dispatch({ type: "finish" });
+$("answer").onclick = $("stay").onclick = () => dispatch({ type: "answer" });
 for (const button of all("[data-mode]")) button.onclick = () => dispatch({ type: "start", mode: /** @type {Mode} */ (button.dataset.mode) });
 wireNewcomer(loadPeople);
 

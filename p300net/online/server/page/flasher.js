@@ -7,12 +7,15 @@
  *   begin: (() => void) | null, start: number, ready: number, next: number, age: number, lit?: boolean }} Run
  */
 
+const FROZEN_MILLISECONDS = 3000;
+
 export class Flasher {
   #intervals = /** @type {number[]} */ ([]);
   #previous = /** @type {number | null} */ (null);
   #run = /** @type {Run | null} */ (null);
   #drawn = /** @type {{ trial: number, lit: string[] } | null} */ (null);
   #dropped = 0;
+  #calledAt = performance.now();
 
   /**
    * `draw` lights keys. `shown` and `ended` report.
@@ -47,6 +50,11 @@ export class Flasher {
     return /** @type {string[]} */ (run.flashes.map(rested).find((lit) => lit.length));
   }
 
+  /** Whether the browser has stopped giving it frames, as it may for a window that is covered. */
+  get frozen() {
+    return performance.now() > this.#calledAt + FROZEN_MILLISECONDS;
+  }
+
   stop() {
     this.#run = null;
     this.draw([]);
@@ -55,6 +63,7 @@ export class Flasher {
   /** @param {number} time */
   #frame(time) {
     requestAnimationFrame((next) => this.#frame(next));
+    this.#calledAt = performance.now();
     const interval = time - (this.#previous ?? time - 1000 / 60);
     this.#previous = time;
     this.#intervals = [...this.#intervals.slice(-60), interval];

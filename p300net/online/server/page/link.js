@@ -3,44 +3,58 @@
 /** @import { ClientMessage, ServerMessage } from "./protocol.js" */
 
 const PINGS_KEPT = 20;
+const PING_MILLISECONDS = 500;
+/** A server that is silent through this many pings has hung. They are counted, not timed, since the page may be what hung. */
+const UNANSWERED = 16;
 const SILENT = "The speller program is not answering. Trying again.";
 
 export class Link {
-  #socket;
+  #socket = /** @type {WebSocket | null} */ (null);
   #pings = /** @type {{ trip: number, offset: number }[]} */ ([]);
   #asked = new Map();
   #requests = 0;
+  #unanswered = 0;
 
   /** @param {{ heard(message: ServerMessage): void, closed(problem: string): void }} handlers */
   constructor(handlers) {
     this.handlers = handlers;
-    this.#socket = this.#open();
-    setInterval(() => this.#ping(), 500);
+    this.#open();
+    setInterval(() => (this.#socket && ++this.#unanswered > UNANSWERED ? this.#lose() : this.#ping()), PING_MILLISECONDS);
   }
 
   #open() {
-    const socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}/v1/ws`);
+    const socket = (this.#socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}/v1/ws`));
+    this.#unanswered = 0;
     socket.onopen = () => {
       this.#pings = [];
       this.#ping();
     };
     socket.onmessage = ({ data }) => {
       const message = JSON.parse(data);
+      this.#unanswered = 0;
       if (message.type === "pong") this.#pong(message);
       else if (this.#asked.has(message.id)) this.#answer(message.id, message.message);
       else this.handlers.heard(message);
     };
-    socket.onclose = () => {
-      for (const id of this.#asked.keys()) this.#answer(id, SILENT);
-      this.handlers.closed(SILENT);
-      setTimeout(() => (this.#socket = this.#open()), 1000);
-    };
-    return socket;
+    socket.onclose = () => this.#lose();
+  }
+
+  /** It does not wait for the socket to close, which with a hung server takes a minute. */
+  async #lose() {
+    if (this.#socket) Object.assign(this.#socket, { onopen: null, onmessage: null, onclose: null }).close();
+    this.#socket = null;
+    for (const id of this.#asked.keys()) this.#answer(id, SILENT);
+    this.handlers.closed(SILENT);
+    // Firefox holds each new socket back for longer after one has failed, up to a minute. So ask by HTTP first.
+    const answers = () => fetch("/v1/health", { signal: AbortSignal.timeout(3000) }).then(({ ok }) => ok, () => false);
+    do await new Promise((resolve) => setTimeout(resolve, 1000));
+    while (!(await answers()));
+    this.#open();
   }
 
   /** @param {ClientMessage & { id?: number }} message */
   send(message) {
-    if (this.#socket.readyState === WebSocket.OPEN) this.#socket.send(JSON.stringify(message));
+    if (this.#socket?.readyState === WebSocket.OPEN) this.#socket.send(JSON.stringify(message));
   }
 
   /**
@@ -48,7 +62,7 @@ export class Link {
    * @param {ClientMessage} message @returns {Promise<string | undefined>}
    */
   async ask(message) {
-    if (this.#socket.readyState !== WebSocket.OPEN) return SILENT;
+    if (this.#socket?.readyState !== WebSocket.OPEN) return SILENT;
     const id = ++this.#requests;
     this.send({ ...message, id });
     return new Promise((resolve) => this.#asked.set(id, resolve));

@@ -17,6 +17,7 @@ export interface Settings extends Pace {
   reading_seconds: number;
   standby_seconds: number | null;
   call_seconds: number | null;
+  switch: string | null;
   [name: string]: string | number | boolean | null;
 }
 
@@ -45,6 +46,7 @@ export interface ServerState {
   saved_models: string[];
   simulated_models: string[];
   alarm: Alarm | null;
+  watch: { carer: boolean; stalled: boolean } | null;
   keystrokes: "line" | "direct" | null;
   held: string[];
 }
@@ -93,6 +95,7 @@ export type ClientMessage = Tagged<{
   stop: { discard?: boolean };
   speak: { text: string };
   answer: {};
+  switch: { call?: boolean };
   signal_check: {};
 }>;
 

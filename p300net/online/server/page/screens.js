@@ -1,5 +1,6 @@
 // Fills the page from its state.
 
+import { checkAlarm } from "./alarm.js";
 import { advise, mention } from "./alerts.js";
 import { $, dated, fill, make, say } from "./dom.js";
 import { renderPeople } from "./people.js";
@@ -29,6 +30,8 @@ export function render(page, alarm) {
   if (screen === "home" && server) renderHome(server, signal, page.typing !== "off");
   if (screen === "training") $("training-progress").value = server?.training ?? 0;
   if (spelling) renderSpeller(spelling, signal);
+  $("speller").classList.toggle("still", Boolean(spelling?.paused) || page.link !== "open");
+  document.body.classList.toggle("night", Boolean(spelling?.standby && spelling.paused?.reason !== "user" && !alarm));
   $("alarm").hidden = !alarm;
   say("alarm-message", alarm?.message ?? "");
   say("answer", server?.wording.words.answer ?? "");
@@ -37,7 +40,11 @@ export function render(page, alarm) {
 /** `waiting` says that typing will start by itself. @param {ServerState} server @param {Signal | null} signal @param {boolean} waiting */
 function renderHome({ model, saved_models: saved, simulated_models: simulated, text, notice, person, language }, signal, waiting) {
   if (signal) renderSignal(signal);
-  checkVoice(language);
+  checkVoice(language, Boolean(person));
+  if (person) checkAlarm();
+  $("stop-waiting").hidden = !waiting;
+  $("off-duty").hidden = !person || waiting;
+  $("alarm-summary").hidden = !person;
   say("who", person ?? "Nobody is chosen, so the next start begins afresh.");
   for (const id of ["open-days", "open-person", "test-alarm"]) $(id).hidden = !person;
   const howTo = "This is optional, and takes about eight minutes. The person copies the keys that are shown in yellow.";
@@ -92,11 +99,14 @@ function renderSpeller(server, signal) {
     signal && signal.dropped_frames > 0 && `Dropped frames: ${signal.dropped_frames}`,
   ];
   say("status", status.filter(Boolean).join("\n"));
-  $("speller").classList.toggle("still", Boolean(paused));
   $("finish").textContent = mode === "calibrate" && script?.done ? "Finish and train" : "Finish";
   $("discard").hidden = mode !== "calibrate" || !script?.done;
   say("paused-message", paused?.message ?? "");
-  say("paused-detail", signal?.problem ?? "", true);
+  const timed = paused?.reason === "user" && server.watch;
+  const then = timed && (timed.carer ? "It goes on by itself within 5 minutes." : "It goes on by itself in a few seconds, unless you stay.");
+  say("paused-detail", [then, signal?.problem].filter(Boolean).join(" "), Boolean(signal?.problem));
+  $("stay").hidden = !timed;
+  say("stay", timed && timed.carer ? "Stay 5 more minutes" : "Stay paused");
   $("resume").disabled = Boolean(signal?.problem);
 }
 

@@ -7,11 +7,9 @@
  *
  *     off       they are not
  *     starting  they are, and it begins as soon as the server is idle and has a signal
- *     on        it has begun
- *     lost      it broke off: it begins again as in `starting`, and after `call_seconds` the page calls for help
- *     answered  as `lost`, but someone has answered the call
+ *     on        it has begun. Whenever it breaks off it begins again, and if the server stops watching, the page calls.
  *
- * @typedef {"off" | "starting" | "on" | "lost" | "answered"} Typing
+ * @typedef {"off" | "starting" | "on"} Typing
  */
 
 /**
@@ -21,10 +19,14 @@
  * @property {ServerState | null} server The latest that was heard. It still holds only while the link is open.
  * @property {Signal | null} signal
  * @property {People} everyone Those who can be chosen, and the languages that a newcomer can have.
+ * @property {boolean} hidden Whether the page is out of sight, or gets no frames.
+ * @property {boolean} own Whether this may be the person's own screen: it is on the server's computer, or was reloaded.
  * @property {boolean} accepted Whether the notice about flashing has been accepted.
  * @property {boolean} presenting Whether the flashes are this page's. It outlasts a lost link, so that the page knows to go on.
  * @property {Typing} typing
- * @property {number} lostAt When typing last broke off.
+ * @property {number} safeUntil When the server was last seen to be watching, or when a carer's answer runs out.
+ * @property {ClientMessage | null} unsent An answer or a call that was given while the link was lost.
+ * @property {number} switchedAt When the person's switch last counted.
  * @property {number} triedAt When the page last asked by itself for typing to begin.
  * @property {number} ownKeysUntil Until then, a key that this page gets is one that the person sent to another window.
  * @property {boolean} changingStream Whether the streams are listed although one is in use.
@@ -38,9 +40,9 @@
  *   | { type: "stream recognised", id: string, names: string[], inUse: SignalCheck["in_use"] }
  *   | { type: "stream chosen", id: string }
  *   | { type: "start", mode: Mode }
- *   | { type: "key down" | "key up", key: string }
+ *   | { type: "key down" | "key up", key: string, repeat?: boolean }
  *   | { type: "accept" | "accept only" | "change person" | "change stream" | "resume" | "take over" | "finish" | "answer" }
- *   | { type: "tick" | "click" | "visibility changed" | "left full screen" | "stayed out of full screen" }
+ *   | { type: "tick" | "click" | "switch" | "visibility changed" | "left full screen" | "stayed out of full screen" }
  * } PageEvent
  */
 
@@ -63,6 +65,7 @@
  * @property {(message: string) => void} mention
  * @property {(message: string) => void} tell
  * @property {() => void} allowSound
+ * @property {() => void} answerSupervisor
  * @property {(full: boolean) => void} holdScreen
  * @property {() => void} preventDefault
  * @property {(milliseconds: number, event: PageEvent) => void} later
@@ -72,6 +75,10 @@
 /** @typedef {[PageState, ...Command[]]} Step The new state, and what is to be done, in order. */
 
 const RETRY_MILLISECONDS = 3000;
+/** As the server's. */
+export const CARER_MILLISECONDS = 300_000;
+/** A contact that closes again sooner than this has only bounced. */
+const BOUNCE_MILLISECONDS = 250;
 const OWN_KEYS = "The keys went to the speller's own window. Click the other program's, or select Alt and then Tab.";
 
 /** @type {PageState} */
@@ -81,10 +88,14 @@ export const INITIAL = {
   server: null,
   signal: null,
   everyone: { people: [], languages: {} },
+  hidden: false,
+  own: true,
   accepted: false,
   presenting: false,
   typing: "off",
-  lostAt: -Infinity,
+  safeUntil: Infinity,
+  unsent: null,
+  switchedAt: -Infinity,
   triedAt: -Infinity,
   ownKeysUntil: 0,
   changingStream: false,
@@ -99,26 +110,28 @@ export function screenOf({ accepted, server }) {
 }
 
 /** The server's call for help, or else this page's own. @type {(page: PageState, now: number) => Alarm | null} */
-export function alarmOf({ link, server, typing, lostAt }, now) {
-  if (!server) return null;
-  if (server.alarm && (link === "open" || typing !== "answered")) return server.alarm;
-  if (typing !== "lost" || (now - lostAt) / 1000 <= (server.settings.call_seconds ?? Infinity)) return null;
-  return { reason: "fault", message: server.wording.words.cannot.replace("{}", () => `${server.person}`) };
+export function alarmOf({ server, typing, safeUntil }, now) {
+  if (!server || server.alarm) return server?.alarm ?? null;
+  return typing === "on" && (now - safeUntil) / 1000 > (server.settings.call_seconds ?? Infinity) ? callOf(server, "fault") : null;
 }
+
+/** @type {(server: ServerState, reason: Alarm["reason"]) => Alarm} */
+const callOf = ({ wording, person }, reason) => ({ reason, message: wording.words[reason === "asked" ? "calling" : "cannot"].replace("{}", () => `${person}`) });
 
 /**
  * Every event says whether the page was `hidden` as it came.
  * @type {(page: PageState, event: PageEvent & { hidden: boolean }, now: number) => Step}
  */
-export function transition(page, event, now) {
+export function transition(before, event, now) {
+  const page = before.hidden === event.hidden ? before : { ...before, hidden: event.hidden };
   const { server } = page;
   switch (event.type) {
     case "heard":
-      return hear(page, event.message, event.hidden, now);
+      return hear(page, event.message, now);
     case "link closed":
       return [{ ...page, link: "lost", signal: null }, ["stopFlashing"], ["advise", "link", event.problem]];
     case "tick":
-      return refresh([page], now);
+      return refresh(page.hidden && !before.hidden && server?.mode ? [page, ...pause("hidden")] : [page], now);
     case "people loaded":
       return [{ ...page, everyone: event.everyone }, ["renderPeople"]];
 
@@ -128,11 +141,11 @@ export function transition(page, event, now) {
       return refresh([{ ...page, accepted: true }], now);
     case "accept": {
       const accepted = { ...page, accepted: true };
-      const goesOn = server?.person && (!server.mode || server.paused?.reason === "page");
+      const goesOn = server?.person && (!server.mode || server.paused?.reason === "page" || isVacant(server));
       return refresh(goesOn ? takeScreen([accepted], server.mode ?? "free") : [accepted], now);
     }
     case "change person":
-      return refresh([{ ...page, accepted: false, typing: "off" }], now);
+      return refresh([{ ...page, accepted: false, typing: "off" }, ...(server?.watch ? [STOP] : [])], now);
     case "start": {
       const step = takeScreen([page], event.mode);
       return refresh(step[0].typing === "off" ? [...step, start(event.mode)] : step, now);
@@ -142,10 +155,17 @@ export function transition(page, event, now) {
     case "take over":
       return takeScreen([page, ["send", { type: "pause" }], ["send", { type: "resume" }]], server?.mode);
     case "finish":
-      return [{ ...page, typing: "off" }, ["send", { type: "stop" }]];
+      return [{ ...page, typing: "off" }, STOP];
     case "answer": {
-      const [next, ...commands] = refresh([page, ["send", { type: "answer" }]], now);
-      return [next.typing === "lost" ? { ...next, typing: "answered" } : next, ...commands];
+      const answered = { ...page, safeUntil: now + CARER_MILLISECONDS };
+      if (page.link === "open" || !server) return refresh([answered, ["send", { type: "answer" }]], now);
+      return refresh([{ ...answered, server: { ...server, alarm: null }, unsent: { type: "answer" } }, ["answerSupervisor"]], now);
+    }
+    case "switch": {
+      if (!server || now < Math.max(page.ownKeysUntil, page.switchedAt + BOUNCE_MILLISECONDS)) return [page];
+      const pressed = { ...page, switchedAt: now };
+      if (page.link === "open") return [pressed, ["allowSound"], ["send", { type: "switch" }]];
+      return refresh([{ ...pressed, server: { ...server, alarm: callOf(server, "asked") }, unsent: { type: "switch", call: true } }, ["allowSound"]], now);
     }
 
     case "change stream":
@@ -173,26 +193,34 @@ export function transition(page, event, now) {
       return now < page.ownKeysUntil ? [page, ["preventDefault"]] : [page];
     case "key down": {
       if (now < page.ownKeysUntil) return [page, ["preventDefault"], ["mention", OWN_KEYS]];
+      // Esc again says that the first was meant. It answers no call.
+      const stays = event.key === "Escape" && !event.repeat && server?.watch && server.paused?.reason === "user" && !server.alarm;
+      if (stays) return [page, ["send", { type: "answer" }]];
       const stops = server?.mode && (event.key === "Escape" || (event.key === " " && !server.paused));
       return stops ? [page, ["preventDefault"], ...pause("user")] : [page];
     }
   }
 }
 
-/** @type {(page: PageState, message: ServerMessage, hidden: boolean, now: number) => Step} */
-function hear(page, message, hidden, now) {
+/** @type {(page: PageState, message: ServerMessage, now: number) => Step} */
+function hear(page, message, now) {
+  const { hidden } = page;
   switch (message.type) {
-    case "hello":
-      return [{ ...page, hello: message }, ["advise", "link", ""]];
+    case "hello": {
+      /** @type {Step} A server that has been restarted needs to be told the stream again. */
+      const step = [{ ...page, hello: message, unsent: null, settledStreams: [] }, ["advise", "link", ""]];
+      return page.unsent ? [...step, ["send", page.unsent]] : step;
+    }
     case "state":
-      return refresh(hearState(page, message), now);
+      return refresh(hearState(page, message, now), now);
     case "signal": {
-      const step = refresh([{ ...page, signal: message }], now);
+      // It comes of the same tick in which the server judges whether to call.
+      const step = refresh([{ ...page, signal: message, safeUntil: page.server?.watch ? now : page.safeUntil }], now);
       if (hidden) return step;
       const [{ presenting, typing, server }] = step;
       if (screenOf(page) === "home") step.push(["send", { type: "signal_check" }]);
       // The person cannot click, so what the browser interrupted goes on by itself.
-      const interrupted = server?.paused?.reason === "hidden" || server?.paused?.reason === "page";
+      const interrupted = server?.paused ? isInterrupted(server) : server?.watch?.stalled && !server.presenter;
       if (interrupted && (presenting || typing !== "off")) step.push(["send", { type: "resume" }]);
       return step;
     }
@@ -221,13 +249,26 @@ function hear(page, message, hidden, now) {
   }
 }
 
-/** @type {(page: PageState, server: ServerState) => Step} */
-function hearState(page, server) {
+/** @param {ServerState} server */
+const isInterrupted = ({ paused }) => paused?.reason === "hidden" || paused?.reason === "page";
+
+/** Whether a person is meant to be typing, and no page is serving them. @param {ServerState} server */
+const isVacant = (server) => Boolean(server.watch && (!server.mode || server.watch.stalled || isInterrupted(server)));
+
+/** @type {(page: PageState, server: ServerState, now: number) => Step} */
+function hearState(page, server, now) {
   const first = page.link !== "open";
   const someoneElse = page.server !== null && server.person !== page.server.person;
+  const finished = !first && page.server?.watch && !server.watch;
   const presenting = Boolean(server.mode && (server.presenter || (page.presenting && (first || server.paused))));
+  const safeUntil = server.watch ? now : page.safeUntil;
   /** @type {Step} */
-  const step = [{ ...page, link: "open", server, presenting, typing: someoneElse ? "off" : page.typing }];
+  const step = [{ ...page, link: "open", server, presenting, safeUntil, typing: someoneElse || finished ? "off" : page.typing }];
+  // The notice was accepted when they started, and they could not accept it again.
+  if (step[0].typing === "off" && page.own && isVacant(server)) {
+    step[0] = { ...step[0], accepted: true, typing: "on" };
+    step.push(["allowSound"], ["holdScreen", false]);
+  }
   if (first || someoneElse) {
     step.push(["loadPeople"], ["openExperiments", !server.person]);
     if (!server.person && !server.mode && server.training === null) step.push(["restoreSettings"]);
@@ -239,17 +280,17 @@ function hearState(page, server) {
 /** End a step: bring `typing` up to date, begin it if it is due, and draw the page. @type {(step: Step, now: number) => Step} */
 function refresh([before, ...commands], now) {
   const typing = typingOf(before);
-  const page = { ...before, typing, lostAt: before.typing === "on" && typing === "lost" ? now : before.lostAt };
-  const ready = page.link === "open" && !page.server?.mode && page.signal && !page.signal.problem;
+  const page = { ...before, typing };
+  const ready = page.link === "open" && !page.hidden && !page.server?.mode && page.signal && !page.signal.problem;
   const due = typing !== "off" && ready && now > page.triedAt + RETRY_MILLISECONDS;
   return due ? [{ ...page, triedAt: now }, ...commands, start("free"), ["render"]] : [page, ...commands, ["render"]];
 }
 
 /** @type {(page: PageState) => Typing} */
 function typingOf({ link, server, typing }) {
-  if (link !== "open" || !server?.mode) return typing === "on" ? "lost" : typing;
-  const ours = server.paused ? typing !== "off" && server.paused.reason !== "user" : server.presenter;
-  return server.person && server.mode === "free" && ours ? "on" : "off";
+  if (link !== "open" || !server?.mode) return typing;
+  const ours = server.presenter || (typing !== "off" && (server.paused || server.watch?.stalled));
+  return server.watch && ours ? "on" : "off";
 }
 
 /**
@@ -261,6 +302,9 @@ function takeScreen([page, ...commands], mode) {
   const typing = page.server?.person && mode === "free" ? wanted : "off";
   return [{ ...page, typing }, ...commands, ["holdScreen", !page.server?.keystrokes]];
 }
+
+/** @type {Command} */
+const STOP = ["send", { type: "stop" }];
 
 /** @type {(mode: Mode) => Command} */
 const start = (mode) => ["send", { type: "start", mode, standby: true, plans: true }];

@@ -22,14 +22,16 @@ export function speak(text, language, link) {
   speechSynthesis.speak(Object.assign(new SpeechSynthesisUtterance(text), { voice, lang: voice.lang, onerror: otherwise }));
 }
 
-/** @param {string} language */
-export async function checkVoice(language) {
+/** A person's call is said by the system's voice when the page is gone, so that is checked too. @param {string} language @param {boolean} calls */
+export async function checkVoice(language, calls) {
   const own = voiceFor(language)?.name;
-  const wanted = `${language} ${own}`;
+  const wanted = `${language} ${own} ${calls}`;
   if (wanted === checked) return;
   checked = wanted;
-  const { name, problem, error } = own ? { name: own } : await request("GET", "voice");
-  if (wanted === checked) say("voice-summary", problem ?? error ?? `Voice: ${name}, offline.`, !name);
+  const system = own && !calls ? {} : await request("GET", "voice");
+  const [name, problem] = [own ?? system.name, system.problem ?? system.error];
+  const lines = [name && `Voice: ${name}, offline.`, own && problem && "With this page closed, a call is a tone with no words.", problem];
+  if (wanted === checked) say("voice-summary", lines.filter(Boolean).join(" "), Boolean(problem));
 }
 
 window.speechSynthesis?.getVoices(); // The list is filled only after it is first asked for.

@@ -11,10 +11,13 @@ const IDLE = {
   training: null,
   person: "Ada",
   alarm: null,
+  watch: null,
   settings: { call_seconds: 60 },
-  wording: { words: { cannot: "{} cannot type." } },
+  wording: { words: { cannot: "{} cannot type.", calling: "{} is calling." } },
 };
-const TYPING = { mode: "free", presenter: true };
+const WATCH = { carer: false, stalled: false };
+const TYPING = { mode: "free", presenter: true, watch: WATCH };
+const HELLO = { type: "hello", keyboards: [], fixed: [] };
 const START = { type: "start", mode: "free", standby: true, plans: true };
 const RESUME = { type: "resume" };
 
@@ -68,6 +71,7 @@ function typing(fields) {
   assert.deepEqual(page.on("accept"), [START]);
   page.server({ ...TYPING, ...fields });
   page.wait(10);
+  page.signal();
   assert.equal(page.state.typing, "on");
   return page;
 }
@@ -95,7 +99,7 @@ test("with nobody chosen, typing starts once and is not kept up", () => {
   page.server({ person: null });
   page.on("accept");
   assert.deepEqual(page.on("start", { mode: "free" }), [START]);
-  page.server({ ...TYPING, person: null });
+  page.server({ ...TYPING, person: null, watch: null });
   assert.deepEqual([...page.loseServer(), ...page.wait(100), ...page.server({ person: null }), ...page.signal()], []);
   assert.equal(page.alarm, null);
 });
@@ -103,11 +107,11 @@ test("with nobody chosen, typing starts once and is not kept up", () => {
 test("typing starts again once the server is back and has a signal", () => {
   const page = typing();
   page.loseServer();
-  assert.deepEqual([page.state.link, page.state.typing], ["lost", "lost"]);
   assert.deepEqual(page.server(), []);
   assert.deepEqual(page.signal(), [START]);
   page.server(TYPING);
   page.wait(100);
+  page.signal();
   assert.equal(page.alarm, null);
 });
 
@@ -125,14 +129,34 @@ test("typing does not start again after Finish", () => {
   assert.deepEqual([...page.server(), ...page.signal(), ...page.wait(100)], []);
 });
 
-test("the page calls after call_seconds with no server", () => {
+test("typing does not start again after another client's Finish", () => {
   const page = typing();
-  page.loseServer();
-  page.wait(60);
+  assert.deepEqual([...page.server(), ...page.signal(), ...page.wait(100)], []);
   assert.equal(page.alarm, null);
-  page.wait(0.5);
-  assert.deepEqual(page.alarm, { reason: "fault", message: "Ada cannot type." });
 });
+
+test("typing that the server broke off starts again", () => {
+  assert.deepEqual(typing().server({ watch: WATCH }), [START]);
+});
+
+for (const [fault, cause] of Object.entries({
+  "is gone": (page) => page.on("link closed", { problem: "Gone." }),
+  "is silent behind an open socket": () => {},
+  "is back, but has no signal and is not watching": (page) => {
+    page.on("link closed", { problem: "Gone." });
+    page.server();
+    page.signal("No EEG.");
+  },
+})) {
+  test(`the page calls after call_seconds if the server ${fault}`, () => {
+    const page = typing();
+    cause(page);
+    page.wait(60);
+    assert.equal(page.alarm, null);
+    page.wait(0.5);
+    assert.deepEqual(page.alarm, { reason: "fault", message: "Ada cannot type." });
+  });
+}
 
 test("with no call_seconds the page never calls", () => {
   const page = typing({ settings: { call_seconds: null } });
@@ -141,13 +165,18 @@ test("with no call_seconds the page never calls", () => {
   assert.equal(page.alarm, null);
 });
 
-test("answering ends the call until typing breaks off again", () => {
+test("an answer holds for five minutes, or until typing breaks off again, and is passed on", () => {
   const page = typing();
   page.loseServer();
   page.wait(61);
-  assert.deepEqual(page.on("answer"), [{ type: "answer" }]);
-  page.wait(1000);
+  page.on("answer");
+  assert.deepEqual(page.commands[0], ["answerSupervisor"]);
+  page.wait(360);
   assert.equal(page.alarm, null);
+  page.wait(1);
+  assert.equal(page.alarm.reason, "fault");
+  page.on("answer");
+  assert.deepEqual([...page.hear(HELLO), ...page.hear(HELLO)], [{ type: "answer" }]);
   page.server();
   assert.deepEqual(page.signal(), [START]);
   page.server(TYPING);
@@ -176,11 +205,58 @@ for (const [reason, sent] of Object.entries({ hidden: [RESUME], page: [RESUME], 
   });
 }
 
-test("a user's pause outlasts a restart of the server", () => {
+test("a user's pause is no reason not to call when the server is gone", () => {
   const page = typing();
   page.server({ ...TYPING, paused: { reason: "user" } });
-  assert.deepEqual([...page.loseServer(), ...page.wait(100), ...page.server(), ...page.signal()], []);
-  assert.equal(page.alarm, null);
+  page.loseServer();
+  page.wait(61);
+  assert.equal(page.alarm.reason, "fault");
+});
+
+test("Esc again says that a carer is there, unless it is only held down or would answer a call", () => {
+  const page = typing();
+  const paused = { ...TYPING, paused: { reason: "user" } };
+  const answers = (fields) => page.on("key down", { key: "Escape", ...fields }).some(({ type }) => type === "answer");
+  assert.ok(!answers());
+  page.server(paused);
+  assert.deepEqual([answers({ repeat: true }), answers()], [false, true]);
+  page.server({ ...paused, alarm: { reason: "asked" } });
+  assert.ok(!answers());
+});
+
+for (const [vacancy, fields, sent] of [
+  ["the last page was closed", { mode: "free", paused: { reason: "page" } }, RESUME],
+  ["the last page has stalled", { mode: "free", watch: { stalled: true } }, RESUME],
+  ["the server was restarted", {}, START],
+]) {
+  test(`a new page goes on with no click if ${vacancy}, but not on another computer`, () => {
+    const [page, far] = [new Page(), new Page()];
+    far.state = { ...INITIAL, own: false };
+    for (const each of [page, far]) each.server({ watch: WATCH, ...fields });
+    assert.deepEqual([page.signal(), far.signal(), screenOf(far.state)], [[sent], [], "notice"]);
+  });
+}
+
+test("a new page leaves alone one that is flashing", () => {
+  const page = new Page();
+  page.server({ mode: "free", watch: WATCH });
+  assert.deepEqual([page.signal(), screenOf(page.state)], [[], "notice"]);
+});
+
+test("a page whose frames have stopped pauses, and starts nothing", () => {
+  const page = typing();
+  page.hidden = true;
+  assert.deepEqual(page.wait(1), [{ type: "pause", reason: "hidden" }]);
+  assert.deepEqual([...page.server({ watch: WATCH }), ...page.wait(10)], []);
+});
+
+test("the switch ignores a bounce, and with no server calls from the page", () => {
+  const page = typing();
+  assert.deepEqual([...page.on("switch"), ...page.on("switch")], [{ type: "switch" }]);
+  page.loseServer();
+  page.on("switch");
+  assert.deepEqual(page.alarm, { reason: "asked", message: "Ada is calling." });
+  assert.deepEqual(page.hear(HELLO), [{ type: "switch", call: true }]);
 });
 
 test("after a lost link, only the page that was flashing resumes", () => {
@@ -195,7 +271,7 @@ test("after a lost link, only the page that was flashing resumes", () => {
 
 test("a page leaves typing to another that has taken over", () => {
   const page = typing();
-  page.server({ mode: "free" });
+  page.server({ mode: "free", watch: WATCH });
   assert.deepEqual([page.state.typing, page.state.presenting], ["off", false]);
 });
 
@@ -214,6 +290,8 @@ test("a remembered stream is chosen once, and not over the command line's", () =
   const [page, told] = [new Page(), new Page()];
   assert.deepEqual(page.on("stream recognised", stream), [{ type: "use_stream", stream: "a", channel_names: ["Cz"] }]);
   assert.deepEqual(page.on("stream recognised", stream), []);
+  page.hear(HELLO);
+  assert.equal(page.on("stream recognised", stream).length, 1, "A restarted server is told again.");
   told.hear({ type: "hello", keyboards: [], fixed: ["stream"] });
   assert.deepEqual(told.on("stream recognised", stream), []);
 });

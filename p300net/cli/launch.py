@@ -1,0 +1,108 @@
+"""The processes of `serve`: a supervisor and its server, or for an experiment, one that is both."""
+
+import asyncio
+import os
+import signal
+from argparse import Namespace
+from collections.abc import Coroutine
+from contextlib import closing, suppress
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+from p300net.cli.options import is_experiment
+from p300net.cli.output import emit
+from p300net.errors import InputError, explained
+from p300net.online.lookout import Call, Lookout
+from p300net.online.outputs import on_call
+from p300net.online.server.access import Access
+from p300net.online.server.stand_in import standing_in
+from p300net.online.supervision.heartbeat import ORDERS, Beat, Heartbeat
+from p300net.online.supervision.supervisor import Supervisor
+
+
+def launch(args: Namespace) -> None:
+    if ORDERS in os.environ:
+        _serve_for_supervisor(args)
+    elif args.windowless:
+        from p300net.online.desktop.windowless import show_running, windowless
+
+        with windowless() as log:
+            if not show_running(_access(args), args.port):
+                _start(args, log)
+    else:
+        _start(args)
+
+
+def _start(args: Namespace, log: IO[str] | None = None) -> None:
+    """A person may be chosen later, on the page, so a plain `serve` is supervised from the first."""
+    if is_experiment(args):
+        return serve_here(args)
+    lookout, stand_in = Lookout(_on_call(args)), partial(standing_in, _access(args))
+    _run(Supervisor(args.argv, lookout, partial(_announce, args), stand_in, log).run())
+
+
+def serve_here(args: Namespace, strength: float = 1.0, home: Path | None = None) -> None:
+    from p300net.cli.assembly import Server
+
+    def beat(beat: Beat) -> None:
+        lookout.update(beat.watching, Call(**beat.call) if beat.call else None)
+
+    with closing(lookout := Lookout(command := _on_call(args))):
+        _run(Server(args, strength=strength, home=home).run(command, partial(_announce, args), beat))
+
+
+def _serve_for_supervisor(args: Namespace) -> None:
+    """The supervisor does the talking, and has checked `--on-call`."""
+    heartbeat, command = Heartbeat(), []
+    with suppress(InputError):
+        command = _on_call(args)
+    try:
+        from p300net.cli.assembly import Server
+
+        server = Server(args, heartbeat.restart)
+        if _run(
+            server.run(
+                command, lambda ready: heartbeat.say(ready=ready), heartbeat.beat, heartbeat.supervisor
+            )
+        ):
+            heartbeat.say(finished=True)
+    except (InputError, OSError) as error:
+        heartbeat.say(error=explained(error))
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None
+
+
+def _run(work: Coroutine[Any, Any, None]) -> bool:
+    """SIGTERM ends it as tidily as Ctrl-C does. Return whether it ended by itself."""
+
+    async def run() -> None:
+        task = asyncio.current_task()
+        assert task is not None
+        with suppress(NotImplementedError, RuntimeError):  # On Windows, or off the main thread.
+            asyncio.get_running_loop().add_signal_handler(
+                signal.SIGTERM, lambda: task.cancelling() or task.cancel()
+            )
+        await work
+
+    with suppress(asyncio.CancelledError):
+        asyncio.run(run())
+        return True
+    return False
+
+
+def _access(args: Namespace) -> Access:
+    return Access(args.host, os.environ.get("P300NET_TOKEN"), args.allow_origin)
+
+
+def _on_call(args: Namespace) -> list[str]:
+    return [] if args.on_call is None else on_call.parse(args.on_call)
+
+
+def _announce(args: Namespace, ready: dict[str, Any]) -> None:
+    whose = f" of {ready['person']}" if ready["person"] else ""
+    emit(
+        args,
+        ready,
+        f"The speller{whose} is at {ready['url']}\nRecordings go to {ready['folder']}. Ctrl-C stops it.",
+    )

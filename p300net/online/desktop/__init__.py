@@ -1,0 +1,1 @@
+"""Starting the speller with no terminal."""

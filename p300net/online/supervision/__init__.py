@@ -1,0 +1,1 @@
+"""Bringing a person's server back when it dies or hangs. The supervisor loads no numerical library."""

@@ -1,0 +1,65 @@
+"""What passes between the supervisor and its server: orders in the environment, and JSON lines on standard output."""
+
+import json
+import os
+import queue
+import threading
+from typing import Any, NamedTuple
+
+ORDERS = "P300NET_SUPERVISED"
+
+
+class Beat(NamedTuple):
+    """The server sends one after each tick that its session has taken without failing."""
+
+    person: str | None
+    watching: bool  #: they are meant to be typing
+    cut_off: bool  #: they can neither reach Help nor have a carer there
+    call: dict[str, str] | None  #: as `alarm` in the protocol
+    call_seconds: float | None
+    cannot: str  #: the words of a call for a fault
+    options: dict[str, Any]  #: with `own_text`, what the command line still sets for this person
+    own_text: str | None
+
+
+class Restart(NamedTuple):
+    port: int
+    person: str
+    options: dict[str, Any]
+    own_text: str | None
+    cut_off_for: float
+
+
+def orders(restart: Restart | None) -> dict[str, str]:
+    return {ORDERS: json.dumps([os.getpid(), restart])}
+
+
+class Heartbeat:
+    """The server's side. It exits as soon as nobody listens, so that killing `serve` frees its port and person."""
+
+    def __init__(self) -> None:
+        self.supervisor, restart = json.loads(os.environ.pop(ORDERS))
+        self.restart = Restart(*restart) if restart else None
+        self._pipe = os.dup(1)  # No browser that is started from here inherits this one.
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), 1)
+        self._beats: queue.Queue[Beat] = queue.Queue(1)
+        self._writing = threading.Lock()
+        threading.Thread(target=self._pass_on, daemon=True).start()
+
+    def beat(self, beat: Beat) -> None:
+        """This never waits, even for a supervisor that has stopped reading."""
+        if not self._beats.full():
+            self._beats.put(beat)
+
+    def _pass_on(self) -> None:
+        while True:
+            self.say(beat=self._beats.get())
+
+    def say(self, **fields: Any) -> None:
+        """`ready` has what `serve` prints, and `error` why it cannot go on. `finished` says that it is meant to end."""
+        try:
+            with self._writing:
+                os.write(self._pipe, f"\n{json.dumps(fields)}\n".encode())
+        except OSError:
+            os._exit(1)

@@ -1,0 +1,122 @@
+"""Starting with no terminal. Linux's shortcut is run as a desktop would run it; the others are only read."""
+
+import json
+import plistlib
+import re
+import shlex
+import signal
+import subprocess
+import sys
+from configparser import RawConfigParser
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from types import SimpleNamespace
+from urllib.request import urlopen
+
+import pytest
+
+from p300net.online.desktop import shortcuts
+from p300net.profiles.register import Profiles
+from tests.helpers import free_port, wait_for
+
+ODD = 'A "B" $C 100% O\'D \\é'
+
+
+@pytest.fixture(autouse=True)
+def desktop(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("APPDATA", str(tmp_path / "Roaming"))
+    for name in ("XDG_DESKTOP_DIR", "XDG_CONFIG_HOME", "XDG_DATA_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def double_click():
+    def run(path):
+        (entry := RawConfigParser()).read(path, encoding="utf-8")
+        assert entry["Desktop Entry"]["Terminal"] == "false"
+        words = re.findall(r'"((?:\\.|[^"\\])*)"', entry["Desktop Entry"]["Exec"].replace("\\\\", "\\"))
+        command = [re.sub(r"\\(.)", r"\1", word).replace("%%", "%") for word in words]
+        process = stack.enter_context(subprocess.Popen(command, cwd=entry["Desktop Entry"]["Path"]))
+        stack.callback(process.send_signal, signal.SIGINT)
+        return process
+
+    if sys.platform != "linux":
+        pytest.skip("these are Linux's shortcuts")
+    with ExitStack() as stack:
+        yield run
+
+
+def health(url):
+    with suppress(OSError), urlopen(f"{url}v1/health") as response:
+        return json.load(response)
+
+
+@pytest.mark.slow
+def test_a_double_click_opens_the_page_and_another_opens_it_again(cli, computer, double_click, home):
+    made = cli("shortcut", "--person", ODD, "--source", "simulator", "--port", free_port(), "--json").json[
+        "made"
+    ]
+    assert Path(made[0]).parent.name == "Desktop"
+    double_click(made[0])
+    (url,) = wait_for(lambda: computer.lines("pages"))
+    assert health(url)["person"] == ODD
+    assert double_click(made[1]).wait(60) == 0
+    assert computer.lines("pages") == [url, url]
+    assert url in (home / "serve.log").read_text()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("at_login", [True, False])
+def test_only_the_start_at_login_keeps_watch_over_an_unfinished_day(
+    cli, computer, double_click, home, at_login
+):
+    Profiles().add("A", call_seconds=1)
+    Profiles().set_last("A")
+    (facts := home / "people/A/person.json").write_text('{"version": 1, "typing": "keys"}')
+    made = cli("shortcut", "--at-login", "--port", free_port(), "--json").json["made"]
+    double_click(made[-1 if at_login else 0])
+    wait_for(computer.sounding if at_login else lambda: "typing" not in facts.read_text())
+    assert computer.sounding() == at_login
+
+
+def test_an_error_is_shown_in_the_browser(cli, computer, double_click, home):
+    made = cli("shortcut", "--source", "<usb>", "--port", free_port(), "--json").json["made"]
+    assert double_click(made[0]).wait(60) == 2
+    assert computer.lines("pages") == [(home / "problem.html").as_uri()]
+    assert re.search("--source must be.*&lt;usb&gt;", (home / "problem.html").read_text())
+
+
+def test_the_start_at_login_is_only_on_request_and_all_can_be_removed(cli):
+    *icons, login = map(Path, cli("shortcut", "--at-login", "--json").json["made"])
+    assert cli("shortcut").status == 0
+    assert all(map(Path.exists, icons)) and not login.exists()
+    assert cli("shortcut", "--remove", "--json").json["removed"] == [*map(str, icons)]
+    assert not any(map(Path.exists, icons))
+    assert "--at-login" in cli("shortcut", "--resume").error
+
+
+def test_macos_gets_an_app_and_a_launch_agent(tmp_path, monkeypatch):
+    monkeypatch.setattr(shortcuts, "sys", SimpleNamespace(platform="darwin", executable="/my env/python"))
+    app, agent = shortcuts.make(["--person", ODD], tmp_path, at_login=True)
+    command = ["/my env/python", "-m", "p300net", "serve", "--windowless"]
+    script = (
+        app
+        / "Contents/MacOS"
+        / plistlib.loads((app / "Contents/Info.plist").read_bytes())["CFBundleExecutable"]
+    )
+    assert shlex.split(script.read_text().splitlines()[-1])[1:8] == [*command, "--person", ODD]
+    assert plistlib.loads(agent.read_bytes())["ProgramArguments"] == [*command, "--resume", "--person", ODD]
+
+
+def test_windows_gets_links_to_the_python_that_has_no_console(tmp_path, monkeypatch, computer):
+    (tmp_path / "pythonw.exe").touch()
+    monkeypatch.setattr(
+        shortcuts, "sys", SimpleNamespace(platform="win32", executable=tmp_path / "python.exe")
+    )
+    computer.program("powershell", "scripts", 'echo "$P300NET_PROGRAM $P300NET_ARGUMENTS" > "$P300NET_LINK"')
+    link, login = shortcuts.make(["--person", "A B"], tmp_path, at_login=True)
+    assert link.read_text() == f'{tmp_path}/pythonw.exe -m p300net serve --windowless --person "A B"\n'
+    assert login.parent.name == "Startup" and "--resume" in login.read_text()
+    assert "A B" not in "".join(computer.lines("scripts"))
