@@ -2,8 +2,6 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Many tests wait on real time, so three workers keep two cores busy.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist worksteal
-# The branches for other systems use the standard library, and it takes minutes to read the rest again.
-OWN_CODE_ONLY := --no-site-packages --no-warn-unused-ignores
 TYPESCRIPT := 5.9.3
 TSC := .venv-typescript/$(TYPESCRIPT)/node_modules/.bin/tsc
 
@@ -22,7 +20,7 @@ lint: .venv/installed lint-page
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	for system in win32 darwin; do $(BIN)/mypy --platform $$system $(OWN_CODE_ONLY) --cache-dir .mypy_cache/$$system p300net || exit; done
+	for system in win32 darwin; do $(BIN)/mypy --platform $$system --cache-dir .mypy_cache/$$system p300net || exit; done
 	$(BIN)/lint-imports --no-cache
 
 lint-page: $(TSC)

@@ -21,6 +21,7 @@ nav:
   - The speller:
       - For the carer: carers.md
       - People: people.md
+      - When things go wrong: safety.md
       - The live speller: speller.md
       - No calibration: blank.md
       - Typing fast: typing.md
