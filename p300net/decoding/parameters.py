@@ -62,6 +62,9 @@ IDLE_ODDS = 50
 SURELY_NO_KEY = 0.999
 #: The odds that end each of standby's two steps, and the most that one flash gives, so that no artefact decides.
 STANDBY_ODDS, STANDBY_FLASH_ODDS = 90.0, 20.0
+#: The power on a standby flash's likelihood while the signal is degraded, as by closed eyes. With it, those odds hold
+#: even if the scores' variance is twice what is thought.
+STANDBY_DEGRADED = 0.5
 
 # The learner's prior on the response. The learner was tuned on bci2-iib too, with bigp3bci and seven-commands in view.
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from p300net.decoding.evidence import EpochEvidence
 from p300net.decoding.likelihood import Likelihood
-from p300net.decoding.parameters import STANDBY_FLASH_ODDS, STANDBY_ODDS
+from p300net.decoding.parameters import STANDBY_DEGRADED, STANDBY_FLASH_ODDS, STANDBY_ODDS
 from p300net.decoding.posterior import Selection
 from p300net.recording import Bools
 
@@ -55,7 +55,9 @@ class WakeDetector:
         self._odds[:, :-1] += self._arriving
         if not math.isnan(evidence.score):
             fit = self._likelihood.fit(kinds, evidence)
-            self._odds *= np.minimum(fit.ratios, STANDBY_FLASH_ODDS)
+            self._odds *= np.minimum(
+                fit.ratios ** (STANDBY_DEGRADED if evidence.degraded else 1), STANDBY_FLASH_ODDS
+            )
             self._likelihood.follow(kinds, [fit], self._odds + np.finfo(float).tiny)
 
     def _best(self) -> tuple[str, float]:
