@@ -15,7 +15,7 @@ T = TypeVar("T")
 #: Seconds between tries, while a virus scanner or a sync program holds a file.
 _WAITS = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 #: These come of what a file is or holds, so they will not pass.
-_LASTING = (errno.ENOENT, errno.EISDIR, errno.ENOTDIR, errno.ELOOP, errno.EINVAL)
+_LASTING = (errno.ENOENT, errno.EISDIR, errno.ENOTDIR, errno.ELOOP)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -56,7 +56,10 @@ def one_line(text: str, most: int) -> str:
 def passing_error(error: BaseException | None) -> OSError | None:
     """The system's refusal that lies behind an error, if there is one and it says nothing against the file."""
     if isinstance(error, OSError):
-        return None if error.errno in _LASTING else error
+        # A seek in a damaged archive gives EINVAL. With a file's name, it is Windows' word for any odd refusal.
+        return (
+            None if error.errno in _LASTING or (error.errno == errno.EINVAL and not error.filename) else error
+        )
     return passing_error(error.__cause__ or error.__context__) if error else None
 
 

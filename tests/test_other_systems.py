@@ -137,10 +137,10 @@ def test_macos_gets_its_keys_from_one_controller_made_on_the_main_thread(mac):
 
 
 def test_macos_says_when_it_would_drop_the_keys(mac):
-    keystrokes.send([])
     mac.trusted = False
     with pytest.raises(InputError, match="Accessibility"):
         keystrokes.send([Stroke("a")])
+    assert (len(mac.made_on), mac.keys) == (1, [])
 
 
 @pytest.mark.parametrize(("platform", "words"), [("win32", "busy"), ("linux", "xclip")])

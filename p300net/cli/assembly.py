@@ -61,7 +61,7 @@ class Server:
             _check_training(args)
         training = [f"--{name}={getattr(args, name)}" for name in ("config", "init") if getattr(args, name)]
         profiles, model = Profiles(home), load_model(args.model) if args.model and not restart else None
-        profile = _reopened(profiles, restart) if restart else _person(args, profiles, fixed)
+        profile = _reopened(profiles, restart.last) if restart else _person(args, profiles, fixed)
         shared = {name: fixed[name] for name in fixed.keys() - _PERSONAL}
         guest = partial(storage.unstored, args.out, model=model, options=shared if profile else fixed)
         profile = profile or guest(own_text=args.own_text)
@@ -80,12 +80,15 @@ class Server:
         args, host, restart, profile = self._args, self._host, self._restart, self._host.session.profile
         keeper, over = PageKeeper(host.session), asyncio.Event()
         host.listeners.append(keeper.hear)
-        if restart or args.resume:
-            host.send(Recover(restart.cut_off_for if restart else 0))
+        if restart:
+            last = restart.last
+            host.send(Recover(last.place, bool(last.call and last.call["reason"] == "asked"), last.safe_for))
+        elif args.resume:
+            host.send(Recover(profile.typing))
 
         def ticked(n_clients: int) -> None:
             beat(beat_of(host.session))
-            if keeper.needs_page(n_clients, now()) and not args.no_browser:
+            if keeper.needs_page(n_clients, now()) and is_loopback(args.host) and not args.no_browser:
                 open_page(url, self._access.token)
             if args.windowless and keeper.deserted:
                 over.set()
@@ -125,11 +128,10 @@ def _person(args: Namespace, profiles: Profiles, fixed: dict[str, Any]) -> Profi
     return profile
 
 
-def _reopened(profiles: Profiles, restart: Restart) -> Profile:
+def _reopened(profiles: Profiles, last: Beat) -> Profile:
     """As they were left, since they or their settings may have been changed after the command was given."""
-    return profiles.open(
-        restart.person, restart.options, _if_still_there(Path(restart.own_text)) if restart.own_text else None
-    )
+    own_text = _if_still_there(Path(last.own_text)) if last.own_text else None
+    return profiles.open(str(last.person), last.options, own_text)
 
 
 def _if_still_there(own_text: Path | None) -> Path | None:

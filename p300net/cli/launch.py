@@ -5,31 +5,33 @@ import os
 import signal
 from argparse import Namespace
 from collections.abc import Coroutine
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
+from filelock import FileLock, Timeout
+
 from p300net.cli.options import is_experiment
 from p300net.cli.output import emit
 from p300net.errors import InputError, explained
+from p300net.online.desktop.windowless import BROWSER_SECONDS, windowless
 from p300net.online.lookout import Call, Lookout
 from p300net.online.outputs import on_call
-from p300net.online.server.access import Access
-from p300net.online.server.stand_in import standing_in
-from p300net.online.supervision.heartbeat import ORDERS, Beat, Heartbeat
+from p300net.online.outputs.browser import open_page
+from p300net.online.server.access import Access, address
+from p300net.online.server.stand_in import StandIn
+from p300net.online.supervision.heartbeat import ORDERS, Beat, Heartbeat, Restart
 from p300net.online.supervision.supervisor import Supervisor
+from p300net.profiles.home import find_home
 
 
 def launch(args: Namespace) -> None:
     if ORDERS in os.environ:
         _serve_for_supervisor(args)
     elif args.windowless:
-        from p300net.online.desktop.windowless import show_running, windowless
-
         with windowless() as log:
-            if not show_running(_access(args), args.port):
-                _start(args, log)
+            _start(args, log)
     else:
         _start(args)
 
@@ -38,15 +40,42 @@ def _start(args: Namespace, log: IO[str] | None = None) -> None:
     """A person may be chosen later, on the page, so a plain `serve` is supervised from the first."""
     if is_experiment(args):
         return serve_here(args)
-    lookout, stand_in = Lookout(_on_call(args)), partial(standing_in, _access(args))
-    _run(Supervisor(args.argv, lookout, partial(_announce, args), stand_in, log).run())
+    access, lookout = _access(args), Lookout(_on_call(args))
+    with ExitStack() as stack:
+        if _claim(args.port, stack):
+            supervisor = Supervisor(
+                args.argv, lookout, partial(_announce, args), StandIn(access, not args.no_browser), log
+            )
+            _run(supervisor.run(_unfinished(args) if args.resume else None))
+        elif args.windowless:
+            open_page(address(access.host, args.port), access.token).join(BROWSER_SECONDS)
+        else:
+            remedy = "Use its page, or try another --port."
+            raise InputError(f"Cannot listen on {access.host}, port {args.port} (a speller has it). {remedy}")
+
+
+def _claim(port: int, stack: ExitStack) -> bool:
+    """The port itself is free while a server is being replaced, and a second supervisor must not take it then."""
+    try:
+        if port:
+            stack.enter_context(FileLock(find_home() / f".port-{port}.lock", timeout=0))
+    except OSError as error:
+        return not isinstance(error, Timeout)
+    return True
+
+
+def _unfinished(args: Namespace) -> Restart | None:
+    from p300net.online.server.watchdog import unfinished_day
+
+    last = unfinished_day(args.person, args.own_text)
+    return last and Restart(args.port, last)
 
 
 def serve_here(args: Namespace, strength: float = 1.0, home: Path | None = None) -> None:
     from p300net.cli.assembly import Server
 
     def beat(beat: Beat) -> None:
-        lookout.update(beat.watching, Call(**beat.call) if beat.call else None)
+        lookout.update(bool(beat.place), Call(**beat.call) if beat.call else None)
 
     with closing(lookout := Lookout(command := _on_call(args))):
         _run(Server(args, strength=strength, home=home).run(command, partial(_announce, args), beat))

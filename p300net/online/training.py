@@ -10,13 +10,14 @@ from contextlib import suppress
 from subprocess import DEVNULL, PIPE
 
 from p300net.errors import InputError
+from p300net.online.processes import python_running
 from p300net.session.effects import Train
 
 
 async def train(job: Train, options: Sequence[str], progress: Callable[[float], None]) -> list[str]:
     """Run `p300net train`, and return its warnings. `options` are for a calibration. Cancelling ends it."""
     gently, env = job.kind == "background", {**os.environ, "PYTHONIOENCODING": "utf-8"}
-    command = [sys.executable, "-m", "p300net", "train", *map(str, job.recordings), f"--out={job.folder}"]
+    command = [*python_running("p300net"), "train", *map(str, job.recordings), f"--out={job.folder}"]
     command += ["--self-label", "--overwrite"] if gently else options
     flags = 0
     if sys.platform == "win32":

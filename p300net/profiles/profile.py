@@ -22,6 +22,7 @@ from p300net.writing.vocabulary import base_language
 FORMAT_VERSION = 1
 FACTS = "person.json"
 MAX_PHRASES = 240
+Place = Literal["keys", "standby", "paused"]
 
 
 @dataclass(eq=False)
@@ -39,9 +40,7 @@ class Profile:
     phrases: list[str] = field(default_factory=list)
     days: Days = field(default_factory=Days)
     calling: bool = False  #: a call for help is unanswered
-    typing: Literal["keys", "standby"] | None = (
-        None  #: where they are, until someone says that they have finished
-    )
+    typing: Place | None = None  #: where they are, until someone says that they have finished
     model: Model | None = None
     model_place: str | None = None  #: under `sittings`
     saved_models: dict[str, bool] = field(default_factory=dict)  #: by place, whether each is of simulated EEG

@@ -5,14 +5,14 @@ from contextlib import suppress
 from functools import partial
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from p300net.decoding.detector import MODEL_FILE, Detector
 from p300net.errors import InputError, suggest
 from p300net.files import dated_folder, patiently, replacing, unused
 from p300net.paradigms.keyboard import Keyboard
 from p300net.profiles.days import Days
-from p300net.profiles.profile import FACTS, FORMAT_VERSION, Profile, as_phrases
+from p300net.profiles.profile import FACTS, FORMAT_VERSION, Place, Profile, as_phrases
 from p300net.profiles.settings import Settings, resolved
 from p300net.profiles.store import Store, from_file_name, json_object, sound_text, to_file_name
 from p300net.writing.boards.pictures import load_pictures
@@ -56,7 +56,7 @@ def load(store: Store, options: dict[str, Any], own_text: Path | None) -> Profil
     profile.days = store.read("days.json", lambda path: Days.model_validate(json_object(path)), Days())
     profile.chosen = _usable(profile, store, store.read("settings.json", json_object, {}))
     profile.calling, profile.model_place = bool(facts.get("calling")), facts.get("model")
-    profile.typing = facts["typing"] if facts.get("typing") in ("keys", "standby") else None
+    profile.typing = facts["typing"] if facts.get("typing") in get_args(Place) else None
     profile.model, profile.saved_models = stored_model(profile, profile.model_place), latest_models(sittings)
     missing = [name for name in (FACTS, "settings.json") if not (store.folder / name).exists()]
     store.write({name: data for name, data in profile.unsaved().items() if name in missing})

@@ -24,6 +24,8 @@ _DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, Recursio
 MAX_NAME = 50
 #: Text moves between these, and is first written where it goes. So if that fails, the other must wait.
 _TEXTS = {"text.txt", "earlier.txt"}
+#: What a person has written or chosen. They can type without any other file.
+_NEEDED = {*_TEXTS, "person.json", "settings.json", "phrases.txt"}
 #: A file that is locked for less than this is not worth a word.
 _LOCKED_SECONDS = 2
 #: What some file system refuses or treats specially: signs, a dot at either end, and Windows' device names.
@@ -75,11 +77,15 @@ class Store:
         self.damage: list[str] = []
         self.texts_saved = threading.Event()
         self._waiting: dict[str, str | Callable[[], bytes]] = {}
+        self._unread: set[str] = (
+            set()
+        )  # those that the system would not give out, and so must not be replaced
         self._locked: dict[Path, float] = {}  # those with a spare, and since when
         self._lock, self._flushing = threading.Lock(), threading.Lock()
 
     def read(self, name: str, parse: Callable[[Path], T], default: T) -> T:
-        """A file that the system will not give out is left as it is, and is an error."""
+        """A file that the system will not give out is left as it is. If it is needed, that is an error."""
+        self._unread.discard(name)
         if _spare(path := self.folder / name).exists():
             with suppress(OSError):
                 _spare(path).replace(path)
@@ -88,10 +94,15 @@ class Store:
             return patiently(partial(parse, path)) if os.path.lexists(path) else default
         except _DAMAGE as error:
             if refusal := passing_error(error):
-                raise InputError(
+                said = (
                     f"{path} cannot be read just now ({refusal.strerror or refusal}), and is left as it is. "
-                    "Close any program that holds it, check its permissions, and try again."
-                ) from error
+                    "Close any program that holds it, check its permissions, and start again."
+                )
+                if name in _NEEDED:
+                    raise InputError(said) from error
+                self._unread.add(name)
+                self.damage.append(said)
+                return default
             self.set_aside(path.relative_to(self.folder).as_posix(), first_line(error))
         return self.read(name, parse, default)  # If that was a spare, the file itself may be sound.
 
@@ -109,6 +120,8 @@ class Store:
     def write(self, files: Files) -> None:
         """Texts are saved in the order that they were given, and before anything that has yet to be made."""
         for name, data in files.items():
+            if name in self._unread:
+                continue
             text = json.dumps(data, ensure_ascii=False, indent=1) + "\n" if isinstance(data, dict) else data
             with self._lock:
                 self._waiting.pop(name, None)

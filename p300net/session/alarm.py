@@ -5,7 +5,7 @@ from math import inf
 from p300net.session.context import Context
 from p300net.session.effects import Send
 
-#: How long a carer is taken at their word that they are there. The page's `state.js` has the same.
+#: How long a carer is taken at their word that they are there. The page's `outbox.js` has the same.
 CARER_SECONDS = 300
 #: With no page to show the call, the system's voice says it this often.
 _SPOKEN_SECONDS = 10
@@ -18,26 +18,33 @@ class Alarm:
     """
 
     watching: bool  #: a person has started typing, and nobody has said that they have finished
+    finished: bool = False  #: someone has said so, as opposed to its never having begun
     carer: bool  #: someone has lately said that they are there
 
     def __init__(self, context: Context) -> None:
         self._context, self._spoken_at = context, -inf
-        self.stand_down()
+        self._reset()
 
-    def begin(self, cut_off_for: float = 0) -> None:
-        """The watch lasts through whatever ends the typing, until someone stands it down."""
+    def begin(self, safe_for: float = 0) -> None:
+        """The watch lasts through whatever ends the typing, until someone stands it down. `safe_for` is as below."""
         if self._context.profile.name and not self.watching:
-            self.watching, self._carer_until = True, -inf
-            self._cut_off_since = self._context.now - cut_off_for
+            self.watching, self.finished, self.carer = True, False, safe_for > 0
+            self._carer_until = self._context.now + safe_for
+            self._cut_off_since = inf if self.carer else self._carer_until
 
     def stand_down(self) -> None:
+        self._reset()
+        self.finished = bool(self._context.profile.name)
+
+    def _reset(self) -> None:
         self.watching = self.carer = self._fault = False
         self._cut_off_since, self._carer_until = inf, -inf
 
     @property
-    def cut_off(self) -> bool:
-        """Whether the person can neither reach Help nor has a carer there."""
-        return self._cut_off_since < inf
+    def safe_for(self) -> float:
+        """The seconds that a carer has left; or if negative, those since the person had either a carer or Help."""
+        now = self._context.now
+        return self._carer_until - now if self.carer else min(0, self._cut_off_since - now)
 
     def state(self) -> dict[str, str] | None:
         profile = self._context.profile
@@ -45,7 +52,11 @@ class Alarm:
         return {"reason": reason, "message": profile.call_for(reason)} if reason else None
 
     def answer(self) -> None:
-        self._context.profile.calling, self._carer_until = False, self._context.now + CARER_SECONDS
+        self._context.profile.calling = False
+        self.attend()
+
+    def attend(self) -> None:
+        self._carer_until = self._context.now + CARER_SECONDS
         self.watch(in_reach=False)
 
     def watch(self, in_reach: bool) -> bool:

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from p300net.paradigms.layout import Layout
 from p300net.preprocessing.streaming.live_signal import SourceInfo
-from p300net.profiles.profile import Profile
+from p300net.profiles.profile import Place, Profile
 from p300net.recording import Floats
 from p300net.session.effects import Job, Train
 from p300net.session.states import PauseReason
@@ -63,6 +63,7 @@ class Replay(NamedTuple):
 
 class Pause(NamedTuple):
     reason: PauseReason = "user"
+    hold: bool = False  #: a carer says that they are there, though not in answer to a call
 
 
 class Resume(NamedTuple):
@@ -85,7 +86,9 @@ class Switch(NamedTuple):  # The person's own. It wakes, or if there is nothing 
 
 
 class Recover(NamedTuple):  # Nobody started the program by hand, so a person who was typing still is.
-    cut_off_for: float = 0  #: the seconds for which they have had no keys
+    place: Place | None  #: None if they had finished
+    calling: bool = False  #: for a call that may not have been saved
+    safe_for: float = 0  #: the seconds that a carer has left, or if negative, that the person has had no keys
 
 
 class Failed(NamedTuple):  # The last step raised an exception, and may have left the task anywhere.

@@ -9,6 +9,7 @@ from p300net.decoding.standby import HELP, MARKS, PACE, REPETITIONS, WAKE, WakeD
 from p300net.paradigms.keyboard import Keyboard
 from p300net.paradigms.schedules import sequences, too_few_for_groups
 from p300net.preprocessing.streaming.live_signal import LiveSignal
+from p300net.profiles.profile import Place
 from p300net.session.context import Context
 from p300net.session.effects import Save, Send
 from p300net.session.events import Start
@@ -22,6 +23,7 @@ from p300net.writing.pauses import Pauses
 
 _SAVE_DAYS_SECONDS = 30
 #: A person's pause may have been a stray key or click, so unless a carer says that they are there, it lasts this long.
+#: So does standby, for someone who could not leave it.
 PAUSE_SECONDS = 15
 
 
@@ -45,6 +47,8 @@ class Typing(Task):
         self._signal: Literal["sound", "rest", "bad"] = "sound"
         if recovering and profile.typing == "standby" and start.standby:
             self._rest()
+        elif recovering and profile.typing == "paused":
+            self.pause("user")
 
     @property
     def keyboard(self) -> Keyboard:
@@ -55,9 +59,9 @@ class Typing(Task):
         return self.reach.stalled
 
     @property
-    def place(self) -> Literal["keys", "standby"]:
+    def place(self) -> Place:
         """Where to go on from, if this breaks off."""
-        return "standby" if self.standby or (self.paused == "user" and self._could_wake) else "keys"
+        return "paused" if self.paused == "user" else "standby" if self.standby else "keys"
 
     def describe(self) -> dict[str, Any]:
         entry, wake, fields = self.entry, self.standby, super().describe()
@@ -103,12 +107,15 @@ class Typing(Task):
     def look_after(self, channels: list[dict[str, Any]], carer: bool) -> None:
         """At each of a person's ticks: judge the signal, count the day, and end a pause or a stall that has lasted."""
         self._judge(channels)
+        lasted = self.context.now > self._paused_at + PAUSE_SECONDS and "recall" not in self.context.jobs
         if self.paused != "user":
             self._count_day(channels)
-        elif not carer and self.context.now > self._paused_at + PAUSE_SECONDS:
+        elif lasted and not carer:
             if self._could_wake:
                 self._rest()
             self.resume(wake=False)
+        if lasted and self.standby and not (self.paused or self._could_wake):
+            self.resume(wake=True)
         if self.reach.overdue:
             self.resume(wake=False)
             self.reach.stalled = True
@@ -143,7 +150,7 @@ class Typing(Task):
     def _rest(self) -> None:
         intents = (WAKE, HELP) if self.profile.name else (WAKE,)
         self.standby = WakeDetector(lambda count: self._decoder.scorer.plain_likelihood(count), intents)
-        self._notice = None
+        self._notice, self._paused_at = None, self.context.now
         self.entry.rest()
         self._decoder.start_afresh()
 

@@ -107,8 +107,13 @@ class Session:
                 task.end_trial(trial)
             case events.Start() | events.Replay(), _:
                 self._start(event)
-            case events.Pause(reason), Task() as task if reason == "user" or not isinstance(task, Following):
+            case events.Pause(reason, hold), Task() as task if reason == "user" or not isinstance(
+                task, Following
+            ):
                 self._pause(task, reason)
+                if hold and self.alarm.watching:
+                    self.alarm.attend()
+                    self._announce()
             case events.Resume(wake), Task() as task if (
                 task.paused or task.stalled or (wake and task.standby)
             ):
@@ -130,8 +135,9 @@ class Session:
                 self.profile.call(context.date)
                 context.save()
                 self._announce()
-            case events.Recover(cut_off_for), Idle() if self.profile.typing:
-                self.alarm.begin(cut_off_for)
+            case events.Recover(place, calling, safe_for), Idle():
+                self.profile.typing, self.profile.calling = place, calling or self.profile.calling
+                self.alarm.begin(safe_for) if place else self.alarm.stand_down()
             case events.Failed(error), Task() as task:
                 self._get_over(task, error)
             case events.ChangeProfile(work, leaving), _:
@@ -362,7 +368,7 @@ class Session:
     def describe(self) -> dict[str, Any]:
         """The fields of the `state` message."""
         fields = idle_state(self._context, self.monitor.model_problem)
-        fields |= {"notice": self._notice, "alarm": self.alarm.state()}
+        fields |= {"notice": self._notice, "alarm": self.alarm.state(), "finished": self.alarm.finished}
         if self.alarm.watching:
             fields["watch"] = {"carer": self.alarm.carer, "stalled": bool(self.task and self.task.stalled)}
         fields["training"] = self.state.share if isinstance(self.state, Training) else None

@@ -13,6 +13,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from urllib.request import urlopen
 
+import psutil
 import pytest
 
 from p300net.online.desktop import shortcuts
@@ -59,10 +60,13 @@ def test_a_double_click_opens_the_page_and_another_opens_it_again(cli, computer,
         "made"
     ]
     assert Path(made[0]).parent.name == "Desktop"
-    double_click(made[0])
+    first = double_click(made[0])
     (url,) = wait_for(lambda: computer.lines("pages"))
     assert health(url)["person"] == ODD
+    (server,) = psutil.Process(first.pid).children()
+    server.suspend()  # Even then, a second speller must not take its place.
     assert double_click(made[1]).wait(60) == 0
+    server.resume()
     assert computer.lines("pages") == [url, url]
     assert url in (home / "serve.log").read_text()
 
@@ -79,6 +83,21 @@ def test_only_the_start_at_login_keeps_watch_over_an_unfinished_day(
     double_click(made[-1 if at_login else 0])
     wait_for(computer.sounding if at_login else lambda: "typing" not in facts.read_text())
     assert computer.sounding() == at_login
+
+
+@pytest.mark.slow
+def test_if_no_server_starts_at_login_it_calls_until_someone_finishes(
+    cli, computer, double_click, home, page
+):
+    Profiles().add("A", call_seconds=1)
+    (home / "people/A/person.json").write_text('{"version": 99, "typing": "keys"}')
+    made = cli("shortcut", "--at-login", "--person", "A", "--port", free_port(), "--json").json["made"]
+    process, page.tolerates = double_click(made[-1]), "Failed to load resource"
+    page.goto(wait_for(lambda: computer.lines("pages"))[0])
+    assert "Upgrade p300net" in page.inner_text("body")
+    assert computer.sounding()
+    page.get_by_role("button", name="Finish").click()
+    assert process.wait(60) == 2
 
 
 def test_an_error_is_shown_in_the_browser(cli, computer, double_click, home):
@@ -100,13 +119,13 @@ def test_the_start_at_login_is_only_on_request_and_all_can_be_removed(cli):
 def test_macos_gets_an_app_and_a_launch_agent(tmp_path, monkeypatch):
     monkeypatch.setattr(shortcuts, "sys", SimpleNamespace(platform="darwin", executable="/my env/python"))
     app, agent = shortcuts.make(["--person", ODD], tmp_path, at_login=True)
-    command = ["/my env/python", "-m", "p300net", "serve", "--windowless"]
+    command = ["/my env/python", "-P", "-m", "p300net", "serve", "--windowless"]
     script = (
         app
         / "Contents/MacOS"
         / plistlib.loads((app / "Contents/Info.plist").read_bytes())["CFBundleExecutable"]
     )
-    assert shlex.split(script.read_text().splitlines()[-1])[1:8] == [*command, "--person", ODD]
+    assert shlex.split(script.read_text().splitlines()[-1])[1:9] == [*command, "--person", ODD]
     assert plistlib.loads(agent.read_bytes())["ProgramArguments"] == [*command, "--resume", "--person", ODD]
 
 
@@ -117,6 +136,6 @@ def test_windows_gets_links_to_the_python_that_has_no_console(tmp_path, monkeypa
     )
     computer.program("powershell", "scripts", 'echo "$P300NET_PROGRAM $P300NET_ARGUMENTS" > "$P300NET_LINK"')
     link, login = shortcuts.make(["--person", "A B"], tmp_path, at_login=True)
-    assert link.read_text() == f'{tmp_path}/pythonw.exe -m p300net serve --windowless --person "A B"\n'
+    assert link.read_text() == f'{tmp_path}/pythonw.exe -P -m p300net serve --windowless --person "A B"\n'
     assert login.parent.name == "Startup" and "--resume" in login.read_text()
     assert "A B" not in "".join(computer.lines("scripts"))

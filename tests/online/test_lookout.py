@@ -67,7 +67,7 @@ def test_a_computer_that_cannot_be_kept_awake_is_told_of(computer):
 
 
 def test_the_supervisor_and_the_page_give_a_carer_the_same_time_as_the_session():
-    page = (tone.SOUND.parents[1] / "server/page/state.js").read_text(encoding="utf-8")
+    page = (tone.SOUND.parents[1] / "server/page/outbox.js").read_text(encoding="utf-8")
     assert supervisor.CARER_SECONDS == CARER_SECONDS
     assert f"CARER_MILLISECONDS = {1000 * CARER_SECONDS:_};" in page
 

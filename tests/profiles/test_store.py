@@ -65,13 +65,13 @@ def test_text_does_not_leave_one_file_until_it_is_in_the_other(folder, locked, t
         assert after_a_kill(folder, tmp_path) == ("Hola\n", "Sí, mañana", True)
 
 
-def refuse_to_read(monkeypatch, path, times):
+def refuse_to_read(monkeypatch, path, times, number=errno.EACCES):
     left, real = [times], io.open
 
     def opening(file, *args, **kwargs):
         if str(file) == str(path) and left[0]:
             left[0] -= 1
-            raise PermissionError(errno.EACCES, "Denied")
+            raise OSError(number, "Denied", str(file))
         return real(file, *args, **kwargs)
 
     monkeypatch.setattr(io, "open", opening)
@@ -86,10 +86,21 @@ def test_a_passing_read_error_costs_nothing(start, folder, monkeypatch, name):
     assert not (folder / "damaged").exists()
 
 
-def test_a_file_that_stays_unreadable_is_named_and_left_alone(folder, monkeypatch):
+def test_they_can_type_without_a_lesser_file_which_is_then_not_replaced(start, folder, monkeypatch):
+    before = (folder / "days.json").read_bytes()
     with monkeypatch.context() as patch:
         patch.setattr(files, "_WAITS", (0, 0))
-        refuse_to_read(patch, folder / "text.txt", times=99)
+        refuse_to_read(patch, folder / "days.json", times=99)
+        assert belongings(start) == WHOLE | {"days.json": []}
+    assert "days.json cannot be read" in start.rigs[0].advice
+    assert (folder / "days.json").read_bytes() == before
+
+
+@pytest.mark.parametrize("number", [errno.EACCES, errno.EINVAL])
+def test_a_needed_file_that_stays_unreadable_is_named_and_left_alone(folder, monkeypatch, number):
+    with monkeypatch.context() as patch:
+        patch.setattr(files, "_WAITS", (0, 0))
+        refuse_to_read(patch, folder / "text.txt", times=99, number=number)
         with pytest.raises(InputError, match=r"text.txt cannot be read just now \(Denied\)"):
             Profiles().open("Simulated", {})
     with Profiles().editing("Simulated") as profile:

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
+from p300net.online.server.watchdog import beat_of
 from p300net.profiles.register import Profiles
 from p300net.session import events
 from p300net.session.alarm import CARER_SECONDS
 from p300net.simulation import resting_waves
-from tests.rig import MODEL
+from tests.rig import MODEL, Rig
 
 
 @pytest.fixture
@@ -145,17 +146,26 @@ def test_the_switch_wakes_and_then_calls(rig):
     assert (rig.state["alarm"]["reason"], rig.profile.days.summary()[0]["calls"]) == ("asked", 1)
 
 
+@pytest.fixture
+def restart(start, monkeypatch):
+    """As the supervisor would, from the last beat."""
+
+    def restart(rig):
+        rig.wait(1)
+        last, wait = beat_of(rig.session), Rig.wait
+        rig.close()
+        recover = events.Recover(last.place, False, last.safe_for - 15)
+        with monkeypatch.context() as patch:
+            patch.setattr(Rig, "wait", lambda rig, *args: rig.send(recover) or wait(rig, *args))
+            return start(rig.profile.model and MODEL, "A")
+
+    return restart
+
+
 @pytest.mark.parametrize("by_hand", [True, False])
-def test_only_a_start_that_is_not_by_hand_goes_on_where_they_were(rig, start, monkeypatch, by_hand):
+def test_only_a_start_that_is_not_by_hand_goes_on_where_they_were(rig, start, restart, by_hand):
     rig.choose("Pause")
-    rig.wait(1)
-    rig.close()
-    if not by_hand:
-        wait = type(rig).wait
-        monkeypatch.setattr(
-            type(rig), "wait", lambda rig, *args: rig.send(events.Recover(15)) or wait(rig, *args)
-        )
-    rig = start(MODEL, "A")
+    rig = rig.close() or start(MODEL, "A") if by_hand else restart(rig)
     rig.wait(5)
     assert bool(rig.state["alarm"]) != by_hand
     assert bool(rig.type().state["standby"]) != by_hand
@@ -163,6 +173,24 @@ def test_only_a_start_that_is_not_by_hand_goes_on_where_they_were(rig, start, mo
         rig.trial(standby["target"])
     rig.choose("I")
     assert rig.state["text"] == "Hi"
+
+
+def test_a_carers_pause_outlasts_a_restart_and_answers_no_call(rig, restart):
+    rig.ask("switch")
+    rig.ask("pause", hold=True)
+    assert rig.state["alarm"]
+    (rig := restart(rig).type()).wait(CARER_SECONDS - 30)
+    assert (rig.said("trial"), calls(rig)) == ([], {"asked"})
+    rig.wait(20)
+    assert rig.said("trial")
+
+
+def test_nobody_is_left_in_a_standby_that_they_could_not_leave(start):
+    rig = start(person="A")
+    rig.send(events.Recover("standby", False))
+    assert rig.type().state["standby"]
+    go_on(rig, 20)
+    assert not rig.state["standby"]
 
 
 @pytest.mark.parametrize("stage", ["alpha", "sleep"])

@@ -11,6 +11,7 @@ import pytest
 from p300net.config import load_config
 from p300net.decoding.detector import Detector
 from p300net.errors import InputError
+from p300net.online.server.watchdog import beat_of
 from p300net.preprocessing.streaming.live_signal import SourceInfo
 from p300net.profiles import storage
 from p300net.session import alarm, events
@@ -183,6 +184,7 @@ class World:
             events.Stop(pick(True, False)),
             self.start(),
             events.Answer(),
+            events.Pause(hold=True),
             events.Switch(pick(True, False)),
             events.Failed("It broke"),
             events.SaveAll(),
@@ -244,7 +246,7 @@ class Unattended(World):
             samples + np.random.default_rng(samples.view(np.uint32)[0]).normal(0, 300, samples.shape)
         ),
     }
-    FAULTS = (*SPOIL, "frames", "slow frames", "flapping", "ended", "events")
+    FAULTS = (*SPOIL, "frames", "slow frames", "flapping", "ended", "restarts", "events")
     #: A trial's pause and its first seconds are taken on trust, and ticks come at random.
     PATIENCE = QUICK["call_seconds"] + 16
 
@@ -253,16 +255,24 @@ class Unattended(World):
         self.unhelped = self.ticked_at = (
             0.0  # Time in which there are no ticks is for the supervisor to watch.
         )
+        self.held_until = 0.0
         super().__init__(seed)
 
     def send(self, event):
         session, before = self.session, self.session.state
         if isinstance(event, events.Tick):
             self.unhelped, self.ticked_at = self.unhelped + min(1, self.now - self.ticked_at), self.now
-        elif isinstance(event, events.Answer):
+        elif isinstance(event, events.Answer) or (
+            isinstance(event, events.Pause) and event.hold and session.task
+        ):
             self.unhelped = -alarm.CARER_SECONDS
+        if isinstance(event, events.Resume | events.Stop | events.Start) and self.fault != "restarts":
+            self.held_until = 0
         super().send(event)
         match event:
+            case events.Pause(hold=True) if self.started and session.task and session.task.mode == "free":
+                self.held_until = self.now + alarm.CARER_SECONDS
+                self.send(events.Tick("2026-01-01"))
             case events.Start(mode) if session.task and session.state is not before:
                 self.unhelped *= self.started
                 self.started = bool(session.profile.name) and mode == "free"
@@ -278,6 +288,22 @@ class Unattended(World):
         super().hear_flash(flash)
         if self.fault in (None, "events") and not self.dead and self.session.task.mode == "free":
             self.unhelped = min(0, self.unhelped)
+
+    def hear_trial(self, trial):
+        super().hear_trial(trial)
+        assert self.now >= self.held_until, "It flashes in a carer's pause."
+
+    def restart(self):
+        """As the supervisor and the page would."""
+        self.send(events.Tick("2026-01-01"))
+        last, self.jobs, self.to_show = beat_of(self.session), [], []
+        self.open, self.closed = set(), set()
+        self.session = Session(self.session.profile, load_config(), seed=0)
+        self.send(events.Recover(last.place, self.session.profile.calling, last.safe_for))
+        self.send(events.Connected(SOURCE))
+        for _ in range(2):
+            self.feed()
+        self.send(events.Start("free", standby=True))
 
     def hear_state(self, state):
         super().hear_state(state)
@@ -313,6 +339,10 @@ class Unattended(World):
             if fault == "flapping" and step % 16 == 0:
                 self.send(events.Pause("hidden"))
                 self.send(events.Resume())
+            if fault == "restarts" and step % 24 == 0:
+                if step == 0:
+                    self.send(events.Pause(hold=True))
+                self.restart()
             if fault == "ended" and step == 0:
                 self.send(events.Stop(finished=False))
             while self.jobs:

@@ -14,6 +14,7 @@ from platformdirs import user_config_path, user_data_path, user_desktop_path
 
 from p300net.errors import InputError
 from p300net.files import replacing
+from p300net.online.processes import python_running
 
 NAME = "P300 speller"
 _ID = "p300net.speller"
@@ -44,7 +45,10 @@ def make(options: Sequence[str], folder: Path, at_login: bool) -> list[Path]:
     python = Path(sys.executable)
     if sys.platform == "win32" and python.with_name("pythonw.exe").exists():
         python = python.with_name("pythonw.exe")  # It has no console that could be closed by mistake.
-    command, (shortcuts, login) = [str(python), "-m", "p300net", "serve", "--windowless"], places()
+    command, (shortcuts, login) = (
+        [str(python), *python_running("p300net")[1:], "serve", "--windowless"],
+        places(),
+    )
     wanted = {path: [*command, *options] for path in shortcuts}
     if at_login:
         wanted[login] = [*command, "--resume", *options]

@@ -1,19 +1,16 @@
 """`serve --windowless`: what would have gone to a terminal goes to a log, and an error to the browser."""
 
-import json
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, redirect_stderr, redirect_stdout, suppress
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from html import escape
-from http.client import HTTPConnection, HTTPException
 from typing import IO
 
 from p300net.errors import InputError, explained, first_line
 from p300net.online.outputs.browser import open_page
-from p300net.online.server.access import Access, address
 from p300net.profiles.home import find_home
 
 _MAX_LOG_BYTES = 1_000_000
-_BROWSER_SECONDS = 10
+BROWSER_SECONDS = 10
 _PAGE = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -46,20 +43,5 @@ def windowless() -> Iterator[IO[str]]:
             (page := home / "problem.html").write_text(
                 _PAGE.format(escape(said), escape(str(path))), encoding="utf-8"
             )
-            open_page(page.as_uri()).join(_BROWSER_SECONDS)
+            open_page(page.as_uri()).join(BROWSER_SECONDS)
             raise SystemExit(2) from error
-
-
-def show_running(access: Access, port: int) -> bool:
-    """If a speller has that port already, open its page."""
-    headers = {"Authorization": f"Bearer {access.token}"} if access.token else {}
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(access.host, access.host)
-    try:
-        with closing(HTTPConnection(host, port, timeout=3)) as connection:
-            connection.request("GET", "/v1/health", headers=headers)
-            running = "protocol" in json.loads(connection.getresponse().read(1_000_000))
-    except (OSError, HTTPException, ValueError, TypeError):
-        return False
-    if running:
-        open_page(address(host, port), access.token).join(_BROWSER_SECONDS)
-    return running

@@ -50,12 +50,12 @@ def _by_pynput(strokes: Sequence[Stroke]) -> None:
     def code(name: str) -> object:
         return name if len(name) == 1 else Key[_PYNPUT_NAMES.get(name, name.lower())]
 
+    keyboard = _controller()
     if sys.platform == "darwin":
         from HIServices import AXIsProcessTrusted
 
         if not AXIsProcessTrusted():  # It would drop the keys without a word.
             raise InputError(_NOT_TRUSTED)
-    keyboard = _controller()
     for stroke in strokes:
         try:
             with keyboard.pressed(*map(code, stroke.modifiers)):

@@ -14,6 +14,7 @@ from contextlib import suppress
 from typing import Any
 
 from p300net.errors import InputError, first_line
+from p300net.online.processes import python_running
 
 _REMEDY = {
     "win32": "Add one in Windows' settings, under Time & language, Speech.",
@@ -28,7 +29,7 @@ def speak(text: str, language: str) -> str:
     """Return the voice's name. With no text, only look for one."""
     try:
         done = subprocess.run(
-            [sys.executable, "-m", __name__, language],
+            [*python_running(__name__), language],
             input=text,
             capture_output=True,
             encoding="utf-8",

@@ -1,4 +1,4 @@
-"""The HTTP routes for the alarm: testing it, and answering it without a socket."""
+"""The HTTP routes for the alarm: testing it, and answering or finishing without a socket."""
 
 import asyncio
 from collections.abc import Callable, Sequence
@@ -9,7 +9,7 @@ from aiohttp import web
 from p300net.errors import InputError
 from p300net.online.host import Host
 from p300net.online.outputs import on_call, tone
-from p300net.session.events import Answer
+from p300net.session.events import Answer, Stop
 
 _TEST = "This is a test of the alarm."
 
@@ -22,7 +22,7 @@ class AlarmRoutes:
         return [
             web.get("/v1/alarm", self._describe),
             web.post("/v1/alarm/test", self._test),
-            web.post("/v1/answer", self._answer),
+            web.post("/v1/{request:answer|finish}", self._obey),
         ]
 
     def _report(self, *problems: str | None) -> web.Response:
@@ -44,8 +44,8 @@ class AlarmRoutes:
                 *await asyncio.gather(*(asyncio.to_thread(_problem_of, part) for part in parts))
             )
 
-    async def _answer(self, _: web.Request) -> web.Response:
-        self._host.send(Answer())
+    async def _obey(self, request: web.Request) -> web.Response:
+        self._host.send(Answer() if request.match_info["request"] == "answer" else Stop())
         return web.json_response({})
 
 

@@ -56,8 +56,12 @@ class _Client:
 class Clients:
     """The client that last started or resumed is the presenter: it alone draws and reports flashes."""
 
-    def __init__(self, host: Host, fixed: list[str], finder: StreamFinder | None) -> None:
-        """`fixed` names the settings that the command line set, which a page should not restore over."""
+    def __init__(self, host: Host, fixed: list[str], finder: StreamFinder | None, local: bool) -> None:
+        """`fixed` names the settings that the command line set, which a page should not restore over.
+
+        If `local`, every page is on this computer, and so on the person's screen.
+        """
+        self._local = local
         self._host, self._session, self._fixed, self._finder = host, host.session, fixed, finder
         self._clients: set[_Client] = set()
         self._presenter: _Client | None = None
@@ -88,7 +92,13 @@ class Clients:
         await client.socket.prepare(request)
         self._clients.add(client)
         sender = asyncio.create_task(client.drain())
-        client.reply("hello", protocol=protocol.VERSION, keyboards=self._keyboards, fixed=self._fixed)
+        client.reply(
+            "hello",
+            protocol=protocol.VERSION,
+            keyboards=self._keyboards,
+            fixed=self._fixed,
+            local=self._local,
+        )
         self._reply(client, "state", **self._session.describe())
         try:
             async for message in client.socket:
@@ -182,7 +192,7 @@ class Clients:
                 host.send(events.Resume(message.wake))
             case protocol.Control(type="pause"):
                 if message.reason == "user" or client is self._presenter:
-                    host.send(events.Pause(message.reason))
+                    host.send(events.Pause(message.reason, message.hold and message.reason == "user"))
             case protocol.Control():
                 host.send(events.Stop(message.discard))
             case _ if client is not self._presenter:

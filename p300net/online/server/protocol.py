@@ -52,6 +52,7 @@ class Start(Strict):
 class Control(Strict):
     type: Literal["pause", "resume", "stop"]
     reason: Literal["user", "hidden"] = "user"
+    hold: bool = False
     discard: bool = False
     wake: bool = False
 

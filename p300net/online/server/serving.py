@@ -16,7 +16,7 @@ from p300net.online.acquisition.sources.base import Chunk, Source
 from p300net.online.acquisition.sources.lsl import StreamFinder
 from p300net.online.host import Host
 from p300net.online.people import ProfileSwitcher
-from p300net.online.server.access import Access, address
+from p300net.online.server.access import Access, address, is_loopback
 from p300net.online.server.clients import Clients
 from p300net.online.server.markers import MarkerInput, MarkerOutput
 from p300net.online.server.routes import make_app
@@ -86,7 +86,7 @@ async def serving(
     chores: list[Callable[[], None]] = [report]
     host.listeners.append(lambda message: watchers[0](message) if watchers else None)
     finder = opener if isinstance(opener, StreamFinder) else None
-    clients = Clients(host, list(fixed), finder)
+    clients = Clients(host, list(fixed), finder, is_loopback(access.host))
     async with AsyncExitStack() as stack:
         app = make_app(host, switcher, access, clients, on_call)
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=2)

@@ -1,48 +1,67 @@
 """What answers on the speller's port while its server will not start, so that a carer can still silence the call."""
 
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager, suppress
+import asyncio
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from html import escape
 
 from aiohttp import web
 
-from p300net.online.server.access import Access
+from p300net.online.outputs.browser import open_page
+from p300net.online.server.access import Access, address
 
+_SECONDS, _MAX_PAGES = 10, 3
 _PAGE = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
-<meta http-equiv="refresh" content="5">
 <title>p300net speller</title>
 <h1>The speller has stopped</h1>
 <p>{}</p>
 <p>It is being started again. The text is safe.</p>
-<button>I am here: silence the alarm for five minutes</button>
-<script src="answer.js"></script>
+<button value="answer">I am here: silence the alarm for five minutes</button>
+<button value="finish">Finish: stop trying, and call nobody</button>
+<script src="stand-in.js"></script>
 """
-_SCRIPT = """document.querySelector("button").onclick = () => fetch("/v1/answer", { method: "POST" });"""
+#: The port is closed during each try, so a click is sent until it arrives.
+_SCRIPT = """let clicked = "";
+const ok = (path, method) => fetch(`/v1/${path}`, { method }).then((response) => response.ok, () => false);
+onclick = ({ target }) => (clicked = target.value ?? clicked);
+setInterval(async () => {
+  if (clicked && (await ok(clicked, "POST"))) clicked = "";
+  if (await ok("health", "GET")) location.reload();
+}, 1000);
+"""
 
 
-@asynccontextmanager
-async def standing_in(
-    access: Access, port: int, problem: str, answer: Callable[[], None]
-) -> AsyncIterator[None]:
-    async def page(_: web.Request) -> web.Response:
-        return web.Response(text=_PAGE.format(escape(problem)), content_type="text/html")
+class StandIn:
+    def __init__(self, access: Access, opens_pages: bool) -> None:
+        self._access, self._pages_left = access, _MAX_PAGES * opens_pages
 
-    async def script(_: web.Request) -> web.Response:
-        return web.Response(text=_SCRIPT, content_type="text/javascript")
+    async def __call__(self, port: int, problem: str, requests: Mapping[str, Callable[[], None]]) -> None:
+        """Serve for the time between two tries. If no page asks whether the server is back, open one."""
 
-    async def answered(_: web.Request) -> web.Response:
-        answer()
-        return web.json_response({})
+        async def handle(request: web.Request) -> web.Response:
+            asked.set()
+            if request.method == "POST" and (obey := requests.get(request.path.removeprefix("/v1/"))):
+                obey()
+                return web.json_response({})
+            if request.path == "/":
+                return web.Response(text=_PAGE.format(escape(problem)), content_type="text/html")
+            if request.path == "/stand-in.js":
+                return web.Response(text=_SCRIPT, content_type="text/javascript")
+            return web.json_response({"error": problem}, status=503)
 
-    app = web.Application(middlewares=[access.guard])
-    app.add_routes([web.get("/", page), web.get("/answer.js", script), web.post("/v1/answer", answered)])
-    runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
-    await runner.setup()
-    try:
-        with suppress(OSError):  # The port may be the very problem.
-            await web.TCPSite(runner, access.host, port).start()
-        yield
-    finally:
-        await runner.cleanup()
+        app, asked = web.Application(middlewares=[self._access.guard]), asyncio.Event()
+        app.add_routes([web.route("*", "/{path:.*}", handle)])
+        runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
+        await runner.setup()
+        try:
+            with suppress(OSError):  # The port may be the very problem.
+                await web.TCPSite(runner, self._access.host, port).start()
+            await asyncio.sleep(_SECONDS / 3)
+            if runner.addresses and self._pages_left and not asked.is_set():
+                self._pages_left -= 1
+                open_page(address(self._access.host, port), self._access.token)
+            await asyncio.sleep(2 * _SECONDS / 3)
+        finally:
+            await runner.cleanup()

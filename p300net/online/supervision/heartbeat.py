@@ -13,8 +13,8 @@ class Beat(NamedTuple):
     """The server sends one after each tick that its session has taken without failing."""
 
     person: str | None
-    watching: bool  #: they are meant to be typing
-    cut_off: bool  #: they can neither reach Help nor have a carer there
+    place: Any  #: as the profile's `typing`: None unless they are meant to be typing
+    safe_for: float  #: as the alarm's
     call: dict[str, str] | None  #: as `alarm` in the protocol
     call_seconds: float | None
     cannot: str  #: the words of a call for a fault
@@ -23,11 +23,10 @@ class Beat(NamedTuple):
 
 
 class Restart(NamedTuple):
+    """It holds the last beat, since the disk may have failed."""
+
     port: int
-    person: str
-    options: dict[str, Any]
-    own_text: str | None
-    cut_off_for: float
+    last: Beat
 
 
 def orders(restart: Restart | None) -> dict[str, str]:
@@ -39,7 +38,7 @@ class Heartbeat:
 
     def __init__(self) -> None:
         self.supervisor, restart = json.loads(os.environ.pop(ORDERS))
-        self.restart = Restart(*restart) if restart else None
+        self.restart = Restart(restart[0], Beat(*restart[1])) if restart else None
         self._pipe = os.dup(1)  # No browser that is started from here inherits this one.
         with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
             os.dup2(nowhere.fileno(), 1)

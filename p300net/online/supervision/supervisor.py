@@ -5,8 +5,8 @@ import json
 import os
 import sys
 import time
-from collections.abc import Callable, Sequence
-from contextlib import AbstractAsyncContextManager, suppress
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from contextlib import suppress
 from math import inf
 from subprocess import DEVNULL, PIPE
 from typing import IO, Any
@@ -14,12 +14,11 @@ from urllib.parse import urlsplit
 
 from p300net.errors import InputError, warn
 from p300net.online.lookout import Call, Lookout
+from p300net.online.processes import python_running
 from p300net.online.supervision.heartbeat import Beat, Restart, orders
 
 #: A server is hung after this long with no beat, or the second before its first. To end, it gets the third.
 HUNG_SECONDS, _START_SECONDS, _END_SECONDS = 15, 90, 30
-#: The wait after a restart that failed.
-_RETRY_SECONDS = 10
 #: As in `session.alarm`, which this process does not load.
 CARER_SECONDS = 300
 _STEP_SECONDS = 0.25
@@ -33,17 +32,21 @@ class Supervisor:
         arguments: Sequence[str],
         lookout: Lookout,
         ready: Callable[[dict[str, Any]], None],
-        stand_in: Callable[[int, str, Callable[[], None]], AbstractAsyncContextManager[None]],
+        stand_in: Callable[[int, str, Mapping[str, Callable[[], None]]], Awaitable[None]],
         log: IO[str] | None = None,
     ) -> None:
-        """`stand_in` serves a port in the server's place. It takes the problem, and what to do at an answer."""
-        self._command, self._log = [sys.executable, "-m", "p300net", *arguments], log
+        """`stand_in` serves the port between two tries. It takes the problem, and what a carer can ask for."""
+        self._command, self._log = [*python_running("p300net"), *arguments], log
         self._lookout, self._ready, self._stand_in = lookout, ready, stand_in
-        self._port, self._safe_until = 0, inf
+        self._port, self._announced, self._safe_until = 0, False, time.monotonic()
         self._beat: Beat | None = None
 
-    async def run(self) -> None:
-        """Until it is cancelled, or the server ends with nobody depending on it."""
+    async def run(self, unfinished: Restart | None = None) -> None:
+        """Until it is cancelled, or the server ends with nobody depending on it.
+
+        Someone whose day is `unfinished` depends on it even before the first server has started.
+        """
+        self._port, self._beat = unfinished or (0, None)
         watch, restart = asyncio.create_task(self._watch()), None
         try:
             while True:
@@ -51,14 +54,15 @@ class Supervisor:
                 if problem is None:
                     return
                 beat, came_up = self._beat, self._beat is not before
-                if not (beat and beat.person and (came_up or beat.watching or beat.call)):
+                if not (beat and beat.person and (came_up or beat.place or beat.call)):
                     raise InputError(problem)
                 warn(f"{problem} It is being started again.")
                 if not came_up:
-                    async with self._stand_in(self._port, problem, self._answer):
-                        await asyncio.sleep(_RETRY_SECONDS)
-                cut_off_for = max(0, time.monotonic() - self._safe_until)
-                restart = Restart(self._port, beat.person, beat.options, beat.own_text, cut_off_for)
+                    await self._stand_in(
+                        self._port, problem, {"answer": self._answer, "finish": self._finish}
+                    )
+                last = (self._beat or beat)._replace(safe_for=self._safe_until - time.monotonic())
+                restart = Restart(self._port, last)
         finally:
             watch.cancel()
             self._lookout.close()
@@ -66,14 +70,17 @@ class Supervisor:
     async def _watch(self) -> None:
         while True:
             if beat := self._beat:
-                overdue = beat.watching and time.monotonic() - self._safe_until > (beat.call_seconds or inf)
+                overdue = beat.place and time.monotonic() - self._safe_until > (beat.call_seconds or inf)
                 call = Call(**beat.call) if beat.call else Call("fault", beat.cannot) if overdue else None
-                self._lookout.update(beat.watching, call)
+                self._lookout.update(bool(beat.place), call)
             await asyncio.sleep(_STEP_SECONDS)
 
     def _answer(self) -> None:
         self._safe_until = time.monotonic() + CARER_SECONDS
         self._beat = self._beat and self._beat._replace(call=None)
+
+    def _finish(self) -> None:
+        self._beat = self._beat and self._beat._replace(call=None, place=None)
 
     async def _serve(self, restart: Restart | None) -> str | None:
         """Run one server to its end. Return why it ended, unless it was meant to."""
@@ -110,9 +117,9 @@ class Supervisor:
             match _parsed(line):
                 case {"beat": fields}:
                     self._beat, left = Beat(*fields), HUNG_SECONDS
-                    self._safe_until = self._safe_until if self._beat.cut_off else time.monotonic()
-                case {"ready": fields} if not self._port:
-                    self._port = urlsplit(fields["url"]).port or 80
+                    self._safe_until = time.monotonic() + self._beat.safe_for
+                case {"ready": fields} if not self._announced:
+                    self._port, self._announced = urlsplit(fields["url"]).port or 80, True
                     self._ready(fields)
                 case {"error": str(error)}:
                     return error

@@ -111,3 +111,9 @@ def test_a_restart_is_for_the_person_and_the_settings_that_were_last_chosen(serv
 def test_on_call_must_name_a_program(cli):
     assert "not a program" in cli("serve", "--on-call", "no-such-bell --loud").error
     assert "matching quotes" in cli("serve", "--on-call", "echo 'a").error
+
+
+def test_no_file_in_the_current_folder_passes_for_a_library(cli, tmp_path, monkeypatch):
+    (tmp_path / "random.py").write_text("raise SystemExit(7)")
+    monkeypatch.chdir(tmp_path)
+    assert "--source must be" in cli("serve", "--source", "usb", "--port", 0).error

@@ -3,7 +3,6 @@
 import { advise } from "./alerts.js";
 import { say } from "./dom.js";
 import { request } from "./requests.js";
-import { CARER_MILLISECONDS } from "./state.js";
 
 const TONES = [880, 660, 880, 660, 0];
 const TONE_SECONDS = 0.3;
@@ -72,12 +71,4 @@ export async function testAlarm() {
   const { problem, error, on_call: rang } = await request("POST", "alarm/test");
   const problems = [audio?.state !== "running" && MUTED, problem, error].filter(Boolean).join(" ");
   say("alarm-summary", problems || `You should have heard the tone twice${rang ? ", and it should have rung elsewhere" : ""}.`, Boolean(problems));
-}
-
-/** While the server is down its supervisor sounds the tone, and listens only between its tries to start another. */
-export async function answerSupervisor(/** @type {() => boolean} */ unsent) {
-  const until = performance.now() + CARER_MILLISECONDS;
-  while (unsent() && performance.now() < until && (await request("POST", "answer")).error) {
-    await new Promise((resolve) => setTimeout(resolve, 1000));
-  }
 }

@@ -1,15 +1,15 @@
 // Turns the server's messages and the carer's clicks into events for state.js, and carries out its commands.
 
-import { allowSound, answerSupervisor, sound, testAlarm } from "./alarm.js";
+import { allowSound, sound, testAlarm } from "./alarm.js";
 import { advise, mention, tell } from "./alerts.js";
 import { holdScreen } from "./display.js";
-import { $, all } from "./dom.js";
+import { $, all, memory } from "./dom.js";
 import { Flasher } from "./flasher.js";
 import { KeyboardView } from "./keyboard.js";
 import { Link } from "./link.js";
 import { fetchPeople, renderPeople, wireNewcomer } from "./people.js";
 import "./person.js";
-import { download } from "./requests.js";
+import { download, tellSupervisor } from "./requests.js";
 import { render } from "./screens.js";
 import { editSettings, restoreSettings } from "./settings.js";
 import { drawTraces } from "./signal.js";
@@ -21,12 +21,13 @@ import { speak } from "./voice.js";
 /** @import { Mode, ServerState } from "./protocol.js" */
 /** @import { Actions, PageEvent } from "./state.js" */
 
-const reloaded = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"))[0]?.type === "reload";
-let page = { ...INITIAL, own: reloaded || /^(127\.[\d.]+|localhost|\[::1\]|0\.0\.0\.0)$/.test(location.hostname) };
+const tab = memory("p300net-tab", () => sessionStorage);
+let page = { ...INITIAL, own: Boolean(tab.read().typing) };
 
 /** @param {PageEvent} event @param {Event} [cause] the browser's event, if a command may prevent what it does */
 function dispatch(event, cause) {
   const [next, ...commands] = transition(page, { ...event, hidden: document.hidden || flasher.frozen }, performance.now());
+  if (next.typing !== page.typing) tab.write({ typing: next.typing === "on" });
   page = next;
   for (const [name, ...values] of commands) {
     if (name === "preventDefault") cause?.preventDefault();
@@ -77,7 +78,7 @@ const actions = {
   mention,
   tell,
   allowSound,
-  answerSupervisor: () => answerSupervisor(() => page.unsent?.type === "answer"),
+  tellSupervisor: (path) => tellSupervisor(path, () => page.link !== "open"),
   holdScreen,
   later: (milliseconds, event) => setTimeout(() => dispatch(event), milliseconds),
 };
@@ -97,13 +98,15 @@ $("change-stream").onclick = () => dispatch({ type: "change stream" });
 $("resume").onclick = () => dispatch({ type: "resume" });
 $("take-over").onclick = () => dispatch({ type: "take over" });
 $("finish").onclick = $("stop-waiting").onclick = () => dispatch({ type: "finish" });
-$("answer").onclick = $("stay").onclick = () => dispatch({ type: "answer" });
+$("pause").onclick = () => dispatch({ type: "pause" });
+$("stay").onclick = () => dispatch({ type: "stay" });
+$("answer").onclick = () => dispatch({ type: "answer" });
 for (const button of all("[data-mode]")) button.onclick = () => dispatch({ type: "start", mode: /** @type {Mode} */ (button.dataset.mode) });
 wireNewcomer(loadPeople);
 
 // These change nothing in the page's state, and can be clicked only once the server has told its own.
 const server = () => /** @type {ServerState} */ (page.server);
-for (const button of all("[data-send]")) button.onclick = () => link.send({ type: /** @type {"pause" | "stop"} */ (button.dataset.send) });
+$("cancel-training").onclick = () => link.send({ type: "stop" });
 for (const button of all("[data-close]")) button.onclick = () => button.closest("dialog")?.close();
 $("wake").onclick = () => link.send({ type: "resume", wake: true });
 $("discard").onclick = () => link.send({ type: "stop", discard: true });

@@ -50,12 +50,12 @@ export function fill(element, shown, build) {
 }
 
 /** What the browser remembers under a name. It may refuse to remember anything. @param {string} name */
-export function memory(name) {
+export function memory(name, store = () => localStorage) {
   return {
     /** @returns {Record<string, any>} */
     read() {
       try {
-        return JSON.parse(localStorage.getItem(name) ?? "null") ?? {};
+        return JSON.parse(store().getItem(name) ?? "null") ?? {};
       } catch {
         return {};
       }
@@ -63,7 +63,7 @@ export function memory(name) {
     /** @param {object} value */
     write(value) {
       try {
-        localStorage.setItem(name, JSON.stringify(value));
+        store().setItem(name, JSON.stringify(value));
       } catch {}
     },
   };

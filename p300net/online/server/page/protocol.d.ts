@@ -46,6 +46,7 @@ export interface ServerState {
   saved_models: string[];
   simulated_models: string[];
   alarm: Alarm | null;
+  finished: boolean;
   watch: { carer: boolean; stalled: boolean } | null;
   keystrokes: "line" | "direct" | null;
   held: string[];
@@ -61,7 +62,7 @@ export interface Signal {
   advice: string[];
 }
 
-export type Hello = { keyboards: string[]; fixed: string[] };
+export type Hello = { keyboards: string[]; fixed: string[]; local: boolean };
 export type SignalCheck = { traces: [lows: number[], highs: number[]][]; streams: Stream[] | null; in_use: { id: string; names: string[] } | null };
 export type Trial = { trial: number; attended: string | null; flashes: string[][]; pace?: Partial<Pace>; rest?: number };
 export type Plan = { trial: number; index: number; lit: string[] };
@@ -90,7 +91,7 @@ export type ClientMessage = Tagged<{
   start: { mode: Mode; standby: boolean; plans: boolean };
   flash: { trial: number; lit: string[]; time: number; dropped_frames: number };
   trial_end: { trial: number };
-  pause: { reason?: "user" | "hidden" };
+  pause: { reason?: "user" | "hidden"; hold?: boolean };
   resume: { wake?: boolean };
   stop: { discard?: boolean };
   speak: { text: string };

@@ -1,5 +1,7 @@
 // The server's HTTP routes.
 
+import { CARER_MILLISECONDS } from "./outbox.js";
+
 /**
  * It resolves to the answer, which has an `error` if it failed. A file goes as it is, and all else as JSON.
  * @param {string} method @param {string} path @param {object} [body]
@@ -17,4 +19,15 @@ export async function request(method, path, body) {
 /** @param {string} href @param {string} name */
 export function download(href, name) {
   Object.assign(document.createElement("a"), { href, download: name }).click();
+}
+
+/**
+ * While the server is down, its supervisor listens only between its tries to start another.
+ * @param {"answer" | "finish"} path @param {() => boolean} unsent
+ */
+export async function tellSupervisor(path, unsent) {
+  const until = performance.now() + CARER_MILLISECONDS;
+  while (unsent() && performance.now() < until && (await request("POST", path)).error) {
+    await new Promise((resolve) => setTimeout(resolve, 1000));
+  }
 }

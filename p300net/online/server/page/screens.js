@@ -21,7 +21,8 @@ export function render(page, alarm) {
   document.body.dataset.screen = screen;
   for (const id of ["notice", "home", "training", "speller"]) $(id).hidden = id !== screen;
   $("simulated").hidden = !signal?.simulated;
-  $("paused").hidden = !spelling?.paused;
+  const stranded = page.link !== "open" && page.typing === "on";
+  $("paused").hidden = !(spelling?.paused || (spelling && stranded));
   $("elsewhere").hidden = !spelling || Boolean(spelling.paused) || spelling.presenter || spelling.mode === "markers";
   $("patch").hidden = !spelling?.settings.photodiode;
   advise("signal", screen === "notice" ? "" : signal?.advice.join("\n"));
@@ -107,7 +108,7 @@ function renderSpeller(server, signal) {
   say("paused-detail", [then, signal?.problem].filter(Boolean).join(" "), Boolean(signal?.problem));
   $("stay").hidden = !timed;
   say("stay", timed && timed.carer ? "Stay 5 more minutes" : "Stay paused");
-  $("resume").disabled = Boolean(signal?.problem);
+  $("resume").disabled = !signal || Boolean(signal.problem);
 }
 
 /**

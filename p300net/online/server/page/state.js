@@ -1,5 +1,7 @@
 // The page's state, and how each event changes it. There is no document, socket or clock here.
 
+import { added, CARER_MILLISECONDS, confirmed, holds, resent, undelivered } from "./outbox.js";
+
 /** @import { Alarm, ClientMessage, Hello, Mode, Pace, People, Plan, ServerMessage, ServerState, Signal, SignalCheck, Trial } from "./protocol.js" */
 
 /**
@@ -20,12 +22,13 @@
  * @property {Signal | null} signal
  * @property {People} everyone Those who can be chosen, and the languages that a newcomer can have.
  * @property {boolean} hidden Whether the page is out of sight, or gets no frames.
- * @property {boolean} own Whether this may be the person's own screen: it is on the server's computer, or was reloaded.
+ * @property {boolean} own Whether the person was typing in this tab before it was reloaded.
  * @property {boolean} accepted Whether the notice about flashing has been accepted.
  * @property {boolean} presenting Whether the flashes are this page's. It outlasts a lost link, so that the page knows to go on.
  * @property {Typing} typing
  * @property {number} safeUntil When the server was last seen to be watching, or when a carer's answer runs out.
- * @property {ClientMessage | null} unsent An answer or a call that was given while the link was lost.
+ * @property {import("./outbox.js").Outbox} outbox
+ * @property {number} stoppedAt When Esc was last pressed, or full screen left.
  * @property {number} switchedAt When the person's switch last counted.
  * @property {number} triedAt When the page last asked by itself for typing to begin.
  * @property {number} ownKeysUntil Until then, a key that this page gets is one that the person sent to another window.
@@ -41,7 +44,7 @@
  *   | { type: "stream chosen", id: string }
  *   | { type: "start", mode: Mode }
  *   | { type: "key down" | "key up", key: string, repeat?: boolean }
- *   | { type: "accept" | "accept only" | "change person" | "change stream" | "resume" | "take over" | "finish" | "answer" }
+ *   | { type: "accept" | "accept only" | "change person" | "change stream" | "resume" | "take over" | "finish" | "answer" | "pause" | "stay" }
  *   | { type: "tick" | "click" | "switch" | "visibility changed" | "left full screen" | "stayed out of full screen" }
  * } PageEvent
  */
@@ -65,7 +68,7 @@
  * @property {(message: string) => void} mention
  * @property {(message: string) => void} tell
  * @property {() => void} allowSound
- * @property {() => void} answerSupervisor
+ * @property {(request: "answer" | "finish") => void} tellSupervisor
  * @property {(full: boolean) => void} holdScreen
  * @property {() => void} preventDefault
  * @property {(milliseconds: number, event: PageEvent) => void} later
@@ -75,8 +78,8 @@
 /** @typedef {[PageState, ...Command[]]} Step The new state, and what is to be done, in order. */
 
 const RETRY_MILLISECONDS = 3000;
-/** As the server's. */
-export const CARER_MILLISECONDS = 300_000;
+/** Esc counts as a second one for this long after the first, even if the server has yet to pause. */
+const AGAIN_MILLISECONDS = 15_000;
 /** A contact that closes again sooner than this has only bounced. */
 const BOUNCE_MILLISECONDS = 250;
 const OWN_KEYS = "The keys went to the speller's own window. Click the other program's, or select Alt and then Tab.";
@@ -84,17 +87,18 @@ const OWN_KEYS = "The keys went to the speller's own window. Click the other pro
 /** @type {PageState} */
 export const INITIAL = {
   link: "connecting",
-  hello: { keyboards: [], fixed: [] },
+  hello: { keyboards: [], fixed: [], local: false },
   server: null,
   signal: null,
   everyone: { people: [], languages: {} },
   hidden: false,
-  own: true,
+  own: false,
   accepted: false,
   presenting: false,
   typing: "off",
   safeUntil: Infinity,
-  unsent: null,
+  outbox: [],
+  stoppedAt: -Infinity,
   switchedAt: -Infinity,
   triedAt: -Infinity,
   ownKeysUntil: 0,
@@ -110,8 +114,11 @@ export function screenOf({ accepted, server }) {
 }
 
 /** The server's call for help, or else this page's own. @type {(page: PageState, now: number) => Alarm | null} */
-export function alarmOf({ server, typing, safeUntil }, now) {
-  if (!server || server.alarm) return server?.alarm ?? null;
+export function alarmOf({ link, server, typing, safeUntil, outbox }, now) {
+  if (!server) return null;
+  const last = link === "open" ? undefined : outbox.filter(({ message: { type } }) => type === "switch" || type === "answer").at(-1);
+  if (last?.message.type === "switch") return callOf(server, "asked");
+  if (server.alarm && !last) return server.alarm;
   return typing === "on" && (now - safeUntil) / 1000 > (server.settings.call_seconds ?? Infinity) ? callOf(server, "fault") : null;
 }
 
@@ -129,9 +136,9 @@ export function transition(before, event, now) {
     case "heard":
       return hear(page, event.message, now);
     case "link closed":
-      return [{ ...page, link: "lost", signal: null }, ["stopFlashing"], ["advise", "link", event.problem]];
+      return [{ ...page, link: "lost", signal: null, outbox: undelivered(page.outbox) }, ["stopFlashing"], ["advise", "link", event.problem]];
     case "tick":
-      return refresh(page.hidden && !before.hidden && server?.mode ? [page, ...pause("hidden")] : [page], now);
+      return refresh(page.hidden && !before.hidden && server?.mode ? [page, ...HIDDEN] : [page], now);
     case "people loaded":
       return [{ ...page, everyone: event.everyone }, ["renderPeople"]];
 
@@ -145,27 +152,28 @@ export function transition(before, event, now) {
       return refresh(goesOn ? takeScreen([accepted], server.mode ?? "free") : [accepted], now);
     }
     case "change person":
-      return refresh([{ ...page, accepted: false, typing: "off" }, ...(server?.watch ? [STOP] : [])], now);
+      return refresh(server?.watch ? finish({ ...page, accepted: false }, now) : [{ ...page, accepted: false, typing: "off" }], now);
     case "start": {
       const step = takeScreen([page], event.mode);
       return refresh(step[0].typing === "off" ? [...step, start(event.mode)] : step, now);
     }
     case "resume":
-      return takeScreen([page, ["send", { type: "resume" }]], server?.mode);
+      return takeScreen([{ ...page, stoppedAt: -Infinity }, ["send", { type: "resume" }]], server?.mode);
     case "take over":
       return takeScreen([page, ["send", { type: "pause" }], ["send", { type: "resume" }]], server?.mode);
+    case "pause":
+      return stop(page, false, now);
+    case "stay":
+      return stop(page, true, now);
     case "finish":
-      return [{ ...page, typing: "off" }, STOP];
+      return finish(page, now);
     case "answer": {
-      const answered = { ...page, safeUntil: now + CARER_MILLISECONDS };
-      if (page.link === "open" || !server) return refresh([answered, ["send", { type: "answer" }]], now);
-      return refresh([{ ...answered, server: { ...server, alarm: null }, unsent: { type: "answer" } }, ["answerSupervisor"]], now);
+      const step = insist({ ...page, safeUntil: now + CARER_MILLISECONDS }, { type: "answer" }, now);
+      return refresh(page.link === "open" ? step : [...step, ["tellSupervisor", "answer"]], now);
     }
     case "switch": {
-      if (!server || now < Math.max(page.ownKeysUntil, page.switchedAt + BOUNCE_MILLISECONDS)) return [page];
-      const pressed = { ...page, switchedAt: now };
-      if (page.link === "open") return [pressed, ["allowSound"], ["send", { type: "switch" }]];
-      return refresh([{ ...pressed, server: { ...server, alarm: callOf(server, "asked") }, unsent: { type: "switch", call: true } }, ["allowSound"]], now);
+      if (now < Math.max(page.ownKeysUntil, page.switchedAt + BOUNCE_MILLISECONDS)) return [page];
+      return refresh([...insist({ ...page, switchedAt: now }, { type: "switch" }, now), ["allowSound"]], now);
     }
 
     case "change stream":
@@ -182,22 +190,22 @@ export function transition(before, event, now) {
     }
 
     case "visibility changed":
-      return event.hidden && server?.mode ? [page, ...pause("hidden")] : [page];
+      return event.hidden && server?.mode ? [page, ...HIDDEN] : [page];
     // In full screen the browser keeps Esc for itself, so leaving full screen stands for it. Being hidden ends
     // full screen too, and either event may come first.
     case "left full screen":
-      return server?.mode && !event.hidden ? [page, ["stopFlashing"], ["later", 250, { type: "stayed out of full screen" }]] : [page];
+      return server?.mode && !event.hidden ? [{ ...page, stoppedAt: now }, ["stopFlashing"], ["later", 250, { type: "stayed out of full screen" }]] : [page];
     case "stayed out of full screen":
-      return [page, ...pause(event.hidden ? "hidden" : "user")];
+      return event.hidden ? [page, ...HIDDEN] : stop(page, false, now);
     case "key up":
       return now < page.ownKeysUntil ? [page, ["preventDefault"]] : [page];
     case "key down": {
       if (now < page.ownKeysUntil) return [page, ["preventDefault"], ["mention", OWN_KEYS]];
-      // Esc again says that the first was meant. It answers no call.
-      const stays = event.key === "Escape" && !event.repeat && server?.watch && server.paused?.reason === "user" && !server.alarm;
-      if (stays) return [page, ["send", { type: "answer" }]];
-      const stops = server?.mode && (event.key === "Escape" || (event.key === " " && !server.paused));
-      return stops ? [page, ["preventDefault"], ...pause("user")] : [page];
+      const escape = event.key === "Escape";
+      if (!server?.mode || !(escape || (event.key === " " && !server.paused))) return [page];
+      // Esc again says that the first was meant.
+      const again = escape && !event.repeat && (server.paused?.reason === "user" || now < page.stoppedAt + AGAIN_MILLISECONDS);
+      return [...stop(escape ? { ...page, stoppedAt: now } : page, again, now), ["preventDefault"]];
     }
   }
 }
@@ -206,28 +214,27 @@ export function transition(before, event, now) {
 function hear(page, message, now) {
   const { hidden } = page;
   switch (message.type) {
-    case "hello": {
-      /** @type {Step} A server that has been restarted needs to be told the stream again. */
-      const step = [{ ...page, hello: message, unsent: null, settledStreams: [] }, ["advise", "link", ""]];
-      return page.unsent ? [...step, ["send", page.unsent]] : step;
-    }
+    case "hello": // A server that has been restarted needs to be told the stream again.
+      return [{ ...page, hello: message, settledStreams: [] }, ["advise", "link", ""]];
     case "state":
       return refresh(hearState(page, message, now), now);
     case "signal": {
       // It comes of the same tick in which the server judges whether to call.
-      const step = refresh([{ ...page, signal: message, safeUntil: page.server?.watch ? now : page.safeUntil }], now);
+      const safeUntil = page.server?.watch ? now : page.safeUntil;
+      const step = refresh([{ ...page, signal: message, safeUntil, outbox: confirmed(page.outbox, now) }], now);
       if (hidden) return step;
       const [{ presenting, typing, server }] = step;
       if (screenOf(page) === "home") step.push(["send", { type: "signal_check" }]);
       // The person cannot click, so what the browser interrupted goes on by itself.
       const interrupted = server?.paused ? isInterrupted(server) : server?.watch?.stalled && !server.presenter;
-      if (interrupted && (presenting || typing !== "off")) step.push(["send", { type: "resume" }]);
+      const stopping = holds(page.outbox, "pause") || holds(page.outbox, "stop");
+      if (interrupted && !stopping && (presenting || typing !== "off")) step.push(["send", { type: "resume" }]);
       return step;
     }
     case "signal_check":
       return [page, ["showSignalCheck", message]];
     case "trial": {
-      if (hidden) return [page, ...pause("hidden")];
+      if (hidden) return [page, ...HIDDEN];
       const { standby, settings } = /** @type {ServerState} */ (page.server);
       const cued = standby && !standby.confirming ? [] : [message.attended];
       return [page, ["mark", "cue", cued], ["flash", message, { ...settings, ...message.pace }]];
@@ -259,13 +266,15 @@ const isVacant = (server) => Boolean(server.watch && (!server.mode || server.wat
 function hearState(page, server, now) {
   const first = page.link !== "open";
   const someoneElse = page.server !== null && server.person !== page.server.person;
-  const finished = !first && page.server?.watch && !server.watch;
+  const finished = server.finished && page.typing === "on";
+  const [outbox, messages] = resent(page.outbox, server, now);
   const presenting = Boolean(server.mode && (server.presenter || (page.presenting && (first || server.paused))));
   const safeUntil = server.watch ? now : page.safeUntil;
   /** @type {Step} */
-  const step = [{ ...page, link: "open", server, presenting, safeUntil, typing: someoneElse || finished ? "off" : page.typing }];
+  const step = [{ ...page, link: "open", server, presenting, safeUntil, outbox, typing: someoneElse || finished ? "off" : page.typing }];
+  for (const message of messages) step.push(["send", message]);
   // The notice was accepted when they started, and they could not accept it again.
-  if (step[0].typing === "off" && page.own && isVacant(server)) {
+  if (step[0].typing === "off" && (page.own || page.hello.local) && isVacant(server) && !holds(outbox, "stop")) {
     step[0] = { ...step[0], accepted: true, typing: "on" };
     step.push(["allowSound"], ["holdScreen", false]);
   }
@@ -287,7 +296,8 @@ function refresh([before, ...commands], now) {
 }
 
 /** @type {(page: PageState) => Typing} */
-function typingOf({ link, server, typing }) {
+function typingOf({ link, server, typing, outbox }) {
+  if (holds(outbox, "stop") && typing === "off") return typing;
   if (link !== "open" || !server?.mode) return typing;
   const ours = server.presenter || (typing !== "off" && (server.paused || server.watch?.stalled));
   return server.watch && ours ? "on" : "off";
@@ -303,11 +313,24 @@ function takeScreen([page, ...commands], mode) {
   return [{ ...page, typing }, ...commands, ["holdScreen", !page.server?.keystrokes]];
 }
 
-/** @type {Command} */
-const STOP = ["send", { type: "stop" }];
+/** Send a message. For a person, it is sent again if the link turns out to be lost. @type {(page: PageState, message: ClientMessage, now: number) => Step} */
+function insist(page, message, now) {
+  if (!page.server?.person) return [page, ["send", message]];
+  const outbox = added(page.outbox, message, now);
+  return page.link === "open" ? [{ ...page, outbox }, ["send", message]] : [{ ...page, outbox: undelivered(outbox) }];
+}
+
+/** A `hold` says that a carer is there. @type {(page: PageState, hold: boolean, now: number) => Step} */
+const stop = (page, hold, now) => [...insist(page, { type: "pause", reason: "user", hold }, now), ["stopFlashing"]];
+
+/** @type {(page: PageState, now: number) => Step} */
+function finish(page, now) {
+  const step = insist({ ...page, typing: "off" }, { type: "stop" }, now);
+  return page.link === "open" ? step : [...step, ["tellSupervisor", "finish"]];
+}
 
 /** @type {(mode: Mode) => Command} */
 const start = (mode) => ["send", { type: "start", mode, standby: true, plans: true }];
 
-/** @type {(reason: "user" | "hidden") => Command[]} */
-const pause = (reason) => [["stopFlashing"], ["send", { type: "pause", reason }]];
+/** @type {Command[]} */
+const HIDDEN = [["stopFlashing"], ["send", { type: "pause", reason: "hidden" }]];

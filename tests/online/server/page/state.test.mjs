@@ -17,7 +17,8 @@ const IDLE = {
 };
 const WATCH = { carer: false, stalled: false };
 const TYPING = { mode: "free", presenter: true, watch: WATCH };
-const HELLO = { type: "hello", keyboards: [], fixed: [] };
+const HELLO = { type: "hello", keyboards: [], fixed: [], local: true };
+const PAUSE = { type: "pause", reason: "user", hold: false };
 const START = { type: "start", mode: "free", standby: true, plans: true };
 const RESUME = { type: "resume" };
 
@@ -126,12 +127,29 @@ test("typing does not start again after Finish", () => {
   const page = typing();
   page.server({ ...TYPING, paused: { reason: "signal" } });
   assert.deepEqual(page.on("finish"), [{ type: "stop" }]);
-  assert.deepEqual([...page.server(), ...page.signal(), ...page.wait(100)], []);
+  assert.deepEqual([...page.server({ finished: true }), ...page.signal(), ...page.wait(100)], []);
 });
 
-test("typing does not start again after another client's Finish", () => {
+test("a Finish that the server missed is sent again, and nothing starts meanwhile", () => {
   const page = typing();
-  assert.deepEqual([...page.server(), ...page.signal(), ...page.wait(100)], []);
+  page.loseServer();
+  page.on("finish");
+  assert.deepEqual(page.commands, [["tellSupervisor", "finish"]]);
+  page.hear(HELLO);
+  assert.deepEqual([...page.server({ watch: WATCH }), ...page.signal(), ...page.wait(0.5)], [{ type: "stop" }]);
+});
+
+test("a pause that the server missed follows the start", () => {
+  const page = typing();
+  page.on("key down", { key: " " });
+  page.loseServer();
+  assert.deepEqual([...page.server({ watch: WATCH }), ...page.signal(), ...page.server(TYPING)], [START, PAUSE]);
+});
+
+test("typing does not start again after another client's Finish, even one that came while the link was lost", () => {
+  const page = typing();
+  page.loseServer();
+  assert.deepEqual([...page.server({ finished: true }), ...page.signal(), ...page.wait(100)], []);
   assert.equal(page.alarm, null);
 });
 
@@ -170,19 +188,27 @@ test("an answer holds for five minutes, or until typing breaks off again, and is
   page.loseServer();
   page.wait(61);
   page.on("answer");
-  assert.deepEqual(page.commands[0], ["answerSupervisor"]);
+  assert.deepEqual(page.commands[0], ["tellSupervisor", "answer"]);
   page.wait(360);
   assert.equal(page.alarm, null);
   page.wait(1);
   assert.equal(page.alarm.reason, "fault");
   page.on("answer");
-  assert.deepEqual([...page.hear(HELLO), ...page.hear(HELLO)], [{ type: "answer" }]);
-  page.server();
+  assert.deepEqual([...page.server(), ...page.server()], [{ type: "answer" }]);
+  page.wait(2);
   assert.deepEqual(page.signal(), [START]);
   page.server(TYPING);
   page.loseServer();
   page.wait(61);
   assert.equal(page.alarm.reason, "fault");
+});
+
+test("an answer that has gone stale is not passed on", () => {
+  const page = typing();
+  page.loseServer();
+  page.on("answer");
+  page.wait(301);
+  assert.deepEqual(page.server(), []);
 });
 
 test("the server's call outlasts the server, until it is answered", () => {
@@ -213,15 +239,13 @@ test("a user's pause is no reason not to call when the server is gone", () => {
   assert.equal(page.alarm.reason, "fault");
 });
 
-test("Esc again says that a carer is there, unless it is only held down or would answer a call", () => {
-  const page = typing();
-  const paused = { ...TYPING, paused: { reason: "user" } };
-  const answers = (fields) => page.on("key down", { key: "Escape", ...fields }).some(({ type }) => type === "answer");
-  assert.ok(!answers());
-  page.server(paused);
-  assert.deepEqual([answers({ repeat: true }), answers()], [false, true]);
-  page.server({ ...paused, alarm: { reason: "asked" } });
-  assert.ok(!answers());
+test("Esc again holds the pause, however soon it comes, unless it is only held down", () => {
+  const page = typing({ alarm: { reason: "asked" } });
+  const holds = (fields) => page.on("key down", { key: "Escape", ...fields })[0].hold;
+  assert.deepEqual([holds(), holds({ repeat: true }), holds()], [false, false, true]);
+  page.wait(60);
+  page.on("left full screen");
+  assert.ok(holds());
 });
 
 for (const [vacancy, fields, sent] of [
@@ -229,16 +253,18 @@ for (const [vacancy, fields, sent] of [
   ["the last page has stalled", { mode: "free", watch: { stalled: true } }, RESUME],
   ["the server was restarted", {}, START],
 ]) {
-  test(`a new page goes on with no click if ${vacancy}, but not on another computer`, () => {
-    const [page, far] = [new Page(), new Page()];
-    far.state = { ...INITIAL, own: false };
-    for (const each of [page, far]) each.server({ watch: WATCH, ...fields });
-    assert.deepEqual([page.signal(), far.signal(), screenOf(far.state)], [[sent], [], "notice"]);
+  test(`a new page goes on with no click if ${vacancy}, but only if it must be the person's screen`, () => {
+    const [local, reloaded, other] = [new Page(), new Page(), new Page()];
+    reloaded.state = { ...INITIAL, own: true };
+    local.hear(HELLO);
+    for (const each of [local, reloaded, other]) each.server({ watch: WATCH, ...fields });
+    assert.deepEqual([local.signal(), reloaded.signal(), other.signal(), screenOf(other.state)], [[sent], [sent], [], "notice"]);
   });
 }
 
 test("a new page leaves alone one that is flashing", () => {
   const page = new Page();
+  page.hear(HELLO);
   page.server({ mode: "free", watch: WATCH });
   assert.deepEqual([page.signal(), screenOf(page.state)], [[], "notice"]);
 });
@@ -250,14 +276,23 @@ test("a page whose frames have stopped pauses, and starts nothing", () => {
   assert.deepEqual([...page.server({ watch: WATCH }), ...page.wait(10)], []);
 });
 
-test("the switch ignores a bounce, and with no server calls from the page", () => {
+test("the switch ignores a bounce, and a press that the server has taken is forgotten", () => {
   const page = typing();
   assert.deepEqual([...page.on("switch"), ...page.on("switch")], [{ type: "switch" }]);
+  page.wait(1);
+  page.signal();
   page.loseServer();
-  page.on("switch");
-  assert.deepEqual(page.alarm, { reason: "asked", message: "Ada is calling." });
-  assert.deepEqual(page.hear(HELLO), [{ type: "switch", call: true }]);
+  assert.equal(page.alarm, null);
 });
+
+for (const order of [["switch", "link closed"], ["link closed", "switch"]]) {
+  test(`with a hung or lost server the switch calls from the page: ${order}`, () => {
+    const page = typing();
+    for (const event of order) page.on(event);
+    assert.deepEqual(page.alarm, { reason: "asked", message: "Ada is calling." });
+    assert.deepEqual(page.server(), [{ type: "switch", call: true }]);
+  });
+}
 
 test("after a lost link, only the page that was flashing resumes", () => {
   for (const presenter of [true, false]) {
@@ -282,7 +317,7 @@ test("the space bar pauses, unless the person has just sent it to another window
   assert.deepEqual(page.on("key down", { key: " " }), []);
   assert.deepEqual(page.commands[0], ["preventDefault"]);
   page.wait(0.2);
-  assert.deepEqual(page.on("key down", { key: " " }), [{ type: "pause", reason: "user" }]);
+  assert.deepEqual(page.on("key down", { key: " " }), [PAUSE]);
 });
 
 test("a remembered stream is chosen once, and not over the command line's", () => {

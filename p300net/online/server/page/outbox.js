@@ -1,0 +1,35 @@
+// The messages that must not be lost with the link: a call, a carer's answer, a pause and Finish.
+
+/** @import { ClientMessage, ServerState } from "./protocol.js" */
+/** @typedef {{ message: ClientMessage, at: number, sent: boolean }[]} Outbox */
+
+/** As the server's. */
+export const CARER_MILLISECONDS = 300_000;
+/** A server that is heard from this long after a message was sent has taken it. */
+const TAKEN_MILLISECONDS = 1000;
+
+/** A key that is held down adds its message only once. @type {(outbox: Outbox, message: ClientMessage, now: number) => Outbox} */
+export function added(outbox, message, now) {
+  const kind = (/** @type {ClientMessage} */ each) => (each.type === "pause" && each.hold ? "hold" : each.type);
+  return [...outbox.filter((each) => kind(each.message) !== kind(message)), { message, at: now, sent: true }];
+}
+
+/** What is left, now that the server has been heard from. @type {(outbox: Outbox, now: number) => Outbox} */
+export const confirmed = (outbox, now) => outbox.filter(({ at, sent }) => !sent || now < at + TAKEN_MILLISECONDS);
+
+/** With the link lost there is nothing for the switch to wake, so it calls. @type {(outbox: Outbox) => Outbox} */
+export const undelivered = (outbox) =>
+  outbox.map(({ message, at }) => ({ message: message.type === "switch" ? { ...message, call: true } : message, at, sent: false }));
+
+/**
+ * The outbox, and what to send now. A pause waits until there is something to pause. A carer's word goes stale.
+ * @type {(outbox: Outbox, server: ServerState, now: number) => [Outbox, ClientMessage[]]}
+ */
+export function resent(outbox, server, now) {
+  const fresh = outbox.filter(({ message: { type }, at }) => type === "switch" || type === "stop" || now < at + CARER_MILLISECONDS);
+  const due = fresh.filter(({ message, sent }) => !sent && (message.type !== "pause" || server.mode));
+  return [fresh.map((each) => (due.includes(each) ? { ...each, at: now, sent: true } : each)), due.map(({ message }) => message)];
+}
+
+/** @type {(outbox: Outbox, type: ClientMessage["type"]) => boolean} */
+export const holds = (outbox, type) => outbox.some(({ message }) => message.type === type);
