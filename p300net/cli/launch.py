@@ -9,6 +9,7 @@ from contextlib import ExitStack, closing, suppress
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
+from urllib.parse import SplitResult, urlsplit
 
 from filelock import FileLock, Timeout
 
@@ -21,6 +22,7 @@ from p300net.online.outputs import on_call
 from p300net.online.outputs.browser import open_page
 from p300net.online.server.access import Access, address
 from p300net.online.server.stand_in import StandIn
+from p300net.online.supervision import last_call
 from p300net.online.supervision.heartbeat import ORDERS, Beat, Heartbeat, Restart
 from p300net.online.supervision.supervisor import Supervisor
 from p300net.profiles.home import find_home
@@ -83,18 +85,22 @@ def serve_here(args: Namespace, strength: float = 1.0, home: Path | None = None)
 
 def _serve_for_supervisor(args: Namespace) -> None:
     """The supervisor does the talking, and has checked `--on-call`."""
-    heartbeat, command = Heartbeat(), []
+
+    def ready(fields: dict[str, Any]) -> None:
+        served.append(urlsplit(fields["url"]))
+        heartbeat.say(ready=fields)
+
+    def orphaned(last: Beat) -> None:
+        last_call.leave(last, (served[0].hostname or args.host, served[0].port or 80), command)
+
+    heartbeat, command, served = Heartbeat(orphaned), [], list[SplitResult]()
     with suppress(InputError):
         command = _on_call(args)
     try:
         from p300net.cli.assembly import Server
 
         server = Server(args, heartbeat.restart)
-        if _run(
-            server.run(
-                command, lambda ready: heartbeat.say(ready=ready), heartbeat.beat, heartbeat.supervisor
-            )
-        ):
+        if _run(server.run(command, ready, heartbeat.beat, heartbeat.supervisor)):
             heartbeat.say(finished=True)
     except (InputError, OSError) as error:
         heartbeat.say(error=explained(error))

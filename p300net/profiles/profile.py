@@ -66,10 +66,6 @@ class Profile:
         self.calling = True
         self.days.on(date).calls += 1
 
-    def call_for(self, reason: str) -> str:
-        """The words of a call that was `asked` for, or is for a `fault`."""
-        return self.wording.words["calling" if reason == "asked" else "cannot"].format(self.name)
-
     def adjust(self, key: str) -> None:
         """Obey a key of the settings board."""
         typed = Settings(**(change := adjusted(self.settings, key))).model_dump(include={*change})

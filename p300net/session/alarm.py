@@ -49,7 +49,7 @@ class Alarm:
     def state(self) -> dict[str, str] | None:
         profile = self._context.profile
         reason = "asked" if profile.calling else "fault" if self._fault else None
-        return {"reason": reason, "message": profile.call_for(reason)} if reason else None
+        return {"reason": reason, "message": profile.wording.calls(profile.name)[reason]} if reason else None
 
     def answer(self) -> None:
         self._context.profile.calling = False

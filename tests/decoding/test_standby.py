@@ -49,7 +49,7 @@ def test_a_degraded_signal_that_is_noisier_than_is_thought_seldom_passes_a_step(
         (detector := WakeDetector(partial(likelihood, conditions=Conditions()), (WAKE, HELP))).begin()
         for mark in np.concatenate([rng.permutation(MARKS) for _ in range(REPETITIONS)]):
             if not detector.done:
-                detector.add(np.array(MARKS) == mark, replace(evidence(rng.normal(0, 1.5)), degraded=True))
+                detector.add(np.array(MARKS) == mark, replace(evidence(rng.normal(0, 1.8)), degraded=True))
         passes += detector.done
     assert passes <= 2 * 150 / STANDBY_ODDS
 

@@ -1,12 +1,23 @@
 """Opening a page in the user's browser."""
 
+import subprocess
 import threading
-import webbrowser
+from contextlib import suppress
 from urllib.parse import urlencode
+
+from p300net.online.processes import python_running
 
 
 def open_page(url: str, token: str | None = None) -> threading.Thread:
-    """On a thread, since the call may last as long as the browser does."""
-    address = f"{url}?{urlencode({'token': token})}" if token else url
-    (thread := threading.Thread(target=webbrowser.open, args=(address,), daemon=True)).start()
+    """In a session of its own, so that Ctrl-C leaves the page to call. It may last as long as the browser does."""
+
+    def run() -> None:
+        with suppress(OSError):
+            subprocess.run(
+                command, stdin=nothing, stdout=nothing, stderr=nothing, start_new_session=True, check=False
+            )
+
+    address, nothing = f"{url}?{urlencode({'token': token})}" if token else url, subprocess.DEVNULL
+    command = [*python_running("webbrowser"), address]
+    (thread := threading.Thread(target=run, daemon=True)).start()
     return thread

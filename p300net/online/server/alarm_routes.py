@@ -1,4 +1,4 @@
-"""The HTTP routes for the alarm: testing it, and answering or finishing without a socket."""
+"""The HTTP routes for the alarm: testing it, and calling, answering or finishing without a socket."""
 
 import asyncio
 from collections.abc import Callable, Sequence
@@ -9,8 +9,9 @@ from aiohttp import web
 from p300net.errors import InputError
 from p300net.online.host import Host
 from p300net.online.outputs import on_call, tone
-from p300net.session.events import Answer, Stop
+from p300net.session.events import Answer, Event, Stop, Switch
 
+_REQUESTS: dict[str, Event] = {"answer": Answer(), "finish": Stop(), "call": Switch(call=True)}
 _TEST = "This is a test of the alarm."
 
 
@@ -22,7 +23,7 @@ class AlarmRoutes:
         return [
             web.get("/v1/alarm", self._describe),
             web.post("/v1/alarm/test", self._test),
-            web.post("/v1/{request:answer|finish}", self._obey),
+            web.post("/v1/{request:answer|finish|call}", self._obey),
         ]
 
     def _report(self, *problems: str | None) -> web.Response:
@@ -45,7 +46,7 @@ class AlarmRoutes:
             )
 
     async def _obey(self, request: web.Request) -> web.Response:
-        self._host.send(Answer() if request.match_info["request"] == "answer" else Stop())
+        self._host.send(_REQUESTS[request.match_info["request"]])
         return web.json_response({})
 
 

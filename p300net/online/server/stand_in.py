@@ -15,19 +15,28 @@ _PAGE = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <title>p300net speller</title>
+<link rel="stylesheet" href="stand-in.css">
 <h1>The speller has stopped</h1>
 <p>{}</p>
-<p>It is being started again. The text is safe.</p>
+<p>It is being started again, and the text is safe.</p>
 <button value="answer">I am here: silence the alarm for five minutes</button>
 <button value="finish">Finish: stop trying, and call nobody</button>
+<p id="said" role="status"></p>
 <script src="stand-in.js"></script>
 """
-#: The port is closed during each try, so a click is sent until it arrives.
+_STYLE = """body { max-width: 45rem; margin: 3rem auto; font: 1.4rem/1.4 system-ui, sans-serif; }
+button { display: block; margin: 2.5rem 0; padding: 0.8rem 1.5rem; font: inherit; }
+"""
+#: The port is closed during each try, so a click is sent until it arrives. The speller's own tab hears of it too.
 _SCRIPT = """let clicked = "";
 const ok = (path, method) => fetch(`/v1/${path}`, { method }).then((response) => response.ok, () => false);
-onclick = ({ target }) => (clicked = target.value ?? clicked);
+onclick = ({ target }) => {
+  if (!target.value) return;
+  new BroadcastChannel("p300net").postMessage((clicked = target.value));
+  said.textContent = "One moment.";
+};
 setInterval(async () => {
-  if (clicked && (await ok(clicked, "POST"))) clicked = "";
+  if (clicked && (await ok(clicked, "POST"))) [clicked, said.textContent] = ["", "Done."];
   if (await ok("health", "GET")) location.reload();
 }, 1000);
 """
@@ -49,6 +58,8 @@ class StandIn:
                 return web.Response(text=_PAGE.format(escape(problem)), content_type="text/html")
             if request.path == "/stand-in.js":
                 return web.Response(text=_SCRIPT, content_type="text/javascript")
+            if request.path == "/stand-in.css":
+                return web.Response(text=_STYLE, content_type="text/css")
             return web.json_response({"error": problem}, status=503)
 
         app, asked = web.Application(middlewares=[self._access.guard]), asyncio.Event()

@@ -28,7 +28,7 @@ def beat_of(session: Session) -> Beat:
         safe_for=alarm.safe_for,
         call=alarm.state(),
         call_seconds=profile.settings.call_seconds,
-        cannot=profile.call_for("fault"),
+        words=profile.wording.calls(profile.name),
         options=profile.options,
         own_text=str(profile.own_text) if profile.own_text else None,
     )
@@ -43,14 +43,14 @@ def unfinished_day(name: str | None, own_text: Path | None) -> Beat | None:
     with suppress(OSError, ValueError):
         facts = json_object(folder / FACTS)
         settings = Settings.model_validate(json_object(folder / "settings.json"))
-    cannot = wording_for(settings.language).words["cannot"].format(name)
+    words = wording_for(settings.language).calls(name)
     beat = Beat(
         name,
         facts.get("typing"),
         0,
         None,
         settings.call_seconds,
-        cannot,
+        words,
         {},
         str(own_text) if own_text else None,
     )

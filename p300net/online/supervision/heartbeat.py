@@ -4,6 +4,7 @@ import json
 import os
 import queue
 import threading
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 ORDERS = "P300NET_SUPERVISED"
@@ -17,7 +18,7 @@ class Beat(NamedTuple):
     safe_for: float  #: as the alarm's
     call: dict[str, str] | None  #: as `alarm` in the protocol
     call_seconds: float | None
-    cannot: str  #: the words of a call for a fault
+    words: dict[str, str]  #: of a call, by its reason
     options: dict[str, Any]  #: with `own_text`, what the command line still sets for this person
     own_text: str | None
 
@@ -36,7 +37,9 @@ def orders(restart: Restart | None) -> dict[str, str]:
 class Heartbeat:
     """The server's side. It exits as soon as nobody listens, so that killing `serve` frees its port and person."""
 
-    def __init__(self) -> None:
+    def __init__(self, orphaned: Callable[[Beat], None]) -> None:
+        """`orphaned` gets the beat that found nobody."""
+        self._orphaned = orphaned
         self.supervisor, restart = json.loads(os.environ.pop(ORDERS))
         self.restart = Restart(restart[0], Beat(*restart[1])) if restart else None
         self._pipe = os.dup(1)  # No browser that is started from here inherits this one.
@@ -61,4 +64,8 @@ class Heartbeat:
             with self._writing:
                 os.write(self._pipe, f"\n{json.dumps(fields)}\n".encode())
         except OSError:
-            os._exit(1)
+            try:
+                if "beat" in fields:
+                    self._orphaned(fields["beat"])
+            finally:
+                os._exit(1)

@@ -59,10 +59,18 @@ class Supervisor:
                 warn(f"{problem} It is being started again.")
                 if not came_up:
                     await self._stand_in(
-                        self._port, problem, {"answer": self._answer, "finish": self._finish}
+                        self._port,
+                        problem,
+                        {"answer": self._answer, "finish": self._finish, "call": self._call},
                     )
                 last = (self._beat or beat)._replace(safe_for=self._safe_until - time.monotonic())
                 restart = Restart(self._port, last)
+        except asyncio.CancelledError:
+            if self._beat and self._beat.place:
+                warn(
+                    f"{self._beat.person} had not finished, and cannot call for help until the speller runs again."
+                )
+            raise
         finally:
             watch.cancel()
             self._lookout.close()
@@ -71,13 +79,23 @@ class Supervisor:
         while True:
             if beat := self._beat:
                 overdue = beat.place and time.monotonic() - self._safe_until > (beat.call_seconds or inf)
-                call = Call(**beat.call) if beat.call else Call("fault", beat.cannot) if overdue else None
+                call = (
+                    Call(**beat.call)
+                    if beat.call
+                    else Call("fault", beat.words["fault"])
+                    if overdue
+                    else None
+                )
                 self._lookout.update(bool(beat.place), call)
             await asyncio.sleep(_STEP_SECONDS)
 
     def _answer(self) -> None:
         self._safe_until = time.monotonic() + CARER_SECONDS
         self._beat = self._beat and self._beat._replace(call=None)
+
+    def _call(self) -> None:
+        if beat := self._beat:
+            self._beat = beat._replace(call={"reason": "asked", "message": beat.words["asked"]})
 
     def _finish(self) -> None:
         self._beat = self._beat and self._beat._replace(call=None, place=None)

@@ -19,6 +19,10 @@ class Wording:
     phrases: list[str]
     words: dict[str, str]  #: by a key's label, or by a message's name in small letters
 
+    def calls(self, name: str | None) -> dict[str, str]:
+        """The words of a call that was `asked` for, and of one for a `fault`."""
+        return {"asked": self.words["calling"].format(name), "fault": self.words["cannot"].format(name)}
+
 
 @cache
 def wordings() -> dict[str, Wording]:

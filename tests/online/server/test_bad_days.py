@@ -136,7 +136,7 @@ def test_with_no_page_and_no_voice_the_computer_calls_and_rings_elsewhere(typing
 
 def test_a_server_that_cannot_come_back_calls_until_it_is_answered(typing, page, computer, home):
     facts = home / "people/A/person.json"
-    with typing(call_seconds=8) as day:
+    with typing(call_seconds=8, switch="F9") as day:
         (server := server_of(day.process)).suspend()
         sound = facts.read_text()
         facts.write_text('{"version": 99}')
@@ -144,8 +144,11 @@ def test_a_server_that_cannot_come_back_calls_until_it_is_answered(typing, page,
         wait_for(computer.sounding)
         page.click("#answer")
         wait_for(lambda: not computer.sounding())
+        page.keyboard.press("F9")
+        wait_for(computer.sounding)
         facts.write_text(sound)
         day.recovers()
+        assert day.person.state["alarm"]["reason"] == "asked"
 
 
 @pytest.mark.parametrize("button", ["Space", "left"])

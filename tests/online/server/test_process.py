@@ -1,11 +1,13 @@
 """`p300net serve` as a process."""
 
 import asyncio
+import os
 import subprocess
 import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+from socket import create_server
 from urllib.parse import urlsplit
 
 import aiohttp
@@ -117,3 +119,29 @@ def test_no_file_in_the_current_folder_passes_for_a_library(cli, tmp_path, monke
     (tmp_path / "random.py").write_text("raise SystemExit(7)")
     monkeypatch.chdir(tmp_path)
     assert "--source must be" in cli("serve", "--source", "usb", "--port", 0).error
+
+
+@pytest.mark.slow
+def test_with_no_page_a_killed_supervisor_is_called_for_until_the_port_is_served(serve, computer, home):
+    Profiles().add("A", call_seconds=8)
+    (home / "people/A/person.json").write_text('{"version": 1, "typing": "keys"}')
+    ring = computer.program("ring", "rings")
+    process, server = serve("--person", "A", "--resume", "--source", "simulator", "--on-call", f"{ring} now")
+    time.sleep(1)
+    process.kill()
+    try:
+        wait_for(computer.sounding)
+        assert computer.lines("rings")[-1] == "now"
+    finally:
+        with create_server(("127.0.0.1", urlsplit(server["url"]).port)):
+            wait_for(lambda: not computer.sounding())
+
+
+def test_ctrl_c_does_not_reach_the_browser(serve, computer):
+    computer.program(
+        "browser",
+        "pages",
+        f"'{sys.executable}' -c 'import os; print(os.getpgrp())' > '{computer.folder}/group'",
+    )
+    process, _ = serve(MODEL, "--source", "simulator")
+    assert int(wait_for(lambda: computer.lines("group"))[0]) != os.getpgid(process.pid)

@@ -89,6 +89,8 @@ document.onvisibilitychange = () => dispatch({ type: "visibility changed" });
 document.onfullscreenchange = () => document.fullscreenElement || dispatch({ type: "left full screen" });
 document.onkeydown = (event) => dispatch({ type: "key down", key: event.key, repeat: event.repeat }, event);
 document.onkeyup = (event) => dispatch({ type: "key up", key: event.key }, event);
+// From the page that the supervisor serves while no server will start.
+new BroadcastChannel("p300net").onmessage = ({ data }) => dispatch({ type: data === "finish" ? "finish" : "answer" });
 document.oncontextmenu = () => screenOf(page) !== "speller"; // A menu would cover the keys until someone closed it.
 listenForSwitch(() => (page.server?.person ? page.server.settings.switch : null), () => dispatch({ type: "switch" }));
 $("accept").onclick = () => dispatch({ type: "accept" });

@@ -2,6 +2,8 @@
 
 import { CARER_MILLISECONDS } from "./outbox.js";
 
+let told = 0;
+
 /**
  * It resolves to the answer, which has an `error` if it failed. A file goes as it is, and all else as JSON.
  * @param {string} method @param {string} path @param {object} [body]
@@ -22,12 +24,13 @@ export function download(href, name) {
 }
 
 /**
- * While the server is down, its supervisor listens only between its tries to start another.
- * @param {"answer" | "finish"} path @param {() => boolean} unsent
+ * While the server is down, its supervisor listens only between its tries to start another. A later request replaces an earlier one.
+ * @param {"answer" | "finish" | "call"} path @param {() => boolean} unsent
  */
 export async function tellSupervisor(path, unsent) {
   const until = performance.now() + CARER_MILLISECONDS;
-  while (unsent() && performance.now() < until && (await request("POST", path)).error) {
+  const own = ++told;
+  while (own === told && unsent() && performance.now() < until && (await request("POST", path)).error) {
     await new Promise((resolve) => setTimeout(resolve, 1000));
   }
 }

@@ -31,6 +31,7 @@ export function render(page, alarm) {
   if (screen === "home" && server) renderHome(server, signal, page.typing !== "off");
   if (screen === "training") $("training-progress").value = server?.training ?? 0;
   if (spelling) renderSpeller(spelling, signal);
+  if (stranded) say("paused-message", "The speller program is not answering."); // Beside a call, there is no room for the alert.
   $("speller").classList.toggle("still", Boolean(spelling?.paused) || page.link !== "open");
   document.body.classList.toggle("night", Boolean(spelling?.standby && spelling.paused?.reason !== "user" && !alarm));
   $("alarm").hidden = !alarm;

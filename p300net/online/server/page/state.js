@@ -68,7 +68,7 @@ import { added, CARER_MILLISECONDS, confirmed, holds, resent, undelivered } from
  * @property {(message: string) => void} mention
  * @property {(message: string) => void} tell
  * @property {() => void} allowSound
- * @property {(request: "answer" | "finish") => void} tellSupervisor
+ * @property {(request: "answer" | "finish" | "call") => void} tellSupervisor
  * @property {(full: boolean) => void} holdScreen
  * @property {() => void} preventDefault
  * @property {(milliseconds: number, event: PageEvent) => void} later
@@ -135,10 +135,13 @@ export function transition(before, event, now) {
   switch (event.type) {
     case "heard":
       return hear(page, event.message, now);
-    case "link closed":
-      return [{ ...page, link: "lost", signal: null, outbox: undelivered(page.outbox) }, ["stopFlashing"], ["advise", "link", event.problem]];
+    case "link closed": {
+      /** @type {Step} */
+      const step = [{ ...page, link: "lost", signal: null, outbox: undelivered(page.outbox) }, ["stopFlashing"], ["advise", "link", event.problem]];
+      return page.link === "open" && page.outbox.at(-1)?.message.type === "switch" ? [...step, ["tellSupervisor", "call"]] : step;
+    }
     case "tick":
-      return refresh(page.hidden && !before.hidden && server?.mode ? [page, ...HIDDEN] : [page], now);
+      return refresh(page.hidden && server?.mode && server.presenter && !server.paused ? [page, ...HIDDEN] : [page], now);
     case "people loaded":
       return [{ ...page, everyone: event.everyone }, ["renderPeople"]];
 
@@ -173,7 +176,9 @@ export function transition(before, event, now) {
     }
     case "switch": {
       if (now < Math.max(page.ownKeysUntil, page.switchedAt + BOUNCE_MILLISECONDS)) return [page];
-      return refresh([...insist({ ...page, switchedAt: now }, { type: "switch" }, now), ["allowSound"]], now);
+      /** @type {Step} */
+      const step = [...insist({ ...page, switchedAt: now }, { type: "switch" }, now), ["allowSound"]];
+      return refresh(page.link === "open" ? step : [...step, ["tellSupervisor", "call"]], now);
     }
 
     case "change stream":

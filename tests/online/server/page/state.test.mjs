@@ -289,6 +289,7 @@ for (const order of [["switch", "link closed"], ["link closed", "switch"]]) {
   test(`with a hung or lost server the switch calls from the page: ${order}`, () => {
     const page = typing();
     for (const event of order) page.on(event);
+    assert.ok(page.commands.some((command) => `${command}` === "tellSupervisor,call"));
     assert.deepEqual(page.alarm, { reason: "asked", message: "Ada is calling." });
     assert.deepEqual(page.server(), [{ type: "switch", call: true }]);
   });
