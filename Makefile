@@ -20,7 +20,7 @@ lint: .venv/installed lint-page
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	for system in win32 darwin; do $(BIN)/mypy --platform $$system --cache-dir .mypy_cache/$$system p300net || exit; done
+	for system in win32 darwin; do $(BIN)/mypy --config-file .ci/mypy-systems.ini --platform $$system --cache-dir .mypy_cache/$$system || exit; done
 	$(BIN)/lint-imports --no-cache
 
 lint-page: $(TSC)
