@@ -5,16 +5,19 @@ PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist wor
 TYPESCRIPT := 5.9.3
 TSC := .venv-typescript/$(TYPESCRIPT)/node_modules/.bin/tsc
 
-.PHONY: demo quick test lint lint-page wheels docs tables install-check peers notebooks
+.PHONY: demo quick test thorough lint lint-page wheels docs tables install-check peers notebooks
 
 demo: .venv/runnable
 	$(BIN)/p300net demo
 
 quick: .venv/installed
-	$(PYTEST) -m "not slow"
+	$(PYTEST) -m "not slow and not thorough"
 
 test: .venv/installed
-	$(PYTEST)
+	$(PYTEST) -m "not thorough"
+
+thorough: .venv/installed
+	$(PYTEST) -m thorough
 
 lint: .venv/installed lint-page
 	$(BIN)/ruff check .

@@ -44,6 +44,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"run", "real_run", "quick", "page"} & {*item.fixturenames}:
             item.add_marker("slow")
+        if "page" in item.fixturenames:
+            item.add_marker("browser")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -353,7 +353,9 @@ class Unattended(World):
 
 
 @pytest.mark.filterwarnings("ignore::p300net.errors.InputWarning")
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 3))])
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(1, 6))]
+)
 def test_a_person_can_reach_help_or_someone_is_called_or_a_carer_is_there(seed, monkeypatch):
     monkeypatch.setattr(alarm, "CARER_SECONDS", 8)
     world = Unattended(seed)

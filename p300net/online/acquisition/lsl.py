@@ -127,10 +127,12 @@ def _as_connection_error(name: str) -> Iterator[None]:
 class MarkerOutlet:
     """A stream of JSON strings."""
 
-    def __init__(self, name: str, pid: int) -> None:
+    def __init__(self, name: str, pid: int | None = None) -> None:
         """`pid` is that of `serve`, so that a recorder takes a restarted server's stream for the same one."""
         confine()
-        info = pylsl.StreamInfo(name, "Markers", 1, pylsl.IRREGULAR_RATE, "string", f"{name}-{pid}")
+        info = pylsl.StreamInfo(
+            name, "Markers", 1, pylsl.IRREGULAR_RATE, "string", f"{name}-{pid or os.getpid()}"
+        )
         self._outlet = pylsl.StreamOutlet(info)
 
     def push(self, fields: Mapping[str, object], moment: float) -> None:

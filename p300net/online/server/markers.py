@@ -68,7 +68,7 @@ class MarkerInput:
 class MarkerOutput:
     """A listener that repeats flashes and selections on streams of their own."""
 
-    def __init__(self, wanted: Callable[[], bool], pid: int) -> None:
+    def __init__(self, wanted: Callable[[], bool], pid: int | None) -> None:
         """The outlets listen on every interface, so they exist only while they are `wanted`."""
         self._wanted, self._pid, self._outlets = wanted, pid, dict[str, lsl.MarkerOutlet]()
         self({"type": "state"})

@@ -1,7 +1,6 @@
 """Wiring a session's host to its devices and its clients."""
 
 import asyncio
-import os
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from functools import partial
@@ -115,7 +114,7 @@ async def serving(
             markers = partial(read_markers, markers_in, on_loop(bridge.connect), heard)
             readers.append(Reader(markers, on_loop(bridge.disconnect)))
         if markers_out is not False:
-            outlets = MarkerOutput(lambda: markers_out or not session.profile.name, pid or os.getpid())
+            outlets = MarkerOutput(lambda: markers_out or not session.profile.name, pid)
             host.listeners.append(outlets)
             stack.callback(outlets.close)
         for chore in (tick, make_room):

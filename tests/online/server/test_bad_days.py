@@ -151,7 +151,7 @@ def test_a_server_that_cannot_come_back_calls_until_it_is_answered(typing, page,
         assert day.person.state["alarm"]["reason"] == "asked"
 
 
-@pytest.mark.parametrize("button", ["Space", "left"])
+@pytest.mark.parametrize("button", ["Space", pytest.param("left", marks=pytest.mark.thorough)])
 def test_the_carer_tests_the_alarm_and_chooses_a_switch_which_then_calls(page, serve, computer, button):
     def press():
         if button == "Space":

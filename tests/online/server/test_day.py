@@ -23,7 +23,8 @@ def on(board):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("browser", ["page", "firefox_page"])
+@pytest.mark.browser
+@pytest.mark.parametrize("browser", ["firefox_page", pytest.param("page", marks=pytest.mark.thorough)])
 def test_a_day_with_no_click_after_the_first_screen(request, browser, serve, computer):
     def shows(selector, *texts):
         """Each element that is in sight holds its text."""
