@@ -52,7 +52,8 @@ def transcript(log):
 
 
 def stored(home):
-    for path in sorted(home.rglob("*"), key=lambda path: (path.name, path.is_file() and path.stat().st_size)):
+    paths = sorted(home.rglob("*"), reverse=True)  # Each Python walks a folder in an order of its own.
+    for path in sorted(paths, key=lambda path: (path.name, path.is_file() and path.stat().st_size)):
         if path.is_file() and not path.name.startswith(".") and path.parent.name != ".locks":
             name = path.relative_to(home).as_posix()
             if path.suffix in (".txt", ".json"):
