@@ -90,13 +90,15 @@ async def test_flashes_come_in_and_selections_go_out_as_lsl_markers(tmp_path, sp
         (found,) = pylsl.resolve_byprop("source_id", f"p300net-selections-{os.getpid()}", timeout=60)
         inlet = await asyncio.to_thread(lsl.Inlet, found)
         await until(outlet.have_consumers)
-        for row in range(72):
-            outlet.push_sample([json.dumps({"lit": spelling.flashes.lit_labels(row), "attended": "Q"})])
+        for row in np.flatnonzero(spelling.flashes.trial == 1):
+            outlet.push_sample([json.dumps({"lit": spelling.flashes.lit_labels(row), "attended": "H"})])
             await asyncio.sleep(0.1)
+            if s.session.describe()["text"]:
+                break
         outlet.push_sample(["trial_end"])
         samples, _ = await asyncio.to_thread(inlet.pull, 60)
-        assert json.loads(samples[0][0])["key"] == "Q"
-        assert s.session.describe()["text"] == "q"
+        assert json.loads(samples[0][0])["key"] == "H"
+        assert s.session.describe()["text"] == "h"
 
 
 @asynchronous
