@@ -82,7 +82,7 @@ class Server:
         host.listeners.append(keeper.hear)
         if restart:
             last = restart.last
-            host.send(Recover(last.place, bool(last.call and last.call["reason"] == "asked"), last.safe_for))
+            host.send(Recover(last.place, last.call == "asked", last.safe_for))
         elif args.resume:
             host.send(Recover(profile.typing))
 

@@ -9,7 +9,7 @@ from contextlib import ExitStack, closing, suppress
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
-from urllib.parse import SplitResult, urlsplit
+from urllib.parse import urlsplit
 
 from filelock import FileLock, Timeout
 
@@ -17,7 +17,7 @@ from p300net.cli.options import is_experiment
 from p300net.cli.output import emit
 from p300net.errors import InputError, explained
 from p300net.online.desktop.windowless import BROWSER_SECONDS, windowless
-from p300net.online.lookout import Call, Lookout
+from p300net.online.lookout import Lookout
 from p300net.online.outputs import on_call
 from p300net.online.outputs.browser import open_page
 from p300net.online.server.access import Access, address
@@ -25,6 +25,7 @@ from p300net.online.server.stand_in import StandIn
 from p300net.online.supervision import last_call
 from p300net.online.supervision.heartbeat import ORDERS, Beat, Heartbeat, Restart
 from p300net.online.supervision.supervisor import Supervisor
+from p300net.online.supervision.unfinished import unfinished_day
 from p300net.profiles.home import find_home
 
 
@@ -42,13 +43,14 @@ def _start(args: Namespace, log: IO[str] | None = None) -> None:
     """A person may be chosen later, on the page, so a plain `serve` is supervised from the first."""
     if is_experiment(args):
         return serve_here(args)
-    access, lookout = _access(args), Lookout(_on_call(args))
+    access, command = _access(args), _on_call(args)
     with ExitStack() as stack:
         if _claim(args.port, stack):
             supervisor = Supervisor(
-                args.argv, lookout, partial(_announce, args), StandIn(access, not args.no_browser), log
+                args.argv, command, partial(_announce, args), StandIn(access, not args.no_browser), log
             )
-            _run(supervisor.run(_unfinished(args) if args.resume else None))
+            last = unfinished_day(args.person, args.own_text) if args.resume else None
+            _run(supervisor.run(last and Restart(args.port, last)))
         elif args.windowless:
             open_page(address(access.host, args.port), access.token).join(BROWSER_SECONDS)
         else:
@@ -66,41 +68,34 @@ def _claim(port: int, stack: ExitStack) -> bool:
     return True
 
 
-def _unfinished(args: Namespace) -> Restart | None:
-    from p300net.online.server.watchdog import unfinished_day
-
-    last = unfinished_day(args.person, args.own_text)
-    return last and Restart(args.port, last)
-
-
 def serve_here(args: Namespace, strength: float = 1.0, home: Path | None = None) -> None:
     from p300net.cli.assembly import Server
 
     def beat(beat: Beat) -> None:
-        lookout.update(bool(beat.place), Call(**beat.call) if beat.call else None)
+        lookout.update(bool(beat.place), beat.call_after(0))
 
     with closing(lookout := Lookout(command := _on_call(args))):
         _run(Server(args, strength=strength, home=home).run(command, partial(_announce, args), beat))
 
 
 def _serve_for_supervisor(args: Namespace) -> None:
-    """The supervisor does the talking, and has checked `--on-call`."""
+    """The supervisor does the talking."""
 
     def ready(fields: dict[str, Any]) -> None:
-        served.append(urlsplit(fields["url"]))
+        nonlocal port
+        port = urlsplit(fields["url"]).port or 80
         heartbeat.say(ready=fields)
 
     def orphaned(last: Beat) -> None:
-        last_call.leave(last, (served[0].hostname or args.host, served[0].port or 80), command)
+        last_call.leave(last, address(args.host, port), heartbeat.on_call)
 
-    heartbeat, command, served = Heartbeat(orphaned), [], list[SplitResult]()
-    with suppress(InputError):
-        command = _on_call(args)
+    heartbeat = Heartbeat(orphaned)
+    port = heartbeat.restart.port if heartbeat.restart else args.port
     try:
         from p300net.cli.assembly import Server
 
         server = Server(args, heartbeat.restart)
-        if _run(server.run(command, ready, heartbeat.beat, heartbeat.supervisor)):
+        if _run(server.run(heartbeat.on_call, ready, heartbeat.beat, heartbeat.supervisor)):
             heartbeat.say(finished=True)
     except (InputError, OSError) as error:
         heartbeat.say(error=explained(error))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from p300net.decoding.blank import Model
 from p300net.errors import InputError
@@ -11,18 +11,17 @@ from p300net.files import one_line
 from p300net.paradigms.keyboard import Keyboard
 from p300net.profiles.days import Days
 from p300net.profiles.settings import Settings, adjusted
-from p300net.profiles.store import Files, Store
+from p300net.profiles.store import FACTS, Files, Store
+from p300net.profiles.watch import Place
 from p300net.writing.boards.layouts import BoardContents
 from p300net.writing.boards.pictures import MAX_TEXT, PictureSet
 from p300net.writing.boards.wording import Wording
 from p300net.writing.editor import Editor
+from p300net.writing.language_tags import base_language
 from p300net.writing.prediction import Predictor
-from p300net.writing.vocabulary import base_language
 
 FORMAT_VERSION = 1
-FACTS = "person.json"
 MAX_PHRASES = 240
-Place = Literal["keys", "standby", "paused"]
 
 
 @dataclass(eq=False)
@@ -40,7 +39,7 @@ class Profile:
     phrases: list[str] = field(default_factory=list)
     days: Days = field(default_factory=Days)
     calling: bool = False  #: a call for help is unanswered
-    typing: Place | None = None  #: where they are, until someone says that they have finished
+    typing: Place | None = None
     model: Model | None = None
     model_place: str | None = None  #: under `sittings`
     saved_models: dict[str, bool] = field(default_factory=dict)  #: by place, whether each is of simulated EEG

@@ -1,4 +1,4 @@
-"""Who has a folder on this computer: adding, opening, renaming, moving and deleting people."""
+"""Adding, opening, renaming, moving and deleting people."""
 
 import json
 import shutil
@@ -14,31 +14,17 @@ from filelock import FileLock, Timeout
 
 from p300net.archives import open_archive
 from p300net.errors import InputError, suggest
-from p300net.files import patiently, read_text, replacing
+from p300net.files import replacing
 from p300net.profiles import storage
 from p300net.profiles.budget import is_eeg
-from p300net.profiles.home import find_home
-from p300net.profiles.profile import FACTS, Profile
-from p300net.profiles.store import Store, checked, from_file_name, to_file_name
+from p300net.profiles.folders import Folders
+from p300net.profiles.profile import Profile
+from p300net.profiles.store import FACTS, Store, checked, from_file_name, to_file_name
 
 MAX_FILES, MAX_BYTES = 100_000, 20_000_000_000
 
 
-class Profiles:
-    """Names match in any letter case."""
-
-    def __init__(self, home: Path | None = None) -> None:
-        self.folder = (home or find_home()).absolute() / "people"
-
-    def names(self) -> dict[str, Path]:
-        """Each with its folder."""
-        found = sorted(path for path in self.folder.glob("[!.]*") if path.is_dir())
-        return {from_file_name(path.name): path for path in found}
-
-    def find(self, name: str) -> Path | None:
-        wanted = checked(name).casefold()
-        return next((path for known, path in self.names().items() if known.casefold() == wanted), None)
-
+class Profiles(Folders):
     def _existing(self, name: str) -> Path:
         if (folder := self.find(name)) is None:
             hint = suggest(name, self.names()) if self.names() else "Nobody has been added yet."
@@ -50,17 +36,6 @@ class Profiles:
             raise InputError(f"There is already someone called '{checked(name)}'. Choose another name.")
         self.folder.mkdir(0o700, parents=True, exist_ok=True)
         return self.folder / to_file_name(name)
-
-    @property
-    def last(self) -> str | None:
-        with suppress(OSError, InputError):
-            folder = self.find(patiently(lambda: read_text(self.folder / ".last")))
-            return from_file_name(folder.name) if folder else None
-        return None
-
-    def set_last(self, name: str | None) -> None:
-        with suppress(OSError), replacing(self.folder / ".last") as temporary:
-            temporary.write_text(name or "", encoding="utf-8")
 
     def _hold(self, name: str) -> Store:
         """The lock lies beside the folder, which Windows could not otherwise rename. A killed process holds none."""

@@ -12,6 +12,7 @@ from p300net.decoding import DEFAULT_STOP
 from p300net.errors import InputError
 from p300net.paradigms.keyboard import SPACE, Keyboard, split_keys
 from p300net.paradigms.schedules import MAX_REPETITIONS
+from p300net.profiles.watch import CALL_SECONDS, MAX_CALL_SECONDS
 from p300net.writing.boards.layouts import ADJUSTMENTS
 from p300net.writing.boards.wording import wording_for
 from p300net.writing.buffer import TextBuffer, character_of
@@ -55,7 +56,7 @@ class Settings(Strict):
     copy_text: Text = "NEUROSCIENCE*LAB*IUST"
     # The rest act only for a person.
     large_keys: bool = False
-    call_seconds: Annotated[float, Field(ge=1, le=86_400)] | None = 60
+    call_seconds: Annotated[float, Field(ge=1, le=MAX_CALL_SECONDS)] | None = CALL_SECONDS
     #: The browser's code for a key, such as `Space`, or for a mouse button `Mouse0` to `Mouse4`.
     switch: Annotated[str, Field(pattern=r"^[A-Z][A-Za-z0-9]{1,30}$")] | None = None
     eeg_megabytes: Annotated[float, Field(ge=0, le=10_000_000)] = 2000

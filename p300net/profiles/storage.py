@@ -12,9 +12,10 @@ from p300net.errors import InputError, suggest
 from p300net.files import dated_folder, patiently, replacing, unused
 from p300net.paradigms.keyboard import Keyboard
 from p300net.profiles.days import Days
-from p300net.profiles.profile import FACTS, FORMAT_VERSION, Place, Profile, as_phrases
+from p300net.profiles.profile import FORMAT_VERSION, Profile, as_phrases
 from p300net.profiles.settings import Settings, resolved
-from p300net.profiles.store import Store, from_file_name, json_object, sound_text, to_file_name
+from p300net.profiles.store import FACTS, Store, from_file_name, json_object, sound_text, to_file_name
+from p300net.profiles.watch import Place
 from p300net.writing.boards.pictures import load_pictures
 from p300net.writing.boards.wording import wording_for, wordings
 from p300net.writing.editor import Editor

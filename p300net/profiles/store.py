@@ -22,10 +22,11 @@ T = TypeVar("T")
 Files = dict[str, str | dict[str, Any] | Callable[[], bytes]]
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError, MemoryError)
 MAX_NAME = 50
+FACTS = "person.json"
 #: Text moves between these, and is first written where it goes. So if that fails, the other must wait.
 _TEXTS = {"text.txt", "earlier.txt"}
 #: What a person has written or chosen. They can type without any other file.
-_NEEDED = {*_TEXTS, "person.json", "settings.json", "phrases.txt"}
+_NEEDED = {*_TEXTS, FACTS, "settings.json", "phrases.txt"}
 #: A file that is locked for less than this is not worth a word.
 _LOCKED_SECONDS = 2
 #: What some file system refuses or treats specially: signs, a dot at either end, and Windows' device names.
@@ -65,6 +66,11 @@ def _spare(path: Path) -> Path:
     return path.with_name(f"{path.name}.new")
 
 
+def newest(path: Path) -> Path:
+    """The file that holds what was last saved under this name."""
+    return _spare(path) if _spare(path).exists() else path
+
+
 class Store:
     """One thread may `write` while another calls `flush`, which can be repeated after any failure.
 
@@ -77,9 +83,7 @@ class Store:
         self.damage: list[str] = []
         self.texts_saved = threading.Event()
         self._waiting: dict[str, str | Callable[[], bytes]] = {}
-        self._unread: set[str] = (
-            set()
-        )  # those that the system would not give out, and so must not be replaced
+        self._unread: set[str] = set()  # those that the system would not give out: none is to be replaced
         self._locked: dict[Path, float] = {}  # those with a spare, and since when
         self._lock, self._flushing = threading.Lock(), threading.Lock()
 
@@ -89,7 +93,7 @@ class Store:
         if _spare(path := self.folder / name).exists():
             with suppress(OSError):
                 _spare(path).replace(path)
-        path = _spare(path) if _spare(path).exists() else path
+        path = newest(path)
         try:
             return patiently(partial(parse, path)) if os.path.lexists(path) else default
         except _DAMAGE as error:

@@ -2,11 +2,10 @@
 
 from math import inf
 
+from p300net.profiles.watch import CARER_SECONDS
 from p300net.session.context import Context
 from p300net.session.effects import Send
 
-#: How long a carer is taken at their word that they are there. The page's `outbox.js` has the same.
-CARER_SECONDS = 300
 #: With no page to show the call, the system's voice says it this often.
 _SPOKEN_SECONDS = 10
 
@@ -46,9 +45,13 @@ class Alarm:
         now = self._context.now
         return self._carer_until - now if self.carer else min(0, self._cut_off_since - now)
 
+    @property
+    def reason(self) -> str | None:
+        """That of the call, if there is one."""
+        return "asked" if self._context.profile.calling else "fault" if self._fault else None
+
     def state(self) -> dict[str, str] | None:
-        profile = self._context.profile
-        reason = "asked" if profile.calling else "fault" if self._fault else None
+        profile, reason = self._context.profile, self.reason
         return {"reason": reason, "message": profile.wording.calls(profile.name)[reason]} if reason else None
 
     def answer(self) -> None:

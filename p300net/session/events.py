@@ -6,7 +6,8 @@ from typing import Any, Literal, NamedTuple
 
 from p300net.paradigms.layout import Layout
 from p300net.preprocessing.streaming.live_signal import SourceInfo
-from p300net.profiles.profile import Place, Profile
+from p300net.profiles.profile import Profile
+from p300net.profiles.watch import Place
 from p300net.recording import Floats
 from p300net.session.effects import Job, Train
 from p300net.session.states import PauseReason
@@ -72,9 +73,7 @@ class Resume(NamedTuple):
 
 class Stop(NamedTuple):
     discard: bool = False  #: a calibration is not to be trained on
-    finished: bool = (
-        True  #: someone has said so, as opposed to the program's ending, so nobody is to be called
-    )
+    finished: bool = True  #: someone has said so, and nobody is to be called; or else the program is ending
 
 
 class Answer(NamedTuple):

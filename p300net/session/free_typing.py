@@ -9,7 +9,7 @@ from p300net.decoding.standby import HELP, MARKS, PACE, REPETITIONS, WAKE, WakeD
 from p300net.paradigms.keyboard import Keyboard
 from p300net.paradigms.schedules import sequences, too_few_for_groups
 from p300net.preprocessing.streaming.live_signal import LiveSignal
-from p300net.profiles.profile import Place
+from p300net.profiles.watch import Place
 from p300net.session.context import Context
 from p300net.session.effects import Save, Send
 from p300net.session.events import Start

@@ -19,9 +19,7 @@ class Reach:
         self._until = context.now + _STALL_SECONDS if trusted else -inf
         self._due = inf
         self._end_run()
-        self.stalled = (
-            False  #: the presenter has gone, or has stopped showing flashes, so another may take over
-        )
+        self.stalled = False  #: the presenter has gone or shows no flashes, so another may take over
 
     @property
     def holds(self) -> bool:

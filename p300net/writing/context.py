@@ -17,8 +17,9 @@ import numpy as np
 from p300net.errors import first_line, warn
 from p300net.recording import Floats
 from p300net.writing.buffer import SENTENCE_ENDS
+from p300net.writing.language_tags import base_language
 from p300net.writing.transformer import load_transformer
-from p300net.writing.vocabulary import WORD, Vocabulary, Words, base_language, own_words, plain
+from p300net.writing.vocabulary import WORD, Vocabulary, Words, own_words, plain
 
 Context = tuple[str, ...]
 

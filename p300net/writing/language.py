@@ -9,7 +9,8 @@ import numpy as np
 from p300net.recording import Floats
 from p300net.writing.buffer import BACKSPACE, HALF_SPACE, TextBuffer, character_of, completion_slot
 from p300net.writing.context import WordModel
-from p300net.writing.vocabulary import EDGE, ELIDED, Words, base_language, load_vocabulary
+from p300net.writing.language_tags import base_language
+from p300net.writing.vocabulary import EDGE, ELIDED, Words, load_vocabulary
 
 #: This share of the prior is spread evenly, so that names, digits and commands can always be typed.
 FLOOR = 0.07

@@ -12,7 +12,7 @@ from p300net.errors import InputError, first_line, warn
 from p300net.recording import Floats
 from p300net.writing.buffer import BACKSPACE, TextBuffer, completion_slot
 from p300net.writing.language import LanguageModel
-from p300net.writing.vocabulary import base_language
+from p300net.writing.language_tags import base_language
 
 
 class _Prediction(NamedTuple):

@@ -16,6 +16,7 @@ from p300net.errors import InputError
 from p300net.files import read_text
 from p300net.recording import Floats
 from p300net.writing.buffer import HALF_SPACE
+from p300net.writing.language_tags import base_language
 
 MAX_WORDS = 40_000
 MAX_TEXT_BYTES = 50_000_000
@@ -35,10 +36,6 @@ def languages() -> list[str]:
     import wordfreq
 
     return sorted(wordfreq.available_languages("small"))
-
-
-def base_language(code: str) -> str:
-    return re.split("[-_]", code.lower())[0]
 
 
 def normalised(text: str) -> str:

@@ -13,8 +13,7 @@ from p300net.online import lookout
 from p300net.online.lookout import Call, Lookout
 from p300net.online.outputs import awake, on_call, tone
 from p300net.online.server.watchdog import PageKeeper
-from p300net.online.supervision import supervisor
-from p300net.session.alarm import CARER_SECONDS
+from p300net.profiles.watch import CARER_SECONDS
 from tests.helpers import wait_for
 from tests.rig import MODEL
 
@@ -66,9 +65,8 @@ def test_a_computer_that_cannot_be_kept_awake_is_told_of(computer):
         pass
 
 
-def test_the_supervisor_and_the_page_give_a_carer_the_same_time_as_the_session():
+def test_the_page_gives_a_carer_the_same_time_as_the_session():
     page = (tone.SOUND.parents[1] / "server/page/outbox.js").read_text(encoding="utf-8")
-    assert supervisor.CARER_SECONDS == CARER_SECONDS
     assert f"CARER_MILLISECONDS = {1000 * CARER_SECONDS:_};" in page
 
 

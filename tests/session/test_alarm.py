@@ -5,8 +5,8 @@ import pytest
 
 from p300net.online.server.watchdog import beat_of
 from p300net.profiles.register import Profiles
+from p300net.profiles.watch import CARER_SECONDS
 from p300net.session import events
-from p300net.session.alarm import CARER_SECONDS
 from p300net.simulation import resting_waves
 from tests.rig import MODEL, Rig
 

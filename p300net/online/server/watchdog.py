@@ -1,17 +1,10 @@
 """The server's side of the watch: what it tells the supervisor, and when the person needs a new page."""
 
-from contextlib import suppress
 from math import inf
-from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from p300net.online.supervision.heartbeat import Beat
-from p300net.profiles.profile import FACTS, Place
-from p300net.profiles.register import Profiles
-from p300net.profiles.settings import Settings
-from p300net.profiles.store import json_object
 from p300net.session.machine import Session
-from p300net.writing.boards.wording import wording_for
 
 #: A page is opened once none has served for this long, and again after the second. A locked screen would otherwise
 #: collect tabs all night, so there are only so many tries.
@@ -26,35 +19,12 @@ def beat_of(session: Session) -> Beat:
         person=profile.name,
         place=(profile.typing or "keys") if alarm.watching else None,
         safe_for=alarm.safe_for,
-        call=alarm.state(),
+        call=alarm.reason,
         call_seconds=profile.settings.call_seconds,
         words=profile.wording.calls(profile.name),
         options=profile.options,
         own_text=str(profile.own_text) if profile.own_text else None,
     )
-
-
-def unfinished_day(name: str | None, own_text: Path | None) -> Beat | None:
-    """The beat that this person, or the last one, left off with. Only what can be read of their folder counts."""
-    profiles = Profiles()
-    if not ((name := name or profiles.last) and (folder := profiles.find(name))):
-        return None
-    facts, settings = dict[str, Any](typing="keys"), Settings()
-    with suppress(OSError, ValueError):
-        facts = json_object(folder / FACTS)
-        settings = Settings.model_validate(json_object(folder / "settings.json"))
-    words = wording_for(settings.language).calls(name)
-    beat = Beat(
-        name,
-        facts.get("typing"),
-        0,
-        None,
-        settings.call_seconds,
-        words,
-        {},
-        str(own_text) if own_text else None,
-    )
-    return beat if beat.place in get_args(Place) else None
 
 
 class PageKeeper:

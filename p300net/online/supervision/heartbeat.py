@@ -4,8 +4,11 @@ import json
 import os
 import queue
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from math import inf
 from typing import Any, NamedTuple
+
+from p300net.online.lookout import Call
 
 ORDERS = "P300NET_SUPERVISED"
 
@@ -16,11 +19,17 @@ class Beat(NamedTuple):
     person: str | None
     place: Any  #: as the profile's `typing`: None unless they are meant to be typing
     safe_for: float  #: as the alarm's
-    call: dict[str, str] | None  #: as `alarm` in the protocol
+    call: str | None  #: the reason of the one that is on
     call_seconds: float | None
     words: dict[str, str]  #: of a call, by its reason
     options: dict[str, Any]  #: with `own_text`, what the command line still sets for this person
     own_text: str | None
+
+    def call_after(self, seconds: float) -> Call | None:
+        """The call that is due, if this is still the last beat that many seconds later."""
+        cut_off = self.place and seconds - self.safe_for > (self.call_seconds or inf)
+        reason = self.call or ("fault" if cut_off else None)
+        return Call(reason, self.words[reason]) if reason else None
 
 
 class Restart(NamedTuple):
@@ -30,18 +39,19 @@ class Restart(NamedTuple):
     last: Beat
 
 
-def orders(restart: Restart | None) -> dict[str, str]:
-    return {ORDERS: json.dumps([os.getpid(), restart])}
+def orders(restart: Restart | None, on_call: Sequence[str]) -> dict[str, str]:
+    return {ORDERS: json.dumps([os.getpid(), restart, on_call])}
 
 
 class Heartbeat:
     """The server's side. It exits as soon as nobody listens, so that killing `serve` frees its port and person."""
 
     def __init__(self, orphaned: Callable[[Beat], None]) -> None:
-        """`orphaned` gets the beat that found nobody."""
+        """`orphaned` gets the last beat, if there has been one, once nobody listens."""
         self._orphaned = orphaned
-        self.supervisor, restart = json.loads(os.environ.pop(ORDERS))
+        self.supervisor, restart, self.on_call = json.loads(os.environ.pop(ORDERS))
         self.restart = Restart(restart[0], Beat(*restart[1])) if restart else None
+        self._last = self.restart.last if self.restart else None
         self._pipe = os.dup(1)  # No browser that is started from here inherits this one.
         with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
             os.dup2(nowhere.fileno(), 1)
@@ -56,16 +66,17 @@ class Heartbeat:
 
     def _pass_on(self) -> None:
         while True:
-            self.say(beat=self._beats.get())
+            self._last = self._beats.get()
+            self.say(beat=self._last)
 
     def say(self, **fields: Any) -> None:
         """`ready` has what `serve` prints, and `error` why it cannot go on. `finished` says that it is meant to end."""
-        try:
-            with self._writing:
-                os.write(self._pipe, f"\n{json.dumps(fields)}\n".encode())
-        except OSError:
+        with self._writing:
             try:
-                if "beat" in fields:
-                    self._orphaned(fields["beat"])
-            finally:
-                os._exit(1)
+                os.write(self._pipe, f"\n{json.dumps(fields)}\n".encode())
+            except OSError:
+                try:
+                    if self._last:
+                        self._orphaned(self._last)
+                finally:
+                    os._exit(1)

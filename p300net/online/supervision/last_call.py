@@ -7,8 +7,10 @@ import sys
 import time
 from collections.abc import Sequence
 from contextlib import closing, suppress
+from math import inf
+from urllib.parse import urlsplit
 
-from p300net.online.lookout import Call, Lookout
+from p300net.online.lookout import Lookout
 from p300net.online.processes import python_running
 from p300net.online.supervision.heartbeat import Beat
 
@@ -16,31 +18,34 @@ from p300net.online.supervision.heartbeat import Beat
 _SECONDS = 600
 
 
-def leave(last: Beat, address: tuple[str, int], on_call: Sequence[str]) -> None:
-    if last.place and last.call_seconds:
-        wait, nothing = 0 if last.call else last.safe_for + last.call_seconds, subprocess.DEVNULL
-        command = python_running(__name__)
+def leave(last: Beat, url: str, on_call: Sequence[str]) -> None:
+    if last.call_after(inf):
+        command, nothing = python_running(__name__), subprocess.DEVNULL
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=nothing, stderr=nothing)
         assert process.stdin is not None
         with process.stdin:
-            process.stdin.write(json.dumps([wait, last.words["fault"], address, on_call]).encode())
+            process.stdin.write(json.dumps([last, url, on_call]).encode())
 
 
-def _is_served(host: str, port: int) -> bool:
-    with suppress(OSError), socket.create_connection((host, port), timeout=1):
+def _is_served(url: str) -> bool:
+    parts = urlsplit(url)
+    with suppress(OSError), socket.create_connection((parts.hostname, parts.port or 80), timeout=1):
         return True
     return False
 
 
-def _call(wait: float, words: str, address: tuple[str, int], on_call: Sequence[str]) -> None:
-    due = time.monotonic() + wait
+def _call(last: Beat, url: str, on_call: Sequence[str]) -> None:
+    since, until = time.monotonic(), inf
     with closing(Lookout(on_call)) as lookout:
-        while time.monotonic() < due + _SECONDS:
+        while time.monotonic() < until:
             time.sleep(1)
-            if _is_served(*address):
+            if _is_served(url):
                 return
-            lookout.update(True, Call("fault", words) if time.monotonic() > due else None)
+            lookout.update(True, call := last.call_after(time.monotonic() - since))
+            if call:
+                until = min(until, time.monotonic() + _SECONDS)
 
 
 if __name__ == "__main__":
-    _call(*json.load(sys.stdin))
+    fields, *others = json.load(sys.stdin)
+    _call(Beat(*fields), *others)

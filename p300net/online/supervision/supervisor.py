@@ -7,20 +7,18 @@ import sys
 import time
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from contextlib import suppress
-from math import inf
 from subprocess import DEVNULL, PIPE
 from typing import IO, Any
 from urllib.parse import urlsplit
 
 from p300net.errors import InputError, warn
-from p300net.online.lookout import Call, Lookout
+from p300net.online.lookout import Lookout
 from p300net.online.processes import python_running
 from p300net.online.supervision.heartbeat import Beat, Restart, orders
+from p300net.profiles.watch import CARER_SECONDS
 
 #: A server is hung after this long with no beat, or the second before its first. To end, it gets the third.
 HUNG_SECONDS, _START_SECONDS, _END_SECONDS = 15, 90, 30
-#: As in `session.alarm`, which this process does not load.
-CARER_SECONDS = 300
 _STEP_SECONDS = 0.25
 
 
@@ -30,15 +28,15 @@ class Supervisor:
     def __init__(
         self,
         arguments: Sequence[str],
-        lookout: Lookout,
+        on_call: Sequence[str],
         ready: Callable[[dict[str, Any]], None],
         stand_in: Callable[[int, str, Mapping[str, Callable[[], None]]], Awaitable[None]],
         log: IO[str] | None = None,
     ) -> None:
         """`stand_in` serves the port between two tries. It takes the problem, and what a carer can ask for."""
         self._command, self._log = [*python_running("p300net"), *arguments], log
-        self._lookout, self._ready, self._stand_in = lookout, ready, stand_in
-        self._port, self._announced, self._safe_until = 0, False, time.monotonic()
+        self._on_call, self._lookout, self._ready, self._stand_in = on_call, Lookout(on_call), ready, stand_in
+        self._port, self._announced, self._beat_at = 0, False, time.monotonic()
         self._beat: Beat | None = None
 
     async def run(self, unfinished: Restart | None = None) -> None:
@@ -47,6 +45,11 @@ class Supervisor:
         Someone whose day is `unfinished` depends on it even before the first server has started.
         """
         self._port, self._beat = unfinished or (0, None)
+        requests = {
+            "answer": lambda: self._amend(call=None, safe_for=self._silence + CARER_SECONDS),
+            "finish": lambda: self._amend(call=None, place=None),
+            "call": lambda: self._amend(call="asked"),
+        }
         watch, restart = asyncio.create_task(self._watch()), None
         try:
             while True:
@@ -58,13 +61,9 @@ class Supervisor:
                     raise InputError(problem)
                 warn(f"{problem} It is being started again.")
                 if not came_up:
-                    await self._stand_in(
-                        self._port,
-                        problem,
-                        {"answer": self._answer, "finish": self._finish, "call": self._call},
-                    )
-                last = (self._beat or beat)._replace(safe_for=self._safe_until - time.monotonic())
-                restart = Restart(self._port, last)
+                    await self._stand_in(self._port, problem, requests)
+                last = self._beat or beat
+                restart = Restart(self._port, last._replace(safe_for=last.safe_for - self._silence))
         except asyncio.CancelledError:
             if self._beat and self._beat.place:
                 warn(
@@ -75,36 +74,26 @@ class Supervisor:
             watch.cancel()
             self._lookout.close()
 
+    @property
+    def _silence(self) -> float:
+        """The seconds since the last beat."""
+        return time.monotonic() - self._beat_at
+
     async def _watch(self) -> None:
         while True:
             if beat := self._beat:
-                overdue = beat.place and time.monotonic() - self._safe_until > (beat.call_seconds or inf)
-                call = (
-                    Call(**beat.call)
-                    if beat.call
-                    else Call("fault", beat.words["fault"])
-                    if overdue
-                    else None
-                )
-                self._lookout.update(bool(beat.place), call)
+                self._lookout.update(bool(beat.place), beat.call_after(self._silence))
             await asyncio.sleep(_STEP_SECONDS)
 
-    def _answer(self) -> None:
-        self._safe_until = time.monotonic() + CARER_SECONDS
-        self._beat = self._beat and self._beat._replace(call=None)
-
-    def _call(self) -> None:
-        if beat := self._beat:
-            self._beat = beat._replace(call={"reason": "asked", "message": beat.words["asked"]})
-
-    def _finish(self) -> None:
-        self._beat = self._beat and self._beat._replace(call=None, place=None)
+    def _amend(self, **fields: Any) -> None:
+        self._beat = self._beat and self._beat._replace(**fields)
 
     async def _serve(self, restart: Restart | None) -> str | None:
         """Run one server to its end. Return why it ended, unless it was meant to."""
+        environment = os.environ | orders(restart, self._on_call)
         try:
             server = await asyncio.create_subprocess_exec(
-                *self._command, stdin=DEVNULL, stdout=PIPE, stderr=self._log, env=os.environ | orders(restart)
+                *self._command, stdin=DEVNULL, stdout=PIPE, stderr=self._log, env=environment
             )
         except OSError as error:
             return f"The speller program could not be started ({error.strerror})."
@@ -134,8 +123,7 @@ class Supervisor:
                 return f"The speller program ended with status {await server.wait()}."
             match _parsed(line):
                 case {"beat": fields}:
-                    self._beat, left = Beat(*fields), HUNG_SECONDS
-                    self._safe_until = time.monotonic() + self._beat.safe_for
+                    self._beat, self._beat_at, left = Beat(*fields), time.monotonic(), HUNG_SECONDS
                 case {"ready": fields} if not self._announced:
                     self._port, self._announced = urlsplit(fields["url"]).port or 80, True
                     self._ready(fields)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cache
 
-from p300net.writing.vocabulary import base_language
+from p300net.writing.language_tags import base_language
 from p300net.yaml_files import CONFIGS, load_mapping
 
 _FOLDER = CONFIGS / "languages"

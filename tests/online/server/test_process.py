@@ -1,6 +1,7 @@
 """`p300net serve` as a process."""
 
 import asyncio
+import json
 import os
 import subprocess
 import sys
@@ -122,16 +123,21 @@ def test_no_file_in_the_current_folder_passes_for_a_library(cli, tmp_path, monke
 
 
 @pytest.mark.slow
-def test_with_no_page_a_killed_supervisor_is_called_for_until_the_port_is_served(serve, computer, home):
-    Profiles().add("A", call_seconds=8)
-    (home / "people/A/person.json").write_text('{"version": 1, "typing": "keys"}')
-    ring = computer.program("ring", "rings")
+@pytest.mark.parametrize("reason", ["fault", "asked"])
+def test_with_no_page_a_killed_supervisor_is_called_for_until_the_port_is_served(
+    serve, computer, home, reason
+):
+    Profiles().add("A", call_seconds=8 if reason == "fault" else None)
+    facts = {"version": 1, "typing": "keys", "calling": reason == "asked"}
+    (home / "people/A/person.json").write_text(json.dumps(facts))
+    ring = computer.program("ring", "rings", f"echo $P300NET_CALL >> '{computer.folder}/rings'")
     process, server = serve("--person", "A", "--resume", "--source", "simulator", "--on-call", f"{ring} now")
-    time.sleep(1)
     process.kill()
+    process.wait()
+    before = len(computer.lines("rings"))
     try:
-        wait_for(computer.sounding)
-        assert computer.lines("rings")[-1] == "now"
+        wait_for(lambda: computer.lines("rings")[before:][-2:] == ["now", reason])
+        assert computer.sounding()
     finally:
         with create_server(("127.0.0.1", urlsplit(server["url"]).port)):
             wait_for(lambda: not computer.sounding())
