@@ -1,23 +1,32 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# Many tests wait on real time, so three workers keep two cores busy.
-PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist worksteal
+# Compiling every module of every library takes longer than installing them, so Python compiles those that it uses.
+INSTALL := -m pip install --quiet --no-compile
+unexport PYTHONDONTWRITEBYTECODE
+PYTEST := env OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --dist worksteal
 TYPESCRIPT := 5.9.3
 TSC := .venv-typescript/$(TYPESCRIPT)/node_modules/.bin/tsc
 
-.PHONY: demo quick test thorough lint lint-page wheels docs tables install-check peers notebooks
+.PHONY: demo quick test test-online test-offline thorough lint lint-page wheels docs tables install-check peers notebooks
 
 demo: .venv/runnable
 	$(BIN)/p300net demo
 
 quick: .venv/installed
-	$(PYTEST) -m "not slow and not thorough"
+	$(PYTEST) -n 3 -m "not slow and not thorough"
 
+# The live tests mostly wait on real time, and must not fall behind it. The others take what that leaves of the cores.
 test: .venv/installed
-	$(PYTEST) -m "not thorough"
+	@$(MAKE) --no-print-directory --keep-going --jobs 2 test-online test-offline
+
+test-online: .venv/installed
+	$(PYTEST) -q -n 2 -m "not thorough" tests/online
+
+test-offline: .venv/installed
+	nice $(PYTEST) -q -n 2 -m "not thorough" --ignore tests/online
 
 thorough: .venv/installed
-	$(PYTEST) -m thorough
+	$(PYTEST) -n 3 -m thorough
 
 lint: .venv/installed lint-page
 	$(BIN)/ruff check .
@@ -55,11 +64,11 @@ peers: .venv-peers/installed
 
 .venv/runnable: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
+	$(BIN)/python $(INSTALL) -c constraints.txt -e .
 	touch $@
 
 .venv/installed: .venv/runnable
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
+	$(BIN)/python $(INSTALL) -c constraints.txt -e ".[dev]"
 	touch $@
 
 $(TSC):

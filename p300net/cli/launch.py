@@ -80,6 +80,7 @@ def serve_here(args: Namespace, strength: float = 1.0, home: Path | None = None)
 
 def _serve_for_supervisor(args: Namespace) -> None:
     """The supervisor does the talking."""
+    port = args.port
 
     def ready(fields: dict[str, Any]) -> None:
         nonlocal port
@@ -90,7 +91,7 @@ def _serve_for_supervisor(args: Namespace) -> None:
         last_call.leave(last, address(args.host, port), heartbeat.on_call)
 
     heartbeat = Heartbeat(orphaned)
-    port = heartbeat.restart.port if heartbeat.restart else args.port
+    port = heartbeat.restart.port if heartbeat.restart else port
     try:
         from p300net.cli.assembly import Server
 
