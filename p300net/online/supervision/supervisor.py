@@ -59,7 +59,10 @@ class Supervisor:
                 beat, came_up = self._beat, self._beat is not before
                 if not (beat and beat.person and (came_up or beat.place or beat.call)):
                     raise InputError(problem)
-                warn(f"{problem} It is being started again.")
+                when = (
+                    time.strftime("%Y-%m-%d %H:%M:%S: ") if came_up else ""
+                )  # Equal warnings show only once.
+                warn(f"{when}{problem} It is being started again.")
                 if not came_up:
                     await self._stand_in(self._port, problem, requests)
                 last = self._beat or beat
