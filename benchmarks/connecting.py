@@ -28,7 +28,12 @@ def one_start(outlets: list[pylsl.StreamOutlet]) -> float | None:
     with (
         TemporaryDirectory() as home,
         subprocess.Popen(
-            command, cwd=home, env=no_browser, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+            command,
+            cwd=home,
+            env=no_browser | {"P300NET_HOME": home},  # Or it would come back as this computer's last person.
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            text=True,
         ) as server,
     ):
         assert server.stdout is not None
@@ -43,7 +48,7 @@ def one_start(outlets: list[pylsl.StreamOutlet]) -> float | None:
                 if health["ready"] and len(health["signal"]["channels"]) == _STREAMS["EEG"]:
                     return time.perf_counter() - start
         finally:
-            server.kill()
+            server.terminate()
     return None
 
 

@@ -3,7 +3,6 @@
 import asyncio
 import json
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -103,7 +102,7 @@ def server(model: Path) -> Iterator[tuple[int, str]]:
             assert process.stdout is not None
             yield process.pid, json.loads(process.stdout.readline())["url"]
         finally:
-            process.send_signal(signal.SIGINT)
+            process.terminate()
 
 
 async def client_latency(
