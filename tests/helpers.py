@@ -13,6 +13,7 @@ from itertools import combinations
 
 import mne
 import numpy as np
+import psutil
 import pytest
 
 from p300net.analysis.summary import summarise
@@ -133,6 +134,11 @@ def import_readers():
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
+
+
+def server_of(process):
+    (server,) = (child for child in psutil.Process(process.pid).children() if "serve" in child.cmdline())
+    return server
 
 
 def wait_for(condition, seconds=120):

@@ -8,13 +8,12 @@ import time
 from contextlib import contextmanager
 from types import SimpleNamespace
 
-import psutil
 import pytest
 from playwright.sync_api import expect
 
 from p300net.profiles.register import Profiles
 from p300net.profiles.storage import use_model
-from tests.helpers import wait_for
+from tests.helpers import server_of, wait_for
 from tests.online.devices import Headset
 from tests.online.intent import Intent
 from tests.rig import MODEL
@@ -62,11 +61,6 @@ def typing(page, serve, computer):
         day.person.write(f"{text.lower()}b")
 
     return start
-
-
-def server_of(process):
-    (server,) = (child for child in psutil.Process(process.pid).children() if "serve" in child.cmdline())
-    return server
 
 
 def test_a_server_that_is_killed_ended_or_hung_comes_back_and_with_none_the_page_calls(typing, computer):
@@ -122,6 +116,15 @@ def test_a_stray_key_or_leaving_full_screen_leads_to_standby_which_dims(typing, 
             day.recovers()
             assert brightness() == 1
         assert day.person.calls == []
+
+
+def test_typing_that_begins_by_itself_closes_a_dialog_that_was_left_open(page, serve):
+    page.goto(serve("--person", "A")[1]["url"])
+    page.click("#accept")
+    page.click("#open-settings")
+    with Headset(strength=0):
+        expect(page.locator("#keyboard")).to_be_visible()
+        assert page.locator("#settings").is_hidden()
 
 
 def test_with_no_page_and_no_voice_the_computer_calls_and_rings_elsewhere(typing, page, computer):

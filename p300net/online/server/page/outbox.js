@@ -8,10 +8,14 @@ export const CARER_MILLISECONDS = 300_000;
 /** A server that is heard from this long after a message was sent has taken it. */
 const TAKEN_MILLISECONDS = 1000;
 
-/** A key that is held down adds its message only once. @type {(outbox: Outbox, message: ClientMessage, now: number) => Outbox} */
+/**
+ * A key that is held down adds its message only once, and an answer ends the call that is waiting.
+ * @type {(outbox: Outbox, message: ClientMessage, now: number) => Outbox}
+ */
 export function added(outbox, message, now) {
   const kind = (/** @type {ClientMessage} */ each) => (each.type === "pause" && each.hold ? "hold" : each.type);
-  return [...outbox.filter((each) => kind(each.message) !== kind(message)), { message, at: now, sent: true }];
+  const replaced = [kind(message), message.type === "answer" && "switch"];
+  return [...outbox.filter((each) => !replaced.includes(kind(each.message))), { message, at: now, sent: true }];
 }
 
 /** What is left, now that the server has been heard from. @type {(outbox: Outbox, now: number) => Outbox} */
@@ -23,13 +27,22 @@ export const undelivered = (outbox) =>
 
 /**
  * The outbox, and what to send now. A pause waits until there is something to pause. A carer's word goes stale.
+ * Nor is it sent if that would start their time afresh, or end typing that has since begun on another page.
  * @type {(outbox: Outbox, server: ServerState, now: number) => [Outbox, ClientMessage[]]}
  */
 export function resent(outbox, server, now) {
-  const fresh = outbox.filter(({ message: { type }, at }) => type === "switch" || type === "stop" || now < at + CARER_MILLISECONDS);
+  const { mode, presenter, paused, watch, alarm } = server;
+  const overtaken = [watch?.carer && !alarm && "answer", mode && !presenter && !paused && !watch?.stalled && "stop"];
+  const fresh = outbox.filter(({ message: { type }, at, sent }) => type === "switch" || (now < at + CARER_MILLISECONDS && (sent || !overtaken.includes(type))));
   const due = fresh.filter(({ message, sent }) => !sent && (message.type !== "pause" || server.mode));
   return [fresh.map((each) => (due.includes(each) ? { ...each, at: now, sent: true } : each)), due.map(({ message }) => message)];
 }
+
+/** @type {Partial<Record<ClientMessage["type"], "answer" | "finish" | "call">>} */
+const ROUTES = { answer: "answer", stop: "finish", switch: "call" };
+
+/** The route for the latest message that the supervisor can obey too. @param {Outbox} outbox */
+export const forSupervisor = (outbox) => outbox.map(({ message }) => ROUTES[message.type]).filter(Boolean).at(-1);
 
 /** @type {(outbox: Outbox, type: ClientMessage["type"]) => boolean} */
 export const holds = (outbox, type) => outbox.some(({ message }) => message.type === type);

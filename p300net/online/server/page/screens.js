@@ -20,6 +20,8 @@ export function render(page, alarm) {
   if (screen !== "notice" && $(screen).hidden && document.body.dataset.screen !== "notice") mention("");
   document.body.dataset.screen = screen;
   for (const id of ["notice", "home", "training", "speller"]) $(id).hidden = id !== screen;
+  // Typing may begin by itself, and a dialog would cover the keys and deafen the switch.
+  if (spelling) for (const dialog of document.querySelectorAll("dialog")) dialog.close();
   $("simulated").hidden = !signal?.simulated;
   const stranded = page.link !== "open" && page.typing === "on";
   $("paused").hidden = !(spelling?.paused || (spelling && stranded));

@@ -1,6 +1,6 @@
 // The page's state, and how each event changes it. There is no document, socket or clock here.
 
-import { added, CARER_MILLISECONDS, confirmed, holds, resent, undelivered } from "./outbox.js";
+import { added, CARER_MILLISECONDS, confirmed, forSupervisor, holds, resent, undelivered } from "./outbox.js";
 
 /** @import { Alarm, ClientMessage, Hello, Mode, Pace, People, Plan, ServerMessage, ServerState, Signal, SignalCheck, Trial } from "./protocol.js" */
 
@@ -138,7 +138,8 @@ export function transition(before, event, now) {
     case "link closed": {
       /** @type {Step} */
       const step = [{ ...page, link: "lost", signal: null, outbox: undelivered(page.outbox) }, ["stopFlashing"], ["advise", "link", event.problem]];
-      return page.link === "open" && page.outbox.at(-1)?.message.type === "switch" ? [...step, ["tellSupervisor", "call"]] : step;
+      const route = page.link === "open" && forSupervisor(page.outbox);
+      return route ? [...step, ["tellSupervisor", route]] : step;
     }
     case "tick":
       return refresh(page.hidden && server?.mode && server.presenter && !server.paused ? [page, ...HIDDEN] : [page], now);

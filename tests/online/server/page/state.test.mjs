@@ -211,6 +211,37 @@ test("an answer that has gone stale is not passed on", () => {
   assert.deepEqual(page.server(), []);
 });
 
+test("an answer that the supervisor has taken does not start the carer's time again, nor is its call repeated", () => {
+  const page = typing();
+  page.loseServer();
+  page.on("switch");
+  page.on("answer");
+  page.wait(290);
+  assert.deepEqual(page.server({ watch: { ...WATCH, carer: true } }), []);
+});
+
+for (const [when, seconds, fields, sent] of [
+  ["once the server is back", 20, { watch: WATCH }, [{ type: "stop" }]],
+  ["no longer the next day", 50_000, { watch: WATCH }, []],
+  ["not once another page is flashing", 20, { mode: "free", watch: WATCH }, []],
+]) {
+  test(`a Finish that found no server is passed on ${when}`, () => {
+    const page = typing();
+    page.loseServer();
+    page.on("finish");
+    page.wait(seconds);
+    assert.deepEqual(page.server(fields), sent);
+  });
+}
+
+for (const request of ["answer", "finish"]) {
+  test(`the supervisor gets the ${request} that a hung server did not take`, () => {
+    const page = typing({ alarm: { reason: "asked" } });
+    for (const event of [request, "pause", "link closed"]) page.on(event);
+    assert.deepEqual(page.commands.at(-1), ["tellSupervisor", request]);
+  });
+}
+
 test("the server's call outlasts the server, until it is answered", () => {
   const alarm = { reason: "asked", message: "Ada needs help." };
   const page = typing({ alarm });
