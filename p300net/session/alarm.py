@@ -8,6 +8,8 @@ from p300net.session.effects import Send
 
 #: With no page to show the call, the system's voice says it this often.
 _SPOKEN_SECONDS = 10
+#: A pause this soon after an answer is taken for the carer's own.
+_ANSWERED_SECONDS = 60
 
 
 class Alarm:
@@ -37,7 +39,7 @@ class Alarm:
 
     def _reset(self) -> None:
         self.watching = self.carer = self._fault = False
-        self._cut_off_since, self._carer_until = inf, -inf
+        self._cut_off_since, self._carer_until, self._answered_at = inf, -inf, -inf
 
     @property
     def safe_for(self) -> float:
@@ -55,11 +57,18 @@ class Alarm:
         return {"reason": reason, "message": profile.wording.calls(profile.name)[reason]} if reason else None
 
     def answer(self) -> None:
-        self._context.profile.calling = False
-        self.attend()
+        self._context.profile.calling, self._answered_at = False, self._context.now
+        self._attend(self._context.now)
 
-    def attend(self) -> None:
-        self._carer_until = self._context.now + CARER_SECONDS
+    def paused(self, hold: bool) -> bool:
+        """Someone has paused, and with `hold` says that they are there. Return whether it is a carer's pause."""
+        now = self._context.now
+        if held := self.watching and (hold or now < self._answered_at + _ANSWERED_SECONDS):
+            self._attend(now if hold else self._answered_at)
+        return held
+
+    def _attend(self, since: float) -> None:
+        self._carer_until = max(self._carer_until, since + CARER_SECONDS)
         self.watch(in_reach=False)
 
     def watch(self, in_reach: bool) -> bool:

@@ -111,8 +111,7 @@ class Session:
                 task, Following
             ):
                 self._pause(task, reason)
-                if hold and self.alarm.watching:
-                    self.alarm.attend()
+                if reason == "user" and self.alarm.paused(hold):
                     self._announce()
             case events.Resume(wake), Task() as task if (
                 task.paused or task.stalled or (wake and task.standby)

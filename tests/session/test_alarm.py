@@ -123,6 +123,22 @@ def test_a_carers_pause_lasts_for_their_time_and_the_switch_does_not_end_it(rig)
     assert rig.state["standby"] and not rig.state["paused"]
 
 
+@pytest.mark.parametrize(("seconds", "held"), [(10, True), (65, False)])
+def test_a_pause_soon_after_an_answer_is_the_carers_although_the_person_could_type(rig, seconds, held):
+    rig.ask("switch")
+    rig.ask("answer")
+    ends = rig.now + CARER_SECONDS
+    go_on(rig, seconds)
+    rig.ask("pause")
+    rig.wait(20)
+    assert bool(rig.state["paused"]) == held
+    if held:
+        rig.wait(ends - rig.now - 1)
+        assert rig.state["paused"]
+        rig.wait(2)
+        assert not rig.state["paused"]
+
+
 def test_a_guests_pause_has_no_end(start):
     rig = start(MODEL).type()
     rig.ask("pause")
