@@ -5,7 +5,6 @@ import io
 import sys
 import warnings
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any, NoReturn
 
 from p300net.cli import (
@@ -77,8 +76,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in said:
             said.add(str(message))
-            with suppress(OSError):  # A log on a full disk must not stop the work.
-                note(f"Warning: {message}")
+            note(f"Warning: {message}")
 
     parser = _parser()
     with warnings.catch_warnings():

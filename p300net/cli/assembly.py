@@ -61,7 +61,7 @@ class Server:
             _check_training(args)
         training = [f"--{name}={getattr(args, name)}" for name in ("config", "init") if getattr(args, name)]
         profiles, model = Profiles(home), load_model(args.model) if args.model and not restart else None
-        profile = _reopened(profiles, restart.last) if restart else _person(args, profiles, fixed)
+        profile = _reopened(profiles, restart.last, fixed) if restart else _person(args, profiles, fixed)
         shared = {name: fixed[name] for name in fixed.keys() - _PERSONAL}
         guest = partial(storage.unstored, args.out, model=model, options=shared if profile else fixed)
         profile = profile or guest(own_text=args.own_text)
@@ -128,10 +128,10 @@ def _person(args: Namespace, profiles: Profiles, fixed: dict[str, Any]) -> Profi
     return profile
 
 
-def _reopened(profiles: Profiles, last: Beat) -> Profile:
+def _reopened(profiles: Profiles, last: Beat, fixed: dict[str, Any]) -> Profile:
     """As they were left, since they or their settings may have been changed after the command was given."""
     own_text = _if_still_there(Path(last.own_text)) if last.own_text else None
-    return profiles.open(str(last.person), last.options, own_text)
+    return profiles.open(str(last.person), fixed if last.options is None else last.options, own_text)
 
 
 def _if_still_there(own_text: Path | None) -> Path | None:

@@ -3,6 +3,7 @@
 import asyncio
 import os
 import signal
+import sys
 from argparse import Namespace
 from collections.abc import Coroutine
 from contextlib import ExitStack, closing, suppress
@@ -90,6 +91,8 @@ def _serve_for_supervisor(args: Namespace) -> None:
     def orphaned(last: Beat) -> None:
         last_call.leave(last, address(args.host, port), heartbeat.on_call)
 
+    if sys.platform != "win32":  # A terminal that is closed ends the supervisor, and that must be called for.
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
     heartbeat = Heartbeat(orphaned)
     port = heartbeat.restart.port if heartbeat.restart else port
     try:
@@ -132,8 +135,6 @@ def _on_call(args: Namespace) -> list[str]:
 
 def _announce(args: Namespace, ready: dict[str, Any]) -> None:
     whose = f" of {ready['person']}" if ready["person"] else ""
-    emit(
-        args,
-        ready,
-        f"The speller{whose} is at {ready['url']}\nRecordings go to {ready['folder']}. Ctrl-C stops it.",
-    )
+    said = f"The speller{whose} is at {ready['url']}\nRecordings go to {ready['folder']}. Ctrl-C stops it."
+    with suppress(OSError):  # The log may be on a full disk.
+        emit(args, ready, said)

@@ -5,12 +5,13 @@ import logging
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 
 def note(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    with suppress(OSError):  # A log on a full disk, or a terminal that has closed, must not stop the work.
+        print(message, file=sys.stderr, flush=True)
 
 
 def emit(args: Namespace, result: Mapping[str, Any], text: str) -> None:

@@ -1,5 +1,6 @@
 """Starting with no terminal. Linux's shortcut is run as a desktop would run it; the others are only read."""
 
+import asyncio
 import json
 import plistlib
 import re
@@ -7,18 +8,21 @@ import shlex
 import signal
 import subprocess
 import sys
+import time
 from configparser import RawConfigParser
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from types import SimpleNamespace
 from urllib.request import urlopen
 
+import aiohttp
 import psutil
 import pytest
 
 from p300net.online.desktop import shortcuts
 from p300net.profiles.register import Profiles
 from tests.helpers import free_port, wait_for
+from tests.online.clients import receive
 
 ODD = 'A "B" $C 100% O\'D \\é'
 
@@ -98,6 +102,28 @@ def test_if_no_server_starts_at_login_it_calls_until_someone_finishes(
     assert computer.sounding()
     page.get_by_role("button", name="Finish").click()
     assert process.wait(60) == 2
+
+
+@pytest.mark.slow
+def test_at_login_a_full_log_and_a_failed_first_try_cost_neither_the_watch_nor_the_options(
+    cli, computer, double_click, home
+):
+    async def state():
+        async with aiohttp.ClientSession(url) as http, http.ws_connect("/v1/ws") as socket:
+            return await receive(socket, "state")
+
+    Profiles().add("A")
+    Profiles().set_last("A")
+    (facts := home / "people/A/person.json").write_text('{"version": 99, "typing": "keys"}')
+    (home / "serve.log").symlink_to("/dev/full")
+    options = ("--at-login", "--display-lag-ms", 40, "--port", free_port(), "--json")
+    double_click(cli("shortcut", *options).json["made"][-1])
+    url = wait_for(lambda: computer.lines("pages"))[0]
+    facts.write_text('{"version": 1, "typing": "keys"}')
+    wait_for(lambda: health(url))
+    time.sleep(1)  # For the supervisor to hear of it.
+    found = asyncio.run(state())
+    assert (bool(found["watch"]), found["settings"]["display_lag_ms"]) == (True, 40)
 
 
 def test_an_error_is_shown_in_the_browser(cli, computer, double_click, home):

@@ -1,13 +1,17 @@
 """What is called for while there is no server, and what that is worked out from."""
 
+import asyncio
+import json
 import subprocess
 import sys
 from math import inf
 
 import pytest
 
+from p300net.errors import InputError
 from p300net.online.lookout import Call
 from p300net.online.server.watchdog import beat_of
+from p300net.online.supervision import supervisor
 from p300net.online.supervision.unfinished import unfinished_day
 from p300net.profiles.register import Profiles
 from p300net.profiles.watch import CARER_SECONDS
@@ -60,6 +64,21 @@ def test_an_unfinished_day_is_read_from_the_newest_files_and_one_bad_value_costs
         (profiles.find("A") / name).write_text(text)
     beat = unfinished_day(None, None)
     assert (beat and [beat.call_after(seconds) for seconds in (0, 10, 61)]) == calls
+
+
+@pytest.mark.filterwarnings("ignore::p300net.errors.InputWarning")
+@pytest.mark.parametrize("place", ["keys", None])
+def test_servers_that_die_as_soon_as_they_are_up_count_as_none(start, monkeypatch, tmp_path, place):
+    async def stand_in(port, problem, requests):
+        stood_in.append(len(log.read_text()))
+        raise InputError(problem)
+
+    beat, log, stood_in = beat_of(start(MODEL, "A").session)._replace(place=place), tmp_path / "starts", []
+    code = f"open({str(log)!r}, 'a').write('.'); print({json.dumps({'beat': beat})!r}); raise SystemExit(9)"
+    monkeypatch.setattr(supervisor, "python_running", lambda module: [sys.executable, "-c", code])
+    with pytest.raises(InputError, match="status 9"):
+        asyncio.run(asyncio.wait_for(supervisor.Supervisor([], [], print, stand_in).run(), 60))
+    assert stood_in == ([3] if place else [])
 
 
 def test_the_supervisor_needs_no_library_that_could_keep_a_server_from_starting():

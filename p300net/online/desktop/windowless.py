@@ -1,8 +1,10 @@
 """`serve --windowless`: what would have gone to a terminal goes to a log, and an error to the browser."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from html import escape
+from pathlib import Path
 from typing import IO
 
 from p300net.errors import InputError, explained, first_line
@@ -24,24 +26,33 @@ _PAGE = """<!doctype html>
 
 @contextmanager
 def windowless() -> Iterator[IO[str]]:
-    """Yield the log. It may hold a text that could not be saved, so it is for its owner alone."""
-    (home := find_home().absolute()).mkdir(parents=True, exist_ok=True)
-    with suppress(OSError):
-        if (home / "serve.log").stat().st_size > _MAX_LOG_BYTES:
-            (home / "serve.log").replace(home / "serve.old.log")
-    (path := home / "serve.log").touch(0o600)
-    with (
-        path.open("a", encoding="utf-8", errors="replace") as log,
-        redirect_stdout(log),
-        redirect_stderr(log),
-    ):
-        try:
+    """Yield the log. A full disk costs only that, and the page for an error."""
+    home = find_home().absolute()
+    log = _open_log(path := home / "serve.log")
+    try:
+        with redirect_stdout(log), redirect_stderr(log):
             yield log
-        except Exception as error:
-            said = explained(error) if isinstance(error, InputError | OSError) else f"{first_line(error)}."
-            print(f"Error: {said}", flush=True)
-            (page := home / "problem.html").write_text(
-                _PAGE.format(escape(said), escape(str(path))), encoding="utf-8"
-            )
+    except Exception as error:
+        said = explained(error) if isinstance(error, InputError | OSError) else f"{first_line(error)}."
+        with suppress(OSError):
+            print(f"Error: {said}", file=log, flush=True)
+        with suppress(OSError):
+            page = home / "problem.html"
+            page.write_text(_PAGE.format(escape(said), escape(str(path))), encoding="utf-8")
             open_page(page.as_uri()).join(BROWSER_SECONDS)
-            raise SystemExit(2) from error
+        raise SystemExit(2) from error
+    finally:
+        with suppress(OSError):
+            log.close()
+
+
+def _open_log(path: Path) -> IO[str]:
+    """It may hold a text that could not be saved, so it is for its owner alone."""
+    with suppress(OSError):
+        if path.stat().st_size > _MAX_LOG_BYTES:
+            path.replace(path.with_suffix(".old.log"))
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch(0o600)
+        return path.open("a", encoding="utf-8", errors="replace")
+    return Path(os.devnull).open("w", encoding="utf-8", errors="replace")

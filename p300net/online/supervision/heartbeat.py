@@ -22,7 +22,8 @@ class Beat(NamedTuple):
     call: str | None  #: the reason of the one that is on
     call_seconds: float | None
     words: dict[str, str]  #: of a call, by its reason
-    options: dict[str, Any]  #: with `own_text`, what the command line still sets for this person
+    #: With `own_text`, what the command line still sets for this person. None stands for all that it says.
+    options: dict[str, Any] | None
     own_text: str | None
 
     def call_after(self, seconds: float) -> Call | None:

@@ -20,6 +20,8 @@ from p300net.profiles.watch import CARER_SECONDS
 #: A server is hung after this long with no beat, or the second before its first. To end, it gets the third.
 HUNG_SECONDS, _START_SECONDS, _END_SECONDS = 15, 90, 30
 _STEP_SECONDS = 0.25
+#: After this many servers in a row that each gave fewer beats than the second, none is taken to have come up.
+_BRIEF_SERVERS, _BRIEF_BEATS = 3, 40
 
 
 class Supervisor:
@@ -38,6 +40,7 @@ class Supervisor:
         self._on_call, self._lookout, self._ready, self._stand_in = on_call, Lookout(on_call), ready, stand_in
         self._port, self._announced, self._beat_at = 0, False, time.monotonic()
         self._beat: Beat | None = None
+        self._n_beats = 0  # of the latest server
 
     async def run(self, unfinished: Restart | None = None) -> None:
         """Until it is cancelled, or the server ends with nobody depending on it.
@@ -50,13 +53,13 @@ class Supervisor:
             "finish": lambda: self._amend(call=None, place=None),
             "call": lambda: self._amend(call="asked"),
         }
-        watch, restart = asyncio.create_task(self._watch()), None
+        watch, restart, n_brief = asyncio.create_task(self._watch()), None, 0
         try:
             while True:
-                before, problem = self._beat, await self._serve(restart)
-                if problem is None:
+                if (problem := await self._serve(restart)) is None:
                     return
-                beat, came_up = self._beat, self._beat is not before
+                n_brief = n_brief + 1 if self._n_beats < _BRIEF_BEATS else 0
+                beat, came_up = self._beat, self._n_beats and n_brief < _BRIEF_SERVERS
                 if not (beat and beat.person and (came_up or beat.place or beat.call)):
                     raise InputError(problem)
                 when = (
@@ -93,7 +96,7 @@ class Supervisor:
 
     async def _serve(self, restart: Restart | None) -> str | None:
         """Run one server to its end. Return why it ended, unless it was meant to."""
-        environment = os.environ | orders(restart, self._on_call)
+        environment, self._n_beats = os.environ | orders(restart, self._on_call), 0
         try:
             server = await asyncio.create_subprocess_exec(
                 *self._command, stdin=DEVNULL, stdout=PIPE, stderr=self._log, env=environment
@@ -127,6 +130,7 @@ class Supervisor:
             match _parsed(line):
                 case {"beat": fields}:
                     self._beat, self._beat_at, left = Beat(*fields), time.monotonic(), HUNG_SECONDS
+                    self._n_beats += 1
                 case {"ready": fields} if not self._announced:
                     self._port, self._announced = urlsplit(fields["url"]).port or 80, True
                     self._ready(fields)

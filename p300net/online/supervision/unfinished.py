@@ -26,7 +26,7 @@ def unfinished_day(name: str | None, own_text: Path | None) -> Beat | None:
         call="asked" if facts.get("calling") else None,
         call_seconds=seconds if usable else CALL_SECONDS,
         words=wording_for(str(settings.get("language"))).calls(name),
-        options={},
+        options=None,
         own_text=str(own_text) if own_text else None,
     )
     return beat if beat.place or beat.call else None

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -19,7 +20,7 @@ import pytest
 from p300net.io.dataset import read
 from p300net.online.acquisition.clocks import now
 from p300net.profiles.register import Profiles
-from tests.helpers import wait_for
+from tests.helpers import server_of, wait_for
 from tests.online.clients import receive
 from tests.rig import MODEL
 
@@ -123,16 +124,18 @@ def test_no_file_in_the_current_folder_passes_for_a_library(cli, tmp_path, monke
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("reason", ["fault", "asked"])
+@pytest.mark.parametrize(("reason", "ending"), [("fault", "SIGKILL"), ("asked", "SIGHUP")])
 def test_with_no_page_a_killed_supervisor_is_called_for_until_the_port_is_served(
-    serve, computer, home, reason
+    serve, computer, home, reason, ending
 ):
     Profiles().add("A", call_seconds=8 if reason == "fault" else None)
     facts = {"version": 1, "typing": "keys", "calling": reason == "asked"}
     (home / "people/A/person.json").write_text(json.dumps(facts))
     ring = computer.program("ring", "rings", f"echo $P300NET_CALL >> '{computer.folder}/rings'")
     process, server = serve("--person", "A", "--resume", "--source", "simulator", "--on-call", f"{ring} now")
-    process.kill()
+    if ending == "SIGHUP":  # A closed terminal sends it to both.
+        server_of(process).send_signal(signal.SIGHUP)
+    process.send_signal(signal.Signals[ending])
     process.wait()
     before = len(computer.lines("rings"))
     try:
