@@ -89,7 +89,10 @@ class Clients:
         if len(self._clients) >= protocol.MAX_CLIENTS:
             raise web.HTTPServiceUnavailable(text=f"At most {protocol.MAX_CLIENTS} clients may connect.")
         client = _Client(request)
-        await client.socket.prepare(request)
+        try:
+            await client.socket.prepare(request)
+        except ConnectionError:  # It gave up while the server was stalled.
+            raise web.HTTPRequestTimeout from None
         self._clients.add(client)
         sender = asyncio.create_task(client.drain())
         client.reply(

@@ -4,6 +4,8 @@ import asyncio
 import io
 import json
 import os
+from socket import create_connection
+from urllib.parse import urlsplit
 
 import aiohttp
 import numpy as np
@@ -99,6 +101,22 @@ async def test_flashes_come_in_and_selections_go_out_as_lsl_markers(tmp_path, sp
         samples, _ = await asyncio.to_thread(inlet.pull, 60)
         assert json.loads(samples[0][0])["key"] == "H"
         assert s.session.describe()["text"] == "h"
+
+
+@asynchronous
+async def test_a_page_that_gave_up_on_a_stalled_server_leaves_no_traceback(tmp_path, caplog):
+    async with server(tmp_path) as s:
+        url = urlsplit(s.url)
+        headers = (
+            f"Host: {url.netloc}\r\nConnection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13"
+        )
+        with create_connection((url.hostname, url.port)) as page:  # The loop runs only once this has closed.
+            page.sendall(
+                f"GET /v1/ws HTTP/1.1\r\n{headers}\r\nSec-WebSocket-Key: {'A' * 22}==\r\n\r\n".encode()
+            )
+        async with s.http.ws_connect("/v1/ws") as socket:
+            await receive(socket, "signal")
+    assert not caplog.text
 
 
 @asynchronous
