@@ -68,6 +68,7 @@ extra_css: [reference/style.css]
 markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences
+  - sane_lists  # A list that goes on after a picture keeps its numbers.
   - toc:
       permalink: true
       slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}  # A git host's anchors.
