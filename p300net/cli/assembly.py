@@ -15,6 +15,7 @@ from p300net.decoding.blank import load_model
 from p300net.errors import InputError, warn
 from p300net.online.acquisition import lsl
 from p300net.online.acquisition.clocks import now
+from p300net.online.acquisition.sources.base import Source
 from p300net.online.acquisition.sources.choice import source_opener
 from p300net.online.host import Host
 from p300net.online.outputs import keystrokes
@@ -27,6 +28,7 @@ from p300net.online.supervision.heartbeat import Beat, Restart
 from p300net.profiles import storage
 from p300net.profiles.profile import Profile
 from p300net.profiles.register import Profiles
+from p300net.profiles.settings import resolved
 from p300net.session.events import Recover
 from p300net.session.machine import Session
 from p300net.writing.vocabulary import own_words
@@ -45,16 +47,7 @@ class Server:
         lsl.confine(args.lsl_network)
         self._args, self._restart = args, restart
         self._access = Access(args.host, os.environ.get("P300NET_TOKEN"), args.allow_origin)
-        self._opener = source_opener(
-            args.source,
-            stream=args.stream,
-            channel_names=args.channel_names,
-            board_options=dict(args.board_option),
-            strength=strength,
-        )
-        fixed = {name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None}
-        if args.repetitions and not args.stop:
-            fixed["stop"] = None
+        self._opener, fixed = _opener(args, strength), _fixed(args)
         if args.keystrokes:
             _check_keystrokes(args, unattended=bool(restart or args.resume))
         if not restart:
@@ -110,6 +103,31 @@ class Server:
             if not (args.no_browser or restart):
                 open_page(url, self._access.token)
             await over.wait()
+
+
+def check_options(args: Namespace) -> None:
+    """Show the mistakes that can be found with no person's folder."""
+    _opener(args)
+    resolved(_fixed(args), args.own_text)
+    _check_training(args)
+    if args.model:
+        load_model(args.model)
+
+
+def _opener(args: Namespace, strength: float = 1.0) -> Callable[[], Source]:
+    return source_opener(
+        args.source,
+        stream=args.stream,
+        channel_names=args.channel_names,
+        board_options=dict(args.board_option),
+        strength=strength,
+    )
+
+
+def _fixed(args: Namespace) -> dict[str, Any]:
+    """The settings that the command line gives."""
+    fixed = {name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None}
+    return fixed | ({"stop": None} if args.repetitions and not args.stop else {})
 
 
 def _person(args: Namespace, profiles: Profiles, fixed: dict[str, Any]) -> Profile | None:

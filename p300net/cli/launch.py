@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 
 from p300net.cli.options import is_experiment
 from p300net.cli.output import emit
-from p300net.errors import InputError, explained
+from p300net.errors import InputError, explained, warn
 from p300net.online.desktop.windowless import BROWSER_SECONDS, windowless
 from p300net.online.lookout import Lookout
 from p300net.online.outputs import on_call
@@ -130,7 +130,13 @@ def _access(args: Namespace) -> Access:
 
 
 def _on_call(args: Namespace) -> list[str]:
-    return [] if args.on_call is None else on_call.parse(args.on_call)
+    """With no terminal nobody could mend a missing program, and the keys and the tone must not wait for it."""
+    command = [] if args.on_call is None else on_call.parse(args.on_call)
+    if problem := on_call.problem(command):
+        if not (args.windowless or args.resume):
+            raise InputError(problem)
+        warn(problem)
+    return command
 
 
 def _announce(args: Namespace, ready: dict[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """Put the speller on the desktop, so that a carer needs no terminal. It runs `serve` with any of its options."""
 
 import os
+import shlex
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -19,6 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from p300net.cli.assembly import check_options
     from p300net.online.desktop import shortcuts
     from p300net.online.outputs import on_call
 
@@ -30,8 +32,9 @@ def run(args: Namespace) -> None:
         raise InputError(
             "A start by hand always shows the notice about flashing. Use --at-login in place of --resume."
         )
-    if args.on_call is not None:
-        on_call.parse(args.on_call)
+    if args.on_call is not None and (problem := on_call.problem(on_call.parse(args.on_call))):
+        raise InputError(problem)
+    check_options(args)
     options = [word for word in args.argv[1:] if word not in _OWN]
     paths = shortcuts.make(options, Path.cwd(), args.at_login)
     for name in ("P300NET_HOME", "P300NET_TOKEN"):
@@ -39,7 +42,7 @@ def run(args: Namespace) -> None:
             warn(
                 f"The shortcut does not carry {name}. Set that for the whole desktop, not just for this terminal."
             )
-    made = "".join(f"Made {path}\n" for path in paths)
+    made = "".join(f"Made {path}\n" for path in paths) + f"Its options: {shlex.join(options) or 'none'}\n"
     login = (
         "It also starts at log-in." if args.at_login else "It does not start at log-in; --at-login does that."
     )

@@ -15,7 +15,7 @@ from p300net.profiles.days import Days
 from p300net.profiles.profile import FORMAT_VERSION, Profile, as_phrases
 from p300net.profiles.settings import Settings, resolved
 from p300net.profiles.store import FACTS, Store, from_file_name, json_object, sound_text, to_file_name
-from p300net.profiles.watch import Place
+from p300net.profiles.watch import FINISHED, Place
 from p300net.writing.boards.pictures import load_pictures
 from p300net.writing.boards.wording import wording_for, wordings
 from p300net.writing.editor import Editor
@@ -59,9 +59,12 @@ def load(store: Store, options: dict[str, Any], own_text: Path | None) -> Profil
     profile.calling, profile.model_place = bool(facts.get("calling")), facts.get("model")
     profile.typing = facts["typing"] if facts.get("typing") in get_args(Place) else None
     profile.model, profile.saved_models = stored_model(profile, profile.model_place), latest_models(sittings)
-    missing = [name for name in (FACTS, "settings.json") if not (store.folder / name).exists()]
-    store.write({name: data for name, data in profile.unsaved().items() if name in missing})
+    due = [name for name in (FACTS, "settings.json") if not (store.folder / name).exists()]
+    if (finished := store.folder / FINISHED).exists():
+        profile.typing, profile.calling, due = None, False, [*due, FACTS]
+    store.write({name: data for name, data in profile.unsaved().items() if name in due})
     with suppress(OSError):  # At once, since what follows may fail. If this does, it is tried again.
+        finished.unlink(missing_ok=True)
         store.flush()
     configure(profile, {})
     return profile

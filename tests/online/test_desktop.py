@@ -5,6 +5,7 @@ import json
 import plistlib
 import re
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -18,11 +19,14 @@ from urllib.request import urlopen
 import aiohttp
 import psutil
 import pytest
+from playwright.sync_api import expect
 
 from p300net.online.desktop import shortcuts
+from p300net.online.supervision.unfinished import unfinished_day
 from p300net.profiles.register import Profiles
 from tests.helpers import free_port, wait_for
 from tests.online.clients import receive
+from tests.rig import MODEL
 
 ODD = 'A "B" $C 100% O\'D \\é'
 
@@ -83,10 +87,14 @@ def test_only_the_start_at_login_keeps_watch_over_an_unfinished_day(
     Profiles().add("A", call_seconds=1)
     Profiles().set_last("A")
     (facts := home / "people/A/person.json").write_text('{"version": 1, "typing": "keys"}')
-    made = cli("shortcut", "--at-login", "--port", free_port(), "--json").json["made"]
+    ring, port = computer.program("ring", "rings"), free_port()
+    made = cli("shortcut", "--at-login", "--on-call", ring, "--port", port, "--json").json["made"]
+    ring.unlink()  # That costs only the ringing.
     double_click(made[-1 if at_login else 0])
     wait_for(computer.sounding if at_login else lambda: "typing" not in facts.read_text())
     assert computer.sounding() == at_login
+    with urlopen(f"{wait_for(lambda: computer.lines('pages'))[0]}v1/alarm") as response:
+        assert "not a program" in json.load(response)["problem"]
 
 
 @pytest.mark.slow
@@ -100,8 +108,18 @@ def test_if_no_server_starts_at_login_it_calls_until_someone_finishes(
     page.goto(wait_for(lambda: computer.lines("pages"))[0])
     assert "Upgrade p300net" in page.inner_text("body")
     assert computer.sounding()
+    expect(page.get_by_role("alert")).to_have_text("A cannot type or call. Please come.")
     page.get_by_role("button", name="Finish").click()
+    expect(page.get_by_role("status")).to_contain_text("Finished.")
     assert process.wait(60) == 2
+
+    (home / "people/A/person.json").write_text('{"version": 1, "typing": "keys"}')
+    assert unfinished_day("A", None) is None
+    with Profiles().editing("A") as profile:
+        assert profile.typing is None
+        assert unfinished_day("A", None) is None
+        profile.typing = "standby"
+    assert unfinished_day("A", None).place == "standby"
 
 
 @pytest.mark.slow
@@ -127,10 +145,22 @@ def test_at_login_a_full_log_and_a_failed_first_try_cost_neither_the_watch_nor_t
 
 
 def test_an_error_is_shown_in_the_browser(cli, computer, double_click, home):
-    made = cli("shortcut", "--source", "<usb>", "--port", free_port(), "--json").json["made"]
+    model = shutil.copy(MODEL / "model.onnx", "<model>.onnx")
+    made = cli("shortcut", model, "--port", free_port(), "--json").json["made"]
+    Path(model).unlink()
     assert double_click(made[0]).wait(60) == 2
     assert computer.lines("pages") == [(home / "problem.html").as_uri()]
-    assert re.search("--source must be.*&lt;usb&gt;", (home / "problem.html").read_text())
+    assert "&lt;model&gt;.onnx" in (home / "problem.html").read_text()
+
+
+@pytest.mark.parametrize(
+    "mistake", ["--source=absent", "absent", "--keyboard=absent", "--config=absent", "--on-call=absent"]
+)
+def test_a_mistake_does_not_replace_a_working_shortcut(cli, mistake):
+    assert "Its options: --person 'A B'" in cli("shortcut", "--person", "A B").out
+    before = (path := shortcuts.places()[0][0]).stat().st_mtime_ns
+    assert "absent" in cli("shortcut", mistake).error
+    assert path.stat().st_mtime_ns == before
 
 
 def test_the_start_at_login_is_only_on_request_and_all_can_be_removed(cli):

@@ -69,7 +69,7 @@ def test_an_unfinished_day_is_read_from_the_newest_files_and_one_bad_value_costs
 @pytest.mark.filterwarnings("ignore::p300net.errors.InputWarning")
 @pytest.mark.parametrize("place", ["keys", None])
 def test_servers_that_die_as_soon_as_they_are_up_count_as_none(start, monkeypatch, tmp_path, place):
-    async def stand_in(port, problem, requests):
+    async def stand_in(port, problem, *_):
         stood_in.append(len(log.read_text()))
         raise InputError(problem)
 

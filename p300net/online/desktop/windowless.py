@@ -20,7 +20,8 @@ _PAGE = """<!doctype html>
 <body style="max-width: 45rem; margin: 3rem auto; font: 1.4rem/1.4 system-ui, sans-serif">
 <h1>The speller is not running</h1>
 <p>{}</p>
-<p>Until it runs, the person cannot call for help. Its log is {}.</p>
+<p>Until it runs, the person cannot call for help.</p>
+<p>Try the shortcut again. If this page comes back, show it to whoever set the speller up. The log is {}.</p>
 """
 
 

@@ -24,11 +24,15 @@ def parse(command: str) -> list[str]:
         raise InputError(
             f"--on-call must be a program and its arguments, with matching quotes, but is '{command}'."
         ) from None
-    if not (found := shutil.which(os.path.expanduser(program))):  # noqa: PTH111  (A Path would drop a leading ./)
-        raise InputError(
-            f"--on-call names '{program}', which is not a program that can be run. Give its full path."
-        )
-    return [found, *arguments]
+    program = os.path.expanduser(program)  # noqa: PTH111  (A Path would drop a leading ./)
+    return [shutil.which(program) or program, *arguments]
+
+
+def problem(command: Sequence[str]) -> str | None:
+    """What is known to be amiss without running it."""
+    if not command or shutil.which(command[0]):
+        return None
+    return f"--on-call names '{command[0]}', which is not a program that can be run. Check its path and permissions."
 
 
 def run(command: Sequence[str], reason: str, message: str) -> None:

@@ -32,7 +32,9 @@ class AlarmRoutes:
         )
 
     async def _describe(self, _: web.Request) -> web.Response:
-        return self._report(await asyncio.to_thread(tone.problem))
+        return self._report(
+            await asyncio.to_thread(tone.problem), await asyncio.to_thread(on_call.problem, self._command)
+        )
 
     async def _test(self, _: web.Request) -> web.Response:
         if self._testing.locked():

@@ -7,6 +7,7 @@ from html import escape
 
 from aiohttp import web
 
+from p300net.online.lookout import Call
 from p300net.online.outputs.browser import open_page
 from p300net.online.server.access import Access, address
 
@@ -17,27 +18,38 @@ _PAGE = """<!doctype html>
 <title>p300net speller</title>
 <link rel="stylesheet" href="stand-in.css">
 <h1>The speller has stopped</h1>
+<p id="calling" role="alert"></p>
 <p>{}</p>
+<div id="trying">
 <p>It is being started again, and the text is safe.</p>
 <button value="answer">I am here: silence the alarm for five minutes</button>
 <button value="finish">Finish: stop trying, and call nobody</button>
+</div>
 <p id="said" role="status"></p>
 <script src="stand-in.js"></script>
 """
 _STYLE = """body { max-width: 45rem; margin: 3rem auto; font: 1.4rem/1.4 system-ui, sans-serif; }
 button { display: block; margin: 2.5rem 0; padding: 0.8rem 1.5rem; font: inherit; }
+#calling:not(:empty) { padding: 0.8rem 1.5rem; background: #c00; color: #fff; font-weight: bold; }
 """
 #: The port is closed during each try, so a click is sent until it arrives. The speller's own tab hears of it too.
 _SCRIPT = """let clicked = "";
-const ok = (path, method) => fetch(`/v1/${path}`, { method }).then((response) => response.ok, () => false);
+const DONE = { answer: "The alarm is silenced.", finish: "Finished. The person cannot call until it runs again." };
+const ask = (path, method) => fetch(`/v1/${path}`, { method }).catch(() => null);
 onclick = ({ target }) => {
   if (!target.value) return;
   new BroadcastChannel("p300net").postMessage((clicked = target.value));
   said.textContent = "One moment.";
 };
 setInterval(async () => {
-  if (clicked && (await ok(clicked, "POST"))) [clicked, said.textContent] = ["", "Done."];
-  if (await ok("health", "GET")) location.reload();
+  const sent = clicked;
+  if (sent && (await ask(sent, "POST"))?.ok && sent === clicked) {
+    [clicked, said.textContent, trying.hidden] = ["", DONE[sent], sent === "finish"];
+  }
+  const health = await ask("health", "GET");
+  if (health?.ok) return location.reload();
+  if (health) calling.textContent = (await health.json()).call;
+  if (calling.textContent && health && !clicked) [said.textContent, trying.hidden] = ["", false];
 }, 1000);
 """
 
@@ -46,7 +58,13 @@ class StandIn:
     def __init__(self, access: Access, opens_pages: bool) -> None:
         self._access, self._pages_left = access, _MAX_PAGES * opens_pages
 
-    async def __call__(self, port: int, problem: str, requests: Mapping[str, Callable[[], None]]) -> None:
+    async def __call__(
+        self,
+        port: int,
+        problem: str,
+        requests: Mapping[str, Callable[[], None]],
+        call: Callable[[], Call | None],
+    ) -> None:
         """Serve for the time between two tries. If no page asks whether the server is back, open one."""
 
         async def handle(request: web.Request) -> web.Response:
@@ -60,7 +78,9 @@ class StandIn:
                 return web.Response(text=_SCRIPT, content_type="text/javascript")
             if request.path == "/stand-in.css":
                 return web.Response(text=_STYLE, content_type="text/css")
-            return web.json_response({"error": problem}, status=503)
+            return web.json_response(
+                {"error": problem, "call": due.message if (due := call()) else None}, status=503
+            )
 
         app, asked = web.Application(middlewares=[self._access.guard]), asyncio.Event()
         app.add_routes([web.route("*", "/{path:.*}", handle)])

@@ -12,9 +12,10 @@ from typing import IO, Any
 from urllib.parse import urlsplit
 
 from p300net.errors import InputError, warn
-from p300net.online.lookout import Lookout
+from p300net.online.lookout import Call, Lookout
 from p300net.online.processes import python_running
 from p300net.online.supervision.heartbeat import Beat, Restart, orders
+from p300net.online.supervision.unfinished import note_finish
 from p300net.profiles.watch import CARER_SECONDS
 
 #: A server is hung after this long with no beat, or the second before its first. To end, it gets the third.
@@ -32,10 +33,12 @@ class Supervisor:
         arguments: Sequence[str],
         on_call: Sequence[str],
         ready: Callable[[dict[str, Any]], None],
-        stand_in: Callable[[int, str, Mapping[str, Callable[[], None]]], Awaitable[None]],
+        stand_in: Callable[
+            [int, str, Mapping[str, Callable[[], None]], Callable[[], Call | None]], Awaitable[None]
+        ],
         log: IO[str] | None = None,
     ) -> None:
-        """`stand_in` serves the port between two tries. It takes the problem, and what a carer can ask for."""
+        """`stand_in` serves the port between two tries. It takes the problem, a carer's requests, and the call."""
         self._command, self._log = [*python_running("p300net"), *arguments], log
         self._on_call, self._lookout, self._ready, self._stand_in = on_call, Lookout(on_call), ready, stand_in
         self._port, self._announced, self._beat_at = 0, False, time.monotonic()
@@ -50,7 +53,7 @@ class Supervisor:
         self._port, self._beat = unfinished or (0, None)
         requests = {
             "answer": lambda: self._amend(call=None, safe_for=self._silence + CARER_SECONDS),
-            "finish": lambda: self._amend(call=None, place=None),
+            "finish": self._finish,
             "call": lambda: self._amend(call="asked"),
         }
         watch, restart, n_brief = asyncio.create_task(self._watch()), None, 0
@@ -67,7 +70,7 @@ class Supervisor:
                 )  # Equal warnings show only once.
                 warn(f"{when}{problem} It is being started again.")
                 if not came_up:
-                    await self._stand_in(self._port, problem, requests)
+                    await self._stand_in(self._port, problem, requests, self._call)
                 last = self._beat or beat
                 restart = Restart(self._port, last._replace(safe_for=last.safe_for - self._silence))
         except asyncio.CancelledError:
@@ -85,14 +88,20 @@ class Supervisor:
         """The seconds since the last beat."""
         return time.monotonic() - self._beat_at
 
+    def _call(self) -> Call | None:
+        return self._beat.call_after(self._silence) if self._beat else None
+
     async def _watch(self) -> None:
         while True:
-            if beat := self._beat:
-                self._lookout.update(bool(beat.place), beat.call_after(self._silence))
+            self._lookout.update(bool(self._beat and self._beat.place), self._call())
             await asyncio.sleep(_STEP_SECONDS)
 
     def _amend(self, **fields: Any) -> None:
         self._beat = self._beat and self._beat._replace(**fields)
+
+    def _finish(self) -> None:
+        self._amend(call=None, place=None)
+        note_finish(self._beat.person if self._beat else None)
 
     async def _serve(self, restart: Restart | None) -> str | None:
         """Run one server to its end. Return why it ended, unless it was meant to."""

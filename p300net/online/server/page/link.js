@@ -6,7 +6,7 @@ const PINGS_KEPT = 20;
 const PING_MILLISECONDS = 500;
 /** A server that is silent through this many pings has hung. They are counted, not timed, since the page may be what hung. */
 const UNANSWERED = 16;
-const SILENT = "The speller program is not answering. Trying again.";
+export const SILENT = "The speller program is not answering. If that lasts, double-click P300 speller.";
 
 export class Link {
   #socket = /** @type {WebSocket | null} */ (null);

@@ -3,6 +3,7 @@
 import { checkAlarm } from "./alarm.js";
 import { advise, mention } from "./alerts.js";
 import { $, dated, fill, make, say } from "./dom.js";
+import { SILENT } from "./link.js";
 import { renderPeople } from "./people.js";
 import { renderSignal } from "./signal.js";
 import { screenOf } from "./state.js";
@@ -33,7 +34,10 @@ export function render(page, alarm) {
   if (screen === "home" && server) renderHome(server, signal, page.typing !== "off");
   if (screen === "training") $("training-progress").value = server?.training ?? 0;
   if (spelling) renderSpeller(spelling, signal);
-  if (stranded) say("paused-message", "The speller program is not answering."); // Beside a call, there is no room for the alert.
+  if (stranded) {
+    say("paused-message", SILENT); // Beside a call, there is no room for the alert.
+    say("paused-detail", "");
+  }
   $("speller").classList.toggle("still", Boolean(spelling?.paused) || page.link !== "open");
   document.body.classList.toggle("night", Boolean(spelling?.standby && spelling.paused?.reason !== "user" && !alarm));
   $("alarm").hidden = !alarm;

@@ -116,8 +116,8 @@ export function screenOf({ accepted, server }) {
 /** The server's call for help, or else this page's own. @type {(page: PageState, now: number) => Alarm | null} */
 export function alarmOf({ link, server, typing, safeUntil, outbox }, now) {
   if (!server) return null;
-  const last = link === "open" ? undefined : outbox.filter(({ message: { type } }) => type === "switch" || type === "answer").at(-1);
-  if (last?.message.type === "switch") return callOf(server, "asked");
+  const last = link === "open" ? undefined : forSupervisor(outbox);
+  if (last === "call") return callOf(server, "asked");
   if (server.alarm && !last) return server.alarm;
   return typing === "on" && (now - safeUntil) / 1000 > (server.settings.call_seconds ?? Infinity) ? callOf(server, "fault") : null;
 }

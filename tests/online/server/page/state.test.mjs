@@ -242,14 +242,16 @@ for (const request of ["answer", "finish"]) {
   });
 }
 
-test("the server's call outlasts the server, until it is answered", () => {
-  const alarm = { reason: "asked", message: "Ada needs help." };
-  const page = typing({ alarm });
-  page.loseServer();
-  assert.deepEqual(page.alarm, alarm);
-  page.on("answer");
-  assert.equal(page.alarm, null);
-});
+for (const request of ["answer", "finish"]) {
+  test(`the server's call outlasts the server, until the carer's ${request}`, () => {
+    const alarm = { reason: "asked", message: "Ada needs help." };
+    const page = typing({ alarm });
+    page.loseServer();
+    assert.deepEqual(page.alarm, alarm);
+    page.on(request);
+    assert.equal(page.alarm, null);
+  });
+}
 
 for (const [reason, sent] of Object.entries({ hidden: [RESUME], page: [RESUME], user: [], signal: [] })) {
   test(`a pause for "${reason}" is ${sent.length ? "" : "not "}resumed by the page, and never while it is hidden`, () => {
