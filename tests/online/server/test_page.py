@@ -66,7 +66,7 @@ def test_calibrate_train_and_type_over_lsl(page, serve, quick):
 def test_a_reload_or_a_hidden_tab_pauses_and_keeps_the_text(page, serve, run):
     sent = []
     page.on("websocket", lambda socket: socket.on("framesent", lambda text: sent.append(json.loads(text))))
-    with Headset(strength=3) as headset:
+    with Headset(strength=5) as headset:
         process, server = serve(run, "--repetitions", 2)
         headset.watch(process.pid)
         enter(page, server["url"], pause_seconds=0.5, copy_text="OK")
