@@ -6,7 +6,7 @@ import time
 import tracemalloc
 import warnings
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import import_module
 from itertools import combinations
@@ -137,8 +137,11 @@ def free_port():
 
 
 def server_of(process):
-    (server,) = (child for child in psutil.Process(process.pid).children() if "serve" in child.cmdline())
-    return server
+    for child in psutil.Process(process.pid).children():
+        with suppress(psutil.NoSuchProcess):  # A tone's player may have just ended.
+            if "serve" in child.cmdline():
+                return child
+    raise AssertionError("It has no server.")
 
 
 def wait_for(condition, seconds=120):

@@ -108,7 +108,10 @@ class Server:
 def check_options(args: Namespace) -> None:
     """Show the mistakes that can be found with no person's folder."""
     _opener(args)
-    resolved(_fixed(args), args.own_text)
+    if args.keyboard or is_experiment(args):
+        resolved(_fixed(args), args.own_text)
+    else:  # Whether words can be spelt depends on the person's keyboard.
+        resolved({name: value for name, value in _fixed(args).items() if name not in _PERSONAL})
     _check_training(args)
     if args.model:
         load_model(args.model)

@@ -135,7 +135,8 @@ class Session:
                 context.save()
                 self._announce()
             case events.Recover(place, calling, safe_for), Idle():
-                self.profile.typing, self.profile.calling = place, calling or self.profile.calling
+                stored = self.profile.calling and safe_for <= 0  # A carer may have answered the supervisor.
+                self.profile.typing, self.profile.calling = place, calling or stored
                 self.alarm.begin(safe_for) if place else self.alarm.stand_down()
             case events.Failed(error), Task() as task:
                 self._get_over(task, error)

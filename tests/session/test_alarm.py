@@ -170,7 +170,7 @@ def restart(start, monkeypatch):
         rig.wait(1)
         last, wait = beat_of(rig.session), Rig.wait
         rig.close()
-        recover = events.Recover(last.place, False, last.safe_for - 15)
+        recover = events.Recover(last.place, last.call == "asked", last.safe_for - 15)
         with monkeypatch.context() as patch:
             patch.setattr(Rig, "wait", lambda rig, *args: rig.send(recover) or wait(rig, *args))
             return start(rig.profile.model and MODEL, "A")
@@ -199,6 +199,14 @@ def test_a_carers_pause_outlasts_a_restart_and_answers_no_call(rig, restart):
     assert (rig.said("trial"), calls(rig)) == ([], {"asked"})
     rig.wait(20)
     assert rig.said("trial")
+
+
+@pytest.mark.parametrize("safe_for", [0, 200])
+def test_a_stored_call_comes_back_unless_a_carer_has_answered_it_meanwhile(rig, start, safe_for):
+    rig.ask("switch")
+    rig = rig.close() or start(MODEL, "A")
+    rig.send(events.Recover("keys", False, safe_for))
+    assert beat_of(rig.session).call == (None if safe_for else "asked")
 
 
 def test_nobody_is_left_in_a_standby_that_they_could_not_leave(start):

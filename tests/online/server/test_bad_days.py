@@ -121,10 +121,16 @@ def test_a_stray_key_or_leaving_full_screen_leads_to_standby_which_dims(typing, 
 def test_typing_that_begins_by_itself_closes_a_dialog_that_was_left_open(page, serve):
     page.goto(serve("--person", "A")[1]["url"])
     page.click("#accept")
-    page.click("#open-settings")
+    page.click("#open-person")
+    page.fill("#phrases", "Not saved")
     with Headset(strength=0):
         expect(page.locator("#keyboard")).to_be_visible()
-        assert page.locator("#settings").is_hidden()
+        assert page.locator("#person").is_hidden()
+        page.keyboard.press("Escape")
+        page.click("#finish")
+        page.click("#open-person")
+        expect(page.locator("#person-said")).to_contain_text("not saved yet")
+        expect(page.locator("#phrases")).to_have_value("Not saved")
 
 
 def test_with_no_page_and_no_voice_the_computer_calls_and_rings_elsewhere(typing, page, computer):

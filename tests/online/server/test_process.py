@@ -136,7 +136,7 @@ def test_with_no_page_a_killed_supervisor_is_called_for_until_the_port_is_served
     if ending == "SIGHUP":  # A closed terminal sends it to both.
         server_of(process).send_signal(signal.SIGHUP)
     process.send_signal(signal.Signals[ending])
-    process.wait()
+    process.wait(60)
     before = len(computer.lines("rings"))
     try:
         wait_for(lambda: computer.lines("rings")[before:][-2:] == ["now", reason])

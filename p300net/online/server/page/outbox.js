@@ -9,12 +9,12 @@ export const CARER_MILLISECONDS = 300_000;
 const TAKEN_MILLISECONDS = 1000;
 
 /**
- * A key that is held down adds its message only once, and an answer ends the call that is waiting.
+ * A key that is held down adds its message only once, and an answer or Finish ends the call that is waiting.
  * @type {(outbox: Outbox, message: ClientMessage, now: number) => Outbox}
  */
 export function added(outbox, message, now) {
   const kind = (/** @type {ClientMessage} */ each) => (each.type === "pause" && each.hold ? "hold" : each.type);
-  const replaced = [kind(message), message.type === "answer" && "switch"];
+  const replaced = [kind(message), ["answer", "stop"].includes(message.type) && "switch"];
   return [...outbox.filter((each) => !replaced.includes(kind(each.message))), { message, at: now, sent: true }];
 }
 

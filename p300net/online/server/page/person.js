@@ -6,6 +6,9 @@ import { download, request } from "./requests.js";
 
 /** @import { Day, Person } from "./protocol.js" */
 
+/** Whose phrases the box was filled with, and what they were. */
+let editing = "";
+
 async function load() {
   /** @type {Person & { error?: string }} */
   const person = await request("GET", "person");
@@ -54,9 +57,11 @@ $("open-days").onclick = async () => {
 $("open-person").onclick = async () => {
   const person = await load();
   if (!person) return;
-  $("phrases").value = person.phrases.join("\n");
+  // Typing that begins by itself closes the dialog, so what was being written stays unless it is out of date.
+  const stored = person.phrases.join("\n");
+  if (editing !== `${person.name}\n${stored}`) [editing, $("phrases").value] = [`${person.name}\n${stored}`, stored];
   $("new-name").value = person.name;
-  say("person-said", "");
+  say("person-said", $("phrases").value === stored ? "" : "The changes to these phrases are not saved yet.");
   $("person").showModal();
 };
 $("save-phrases").onclick = () => change("The phrases are saved.", "PUT", "person/phrases", { phrases: $("phrases").value.split("\n") });

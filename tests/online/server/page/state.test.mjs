@@ -220,6 +220,15 @@ test("an answer that the supervisor has taken does not start the carer's time ag
   assert.deepEqual(page.server({ watch: { ...WATCH, carer: true } }), []);
 });
 
+test("a call that Finish has ended does not come back with the next server", () => {
+  const page = typing();
+  page.loseServer();
+  page.on("switch");
+  page.on("finish");
+  page.wait(50_000);
+  assert.deepEqual([page.alarm, page.server()], [null, []]);
+});
+
 for (const [when, seconds, fields, sent] of [
   ["once the server is back", 20, { watch: WATCH }, [{ type: "stop" }]],
   ["no longer the next day", 50_000, { watch: WATCH }, []],
