@@ -55,7 +55,7 @@ class Server:
         training = [f"--{name}={getattr(args, name)}" for name in ("config", "init") if getattr(args, name)]
         profiles, model = Profiles(home), load_model(args.model) if args.model and not restart else None
         profile = _reopened(profiles, restart.last, fixed) if restart else _person(args, profiles, fixed)
-        shared = {name: fixed[name] for name in fixed.keys() - _PERSONAL}
+        shared = _shared(fixed)
         guest = partial(storage.unstored, args.out, model=model, options=shared if profile else fixed)
         profile = profile or guest(own_text=args.own_text)
         self._host = Host(Session(profile, load_config(), dict(args.rename), args.keystrokes), training)
@@ -111,7 +111,7 @@ def check_options(args: Namespace) -> None:
     if args.keyboard or is_experiment(args):
         resolved(_fixed(args), args.own_text)
     else:  # Whether words can be spelt depends on the person's keyboard.
-        resolved({name: value for name, value in _fixed(args).items() if name not in _PERSONAL})
+        resolved(_shared(_fixed(args)))
     _check_training(args)
     if args.model:
         load_model(args.model)
@@ -131,6 +131,10 @@ def _fixed(args: Namespace) -> dict[str, Any]:
     """The settings that the command line gives."""
     fixed = {name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None}
     return fixed | ({"stop": None} if args.repetitions and not args.stop else {})
+
+
+def _shared(fixed: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fixed.items() if name not in _PERSONAL}
 
 
 def _person(args: Namespace, profiles: Profiles, fixed: dict[str, Any]) -> Profile | None:

@@ -20,7 +20,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from p300net.cli.assembly import check_options
     from p300net.online.desktop import shortcuts
     from p300net.online.outputs import on_call
 
@@ -34,6 +33,8 @@ def run(args: Namespace) -> None:
         )
     if args.on_call is not None and (problem := on_call.problem(on_call.parse(args.on_call))):
         raise InputError(problem)
+    from p300net.cli.assembly import check_options  # It loads all that a server does.
+
     check_options(args)
     options = [word for word in args.argv[1:] if word not in _OWN]
     paths = shortcuts.make(options, Path.cwd(), args.at_login)

@@ -65,9 +65,8 @@ class Supervisor:
                 beat, came_up = self._beat, self._n_beats and n_brief < _BRIEF_SERVERS
                 if not (beat and beat.person and (came_up or beat.place or beat.call)):
                     raise InputError(problem)
-                when = (
-                    time.strftime("%Y-%m-%d %H:%M:%S: ") if came_up else ""
-                )  # Equal warnings show only once.
+                # Equal warnings show only once, which suits a problem that lasts.
+                when = time.strftime("%Y-%m-%d %H:%M:%S: ") if came_up else ""
                 warn(f"{when}{problem} It is being started again.")
                 if not came_up:
                     await self._stand_in(self._port, problem, requests, self._call)

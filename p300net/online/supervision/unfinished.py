@@ -15,9 +15,9 @@ from p300net.writing.boards.wording import wording_for
 def unfinished_day(name: str | None, own_text: Path | None) -> Beat | None:
     """The beat that this person, or the last one, left off with. If that cannot be read, they were typing."""
     folders = Folders()
-    if not ((name := name or folders.last) and (folder := folders.find(name))) or os.path.lexists(
-        folder / FINISHED
-    ):
+    if not ((name := name or folders.last) and (folder := folders.find(name))):
+        return None
+    if os.path.lexists(folder / FINISHED):
         return None
     facts, settings = _read(folder / FACTS, {"typing": "keys"}), _read(folder / "settings.json", {})
     seconds = settings.get("call_seconds", CALL_SECONDS)

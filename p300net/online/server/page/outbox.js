@@ -39,7 +39,7 @@ export function resent(outbox, server, now) {
 }
 
 /** @type {Partial<Record<ClientMessage["type"], "answer" | "finish" | "call">>} */
-const ROUTES = { answer: "answer", stop: "finish", switch: "call" };
+export const ROUTES = { answer: "answer", stop: "finish", switch: "call" };
 
 /** The route for the latest message that the supervisor can obey too. @param {Outbox} outbox */
 export const forSupervisor = (outbox) => outbox.map(({ message }) => ROUTES[message.type]).filter(Boolean).at(-1);

@@ -1,6 +1,6 @@
 // The page's state, and how each event changes it. There is no document, socket or clock here.
 
-import { added, CARER_MILLISECONDS, confirmed, forSupervisor, holds, resent, undelivered } from "./outbox.js";
+import { added, CARER_MILLISECONDS, confirmed, forSupervisor, holds, resent, ROUTES, undelivered } from "./outbox.js";
 
 /** @import { Alarm, ClientMessage, Hello, Mode, Pace, People, Plan, ServerMessage, ServerState, Signal, SignalCheck, Trial } from "./protocol.js" */
 
@@ -171,16 +171,11 @@ export function transition(before, event, now) {
       return stop(page, true, now);
     case "finish":
       return finish(page, now);
-    case "answer": {
-      const step = insist({ ...page, safeUntil: now + CARER_MILLISECONDS }, { type: "answer" }, now);
-      return refresh(page.link === "open" ? step : [...step, ["tellSupervisor", "answer"]], now);
-    }
-    case "switch": {
+    case "answer":
+      return refresh(insist({ ...page, safeUntil: now + CARER_MILLISECONDS }, { type: "answer" }, now), now);
+    case "switch":
       if (now < Math.max(page.ownKeysUntil, page.switchedAt + BOUNCE_MILLISECONDS)) return [page];
-      /** @type {Step} */
-      const step = [...insist({ ...page, switchedAt: now }, { type: "switch" }, now), ["allowSound"]];
-      return refresh(page.link === "open" ? step : [...step, ["tellSupervisor", "call"]], now);
-    }
+      return refresh([...insist({ ...page, switchedAt: now }, { type: "switch" }, now), ["allowSound"]], now);
 
     case "change stream":
       return [{ ...page, changingStream: true }];
@@ -319,21 +314,24 @@ function takeScreen([page, ...commands], mode) {
   return [{ ...page, typing }, ...commands, ["holdScreen", !page.server?.keystrokes]];
 }
 
-/** Send a message. For a person, it is sent again if the link turns out to be lost. @type {(page: PageState, message: ClientMessage, now: number) => Step} */
+/**
+ * Send a message. For a person, it is sent again if the link turns out to be lost. With no link, the supervisor gets what it can obey.
+ * @type {(page: PageState, message: ClientMessage, now: number) => Step}
+ */
 function insist(page, message, now) {
-  if (!page.server?.person) return [page, ["send", message]];
+  const route = page.link !== "open" && ROUTES[message.type];
+  /** @type {Command[]} */
+  const relayed = route ? [["tellSupervisor", route]] : [];
+  if (!page.server?.person) return [page, ["send", message], ...relayed];
   const outbox = added(page.outbox, message, now);
-  return page.link === "open" ? [{ ...page, outbox }, ["send", message]] : [{ ...page, outbox: undelivered(outbox) }];
+  return page.link === "open" ? [{ ...page, outbox }, ["send", message]] : [{ ...page, outbox: undelivered(outbox) }, ...relayed];
 }
 
 /** A `hold` says that a carer is there. @type {(page: PageState, hold: boolean, now: number) => Step} */
 const stop = (page, hold, now) => [...insist(page, { type: "pause", reason: "user", hold }, now), ["stopFlashing"]];
 
 /** @type {(page: PageState, now: number) => Step} */
-function finish(page, now) {
-  const step = insist({ ...page, typing: "off" }, { type: "stop" }, now);
-  return page.link === "open" ? step : [...step, ["tellSupervisor", "finish"]];
-}
+const finish = (page, now) => insist({ ...page, typing: "off" }, { type: "stop" }, now);
 
 /** @type {(mode: Mode) => Command} */
 const start = (mode) => ["send", { type: "start", mode, standby: true, plans: true }];
