@@ -137,11 +137,12 @@ def free_port():
 
 
 def server_of(process):
-    for child in psutil.Process(process.pid).children():
+    def serves(child):
         with suppress(psutil.NoSuchProcess):  # A tone's player may have just ended.
-            if "serve" in child.cmdline():
-                return child
-    raise AssertionError("It has no server.")
+            return "serve" in child.cmdline()
+
+    (server,) = filter(serves, psutil.Process(process.pid).children())
+    return server
 
 
 def wait_for(condition, seconds=120):

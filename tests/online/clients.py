@@ -2,7 +2,7 @@
 
 import asyncio
 import functools
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from types import SimpleNamespace
 
 import aiohttp
@@ -57,6 +57,13 @@ async def receive(socket, kind, condition=lambda message: True):
         assert message["type"] != "error" or kind == "error", message
         if message["type"] == kind and condition(message):
             return message
+
+
+async def state_at(url):
+    """What a client that connects now is told, or None if it cannot connect."""
+    with suppress(aiohttp.ClientError):
+        async with aiohttp.ClientSession(url) as http, http.ws_connect("/v1/ws") as socket:
+            return await receive(socket, "state")
 
 
 async def next_key(socket):

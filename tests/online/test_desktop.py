@@ -16,7 +16,6 @@ from pathlib import Path
 from types import SimpleNamespace
 from urllib.request import urlopen
 
-import aiohttp
 import psutil
 import pytest
 from playwright.sync_api import expect
@@ -25,7 +24,7 @@ from p300net.online.desktop import shortcuts
 from p300net.online.supervision.unfinished import unfinished_day
 from p300net.profiles.register import Profiles
 from tests.helpers import free_port, wait_for
-from tests.online.clients import receive
+from tests.online.clients import state_at
 from tests.rig import MODEL
 
 ODD = 'A "B" $C 100% O\'D \\é'
@@ -126,10 +125,6 @@ def test_if_no_server_starts_at_login_it_calls_until_someone_finishes(
 def test_at_login_a_full_log_and_a_failed_first_try_cost_neither_the_watch_nor_the_options(
     cli, computer, double_click, home
 ):
-    async def state():
-        async with aiohttp.ClientSession(url) as http, http.ws_connect("/v1/ws") as socket:
-            return await receive(socket, "state")
-
     Profiles().add("A")
     Profiles().set_last("A")
     (facts := home / "people/A/person.json").write_text('{"version": 99, "typing": "keys"}')
@@ -140,7 +135,7 @@ def test_at_login_a_full_log_and_a_failed_first_try_cost_neither_the_watch_nor_t
     facts.write_text('{"version": 1, "typing": "keys"}')
     wait_for(lambda: health(url))
     time.sleep(1)  # For the supervisor to hear of it.
-    found = asyncio.run(state())
+    found = asyncio.run(state_at(url))
     assert (bool(found["watch"]), found["settings"]["display_lag_ms"]) == (True, 40)
 
 
@@ -150,7 +145,7 @@ def test_an_error_is_shown_in_the_browser(cli, computer, double_click, home):
     Path(model).unlink()
     assert double_click(made[0]).wait(60) == 2
     assert computer.lines("pages") == [(home / "problem.html").as_uri()]
-    assert "&lt;model&gt;.onnx" in (home / "problem.html").read_text()
+    assert "There is no model at &lt;model&gt;.onnx" in (home / "problem.html").read_text()
 
 
 @pytest.mark.parametrize(

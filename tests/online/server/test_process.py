@@ -7,7 +7,6 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import suppress
 from pathlib import Path
 from socket import create_server
 from urllib.parse import urlsplit
@@ -21,7 +20,7 @@ from p300net.io.dataset import read
 from p300net.online.acquisition.clocks import now
 from p300net.profiles.register import Profiles
 from tests.helpers import server_of, wait_for
-from tests.online.clients import receive
+from tests.online.clients import state_at
 from tests.rig import MODEL
 
 
@@ -91,11 +90,6 @@ def test_a_restart_is_for_the_person_and_the_settings_that_were_last_chosen(serv
         ):
             return await response.json()
 
-    async def state():
-        with suppress(aiohttp.ClientError):
-            async with aiohttp.ClientSession(server["url"]) as http, http.ws_connect("/v1/ws") as socket:
-                return await receive(socket, "state")
-
     Profiles().add("B", language="es")
     process, server = serve("--person", "A", "--language", "fr", "--stop", 0.9, "--source", "simulator")
     asyncio.run(ask("PUT", "/v1/person", json={"name": "B"}))
@@ -103,7 +97,7 @@ def test_a_restart_is_for_the_person_and_the_settings_that_were_last_chosen(serv
     (child,) = psutil.Process(process.pid).children()
     child.kill()
     wait_for(lambda: not child.is_running())
-    found = wait_for(lambda: asyncio.run(state()))
+    found = wait_for(lambda: asyncio.run(state_at(server["url"])))
     assert (found["person"], found["language"], found["settings"]["stop"], found["watch"]) == (
         "B",
         "es",
