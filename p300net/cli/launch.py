@@ -117,7 +117,7 @@ def _run(work: Coroutine[Any, Any, None]) -> bool:
             asyncio.get_running_loop().add_signal_handler(
                 signal.SIGTERM, lambda: task.cancelling() or task.cancel()
             )
-        await work
+        await asyncio.create_task(work)  # In this task, its timeouts would pass for a stop under way.
 
     with suppress(asyncio.CancelledError):
         asyncio.run(run())

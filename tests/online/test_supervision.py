@@ -2,12 +2,15 @@
 
 import asyncio
 import json
+import signal
 import subprocess
 import sys
+from contextlib import suppress
 from math import inf
 
 import pytest
 
+from p300net.cli import launch
 from p300net.errors import InputError
 from p300net.online.lookout import Call
 from p300net.online.server.watchdog import beat_of
@@ -79,6 +82,32 @@ def test_servers_that_die_as_soon_as_they_are_up_count_as_none(start, monkeypatc
     with pytest.raises(InputError, match="status 9"):
         asyncio.run(asyncio.wait_for(supervisor.Supervisor([], [], print, stand_in).run(), 60))
     assert stood_in == ([3] if place else [])
+
+
+def test_a_stop_is_not_lost_to_a_line_that_arrives_with_it(monkeypatch):
+    def stop(_):
+        asyncio.current_task().cancel()
+
+    lines = '{"ready": {"url": "http://127.0.0.1:1"}}\n{}\n'
+    code = f"import os, time; os.write(1, {lines.encode()}); time.sleep(10)"
+    monkeypatch.setattr(supervisor, "python_running", lambda module: [sys.executable, "-c", code])
+    with pytest.raises(asyncio.CancelledError):
+        asyncio.run(supervisor.Supervisor([], [], stop, None).run())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM to handle")
+@pytest.mark.parametrize("turns", range(6))
+def test_sigterm_is_not_lost_to_a_timeout_that_ends_with_it(turns):
+    async def work():
+        signal.raise_signal(signal.SIGTERM)
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        with suppress(TimeoutError):
+            async with asyncio.timeout(0):
+                await asyncio.sleep(10)
+        await asyncio.sleep(10)
+
+    assert not launch._run(work())
 
 
 def test_the_supervisor_needs_no_library_that_could_keep_a_server_from_starting():

@@ -117,7 +117,8 @@ class Supervisor:
             with suppress(ProcessLookupError, TimeoutError):
                 if sys.platform != "win32":  # There this would kill it, and Ctrl-C has reached it anyway.
                     server.terminate()
-                await asyncio.wait_for(server.communicate(), _END_SECONDS)
+                async with asyncio.timeout(_END_SECONDS):
+                    await server.communicate()
             raise
         finally:
             with suppress(ProcessLookupError):
@@ -129,7 +130,8 @@ class Supervisor:
         left = float(_START_SECONDS)  # Counted in steps, since a clock may go on while the computer sleeps.
         while left > 0 or not (self._beat and self._beat.person):
             try:
-                line = await asyncio.wait_for(server.stdout.readline(), _STEP_SECONDS)
+                async with asyncio.timeout(_STEP_SECONDS):
+                    line = await server.stdout.readline()
             except TimeoutError:
                 left -= _STEP_SECONDS
                 continue
