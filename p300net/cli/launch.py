@@ -6,7 +6,7 @@ import signal
 import sys
 from argparse import Namespace
 from collections.abc import Coroutine
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -17,6 +17,7 @@ from filelock import FileLock, Timeout
 from p300net.cli.options import is_experiment
 from p300net.cli.output import emit
 from p300net.errors import InputError, explained, warn
+from p300net.online.desktop.terminal import printing_in_background
 from p300net.online.desktop.windowless import BROWSER_SECONDS, windowless
 from p300net.online.lookout import Lookout
 from p300net.online.outputs import on_call
@@ -31,16 +32,18 @@ from p300net.profiles.home import find_home
 
 
 def launch(args: Namespace) -> None:
-    if ORDERS in os.environ:
-        _serve_for_supervisor(args)
-    elif args.windowless:
-        with windowless() as log:
+    supervised = ORDERS in os.environ
+    with (
+        windowless() if args.windowless and not supervised else nullcontext() as log,
+        printing_in_background(),
+    ):
+        if supervised:
+            _serve_for_supervisor(args)
+        else:
             _start(args, log)
-    else:
-        _start(args)
 
 
-def _start(args: Namespace, log: IO[str] | None = None) -> None:
+def _start(args: Namespace, log: IO[str] | None) -> None:
     """A person may be chosen later, on the page, so a plain `serve` is supervised from the first."""
     if is_experiment(args):
         return serve_here(args)
@@ -142,5 +145,4 @@ def _on_call(args: Namespace) -> list[str]:
 def _announce(args: Namespace, ready: dict[str, Any]) -> None:
     whose = f" of {ready['person']}" if ready["person"] else ""
     said = f"The speller{whose} is at {ready['url']}\nRecordings go to {ready['folder']}. Ctrl-C stops it."
-    with suppress(OSError):  # The log may be on a full disk.
-        emit(args, ready, said)
+    emit(args, ready, said)

@@ -1,1 +1,1 @@
-"""Starting the speller with no terminal."""
+"""Starting the speller with no terminal, or with one that nobody attends."""

@@ -3,10 +3,12 @@
 import asyncio
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
 from pathlib import Path
 from socket import create_server
 from urllib.parse import urlsplit
@@ -19,7 +21,7 @@ import pytest
 from p300net.io.dataset import read
 from p300net.online.acquisition.clocks import now
 from p300net.profiles.register import Profiles
-from tests.helpers import server_of, wait_for
+from tests.helpers import free_port, server_of, wait_for
 from tests.online.clients import state_at
 from tests.rig import MODEL
 
@@ -104,6 +106,42 @@ def test_a_restart_is_for_the_person_and_the_settings_that_were_last_chosen(serv
         0.9,
         None,
     )
+
+
+@pytest.mark.slow
+def test_a_paused_terminal_holds_up_neither_a_restart_nor_a_call(computer, home):
+    termios = pytest.importorskip("termios")
+    Profiles().add("A", call_seconds=1)
+    (home / "people/A/person.json").write_text('{"version": 1, "typing": "keys"}')
+    (screen, terminal), port = os.openpty(), free_port()
+    termios.tcflow(terminal, termios.TCOOFF)  # As Ctrl-S does.
+    options = [
+        "--person",
+        "A",
+        "--resume",
+        "--source",
+        "simulator",
+        "--port",
+        port,
+        "--on-call",
+        "no-such-bell",
+    ]
+    command = [sys.executable, "-m", "p300net", "serve", *map(str, options)]
+    with ExitStack() as stack:
+        for end in (screen, terminal):
+            stack.callback(os.close, end)
+        process = stack.enter_context(subprocess.Popen(command, stdout=terminal, stderr=terminal))
+        stack.callback(process.terminate)
+        stack.callback(termios.tcflow, terminal, termios.TCOON)
+        wait_for(lambda: asyncio.run(state_at(f"http://127.0.0.1:{port}")))
+        wait_for(computer.sounding)
+        (server := server_of(process)).kill()
+        wait_for(lambda: not server.is_running())
+        assert wait_for(lambda: asyncio.run(state_at(f"http://127.0.0.1:{port}")))["watch"]
+        termios.tcflow(terminal, termios.TCOON)
+        process.terminate()
+        assert process.wait(60) == 0
+        assert re.search(rb"not a program.*is at http.*started again", os.read(screen, 10_000), re.DOTALL)
 
 
 def test_on_call_must_name_a_program(cli):
