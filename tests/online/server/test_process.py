@@ -172,7 +172,7 @@ def test_with_no_page_a_killed_supervisor_is_called_for_until_the_port_is_served
     before = len(computer.lines("rings"))
     try:
         wait_for(lambda: computer.lines("rings")[before:][-2:] == ["now", reason])
-        assert computer.sounding()
+        wait_for(computer.sounding)
     finally:
         with create_server(("127.0.0.1", urlsplit(server["url"]).port)):
             wait_for(lambda: not computer.sounding())
