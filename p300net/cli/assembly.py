@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import time
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
@@ -23,7 +24,7 @@ from p300net.online.outputs.browser import open_page
 from p300net.online.people import ProfileSwitcher
 from p300net.online.server.access import Access, is_loopback
 from p300net.online.server.serving import serving
-from p300net.online.server.watchdog import PageKeeper, beat_of
+from p300net.online.server.watchdog import PageKeeper, beat_of, beating_on_change
 from p300net.online.supervision.heartbeat import Beat, Restart
 from p300net.profiles import storage
 from p300net.profiles.profile import Profile
@@ -68,16 +69,19 @@ class Server:
         ready: Callable[[dict[str, Any]], None],
         beat: Callable[[Beat], None],
         pid: int | None = None,
+        silent_since: float | None = None,
     ) -> None:
         """Until it is cancelled, or with `--windowless` until nobody needs it."""
         args, host, restart, profile = self._args, self._host, self._restart, self._host.session.profile
         keeper, over = PageKeeper(host.session), asyncio.Event()
         host.listeners.append(keeper.hear)
+        silence = 0 if silent_since is None else time.monotonic() - silent_since  # This start is part of it.
         if restart:
             last = restart.last
-            host.send(Recover(last.place, last.call == "asked", last.safe_for))
+            host.send(Recover(last.place, last.call == "asked", last.safe_for - silence))
         elif args.resume:
-            host.send(Recover(profile.typing))
+            host.send(Recover(profile.typing, safe_for=-silence))
+        host.listeners.append(beating_on_change(host.session, beat))
 
         def ticked(n_clients: int) -> None:
             beat(beat_of(host.session))

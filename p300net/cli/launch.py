@@ -101,8 +101,8 @@ def _serve_for_supervisor(args: Namespace) -> None:
     try:
         from p300net.cli.assembly import Server
 
-        server = Server(args, heartbeat.restart)
-        if _run(server.run(heartbeat.on_call, ready, heartbeat.beat, heartbeat.supervisor)):
+        server, since = Server(args, heartbeat.restart), heartbeat.silent_since
+        if _run(server.run(heartbeat.on_call, ready, heartbeat.beat, heartbeat.supervisor, since)):
             heartbeat.say(finished=True)
     except (InputError, OSError) as error:
         heartbeat.say(error=explained(error))

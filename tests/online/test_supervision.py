@@ -5,22 +5,29 @@ import json
 import signal
 import subprocess
 import sys
+from argparse import ArgumentParser
 from contextlib import suppress
 from math import inf
 
+import aiohttp
 import pytest
 
 from p300net.cli import launch
+from p300net.cli.assembly import Server
+from p300net.cli.serve import add_arguments
 from p300net.errors import InputError
-from p300net.online.lookout import Call
+from p300net.online.lookout import Call, Lookout
 from p300net.online.server.watchdog import beat_of
 from p300net.online.supervision import supervisor
+from p300net.online.supervision.heartbeat import Restart
 from p300net.online.supervision.unfinished import unfinished_day
 from p300net.profiles.register import Profiles
 from p300net.profiles.watch import CARER_SECONDS
+from tests.online.clients import asynchronous, receive, until
 from tests.rig import MODEL
 
 ASKED, FAULT = Call("asked", "A is calling for help."), Call("fault", "A cannot type or call. Please come.")
+OPTIONS = ["--person", "A", "--source", "simulator", "--port", "0", "--no-browser"]
 
 
 def test_silence_is_called_for_after_the_persons_minute_or_the_carers_time(start):
@@ -82,6 +89,44 @@ def test_servers_that_die_as_soon_as_they_are_up_count_as_none(start, monkeypatc
     with pytest.raises(InputError, match="status 9"):
         asyncio.run(asyncio.wait_for(supervisor.Supervisor([], [], print, stand_in).run(), 60))
     assert stood_in == ([3] if place else [])
+
+
+@pytest.mark.slow
+@asynchronous
+async def test_a_call_goes_on_when_a_slow_server_comes_up(monkeypatch):
+    Profiles().add("A", call_seconds=2)
+    (Profiles().find("A") / "person.json").write_text('{"version": 1, "typing": "keys"}')
+    code = "import time; time.sleep(3); import p300net.__main__"
+    monkeypatch.setattr(supervisor, "python_running", lambda module: [sys.executable, "-c", code])
+    monkeypatch.setattr(Lookout, "update", lambda _, watching, call: calls.append(call))
+    calls, ready = [], []
+    serve = supervisor.Supervisor(["serve", *OPTIONS, "--resume"], [], ready.append, None)
+    running = asyncio.create_task(serve.run(Restart(0, unfinished_day("A", None))))
+    await until(lambda: ready or running.done())
+    await asyncio.sleep(2)
+    since_it_began = calls[calls.index(FAULT) :]
+    running.cancel()
+    await asyncio.wait([running])
+    assert (len(ready), set(since_it_began)) == (1, {FAULT})
+
+
+@asynchronous
+async def test_a_beat_tells_of_a_start_or_a_finish_before_the_page_hears_of_it():
+    add_arguments(parser := ArgumentParser())
+    beats, ready = [], []
+    running = asyncio.create_task(Server(parser.parse_args(OPTIONS)).run([], ready.append, beats.append))
+    await until(lambda: ready or running.done())
+    async with aiohttp.ClientSession(ready[0]["url"]) as http, http.ws_connect("/v1/ws") as socket:
+        await receive(socket, "signal", lambda message: not message["problem"])
+        await socket.send_json({"type": "start", "mode": "free"})
+        await receive(socket, "state", lambda state: state["watch"])
+        places = [beats[-1].place]
+        await socket.send_json({"type": "stop"})
+        await receive(socket, "state", lambda state: state["finished"])
+        places.append(beats[-1].place)
+    running.cancel()
+    await asyncio.wait([running])
+    assert places == ["keys", None]
 
 
 def test_a_stop_is_not_lost_to_a_line_that_arrives_with_it(monkeypatch):

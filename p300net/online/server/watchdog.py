@@ -1,5 +1,6 @@
 """The server's side of the watch: what it tells the supervisor, and when the person needs a new page."""
 
+from collections.abc import Callable
 from math import inf
 from typing import Any
 
@@ -25,6 +26,19 @@ def beat_of(session: Session) -> Beat:
         options=profile.options,
         own_text=str(profile.own_text) if profile.own_text else None,
     )
+
+
+def beating_on_change(session: Session, beat: Callable[[Beat], None]) -> Callable[[dict[str, Any]], None]:
+    """A listener to go before the clients. A crash must not undo a start or a Finish that a page has heard of."""
+    watching = session.alarm.watching
+
+    def hear(message: dict[str, Any]) -> None:
+        nonlocal watching
+        if watching != session.alarm.watching:
+            watching = session.alarm.watching
+            beat(beat_of(session))
+
+    return hear
 
 
 class PageKeeper:

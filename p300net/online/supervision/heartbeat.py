@@ -14,7 +14,7 @@ ORDERS = "P300NET_SUPERVISED"
 
 
 class Beat(NamedTuple):
-    """The server sends one after each tick that its session has taken without failing."""
+    """The server sends one after each tick that its session has taken without failing, and when the watch changes."""
 
     person: str | None
     place: Any  #: as the profile's `typing`: None unless they are meant to be typing
@@ -40,8 +40,9 @@ class Restart(NamedTuple):
     last: Beat
 
 
-def orders(restart: Restart | None, on_call: Sequence[str]) -> dict[str, str]:
-    return {ORDERS: json.dumps([os.getpid(), restart, on_call])}
+def orders(restart: Restart | None, silent_since: float, on_call: Sequence[str]) -> dict[str, str]:
+    """`silent_since` is the time of the last beat, by `time.monotonic`, which all processes share."""
+    return {ORDERS: json.dumps([os.getpid(), restart, silent_since, on_call])}
 
 
 class Heartbeat:
@@ -50,7 +51,7 @@ class Heartbeat:
     def __init__(self, orphaned: Callable[[Beat], None]) -> None:
         """`orphaned` gets the last beat, if there has been one, once nobody listens."""
         self._orphaned = orphaned
-        self.supervisor, restart, self.on_call = json.loads(os.environ.pop(ORDERS))
+        self.supervisor, restart, self.silent_since, self.on_call = json.loads(os.environ.pop(ORDERS))
         self.restart = Restart(restart[0], Beat(*restart[1])) if restart else None
         self._last = self.restart.last if self.restart else None
         self._pipe = os.dup(1)  # No browser that is started from here inherits this one.

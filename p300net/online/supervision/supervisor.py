@@ -70,8 +70,7 @@ class Supervisor:
                 warn(f"{when}{problem} It is being started again.")
                 if not came_up:
                     await self._stand_in(self._port, problem, requests, self._call)
-                last = self._beat or beat
-                restart = Restart(self._port, last._replace(safe_for=last.safe_for - self._silence))
+                restart = Restart(self._port, self._beat or beat)
         except asyncio.CancelledError:
             if self._beat and self._beat.place:
                 warn(
@@ -104,7 +103,7 @@ class Supervisor:
 
     async def _serve(self, restart: Restart | None) -> str | None:
         """Run one server to its end. Return why it ended, unless it was meant to."""
-        environment, self._n_beats = os.environ | orders(restart, self._on_call), 0
+        environment, self._n_beats = os.environ | orders(restart, self._beat_at, self._on_call), 0
         try:
             server = await asyncio.create_subprocess_exec(
                 *self._command, stdin=DEVNULL, stdout=PIPE, stderr=self._log, env=environment
