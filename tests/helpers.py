@@ -20,6 +20,7 @@ from p300net.analysis.summary import summarise
 from p300net.config import load_config
 from p300net.errors import InputError, InputWarning
 from p300net.io.readers import READERS
+from p300net.online.supervision.heartbeat import ORDERS
 from p300net.paradigms.keyboard import Keyboard
 
 QUICK = {"training": {"min_epochs": 4, "max_epochs": 4, "min_batches": 1, "folds": 2}}
@@ -138,8 +139,8 @@ def free_port():
 
 def server_of(process):
     def serves(child):
-        with suppress(psutil.NoSuchProcess):  # A tone's player may have just ended.
-            return "serve" in child.cmdline()
+        with suppress(psutil.NoSuchProcess):  # A tone's player may have just ended, or still be a fork.
+            return "serve" in child.cmdline() and ORDERS in child.environ()
 
     (server,) = filter(serves, psutil.Process(process.pid).children())
     return server

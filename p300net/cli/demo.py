@@ -32,10 +32,11 @@ def run(args: Namespace) -> None:
 
 def _live(args: Namespace) -> None:
     from p300net.cli.launch import serve_here
+    from p300net.online.desktop.terminal import printing_in_background
 
     parser = ArgumentParser()
     serve.add_arguments(parser)
-    with TemporaryDirectory() as scratch:
+    with TemporaryDirectory() as scratch, printing_in_background():
         options = ["--source", "simulator", "--port", "0", "--out", str(args.out or scratch)]
         serve_here(
             parser.parse_args(options, Namespace(json=args.json)), strength=args.strength, home=Path(scratch)

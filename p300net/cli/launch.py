@@ -4,6 +4,7 @@ import asyncio
 import os
 import signal
 import sys
+import traceback
 from argparse import Namespace
 from collections.abc import Coroutine
 from contextlib import ExitStack, closing, nullcontext, suppress
@@ -16,7 +17,7 @@ from filelock import FileLock, Timeout
 
 from p300net.cli.options import is_experiment
 from p300net.cli.output import emit
-from p300net.errors import InputError, explained, warn
+from p300net.errors import InputError, explained, first_line, warn
 from p300net.online.desktop.terminal import printing_in_background
 from p300net.online.desktop.windowless import BROWSER_SECONDS, windowless
 from p300net.online.lookout import Lookout
@@ -106,6 +107,9 @@ def _serve_for_supervisor(args: Namespace) -> None:
             heartbeat.say(finished=True)
     except (InputError, OSError) as error:
         heartbeat.say(error=explained(error))
+    except Exception as error:  # Python's own report would wait for the terminal, and the restart with it.
+        traceback.print_exc()
+        heartbeat.say(error=f"The speller program failed ({first_line(error)}).")
     except KeyboardInterrupt:
         raise SystemExit(130) from None
 

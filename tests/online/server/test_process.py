@@ -144,6 +144,12 @@ def test_a_paused_terminal_holds_up_neither_a_restart_nor_a_call(computer, home)
         assert re.search(rb"not a program.*is at http.*started again", os.read(screen, 10_000), re.DOTALL)
 
 
+def test_a_server_that_fails_tells_the_supervisor_why(cli, tmp_path, monkeypatch):
+    (tmp_path / "numpy.py").write_text("raise ImportError('It is broken')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    assert "failed (It is broken)" in cli("serve", "--source", "simulator", "--port", 0).error
+
+
 def test_on_call_must_name_a_program(cli):
     assert "not a program" in cli("serve", "--on-call", "no-such-bell --loud").error
     assert "matching quotes" in cli("serve", "--on-call", "echo 'a").error
