@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -19,7 +20,7 @@ from p300net.errors import InputError
 from p300net.online.lookout import Call, Lookout
 from p300net.online.server.watchdog import beat_of
 from p300net.online.supervision import supervisor
-from p300net.online.supervision.heartbeat import Restart
+from p300net.online.supervision.heartbeat import Beat, Restart, orders
 from p300net.online.supervision.unfinished import unfinished_day
 from p300net.profiles.register import Profiles
 from p300net.profiles.watch import CARER_SECONDS
@@ -127,6 +128,18 @@ async def test_a_beat_tells_of_a_start_or_a_finish_before_the_page_hears_of_it()
     running.cancel()
     await asyncio.wait([running])
     assert places == ["keys", None]
+
+
+@pytest.mark.parametrize("places", [(None, None, "keys"), ("keys", "keys", None)])
+def test_the_beat_of_a_start_or_a_finish_outlasts_a_crash_right_after_it(places):
+    code = (
+        "import os; from p300net.online.supervision.heartbeat import Beat, Heartbeat; heart = Heartbeat(print);"
+        f"[heart.beat(Beat('A', place, 0, None, 60, {{}}, None, None)) for place in {places}]; os._exit(0)"
+    )
+    said = subprocess.check_output(
+        [sys.executable, "-c", code], env=os.environ | orders(None, 0, []), text=True
+    )
+    assert Beat(*json.loads(said.splitlines()[-1])["beat"]).place == places[-1]
 
 
 def test_a_stop_is_not_lost_to_a_line_that_arrives_with_it(monkeypatch):

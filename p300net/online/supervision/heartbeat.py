@@ -5,12 +5,14 @@ import os
 import queue
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from math import inf
 from typing import Any, NamedTuple
 
 from p300net.online.lookout import Call
 
 ORDERS = "P300NET_SUPERVISED"
+_SEND_SECONDS = 1
 
 
 class Beat(NamedTuple):
@@ -57,19 +59,24 @@ class Heartbeat:
         self._pipe = os.dup(1)  # No browser that is started from here inherits this one.
         with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
             os.dup2(nowhere.fileno(), 1)
-        self._beats: queue.Queue[Beat] = queue.Queue(1)
+        self._beats, self._watching = queue.Queue[tuple[Beat, threading.Event]](), False
         self._writing = threading.Lock()
         threading.Thread(target=self._pass_on, daemon=True).start()
 
     def beat(self, beat: Beat) -> None:
-        """This never waits, even for a supervisor that has stopped reading."""
-        if not self._beats.full():
-            self._beats.put(beat)
+        """It replaces any that is unsent. Only one that begins or ends the watch is waited for, and not for long."""
+        with suppress(queue.Empty):
+            self._beats.get_nowait()
+        self._beats.put((beat, sent := threading.Event()))
+        if self._watching != bool(beat.place):
+            self._watching = bool(beat.place)
+            sent.wait(_SEND_SECONDS)
 
     def _pass_on(self) -> None:
         while True:
-            self._last = self._beats.get()
+            self._last, sent = self._beats.get()
             self.say(beat=self._last)
+            sent.set()
 
     def say(self, **fields: Any) -> None:
         """`ready` has what `serve` prints, and `error` why it cannot go on. `finished` says that it is meant to end."""
