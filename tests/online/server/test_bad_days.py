@@ -133,6 +133,17 @@ def test_typing_that_begins_by_itself_closes_a_dialog_that_was_left_open(page, s
         expect(page.locator("#phrases")).to_have_value("Not saved")
 
 
+def test_no_channel_stays_green_once_the_server_has_gone(page, serve):
+    process, server = serve("--person", "A", "--source", "simulator")
+    page.tolerates = "Failed to load resource"
+    page.goto(server["url"])
+    page.click("#accept-only")
+    expect(page.locator("#channels .good")).to_have_count(8)
+    process.terminate()
+    expect(page.locator("#signal-summary")).to_contain_text("cannot be checked")
+    assert page.locator("#channels li").count() == 0
+
+
 def test_with_no_page_and_no_voice_the_computer_calls_and_rings_elsewhere(typing, page, computer):
     ring = computer.program("ring", "rings", f"echo $P300NET_CALL $(cat) >> '{computer.folder}/rings'")
     with typing("--on-call", f"{ring} 'two words' $HOME", call_seconds=8) as day:

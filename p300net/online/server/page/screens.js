@@ -5,7 +5,7 @@ import { advise, mention } from "./alerts.js";
 import { $, dated, fill, make, say } from "./dom.js";
 import { SILENT } from "./link.js";
 import { renderPeople } from "./people.js";
-import { renderSignal } from "./signal.js";
+import { UNHEARD, renderSignal } from "./signal.js";
 import { screenOf } from "./state.js";
 import { checkVoice } from "./voice.js";
 
@@ -47,7 +47,7 @@ export function render(page, alarm) {
 
 /** `waiting` says that typing will start by itself. @param {ServerState} server @param {Signal | null} signal @param {boolean} waiting */
 function renderHome({ model, saved_models: saved, simulated_models: simulated, text, notice, person, language }, signal, waiting) {
-  if (signal) renderSignal(signal);
+  renderSignal(signal ?? UNHEARD);
   checkVoice(language, Boolean(person));
   if (person) checkAlarm();
   $("stop-waiting").hidden = !waiting;

@@ -7,7 +7,10 @@ import { $, fill, make, say } from "./dom.js";
 const WORDS = { good: "good", noisy: "noisy", dead: "no signal" };
 const TRACE_MICROVOLTS = 100;
 
-/** @param {Signal} signal */
+/** With no server, the last green tiles would say that all is well. */
+export const UNHEARD = { channels: [], problem: "The signal cannot be checked until the speller program answers." };
+
+/** @param {Pick<Signal, "channels" | "problem"> & Partial<Signal>} signal */
 export function renderSignal({ channels, problem, source, assumption }) {
   /** @param {(channel: Channel) => boolean} test */
   const named = (test) => channels.filter(test).map(({ name }) => name).join(", ");
