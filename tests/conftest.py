@@ -75,7 +75,8 @@ def own_outlets(monkeypatch):
     opened, open_outlet = weakref.WeakSet(), pylsl.StreamOutlet.__init__
 
     def tracked(outlet, *args, **kwargs):
-        open_outlet(outlet, *args, **kwargs)
+        with lsl.opening_an_outlet():
+            open_outlet(outlet, *args, **kwargs)
         opened.add(outlet)
 
     monkeypatch.setattr(pylsl.StreamOutlet, "__init__", tracked)

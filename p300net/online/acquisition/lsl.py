@@ -2,9 +2,10 @@
 
 import json
 import os
+import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -124,6 +125,20 @@ def _as_connection_error(name: str) -> Iterator[None]:
         raise ConnectionError(f"The LSL stream '{name}' does not answer; a firewall may block it") from error
 
 
+@contextmanager
+def opening_an_outlet() -> Iterator[None]:
+    """liblsl 1.18 crashes if an outlet's thread pre-empts the one that closes it while a client is connecting.
+
+    On Linux, threads that start in this block have the batch policy, so they pre-empt nobody when they wake.
+    """
+    with ExitStack() as stack:
+        if sys.platform == "linux" and os.sched_getscheduler(0) == os.SCHED_OTHER:
+            with suppress(OSError):
+                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+                stack.callback(os.sched_setscheduler, 0, os.SCHED_OTHER, os.sched_param(0))
+        yield
+
+
 class MarkerOutlet:
     """A stream of JSON strings."""
 
@@ -133,7 +148,8 @@ class MarkerOutlet:
         info = pylsl.StreamInfo(
             name, "Markers", 1, pylsl.IRREGULAR_RATE, "string", f"{name}-{pid or os.getpid()}"
         )
-        self._outlet = pylsl.StreamOutlet(info)
+        with opening_an_outlet():
+            self._outlet = pylsl.StreamOutlet(info)
 
     def push(self, fields: Mapping[str, object], moment: float) -> None:
         self._outlet.push_sample([json.dumps(fields)], moment)

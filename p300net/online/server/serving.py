@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Sequence
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from contextlib import AsyncExitStack, ExitStack, asynccontextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -87,6 +87,7 @@ async def serving(
     finder = opener if isinstance(opener, StreamFinder) else None
     clients = Clients(host, list(fixed), finder, is_loopback(access.host))
     async with AsyncExitStack() as stack:
+        after_saving = stack.enter_context(ExitStack())  # Closing an outlet can crash liblsl.
         app = make_app(host, switcher, access, clients, on_call)
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=2)
         await runner.setup()
@@ -116,7 +117,7 @@ async def serving(
         if markers_out is not False:
             outlets = MarkerOutput(lambda: markers_out or not session.profile.name, pid)
             host.listeners.append(outlets)
-            stack.callback(outlets.close)
+            after_saving.callback(outlets.close)
         for chore in (tick, make_room):
             stack.callback(asyncio.create_task(chore()).cancel)
         loop.run_in_executor(None, signal_module)  # It loads while the amplifier is being looked for.

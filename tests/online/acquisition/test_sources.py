@@ -1,6 +1,8 @@
 """Sources, with real LSL outlets and BrainFlow's synthetic board."""
 
 import gc
+import subprocess
+import sys
 import time
 import warnings
 from contextlib import closing
@@ -126,6 +128,22 @@ def test_a_missing_stream_lists_those_found():
     with pytest.raises(InputError, match=f"no LSL stream called 'absent'.*{name}"):
         source_opener("lsl", stream="absent")()
     del outlet
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has a way round this crash")
+def test_closing_an_outlet_that_a_recorder_is_just_connecting_to_does_not_crash():
+    code = """
+import os, re, socket, time
+os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])  # As on a busy computer.
+from p300net.online.acquisition.lsl import MarkerOutlet
+for _ in range(20):
+    outlet = MarkerOutlet("closing")
+    address = "127.0.0.1", int(re.search(r"<v4data_port>(\\d+)", outlet._outlet.get_info().as_xml())[1])
+    with socket.create_connection(address), socket.create_connection(address):
+        time.sleep(0.01)
+        del outlet
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_an_outlet_that_a_test_still_holds_is_closed_after_it(own_outlets):
