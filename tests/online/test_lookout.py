@@ -1,8 +1,10 @@
 """The computer's own tone, and the carer's program."""
 
+import os
+import select
 import sys
 import wave
-from contextlib import closing
+from contextlib import ExitStack, closing, redirect_stderr
 from types import SimpleNamespace
 
 import numpy as np
@@ -51,6 +53,25 @@ def test_the_carers_program_is_tried_again_and_no_shell_reads_a_name(computer, m
         assert computer.sounding()
     assert (len(computer.lines("rings")), (tmp_path / "hacked").exists()) == (2, False)
     wait_for(lambda: not computer.sounding())
+
+
+def test_the_carers_program_does_not_wait_for_a_paused_terminal(computer, monkeypatch):
+    termios = pytest.importorskip("termios")
+    monkeypatch.setattr(on_call, "_TIMEOUT_SECONDS", 20)
+    ring = computer.program("ring", "rings", "echo Dialling >&2")
+    screen, terminal = os.openpty()
+    termios.tcflow(terminal, termios.TCOOFF)  # As Ctrl-S does.
+    with ExitStack() as stack:
+        for end in (screen, terminal, before := os.dup(2)):
+            stack.callback(os.close, end)
+        os.dup2(terminal, 2)
+        stack.callback(os.dup2, before, 2)
+        stack.enter_context(redirect_stderr(stack.enter_context(os.fdopen(2, "w", closefd=False))))
+        stack.callback(termios.tcflow, terminal, termios.TCOON)
+        on_call.run([str(ring)], "asked", "A is calling for help.")
+        termios.tcflow(terminal, termios.TCOON)
+        wait_for(lambda: select.select([screen], [], [], 0)[0])
+        assert b"Dialling" in os.read(screen, 100)
 
 
 def test_a_windows_command_keeps_its_backslashes_and_apostrophes(monkeypatch):

@@ -5,7 +5,9 @@ import shlex
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from p300net.errors import InputError
 
@@ -41,15 +43,17 @@ def run(command: Sequence[str], reason: str, message: str) -> None:
     if sys.platform == "win32":
         flags = subprocess.CREATE_NO_WINDOW  # A console would cover the keys.
     try:
-        status = subprocess.run(
-            command,
-            input=f"{message}\n".encode(),
-            stdout=subprocess.DEVNULL,
-            env={**os.environ, "P300NET_CALL": reason},
-            timeout=_TIMEOUT_SECONDS,
-            creationflags=flags,
-            check=False,
-        ).returncode
+        with _relayed() as stderr:
+            status = subprocess.run(
+                command,
+                input=f"{message}\n".encode(),
+                stdout=subprocess.DEVNULL,
+                stderr=stderr,
+                env={**os.environ, "P300NET_CALL": reason},
+                timeout=_TIMEOUT_SECONDS,
+                creationflags=flags,
+                check=False,
+            ).returncode
     except subprocess.TimeoutExpired:
         raise InputError(
             f"The --on-call program did not finish within {_TIMEOUT_SECONDS} s, and was ended."
@@ -60,3 +64,20 @@ def run(command: Sequence[str], reason: str, message: str) -> None:
         ) from error
     if status:
         raise InputError(f"The --on-call program {command[0]} failed, with status {status}.")
+
+
+@contextmanager
+def _relayed() -> Iterator[int]:
+    """A pipe to our standard error. A program that wrote to a paused terminal itself would never ring."""
+
+    def relay() -> None:
+        with os.fdopen(source, errors="replace") as lines:
+            for line in lines:
+                print(line, end="", file=sys.stderr, flush=True)
+
+    source, sink = os.pipe()
+    try:
+        threading.Thread(target=relay, daemon=True).start()
+        yield sink
+    finally:
+        os.close(sink)
