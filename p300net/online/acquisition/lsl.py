@@ -132,8 +132,8 @@ def opening_an_outlet() -> Iterator[None]:
     On Linux, threads that start in this block have the batch policy, so they pre-empt nobody when they wake.
     """
     with ExitStack() as stack:
-        if sys.platform == "linux" and os.sched_getscheduler(0) == os.SCHED_OTHER:
-            with suppress(OSError):
+        with suppress(OSError):
+            if sys.platform == "linux" and os.sched_getscheduler(0) == os.SCHED_OTHER:
                 os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
                 stack.callback(os.sched_setscheduler, 0, os.SCHED_OTHER, os.sched_param(0))
         yield
