@@ -3,6 +3,7 @@ import json
 import random
 import unicodedata
 import zipfile
+from urllib.parse import quote
 
 import pytest
 
@@ -369,6 +370,20 @@ def test_a_damaged_board_is_left_out_and_its_link_speaks(load, data):
         "1 board is missing or could not be read, and is left out: 'next.obf'.",
         "1 button has a link that leads to no board in the file: 'go'.",
     ]
+
+
+def test_the_json_of_a_set_is_bounded(load, monkeypatch):
+    monkeypatch.setattr("p300net.writing.boards.pictures.reader.MAX_VALUES", 1000)
+    heavy = board("a", ext_filler=[0] * 600)
+    pictures = load(heavy, {"next.obf": heavy, "light.obf": board("b")})
+    assert list(pictures.boards) == ["home.obf", "light.obf"]
+    assert pictures.notes[0] == "1 board is missing or could not be read, and is left out: 'next.obf'."
+
+
+def test_long_quoted_data_is_read_whole(load):
+    data = PNG + bytes(range(256)) * 400
+    pictures = load(board({"image_id": 1}, images=[{"id": 1, "data": f"data:image/png,{quote(data)}"}]))
+    assert pictures.read(first(pictures).picture)[0] == data
 
 
 def test_a_member_that_fails_its_checksum_spoils_only_itself(tmp_path):

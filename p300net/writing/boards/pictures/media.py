@@ -46,7 +46,8 @@ def inline_data(text: str) -> bytes:
     """What a `data:` address, or bare base64, holds. Nothing, if it is damaged."""
     kind, _, encoded = text.partition(",") if text.startswith("data:") else ("base64", "", text)
     try:
-        data = unquote_to_bytes(encoded)
+        # In pieces that end before a %, since Python takes 200 bytes of memory for each % that it is given.
+        data = b"".join(map(unquote_to_bytes, re.findall(".{1,65536}[^%]*", encoded, re.DOTALL)))
         return base64.urlsafe_b64decode(data + b"==") if kind.lower().endswith("base64") else data
     except ValueError:
         return b""

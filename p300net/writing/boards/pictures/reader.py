@@ -10,7 +10,7 @@ from p300net.files import encoding_of, one_line
 from p300net.writing.boards.pictures.buttons import read_button, too_long
 from p300net.writing.boards.pictures.fields import Json, as_list, as_object, as_text, by_id, objects
 from p300net.writing.boards.pictures.library import Library
-from p300net.writing.boards.pictures.members import MAX_MEMBER_BYTES, Members, open_obz
+from p300net.writing.boards.pictures.members import Members, open_obz
 from p300net.writing.boards.pictures.notes import Notes, quoted
 from p300net.writing.boards.pictures.sets import (
     MAX_CELLS,
@@ -23,7 +23,7 @@ from p300net.writing.boards.pictures.sets import (
     PictureSet,
 )
 
-MAX_BYTES = 100_000_000
+MAX_BYTES, MAX_VALUES = 100_000_000, 5_000_000
 _COLUMNS = 6  # of a board that has no grid
 _AGAIN = "Export it again as .obf or .obz."
 
@@ -41,7 +41,7 @@ def load_pictures(path: Path, language: str = "en") -> PictureSet:
         with open_obz(path) as archive:
             return _from_archive(path, Members(archive), language)
     try:
-        board = _json(path.read_bytes())
+        board = _Decoder().decode(path.read_bytes())
     except ValueError as error:
         raise InputError(
             f"{path.name} is not in Open Board Format ({first_line(error)}). {_AGAIN}"
@@ -49,22 +49,31 @@ def load_pictures(path: Path, language: str = "en") -> PictureSet:
     return _Reader({"": board}, {}, Members(), language, Notes()).read(path, "")
 
 
-def _json(data: bytes) -> Json:
-    try:
-        value = json.loads(data.decode(encoding_of(data)), strict=False)
-    except RecursionError as error:
-        raise ValueError("it is nested too deeply") from error
-    if not isinstance(value, dict):
-        raise ValueError("it is not a JSON object")
-    return value
+class _Decoder:
+    """Decodes the JSON of one set, MAX_VALUES in all: two bytes of it can take a hundred of memory."""
+
+    def __init__(self) -> None:
+        self._room = MAX_VALUES
+
+    def decode(self, data: bytes) -> Json:
+        if (values := sum(map(data.count, b",[{"))) > self._room:
+            raise ValueError(f"it holds over {MAX_VALUES:,} values")
+        self._room -= values
+        try:
+            value = json.loads(data.decode(encoding_of(data)), strict=False)
+        except RecursionError as error:
+            raise ValueError("it is nested too deeply") from error
+        if not isinstance(value, dict):
+            raise ValueError("it is not a JSON object")
+        return value
 
 
 def _from_archive(path: Path, members: Members, language: str) -> PictureSet:
-    notes, manifest, boards = Notes(), {}, {}
+    notes, decoder, manifest, boards = Notes(), _Decoder(), {}, {}
     notes.add_all("large", map(quoted, members.too_large), len(members.too_large))
     if file := members.find("manifest.json"):
         try:
-            manifest = _json(members.read(file))
+            manifest = decoder.decode(members.read(file))
         except ValueError:
             notes.add("manifest", quoted(file))
     paths, root = as_object(manifest.get("paths")), as_text(manifest.get("root"))
@@ -80,13 +89,13 @@ def _from_archive(path: Path, members: Members, language: str) -> PictureSet:
         raise InputError(f"{path.name} holds no .obf board. {_AGAIN}")
     for name in dict.fromkeys([*files, *listed]):
         try:
-            boards[name] = _json(members.read(name) if name in members.files else b"")
+            boards[name] = decoder.decode(members.read(name) if name in members.files else b"")
         except ValueError:
             notes.add("unreadable", quoted(name))
     if not boards:
         raise InputError(
-            f"No board in {path.name} can be read: {quoted(files[0])} is damaged, over "
-            f"{MAX_MEMBER_BYTES / 1e6:.0f} MB or not in Open Board Format. {_AGAIN}"
+            f"No board in {path.name} can be read: {quoted(files[0])} is damaged, too large "
+            f"or not in Open Board Format. {_AGAIN}"
         )
     return _Reader(boards, paths, members, language, notes).read(path, members.find(root))
 
