@@ -1,0 +1,114 @@
+"""Where converted language models are kept, and having one converted.
+
+Each name or folder has a shelf. A conversion appears on it by one rename, under a name that tells its format and the
+state of the files that it came from. So whatever is found there is whole, and is never written to again.
+"""
+
+import hashlib
+import os
+import re
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from p300net.errors import InputError
+from p300net.writing.causal.folder import FORMAT, Manifest, is_converted
+
+_CONVERTER = "p300net.training.causal"
+#: Of the files that a conversion reads.
+_SUFFIXES = (".json", ".safetensors", ".txt", ".model")
+_HUB_NAME = re.compile(r"(\w[\w.-]*/)?\w[\w.-]*", re.ASCII)
+
+
+def require_extra(*modules: str) -> None:
+    if missing := [module for module in modules if not find_spec(module)]:
+        raise InputError(
+            f"A language model needs {missing[0]}, which is not installed. "
+            'Install it with: pip install "p300net[transformer]"'
+        )
+
+
+def installed(name: str) -> Path | None:
+    """The converted model, if there is one. It needs no network, nor the folder that it was converted from."""
+    folder = _as_folder(name)
+    if os.path.isfile(folder / "config.json"):  # noqa: PTH113  (unlike Path's, it never raises)
+        found = [folder, _target(name)]
+    else:
+        shelves = _shelf(str(folder)), _shelf(name.lower())
+        found = [folder, *(each for shelf in shelves for each in shelf.glob(f"v{FORMAT}-*"))]
+    return next(filter(is_converted, found), None)
+
+
+def install(name: str) -> Path:
+    """The converted model of a name on Hugging Face or of a folder. The first time, it is fetched and converted."""
+    if found := installed(name):
+        Manifest.read(found)
+        return found
+    folder = _as_folder(name)
+    if not name.strip() or not (_is_folder(name) or _HUB_NAME.fullmatch(name)):
+        raise InputError(
+            f"The language model '{name}' is neither a folder nor a name on Hugging Face. "
+            "A name looks like HuggingFaceTB/SmolLM2-135M."
+        )
+    require_extra("transformers", "tokenizers", "huggingface_hub", "psutil")
+    target = _target(name)
+    _convert(str(folder) if _is_folder(name) else name, target)
+    return target
+
+
+def _as_folder(name: str) -> Path:
+    """Links are not followed, since where they lead may be unplugged."""
+    return Path(os.path.abspath(os.path.expanduser(name)))  # noqa: PTH100, PTH111
+
+
+def _is_folder(name: str) -> bool:
+    return os.path.isdir(_as_folder(name))  # noqa: PTH112
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
+
+
+def _shelf(source: str) -> Path:
+    """Not in a cache, which the system may empty while somebody depends on it."""
+    home = Path(os.environ.get("P300NET_HOME") or user_data_path("p300net", appauthor=False))
+    label = re.sub(r"[^\w.-]", "_", Path(source).name, flags=re.ASCII)[:40]
+    return home.absolute() / "language-models" / f"{label}-{_digest(source)}"
+
+
+def _target(name: str) -> Path:
+    if not _is_folder(name):
+        return _shelf(name.lower()) / f"v{FORMAT}-hub"
+    folder = _as_folder(name)
+    files = [each for each in sorted(folder.glob("[!.]*")) if each.suffix in _SUFFIXES and each.is_file()]
+    state = [(each.name, each.stat().st_size, each.stat().st_mtime_ns) for each in files]
+    return _shelf(str(folder)) / f"v{FORMAT}-{_digest(repr(state))}"
+
+
+def _convert(source: str, target: Path) -> None:
+    """In a process of its own, which takes torch and its memory with it when it ends."""
+    env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONIOENCODING": "utf-8"}
+    command = [sys.executable, "-P", "-m", _CONVERTER, source, str(target)]
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    last = ""
+    with subprocess.Popen(command, env=env, encoding="utf-8", errors="replace", **streams) as process:  # type: ignore[call-overload]
+        try:
+            for line in process.stdout:
+                if line.startswith("Progress: "):
+                    print(line.removeprefix("Progress: "), end="", file=sys.stderr, flush=True)
+                elif line.strip() and not last.startswith("Error: "):
+                    last = line.strip()
+        except BaseException:
+            process.kill()
+            raise
+    if is_converted(target):
+        return
+    if last.startswith("Error: "):
+        raise InputError(last.removeprefix("Error: "))
+    cause = last[:200].rstrip(".") if process.returncode == 1 else "it was killed, perhaps for want of memory"
+    raise InputError(
+        f"Converting the language model {source} failed ({cause}). Try again, or try a smaller one."
+    )
