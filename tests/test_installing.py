@@ -17,6 +17,13 @@ def test_versions_that_are_known_to_fail_are_ruled_out(name, broken):
     assert broken not in next(each for each in wanted if each.name == name).specifier
 
 
+def test_the_language_model_is_tested_and_checked_for_wheels():
+    """`make wheels` asks the registry whether the extra needs a compiler."""
+    project = tomllib.loads((TOP / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert "transformer" in Requirement(project["optional-dependencies"]["dev"][0]).extras
+    assert "--extra transformer" in (TOP / ".ci/wheels").read_text(encoding="utf-8")
+
+
 def test_the_demo_installs_no_development_tools():
     command = ["make", "--dry-run", "--always-make", "demo"]
     steps = subprocess.run(command, cwd=TOP, capture_output=True, text=True, check=True).stdout

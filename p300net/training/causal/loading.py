@@ -53,7 +53,7 @@ def check_room(name: str, config: Any, folder: Path) -> None:
     count = model.num_parameters()
     for what, needed, free in (
         ("memory", _MEMORY * count, psutil.virtual_memory().available),
-        (f"disk space in {folder.parent}", _DISK * count, shutil.disk_usage(folder).free),
+        ("disk space", _DISK * count, shutil.disk_usage(folder).free),
     ):
         if needed > free:
             raise InputError(

@@ -27,6 +27,11 @@ class Step(torch.nn.Module):
         super().__init__()
         self.model, self.kind = model, kind
         self.eval()
+        head, seen = model.get_output_embeddings(), []
+        with torch.no_grad(), head.register_forward_pre_hook(lambda _, inputs: seen.append(inputs[0][0])):
+            model(input_ids=torch.arange(16)[None], use_cache=False)
+        self.usual = torch.nn.Buffer(seen[0].median(dim=0).values)
+        self.usual_logits = torch.nn.Buffer(head.weight.detach() @ self.usual)
 
     def forward(
         self, tokens: torch.Tensor, asked: torch.Tensor, *rest: torch.Tensor
@@ -35,14 +40,21 @@ class Step(torch.nn.Module):
         if self.kind is Kind.BRANCHING:
             options |= {"position_ids": rest[0], "attention_mask": torch.where(rest[1], 0.0, -1e30)}
             rest = rest[2:]
+        else:  # With no mask, transformers looks for several texts in the one, by operators that ONNX lacks.
+            earlier = rest[0].shape[2] if rest else 0
+            options["attention_mask"] = tokens.new_ones(1, earlier + tokens.shape[1])
         cache = DynamicCache()
         if rest:
             options[_cache_keyword(self.model)] = cache
             for layer, (keys, values) in enumerate(zip(rest[::2], rest[1::2], strict=True)):
                 cache.update(keys, values, layer)
-        # The last layer is the largest by far, so it is given only the tokens that are asked about.
+        # The last layer is the largest by far, so it is given only the tokens that are asked about. Some of its inputs
+        # are always huge, which eight bits would render badly, so it is given only how they differ from the usual.
         head = self.model.get_output_embeddings()
-        with head.register_forward_pre_hook(lambda _, inputs: inputs[0].index_select(1, asked)):
+        with (
+            head.register_forward_pre_hook(lambda _, inputs: inputs[0].index_select(1, asked) - self.usual),
+            head.register_forward_hook(lambda _, __, output: output + self.usual_logits),
+        ):
             logits = self.model(input_ids=tokens, **options).logits
         return logits, *(each[:, :, -tokens.shape[1] :] for each in _contents(cache))
 
@@ -69,6 +81,8 @@ def trace(step: Step, file: Path) -> onnx.ModelProto:
     if step.kind is not Kind.PLAIN:
         cache = DynamicCache()
         step.model(input_ids=earlier, use_cache=True, **{_cache_keyword(step.model): cache})
+        if not cache.layers:
+            raise NotImplementedError("It keeps no keys and values.")
         for index, each in enumerate(_contents(cache)):
             inputs[f"past.{index}"] = each
             outputs.append(f"new.{index}")

@@ -27,7 +27,9 @@ def write(model: onnx.ModelProto, weights: Mapping[str, Floats], folder: Path) -
     graph = model.graph
     with (folder / WEIGHTS).open("wb") as file:
         writer = _Writer(graph, weights, file)
-        nodes = [new for node in graph.node for new in writer.rewritten(node)]
+        # The exporter derives a weight from another that happens to be equal, but leaves it an input too.
+        traced = [node for node in graph.node if node.output[0] not in weights]
+        nodes = [new for node in traced for new in writer.rewritten(node)]
         needed, kept = {each.name for each in graph.output}, []
         for node in reversed(nodes):
             if needed.intersection(node.output):

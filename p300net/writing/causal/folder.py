@@ -1,6 +1,7 @@
 """What the folder of a converted language model holds."""
 
 import json
+import os
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -40,7 +41,7 @@ class Manifest:
 
 
 def is_converted(folder: Path) -> bool:
-    return (folder / MANIFEST).is_file()
+    return os.path.isfile(folder / MANIFEST)  # noqa: PTH113  (Path's own raises on some names)
 
 
 def damaged(folder: Path, error: Exception) -> InputError:

@@ -9,8 +9,10 @@ import os
 import re
 import subprocess
 import sys
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
+from subprocess import DEVNULL, PIPE, STDOUT
 
 from platformdirs import user_data_path
 
@@ -34,12 +36,14 @@ def require_extra(*modules: str) -> None:
 def installed(name: str) -> Path | None:
     """The converted model, if there is one. It needs no network, nor the folder that it was converted from."""
     folder = _as_folder(name)
-    if os.path.isfile(folder / "config.json"):  # noqa: PTH113  (unlike Path's, it never raises)
-        found = [folder, _target(name)]
+    if not name.strip():
+        return None
+    if os.path.isfile(folder / "config.json"):  # noqa: PTH113
+        found = [_target(name)]
     else:
-        shelves = _shelf(str(folder)), _shelf(name.lower())
-        found = [folder, *(each for shelf in shelves for each in shelf.glob(f"v{FORMAT}-*"))]
-    return next(filter(is_converted, found), None)
+        kept = [each for key in (str(folder), name.lower()) for each in _shelf(key).glob(f"v{FORMAT}-*")]
+        found = sorted(kept, key=os.path.getmtime, reverse=True)
+    return next(filter(is_converted, [folder, *found]), None)
 
 
 def install(name: str) -> Path:
@@ -92,9 +96,11 @@ def _convert(source: str, target: Path) -> None:
     """In a process of its own, which takes torch and its memory with it when it ends."""
     env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONIOENCODING": "utf-8"}
     command = [sys.executable, "-P", "-m", _CONVERTER, source, str(target)]
-    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     last = ""
-    with subprocess.Popen(command, env=env, encoding="utf-8", errors="replace", **streams) as process:  # type: ignore[call-overload]
+    with subprocess.Popen(
+        command, env=env, stdin=DEVNULL, stdout=PIPE, stderr=STDOUT, encoding="utf-8", errors="replace"
+    ) as process:
+        assert process.stdout is not None
         try:
             for line in process.stdout:
                 if line.startswith("Progress: "):
@@ -102,6 +108,8 @@ def _convert(source: str, target: Path) -> None:
                 elif line.strip() and not last.startswith("Error: "):
                     last = line.strip()
         except BaseException:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(3)  # Ctrl-C has reached it too, and it is clearing up.
             process.kill()
             raise
     if is_converted(target):
