@@ -28,8 +28,8 @@ def usual_forms(language: str) -> Mapping[str, tuple[str, float]]:
     return {form.lower(): (form, float(share)) for form, share in map(str.split, _lines("case", language))}
 
 
-def _folded(text: str) -> str:
-    """With ß as ss, and accents apart from their letters."""
+def folded(text: str) -> str:
+    """For comparing words: in small letters, with ß as ss, and accents apart from their letters."""
     return unicodedata.normalize("NFD", text.casefold().translate(_SAME))
 
 
@@ -37,7 +37,7 @@ def _folded(text: str) -> str:
 def _rules(language: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
     """What is offensive in a language, and what is innocent all the same. configs/words has the notation."""
     listed = " ".join(_lines("offensive", "all") + _lines("offensive", base_language(language)))
-    patterns = _folded(listed).replace("*", ".*").split()
+    patterns = folded(listed).replace("*", ".*").split()
     offensive = "|".join(pattern for pattern in patterns if pattern[0] != "!")
     innocent = "|".join(pattern[1:] for pattern in patterns if pattern[0] == "!")
     return re.compile(_ACCENT.sub(r"\g<0>?", offensive)), re.compile(innocent)
@@ -46,5 +46,5 @@ def _rules(language: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
 def is_offensive(word: str, language: str | None) -> bool:
     """Whether it is an obscenity, a sexual vulgarity or a slur. With no language, it is taken for English."""
     offensive, innocent = _rules(language or "en")
-    parts = _folded(word).split("'")
+    parts = folded(word).split("'")
     return any(offensive.fullmatch(part) and not innocent.fullmatch(part) for part in parts)
