@@ -3,6 +3,7 @@
 import codecs
 import errno
 import os
+import re
 import time
 import unicodedata
 from collections.abc import Callable, Iterator
@@ -23,28 +24,47 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+#: What "surrogateescape" makes of a byte that is not UTF-8.
+_STRAY = re.compile("[\udc80-\udcff]")
+#: Signs of UTF-8. The gap is where Windows-1252's ß falls, with a quote or dash after it.
+_WIDE = re.compile("[\x80-\u07bf\u0800-\ud7ff\ue000-\U0010ffff]")
 
 
 def encoding_of(data: bytes) -> str:
-    """The encoding of a text, or of its start: by its mark, else UTF-16, UTF-8 or Windows-1252."""
+    """The encoding of a text, or of its start: by its mark, else UTF-16, UTF-8 or Windows-1252.
+
+    It is UTF-8 unless the bytes that break that outnumber the characters that bear it out.
+    """
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
     head = data[:512]
     if head.count(0) > len(head) / 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(data)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    # These two begin UTF-8's Western letters, and end no word in Windows-1252: the text was cut there.
+    text = data.rstrip(b"\xc2\xc3").decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text))
+    return "cp1252" if strays and strays > len(_WIDE.findall(text)) else "utf-8"
+
+
+def decoded(data: bytes, errors: str = "replace") -> str:
+    """The text of these bytes. Stray bytes in UTF-8 are no error: they are read as Windows-1252."""
+    if not (encoding := encoding_of(data)).startswith("utf-8"):
+        return data.decode(encoding, errors)
+    decoder = codecs.getincrementaldecoder(encoding)("surrogateescape")
+    text = decoder.decode(data)
+    decoder.errors = errors  # for a last character that is cut short
+    text += decoder.decode(b"", final=True)
+    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
+
+
+def with_plain_newlines(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_text(path: Path, errors: str = "replace") -> str:
     """A file's text, with plain newlines."""
-    data = path.read_bytes()
-    text = data.decode(encoding_of(data), errors)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return with_plain_newlines(decoded(path.read_bytes(), errors))
 
 
 def one_line(text: str, most: int) -> str:

@@ -1,5 +1,6 @@
 """Finding and reading the YAML files that hold configs and keyboards."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -41,10 +42,18 @@ def load_mapping(path: Path) -> dict[str, Any]:
         return {}
     if not isinstance(settings, dict):
         raise InputError(f"{path} must hold 'name: value' lines, but holds {str(settings)[:40]!r}.")
-    version = settings.pop("version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
-        raise InputError(f"{path} has format version {version!r}, not {FORMAT_VERSION}. Upgrade p300net.")
+    _check_version(settings.pop("version", FORMAT_VERSION), path)
     return settings
+
+
+def _check_version(version: object, path: Path) -> None:
+    written = str(version).strip()
+    number = float(written) if re.fullmatch(r"\d+(\.\d+)?", written) else 0
+    if number > FORMAT_VERSION:
+        raise InputError(f"{path} has format version {written[:40]}, not {FORMAT_VERSION}. Upgrade p300net.")
+    if number != FORMAT_VERSION:
+        said = "an empty version" if version is None else f"the version '{written[:40]}'"
+        raise InputError(f"{path} has {said}, which is no format version. Write 'version: {FORMAT_VERSION}'.")
 
 
 class _Loader(yaml.SafeLoader):
