@@ -25,6 +25,7 @@ nav:
       - The live speller: speller.md
       - No calibration: blank.md
       - Typing fast: typing.md
+      - A language model: language-model.md
       - Reliability: reliability.md
   - Research:
       - Recordings: recordings.md
