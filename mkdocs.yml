@@ -24,6 +24,7 @@ nav:
       - When things go wrong: safety.md
       - The live speller: speller.md
       - No calibration: blank.md
+      - Writing: writing.md
       - Typing fast: typing.md
       - A language model: language-model.md
       - Reliability: reliability.md

@@ -26,9 +26,9 @@ def auc(detector: Detector, test: Sequence[Recording]) -> float:
     return roc_auc(target[known], scores[known])
 
 
-def peak_bytes() -> int:
-    """The process's largest resident size so far. Linux only."""
-    return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+def peak_bytes(pid: int | str = "self") -> int:
+    """A process's largest resident size so far. Linux only."""
+    return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0])
 
 
 def parser_for(

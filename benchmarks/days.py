@@ -14,8 +14,9 @@ from benchmarks.blank import Key, both, row, spell, stripped
 from benchmarks.cases import data_folder, seven_commands, trained
 from benchmarks.common import parser_for, runs_folder
 from benchmarks.results import record
+from p300net.analysis.rehearsal.copying import read_sentences
 from p300net.analysis.rehearsal.presenter import Presenter, SimulatedSamples
-from p300net.analysis.rehearsal.user import SimulatedUser, read_sentences
+from p300net.analysis.rehearsal.user import SimulatedUser
 from p300net.config import load_config
 from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.blank import Blank, suited_to, wide_epochs

@@ -18,7 +18,7 @@ from p300net.recording import Recording
 from p300net.simulation import simulate
 from p300net.spelling.offline import DecodeOptions
 from p300net.spelling.speller import Speller
-from p300net.writing.buffer import TextBuffer
+from p300net.writing.editor import Editor
 from p300net.writing.prediction import Predictor
 
 STOP = DecodeOptions(stop=DEFAULT_STOP)
@@ -28,7 +28,7 @@ def sitting(recording: Recording, n_keys: int) -> list[str]:
     """The recording's trials over and over, each epoch with half of a random other one added."""
     blank, flashes, rng = suited_to(Blank(), [recording]), recording.flashes, np.random.default_rng(0)
     speller, epochs, trials = (
-        Speller(Decoder(blank, stop=DEFAULT_STOP), Predictor(TextBuffer())),
+        Speller(Decoder(blank, stop=DEFAULT_STOP), Predictor(Editor())),
         wide_epochs(blank, recording),
         flashes.trials(),
     )

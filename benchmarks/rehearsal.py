@@ -13,19 +13,18 @@ from joblib import Parallel, delayed
 from benchmarks.cases import BIGP3BCI, REFERENCE, Case, data_folder, people, trained
 from benchmarks.common import parser_for, runs_folder
 from benchmarks.results import record
+from benchmarks.writing import TEST_MODEL
+from p300net.analysis.rehearsal.copying import read_sentences
 from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup, Totals
-from p300net.analysis.rehearsal.user import SimulatedUser, read_sentences
 from p300net.decoding.detector import Detector
 from p300net.errors import InputWarning
 from p300net.paradigms.adaptive import FlashSelector
 from p300net.paradigms.keyboard import Keyboard
 from p300net.paradigms.schedules import FLASH_INTERVAL
-from p300net.writing.editor import Editor
-from p300net.writing.prediction import Predictor
-from p300net.writing.transformer import load_transformer
+from p300net.writing.causal.store import install
 
 KEYBOARD = Keyboard.load("everyday")
-_NO_CONTEXT = {"writing.context.TRIGRAMS": {}, "writing.context._TYPED": 0, "writing.context._PAIRS": 1e12}
+_NO_CONTEXT = {"writing.trigram.TRIGRAMS": {}, "writing.context._TYPED": 0, "writing.habits._PAIRS": 1e12}
 _FIXED: dict[str, Any] = {"settings": {"adapt": False}}
 _PLAIN = {"settings": {"adapt": False, "typing_paradigm": "checkerboard"}}
 #: The changes to the setup, and to names in `p300net`. Each row after the fourth changes one thing in the second.
@@ -36,19 +35,17 @@ STEPS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "`--search 0 --no-adapt`": (_FIXED | {"search": 0}, {}),
     "the second row, with the checkerboard's flashes": (_PLAIN, {}),
     "with a slow reader, who rests 1.5 s on a word": (_FIXED, {"analysis.rehearsal.user._FIXATION": 1.5}),
+    "with distilgpt2": ({"settings": {"adapt": False, "language_model": TEST_MODEL}}, {}),
     "with word frequencies alone": (_FIXED, _NO_CONTEXT),
     "with no use of neighbours": (_FIXED, {"session.trials.layout_of": lambda _: None}),
     "with no early verdicts": (_FIXED, {"decoding.scorer.ModelScorer.looks_early": False}),
 }
-if load_transformer():
-    STEPS["with the transformer"] = (_FIXED, {"writing.context.load_transformer": load_transformer})
 _SENTENCES = 8
 UNKNOWN_WORDS = ["xiomara", "okonkwo", "tadhg", "jyrki", "5820", "07419", "k9x2"]
 
 
 def typed(case: Case, runs: Path, sentences: list[str], step: str, seed: int) -> Totals:
     changes, constants = STEPS[step]
-    constants = {"writing.context.load_transformer": lambda: None} | constants
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings(action="ignore", category=InputWarning))
         for name, value in constants.items():
@@ -68,38 +65,25 @@ def cells(totals: list[Totals]) -> list[str]:
     return list(map(format, figures.values(), (".1f", ".1f", ".2f", ".1%")))
 
 
-def costs(sentences: list[str]) -> None:
-    keys, editor, predicting, choosing = KEYBOARD.keys, Editor(), [], []
-    predictor, user = Predictor(editor.buffer, "en"), SimulatedUser(editor, keys, 0)
-    selector = FlashSelector(KEYBOARD, FLASH_INTERVAL)
-    predictor.prepare(keys)
-    for sentence in sentences:
-        user.start(sentence)
-        while True:
-            start, prior = time.perf_counter(), predictor.prepare(keys)
-            predicting.append(time.perf_counter() - start)
-            selector.begin(np.append(prior, 0.15))
-            for _ in range(7):  # As many as are shown before the first score comes in.
-                start = time.perf_counter()
-                selector.shown(selector.choose())
-                choosing.append(time.perf_counter() - start)
-            if (key := user.wants()) is None:
-                break
-            predictor.press(key, 1)
-    steps = {
-        "predicting" + ", with the transformer" * bool(load_transformer()): predicting,
-        "choosing a flash": choosing,
-    }
-    rows = [[step, f"{1000 * np.percentile(seconds, 99):.2f}"] for step, seconds in steps.items()]
+def choosing_cost() -> None:
+    selector, seconds = FlashSelector(KEYBOARD, FLASH_INTERVAL), []
+    for prior in np.random.default_rng(0).dirichlet(np.full(len(KEYBOARD.keys), 0.3), 500):
+        selector.begin(np.append(prior, 0.15))
+        for _ in range(7):  # As many as are shown before the first score comes in.
+            start = time.perf_counter()
+            selector.shown(selector.choose())
+            seconds.append(time.perf_counter() - start)
+    rows = [["choosing a flash", f"{1000 * np.percentile(seconds, 99):.2f}"]]
     record("rehearsal.costs", ["On `everyday`", "99th percentile, ms"], rows)
 
 
 def main() -> None:
     args = parser_for(__doc__, runs=True).parse_args()
-    sentences = read_sentences(data_folder() / "sentences/aac.txt", KEYBOARD.keys)
+    sentences = read_sentences(data_folder() / "sentences/written.txt", KEYBOARD.keys)
     others = [BIGP3BCI, *(case for case in REFERENCE if case.name in ("guger s8", "guger s10"))]
     cases, steps = people() + others, list(STEPS)
-    costs(sentences[:40])
+    choosing_cost()
+    install(TEST_MODEL)
     with runs_folder(args.runs) as runs, Parallel(-1) as parallel:
         checks = parallel(delayed(checked)(case, runs) for case in people())
         means = zip(("as recorded", "with drawn responses"), np.mean(checks, 0).reshape(2, 2), strict=True)

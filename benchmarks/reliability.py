@@ -29,6 +29,7 @@ from p300net.paradigms.layout import layout_of
 from p300net.paradigms.schedules import FLASH_INTERVAL, sequences
 from p300net.recording import Bools, Recording
 from p300net.spelling.offline import DecodeOptions, Transcriber, decode
+from p300net.writing.editor import Draft
 
 STOP = DecodeOptions(stop=DEFAULT_STOP)
 SPELLERS = [*(case for case in REFERENCE if case.name in ("guger s8", "guger s10", "bci2000")), BIGP3BCI]
@@ -90,7 +91,7 @@ def overlaid(speller: Transcriber, idle: list[Looks], keyboard: Keyboard, paradi
     schedule, widths = sequences(paradigm, keyboard, rng), decoder.extractor.widths
     selector = FlashSelector(keyboard, FLASH_INTERVAL, [*LATENCIES]) if paradigm == "adaptive" else None
     for start in rng.integers(len(idle), size=_OVERLAYS):
-        speller.writer.buffer.text = _SENTENCE[: start % len(_SENTENCE)]
+        speller.writer.editor.draft = Draft(_SENTENCE[: start % len(_SENTENCE)])
         decoder.start_afresh()
         speller.begin(keyboard.keys, 1, layout_of(keyboard))
         groups = [flash for sequence in islice(schedule, 10) for flash in sequence]

@@ -408,8 +408,8 @@ def rehearse(
     InputError
         If no sentence can be typed, or `search` is not from 0 to 60.
     """
+    from p300net.analysis.rehearsal.copying import typeable
     from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup
-    from p300net.analysis.rehearsal.user import typeable
     from p300net.errors import InputError
 
     if not 0 <= search <= 60:

@@ -22,7 +22,7 @@ from p300net.online.outputs import keystrokes, voice
 from p300net.profiles import home
 from p300net.profiles.register import Profiles
 from p300net.session.effects import Train
-from p300net.writing import context, language
+from p300net.writing import context, trigram
 from p300net.writing.keystrokes import Stroke
 from tests.rig import MODEL
 
@@ -40,7 +40,7 @@ def pretend(monkeypatch):
 
 @pytest.fixture
 def trigram_unread(monkeypatch):
-    monkeypatch.setattr(context, "_trigram", cache(context._trigram.__wrapped__))
+    monkeypatch.setattr(trigram, "_load", cache(trigram._load.__wrapped__))
 
 
 def sphinx(readfile):
@@ -63,7 +63,7 @@ def test_typing_starts_without_the_trigram_and_says_so(start, monkeypatch, trigr
 
 
 def test_typing_starts_with_no_word_list_either(start, monkeypatch):
-    monkeypatch.setattr(language, "load_vocabulary", unreadable)
+    monkeypatch.setattr(context, "load_vocabulary", unreadable)
     with pytest.warns(InputWarning, match="Words cannot be predicted"):
         rig = start(MODEL, "A").type()
     rig.choose("H I")
@@ -71,12 +71,12 @@ def test_typing_starts_with_no_word_list_either(start, monkeypatch):
 
 
 def test_windows_reads_the_trigram_from_a_path_with_an_accent(monkeypatch, pretend, trigram_unread):
-    locales = ["English_United States.1252"]
+    locales, model = ["English_United States.1252"], SimpleNamespace(prob=lambda _: 0)
     monkeypatch.setattr(locale, "setlocale", lambda _, *new: locales.extend(new) or locales[-1])
-    readfile = lambda path: path if locales[-1] == ".UTF8" else unreadable()  # noqa: E731
+    readfile = lambda _: model if locales[-1] == ".UTF8" else unreadable()  # noqa: E731
     monkeypatch.setitem(sys.modules, "pocketsphinx", sphinx(readfile))
-    pretend("win32", context)
-    assert context._trigram("en.bin") == "C:/Users/José/en.bin"
+    pretend("win32", trigram)
+    assert trigram._load("en.bin").chances([], ["José"]) == [1]
     assert locales[-1] == locales[0]
 
 

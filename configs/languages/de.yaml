@@ -40,6 +40,7 @@ words:
   'Yes': Ja
   'No': Nein
   DeleteWord: Wort löschen
+  DeleteSentence: Satz löschen
   Undo: Zurückholen
   Clear: Alles löschen
   WordLeft: Wort zurück
@@ -66,6 +67,7 @@ words:
   Wake: Wecken
   ask_help: Hilfe rufen?
   ask_clear: Den ganzen Text löschen?
+  ask_clear_both: Den ganzen Text löschen, auch im anderen Programm?
   watch_wake: Zum Schreiben „Wecken“ ansehen.
   watch_yes: Jetzt „Ja“ ansehen.
   unsure: Noch nicht sicher. Weiter dieselbe Taste ansehen.

@@ -40,6 +40,7 @@ words:
   'Yes': 'Yes'
   'No': 'No'
   DeleteWord: Delete word
+  DeleteSentence: Delete sentence
   Undo: Undo
   Clear: Clear all
   WordLeft: A word back
@@ -66,6 +67,7 @@ words:
   Wake: Wake
   ask_help: Call for help?
   ask_clear: Clear all the text?
+  ask_clear_both: Clear all the text, in the other program too?
   watch_wake: Watch Wake to type.
   watch_yes: Now watch Yes.
   unsure: Not sure yet, so nothing was typed. Keep watching the same key.

@@ -40,6 +40,7 @@ words:
   'Yes': Sí
   'No': 'No'
   DeleteWord: Borrar palabra
+  DeleteSentence: Borrar frase
   Undo: Deshacer
   Clear: Borrar todo
   WordLeft: Palabra anterior
@@ -66,6 +67,7 @@ words:
   Wake: Seguir
   ask_help: ¿Pedir ayuda?
   ask_clear: ¿Borrar todo el texto?
+  ask_clear_both: ¿Borrar todo el texto, también en el otro programa?
   watch_wake: Mira «Seguir» para escribir.
   watch_yes: Ahora mira «Sí».
   unsure: Aún hay dudas. Sigue mirando la misma tecla.

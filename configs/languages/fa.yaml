@@ -40,6 +40,7 @@ words:
   'Yes': بله
   'No': نه
   DeleteWord: حذف کلمه
+  DeleteSentence: حذف جمله
   Undo: برگرداندن
   Clear: پاک کردن همه
   WordLeft: کلمه قبل
@@ -66,6 +67,7 @@ words:
   Wake: ادامه
   ask_help: کمک بخواهم؟
   ask_clear: همه متن پاک شود؟
+  ask_clear_both: همهٔ متن، در برنامهٔ دیگر هم، پاک شود؟
   watch_wake: برای نوشتن به «ادامه» نگاه کنید.
   watch_yes: حالا به «بله» نگاه کنید.
   unsure: هنوز مطمئن نیستم. به همان کلید نگاه کنید.

@@ -40,6 +40,7 @@ words:
   'Yes': Oui
   'No': Non
   DeleteWord: Effacer le mot
+  DeleteSentence: Effacer la phrase
   Undo: Annuler
   Clear: Tout effacer
   WordLeft: Mot précédent
@@ -66,6 +67,7 @@ words:
   Wake: Réveil
   ask_help: Appeler à l'aide ?
   ask_clear: Effacer tout le texte ?
+  ask_clear_both: Effacer tout le texte, aussi dans l'autre programme ?
   watch_wake: Regardez « Réveil » pour écrire.
   watch_yes: Regardez « Oui ».
   unsure: Pas encore sûr. Regardez toujours la même touche.

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from p300net.cli.options import is_experiment
+from p300net.cli.options import is_experiment, language_model
 from p300net.cli.output import note
 from p300net.config import load_config
 from p300net.decoding.blank import load_model
@@ -32,11 +32,11 @@ from p300net.profiles.register import Profiles
 from p300net.profiles.settings import resolved
 from p300net.session.events import Recover
 from p300net.session.machine import Session
-from p300net.writing.vocabulary import own_words
+from p300net.writing.own_text import read_own_text
 
 _SETTINGS = ("keyboard", "paradigm", "repetitions", "display_lag_ms", "stop", "language", "adapt")
 #: These do not pass from one user to the next.
-_PERSONAL = {"keyboard", "language"}
+_PERSONAL = {"keyboard", "language", "language_model"}
 
 
 class Server:
@@ -117,6 +117,7 @@ def check_options(args: Namespace) -> None:
     else:  # Whether words can be spelt depends on the person's keyboard.
         resolved(_shared(_fixed(args)))
     _check_training(args)
+    language_model(args, fetch=True)
     if args.model:
         load_model(args.model)
 
@@ -134,7 +135,7 @@ def _opener(args: Namespace, strength: float = 1.0) -> Callable[[], Source]:
 def _fixed(args: Namespace) -> dict[str, Any]:
     """The settings that the command line gives."""
     fixed = {name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None}
-    return fixed | ({"stop": None} if args.repetitions and not args.stop else {})
+    return fixed | language_model(args) | ({"stop": None} if args.repetitions and not args.stop else {})
 
 
 def _shared(fixed: dict[str, Any]) -> dict[str, Any]:
@@ -165,7 +166,7 @@ def _reopened(profiles: Profiles, last: Beat, fixed: dict[str, Any]) -> Profile:
 
 def _if_still_there(own_text: Path | None) -> Path | None:
     try:
-        return own_text if own_text and own_words(own_text) else None
+        return own_text if own_text and read_own_text(own_text, None) else None
     except (InputError, OSError) as error:
         warn(f"Words are predicted without their own text. {error}")
         return None

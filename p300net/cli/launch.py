@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 
 from filelock import FileLock, Timeout
 
-from p300net.cli.options import is_experiment
+from p300net.cli.options import is_experiment, language_model
 from p300net.cli.output import emit
 from p300net.errors import InputError, explained, first_line, warn
 from p300net.online.desktop.terminal import printing_in_background
@@ -46,6 +46,8 @@ def launch(args: Namespace) -> None:
 
 def _start(args: Namespace, log: IO[str] | None) -> None:
     """A person may be chosen later, on the page, so a plain `serve` is supervised from the first."""
+    # A server may not take so long to start. With nobody at the computer, typing must not wait for it at all.
+    language_model(args, fetch=not (args.resume or args.windowless))
     if is_experiment(args):
         return serve_here(args)
     access, command = _access(args), _on_call(args)

@@ -6,6 +6,7 @@ from argparse import SUPPRESS, ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from p300net.cli.options import add_language_model, language_model
 from p300net.cli.output import emit
 from p300net.errors import InputError, warn
 
@@ -27,9 +28,10 @@ def add_arguments(parser: ArgumentParser) -> None:
         command.add_argument("--json", action="store_true", default=SUPPRESS, help="print one JSON object")
         return command
 
-    action("add", "add someone", "NAME").add_argument(
-        "--language", default="en", metavar="CODE", help="(default: en)"
-    )
+    add = action("add", "add someone", "NAME")
+    add.add_argument("--language", default="en", metavar="CODE", help="(default: en)")
+    add.add_argument("--keyboard", metavar="NAME|YAML", help="(default: the language's everyday one)")
+    add_language_model(add)
     action("rename", "give them another name", "NAME", "NEW")
     export = action("export", "write them to a zip file, for another computer", "NAME", "FILE")
     export.add_argument("--with-eeg", action="store_true", help="with their recordings")
@@ -64,7 +66,10 @@ def _act(people: Profiles, args: Namespace) -> str:
 
     match args.action:
         case "add":
-            people.add(args.name, language=args.language)
+            given = {
+                name: value for name in ("language", "keyboard") if (value := getattr(args, name)) is not None
+            }
+            people.add(args.name, **given, **language_model(args, fetch=True))
             return f"Added {args.name}."
         case "rename":
             people.rename(args.name, args.new)

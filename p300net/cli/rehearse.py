@@ -5,7 +5,16 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from p300net.cli.options import add_aids, add_files, add_model, add_seed, read_files, within
+from p300net.cli.options import (
+    add_aids,
+    add_files,
+    add_language_model,
+    add_model,
+    add_seed,
+    language_model,
+    read_files,
+    within,
+)
 from p300net.cli.output import emit, fields, progress_bar
 from p300net.decoding import DEFAULT_STOP
 
@@ -44,6 +53,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="(default: adaptive)",
     )
     add_aids(parser)
+    add_language_model(parser)
     parser.add_argument(
         "--no-adapt",
         dest="adapt",
@@ -55,8 +65,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from p300net.analysis.rehearsal.copying import read_sentences
     from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup
-    from p300net.analysis.rehearsal.user import read_sentences
     from p300net.decoding.blank import load_model
     from p300net.yaml_files import CONFIGS, locate
 
@@ -65,6 +75,7 @@ def run(args: Namespace) -> None:
         "typing_paradigm": args.paradigm,
         "stop": args.stop,
         "adapt": args.adapt,
+        **language_model(args, fetch=True),
     }
     if args.keyboard:  # As a file, since by name a shipped keyboard gives way to that of the language.
         settings["keyboard"] = str(locate(args.keyboard, CONFIGS / "keyboards", "keyboard"))
@@ -93,6 +104,7 @@ def run(args: Namespace) -> None:
     result = {
         **figures,
         **vars(totals),
+        "typed": rehearsal.typed,
         "check": check,
         "n_trained_on": rehearsal.n_trained_on,
         "simulated": True,

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from p300net.cli.options import add_aids, add_rename, assignment, comma_separated, within
+from p300net.cli.options import add_aids, add_language_model, add_rename, assignment, comma_separated, within
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -94,6 +94,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="for each key in calibration (default: 5), and in typing unless --stop is given too",
     )
     add_aids(speller)
+    add_language_model(speller)
     speller.add_argument(
         "--display-lag-ms", type=float, metavar="MS", help="the screen's measured delay (default: 0)"
     )

@@ -4,9 +4,9 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from p300net.writing.buffer import BACKSPACE
+from p300net.writing.keys import BACKSPACE, DELETIONS, UNDO
 
-_CORRECTIONS = (BACKSPACE, "DeleteWord", "Undo")
+_CORRECTIONS = (BACKSPACE, *DELETIONS, UNDO)
 #: An electrode is mentioned once it has been bad for this many seconds in a day.
 _MENTION = 30
 

@@ -16,6 +16,7 @@ from p300net.profiles.watch import Place
 from p300net.writing.boards.layouts import BoardContents
 from p300net.writing.boards.pictures import MAX_TEXT, PictureSet
 from p300net.writing.boards.wording import Wording
+from p300net.writing.context import Sources
 from p300net.writing.editor import Editor
 from p300net.writing.language_tags import base_language
 from p300net.writing.prediction import Predictor
@@ -54,8 +55,9 @@ class Profile:
     def language(self) -> str:
         return base_language(self.settings.language or "en")
 
-    def predictor(self, earlier: str = "") -> Predictor:
-        return Predictor(self.editor.buffer, self.settings.language, self.own_text, earlier)
+    def predictor(self) -> Predictor:
+        sources = Sources(self.settings.language, self.own_text, self.settings.language_model)
+        return Predictor(self.editor, sources, aids=bool(self.name))
 
     def board_contents(self) -> BoardContents:
         phrases = [*self.phrases, *self.wording.phrases]

@@ -15,7 +15,9 @@ from p300net.paradigms.schedules import MAX_REPETITIONS
 from p300net.profiles.watch import CALL_SECONDS, MAX_CALL_SECONDS
 from p300net.writing.boards.layouts import ADJUSTMENTS
 from p300net.writing.boards.wording import wording_for
-from p300net.writing.buffer import TextBuffer, character_of
+from p300net.writing.context import Sources
+from p300net.writing.editor import Editor
+from p300net.writing.keys import text_of
 from p300net.writing.pauses import READING_SECONDS
 from p300net.writing.prediction import Predictor
 
@@ -45,6 +47,7 @@ class Settings(Strict):
     stop: Annotated[float, Field(ge=0.5, le=0.9999)] | None = DEFAULT_STOP
     max_repetitions: Annotated[int, Field(ge=1, le=30)] = MAX_REPETITIONS
     language: Annotated[str, Field(max_length=20)] | None = "en"
+    language_model: Text | None = None
     adapt: bool = False
     standby_seconds: Annotated[float, Field(ge=1, le=86_400)] | None = 60
     flash_ms: Annotated[float, Field(ge=30, le=1000)] = 62.5
@@ -121,14 +124,14 @@ def _spellable(text: str, keys: Sequence[str]) -> str:
     """The text, with a space for any sign that has no key; or, if letters are missing too, some of the keys."""
     present = {key.upper() for key in keys}
     if not {letter for letter in text if letter.isalpha()} <= present:
-        typing = [key for key in keys if character_of(key)] or keys
+        typing = [key for key in keys if len(text_of(key) or "") == 1] or keys
         return "".join(islice(cycle(typing[:: max(1, len(typing) // len(text))]), len(text)))
     return "".join(sign if sign in {*present, " "} else " " * (SPACE in present) for sign in text)
 
 
 def _usable_language(language: str | None, own_text: Path | None, keys: Sequence[str]) -> str | None:
     try:
-        Predictor(TextBuffer(), language, own_text).prepare(keys)
+        Predictor(Editor(), Sources(language, own_text)).prepare(keys)
     except InputError:
         if language != Settings().language:
             raise

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from p300net.decoding.detector import MODEL_FILE, Detector
-from p300net.errors import InputError, suggest
+from p300net.errors import InputError, suggest, warn
 from p300net.files import dated_folder, patiently, replacing, unused
 from p300net.paradigms.keyboard import Keyboard
 from p300net.profiles.days import Days
@@ -19,6 +19,7 @@ from p300net.profiles.watch import FINISHED, Place
 from p300net.writing.boards.pictures import load_pictures
 from p300net.writing.boards.wording import wording_for, wordings
 from p300net.writing.editor import Editor
+from p300net.writing.keys import idle_keys
 
 _OFFERED_MODELS = 5
 
@@ -80,6 +81,9 @@ def configure(profile: Profile, changes: dict[str, Any]) -> None:
         if (file := Path(changes.get("keyboard", ""))).is_file():
             changes = changes | {"keyboard": f"keyboards/{file.stem}.yaml"}
             _copy(file, profile.store.folder / changes["keyboard"])
+    is_new = Path(settings.keyboard).is_file() and keyboard != getattr(profile, "keyboard", None)
+    if is_new and (idle := idle_keys(keyboard.keys, boards=bool(profile.name))):
+        warn(f"In the keyboard {Path(settings.keyboard).name}: {idle}")
     # With no boards, a language's words go only with its own keyboard.
     profile.wording = wording if profile.name or wording.keyboard == settings.keyboard else wording_for(None)
     profile.settings, profile.keyboard = settings, keyboard

@@ -37,7 +37,7 @@ class Typing(Task):
     ) -> None:
         """If `recovering`, it takes the place of typing that broke off."""
         profile, editor = context.profile, context.profile.editor
-        parts = editor, profile.predictor(editor.earlier), profile.keyboard, context.keystrokes
+        parts = editor, profile.predictor(), profile.keyboard, context.keystrokes
         self.entry = BoardEntry(*parts, profile.board_contents()) if profile.name else TextEntry(*parts)
         super().__init__(context, live, Speller(decoder, self.entry))
         self._decoder, self._shows_standby, self._follows_plans = decoder, start.standby, start.plans
@@ -71,7 +71,7 @@ class Typing(Task):
         if wake:
             steps = {"target": wake.target, "confirming": bool(wake.confirming), "targets": wake.targets}
             fields["standby"] = {"marks": MARKS, **steps}
-        return fields | {"completions": entry.buffer.completions}
+        return fields | {"completions": entry.editor.completions}
 
     def ask_for_flashes(self) -> None:
         settings = self.profile.settings
@@ -83,7 +83,7 @@ class Typing(Task):
             self.reach.asked(PACE["pause_seconds"])
             return
         self._decoder.stop = settings.stop  # The person may have changed it.
-        offered = self.entry.buffer.completions
+        offered = self.entry.editor.completions
         pause = self._pauses.next(self.keyboard, offered, settings.reading_seconds, settings.pause_seconds)
         singly = self.profile.name and too_few_for_groups(self.keyboard)  # At standby's pace or slower.
         pace = {name: max(PACE[name], getattr(settings, name)) for name in ("flash_ms", "gap_ms") if singly}
@@ -157,7 +157,7 @@ class Typing(Task):
     def _wake(self) -> None:
         super()._wake()
         self.standby, self._attended_at, self._pauses = None, self.context.now, Pauses()
-        self.entry.buffer.resting &= not self._shows_standby
+        self.entry.editor.resting &= not self._shows_standby
 
     def _selected(self, trial: Trial, key: str | None) -> None:
         self.reach.decided(bool(key or (trial.standby and trial.standby.granted)))
@@ -175,7 +175,7 @@ class Typing(Task):
         if key or not (self._decoder.posterior.idle or self._signal == "rest"):
             self._attended_at = self.context.now
         idle = self.context.now - self._attended_at > (self.profile.settings.standby_seconds or inf)
-        if (idle and self._could_wake) or (self._shows_standby and self.entry.buffer.resting):
+        if (idle and self._could_wake) or (self._shows_standby and self.entry.editor.resting):
             self._rest()
 
     def _edited(self) -> None:
@@ -187,7 +187,11 @@ class Typing(Task):
         context, profile, words = self.context, self.profile, self.profile.wording.words
         match action.kind:
             case "speak":
-                context.tell("speak", text=action.text, language=profile.language)
+                parts = [{"text": text, "sound": sound} for text, sound in action.parts]
+                recorded = {"parts": parts} if parts else {}
+                context.tell("speak", text=action.text, language=profile.language, **recorded)
+            case "show":
+                context.tell("told", message=action.text)
             case "strokes":
                 context.tell("keystrokes", count=len(action.strokes))
                 context.emit(Send("keystrokes", action.strokes))

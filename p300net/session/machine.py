@@ -245,7 +245,7 @@ class Session:
         if decoder and not (self._learning and self._learning.carry_on(decoder)):
             self._forget_learning()
             self._learning = Learning(context, decoder, live.source.simulated)
-        self._notice, self._n_tasks, self.profile.editor.buffer.resting = None, self._n_tasks + 1, False
+        self._notice, self._n_tasks, self.profile.editor.resting = None, self._n_tasks + 1, False
         context.emit(StartRecording(self._path(task.mode), live.source._replace(channels=live.channels)))
         self._advance()
 

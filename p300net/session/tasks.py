@@ -13,7 +13,7 @@ from p300net.session.events import Replay, Start
 from p300net.session.states import Prompts, Trial
 from p300net.session.trials import Task
 from p300net.spelling.speller import Speller
-from p300net.writing.buffer import TextBuffer
+from p300net.writing.editor import Editor
 from p300net.writing.prediction import Predictor
 
 #: A calibration needs room for this much EEG.
@@ -39,7 +39,7 @@ class Copying(Task):
     prompts: Prompts
 
     def __init__(self, context: Context, live: LiveSignal, decoder: Decoder, start: Start) -> None:
-        super().__init__(context, live, Speller(decoder, Predictor(TextBuffer())))
+        super().__init__(context, live, Speller(decoder, Predictor(Editor())))
         self._follows_plans = start.plans
         self.prompts = Prompts(prompted_keys([self.profile.settings.copy_text], self.keys), context.now)
 

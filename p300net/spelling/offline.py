@@ -18,7 +18,8 @@ from p300net.errors import warn
 from p300net.paradigms.layout import layout_in
 from p300net.recording import Flashes, Floats, Recording
 from p300net.spelling.speller import Speller
-from p300net.writing.buffer import TextBuffer
+from p300net.writing.context import Sources
+from p300net.writing.editor import Editor
 from p300net.writing.prediction import Predictor
 
 #: Advice is asked for once in this many flashes, and passed on if it came this often.
@@ -111,7 +112,7 @@ class Transcriber(Speller):
             live=live,
             retries=retries,
         )
-        super().__init__(decoder, Predictor(TextBuffer(), options.language, options.own_text))
+        super().__init__(decoder, Predictor(Editor(), Sources(options.language, options.own_text)))
         self._options = options
         self._evidence: list[EpochEvidence] = []
         self._selections: list[Selection] = []
@@ -150,7 +151,7 @@ class Transcriber(Speller):
         return Decoded(
             np.array([each.score for each in evidence]),
             selections if keys else None,
-            self.writer.buffer.text,
+            self.writer.editor.text,
             evidence,
             "".join(key or "" for key, _ in decoder.believed) if decoder.learner and keys else None,
             decoder.scorer.conditions.found_ms,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -10,23 +11,23 @@ from p300net.decoding.evidence import EpochEvidence
 from p300net.decoding.posterior import Selection
 from p300net.paradigms.layout import Layout
 from p300net.recording import Bools, Floats
-from p300net.writing.buffer import completion_slot
 from p300net.writing.entry import TextEntry
+from p300net.writing.keys import completion_slot, is_command
 from p300net.writing.prediction import Predictor
-from p300net.writing.revision import Reviser, is_command
+from p300net.writing.revision import Reviser
 
 
 class Speller:
     """For each trial, call `begin`, then `read` and `add` for each look at its flashes until `done`, then `finish`."""
 
     def __init__(self, decoder: Decoder, writer: Predictor | TextEntry) -> None:
-        self.decoder, self.writer, self._reviser = decoder, writer, Reviser(writer.buffer)
+        self.decoder, self.writer, self._reviser = decoder, writer, Reviser(writer.editor)
         #: The latest revision of the text: the place of each character that changed, the old one and the new.
         self.revisions: list[tuple[int, str, str]] = []
 
     def begin(self, keys: Sequence[str], sequence_length: int, layout: Layout | None = None) -> None:
         self.revise()
-        prior, offered = self.writer.prepare(keys), range(len(self.writer.buffer.completions))
+        prior, offered = self.writer.prepare(keys), range(len(self.writer.editor.completions))
         words = np.array([completion_slot(key) in offered for key in keys])
         self.decoder.begin(keys, sequence_length, prior, {*filter(is_command, keys)}, layout, words)
 
@@ -49,8 +50,9 @@ class Speller:
         number, deleted, self.revisions = len(self.decoder.believed), None, []
         selection = self.decoder.finish()
         if (key := selection.key) is not None and not (selection.guess and is_command(key)):
-            deleted = self._reviser.before(number, key)
-            self.writer.press(key, selection.probability)
+            deleted = self._reviser.follow(
+                number, key, partial(self.writer.press, key, selection.probability)
+            )
         self.decoder.learn(deleted)
         return selection
 

@@ -1,123 +1,253 @@
-"""Editing by word and by line, around a buffer that holds only the text before the cursor."""
+"""The text, and the one history of all that keys do to it."""
 
 import re
 import textwrap
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
 
-from p300net.writing.buffer import SENTENCE_ENDS, TextBuffer
+from p300net.writing.alphabet import Alphabet, characters, n_same
+from p300net.writing.keys import BACKSPACE, PAUSE, SHIFT, UNDO, completion_slot, is_command
+from p300net.writing.orthography import Orthography
+from p300net.writing.punctuation import punctuation_for
 
 #: When the text passes this many characters, its older half leaves the screen.
 MAX_ON_SCREEN = 8000
+#: Undo goes back over this many edits, and Backspace takes back this many keys whole.
+MAX_HISTORY, _MAX_BACK = 500, 40
 _PAGE_LINES, _PAGE_WIDTH, _LOOK_BACK = 6, 36, 100_000
 _LAST_WORD, _NEXT_WORD = re.compile(r"\S*\s*\Z"), re.compile(r"\s*\S* *")
-_SENTENCE = re.compile(rf"[^\n]+?(?:[{SENTENCE_ENDS}]+(?=\s)|$)", re.MULTILINE)
+
+
+class Draft(NamedTuple):
+    """All that Undo restores."""
+
+    before: str = ""  #: the cursor
+    after: str = ""
+    earlier: str = ""  #: what has left the screen. It can be read back, and words are learnt from it.
+    shifted: bool = False
+    firm: bool = False  #: the person chose the space, or the lack of one, before the cursor
+    back: tuple[tuple[str, bool], ...] = ()  #: `before` and `firm`, as each of the latest keys found them
+    private: int = 0  #: so many characters at the start of the text are not in the other program
+    scrolled: str = ""  #: what is in the other program, and has left the screen
 
 
 class Editor:
-    """`earlier` is what has left the screen. It can be read back, and words are learnt from it."""
+    """Each key and each method makes at most one edit. After Pause, every key but Pause is ignored.
+
+    With `aids`, spaces and capitals come unasked. Without, just what is selected is typed.
+    """
 
     def __init__(self, text: str = "", earlier: str = "") -> None:
-        self.buffer, self.earlier = TextBuffer(text), earlier
-        self._after = ""
-        self._removed: deque[tuple[int | None, str]] = deque(
-            maxlen=50
-        )  # each with its place; None if cleared
+        self.draft = Draft(text, earlier=earlier, private=len(text))
+        self._history: deque[Draft] = deque(maxlen=MAX_HISTORY)
+        self._n_joined: int | None = None  # the changes so far, inside `one_edit`
+        self.orthography = Orthography(Alphabet(()), punctuation_for(None))
+        self.resting = self.aids = False
+        self.completions: list[str] = []  #: on the word keys, just as they would be typed
 
     @property
     def text(self) -> str:
-        return self.buffer.text + self._after
+        return self.draft.before + self.draft.after
 
     @property
     def cursor(self) -> int:
-        return len(self.buffer.text)
+        return len(self.draft.before)
 
-    def _set(self, text: str, cursor: int | None = None) -> None:
-        cursor = len(text) if cursor is None else cursor
-        self.buffer.go_on_from(text[:cursor])
-        self._after = text[cursor:]
+    @property
+    def earlier(self) -> str:
+        return self.draft.earlier
 
-    def _word_start(self) -> int:
-        match = _LAST_WORD.search(self.buffer.text, max(0, self.cursor - 200))
-        return match.start() if match else self.cursor
+    # Keys
+
+    def press(self, key: str) -> None:
+        if key == PAUSE:
+            self.resting = not self.resting
+        elif self.resting:
+            return
+        elif key == UNDO:
+            self.draft = self._history.pop() if self._history else self.draft
+        elif (draft := self.pressed(self.draft, key)) != self.draft:
+            # No letter is open to revision after a command, so then the text may move.
+            self._commit(_with_room(draft) if self.aids and is_command(key) else draft)
+
+    def pressed(self, draft: Draft, key: str) -> Draft:
+        """What a key would make of a draft."""
+        rules, before = self.orthography, draft.before
+        if key == SHIFT:
+            return draft._replace(shifted=not draft.shifted)
+        if key == BACKSPACE and draft.back:
+            return _rewritten(draft, *draft.back[-1])._replace(back=draft.back[:-1])
+        if key == BACKSPACE:
+            last = "".join(characters(before[-50:])[-1:])
+            return _rewritten(draft, before.removesuffix(last), firm=last == " ")
+        if key == "DeleteWord":
+            return _rewritten(draft, before[: _word_start(before)])
+        if key == "DeleteSentence":
+            return self._without_sentence(draft)
+        if (slot := completion_slot(key)) is not None and slot < len(self.completions):
+            return _typed(draft, rules.complete(before, self.completions[slot], draft.firm))
+        if not (text := rules.alphabet.text_of(key)):
+            return draft
+        if not self.aids:
+            return _typed(draft, before + (rules.alphabet.capitalised(text) if draft.shifted else text), True)
+        firm = text == " " or (draft.shifted and not text[0].isalnum())
+        return _typed(draft, rules.write(before, text, draft.shifted, draft.firm), firm)
+
+    def _without_sentence(self, draft: Draft) -> Draft:
+        """That which the cursor is in, or else the one before it."""
+        start, text = 0, draft.before + draft.after
+        for sentence in self.orthography.punctuation.sentences(text):
+            if start + len(sentence) >= len(draft.before.rstrip()):
+                break
+            start += len(sentence)
+        end = max(len(draft.before), start + len(sentence.rstrip("\n")))
+        return _rewritten(_moved(draft, end), text[:start])
+
+    def _commit(self, draft: Draft) -> None:
+        if draft != self.draft:
+            if not self._n_joined:
+                self._history.append(self.draft)
+            self.draft, self._n_joined = draft, None if self._n_joined is None else self._n_joined + 1
+
+    @contextmanager
+    def one_edit(self) -> Iterator[None]:
+        """One Undo takes back all that the block does."""
+        self._n_joined = 0
+        try:
+            yield
+        finally:
+            self._n_joined = None
+
+    # The boards' edits
 
     def word_left(self) -> None:
-        self._set(self.text, self._word_start())
+        self._commit(_moved(self.draft, _word_start(self.draft.before)))
 
     def word_right(self) -> None:
-        match = _NEXT_WORD.match(self._after)
-        self._set(self.text, self.cursor + (match.end() if match else 0))
-
-    def delete_word(self) -> None:
-        if (start := self._word_start()) < self.cursor:
-            self._removed.append((start, self.buffer.text[start:]))
-            self.buffer.go_on_from(self.buffer.text[:start])
+        match = _NEXT_WORD.match(self.draft.after)
+        self._commit(_moved(self.draft, self.cursor + (match.end() if match else 0)))
 
     def clear(self) -> None:
-        if text := self.text:
-            self._removed.append((None, text))
-            self.earlier += _ended(text)
-            self._set("")
-
-    def undo(self) -> None:
-        """Bring back what was last deleted or cleared. What has been typed since then stays."""
-        if not self._removed:
-            return
-        (place, removed), text = self._removed.pop(), self.text
-        if place is None:
-            self.earlier = self.earlier.removesuffix(_ended(removed))
-            self._set(_ended(removed) + text if text else removed)
-        else:
-            place = min(place, len(text))
-            removed += " " * bool(removed[-1:].strip() and text[place : place + 1].strip())
-            self._set(text[:place] + removed + text[place:], place + len(removed))
+        if self.text:
+            self._commit(Draft(earlier=self.earlier + _ended(self.text), scrolled=self.draft.scrolled))
 
     def add(self, letters: str) -> None:
-        self.buffer.go_on_from(self.buffer.text + letters)
+        """Just as they are."""
+        self._commit(_typed(self.draft, self.draft.before + letters, firm=True))
 
     def add_word(self, word: str) -> None:
-        self.add(" " * bool(self.buffer.text[-1:].strip()) + word + " ")
+        """A picture's. It may be a sign."""
+        draft, rules = self.draft, self.orthography
+        if any(map(str.isalnum, word)):
+            before = draft.before + " " * bool(rules.punctuation.begun(draft.before))
+            self._commit(_with_room(_typed(draft, rules.complete(before, word, firm=False))))
+        else:
+            self._commit(_typed(draft, rules.write(draft.before, word, False, draft.firm)))
 
     def add_line(self, line: str) -> None:
         """It goes before a line that is still being written, so that answering a question does not spoil that."""
-        text, start = self.text, self.text.rfind("\n") + 1
-        self._set(
-            f"{text[:start]}{line}\n{text[start:]}", self.cursor + (len(line) + 1) * (self.cursor >= start)
-        )
+        start = self.text.rfind("\n") + 1
+        draft = _rewritten(_moved(self.draft, start), f"{self.text[:start]}{line}\n")
+        cursor = self.cursor + (len(line) + 1) * (self.cursor >= start)
+        self._commit(_with_room(_moved(draft, cursor)._replace(firm=self.draft.firm)))
 
     def end_line(self) -> None:
-        self._set(_ended(self.text))
+        draft = _moved(self.draft, len(self.text))
+        self._commit(_with_room(_rewritten(draft, _ended(self.orthography.ended(draft.before.rstrip(" "))))))
+
+    def revise(self, place: int, character: str) -> None:
+        """Another key was meant there. That is no edit, so the history has it too."""
+        old = self.draft.before[: place + 1]
+
+        def mended(text: str) -> str:
+            return old[:-1] + character + text[len(old) :] if text.startswith(old) else text
+
+        def mend(draft: Draft) -> Draft:
+            back = tuple((mended(before), firm) for before, firm in draft.back)
+            return draft._replace(before=mended(draft.before), back=back)
+
+        self.draft, self._history = mend(self.draft), deque(map(mend, self._history), MAX_HISTORY)
+
+    # Another program
+
+    @property
+    def shared(self) -> str:
+        """What has been written since `share`."""
+        return self.draft.scrolled + self.text[self.draft.private :]
+
+    def share(self) -> None:
+        """The other program has none of what was written so far, or has it where it cannot be reached."""
+
+        def private(draft: Draft) -> Draft:
+            return draft._replace(private=len(draft.before + draft.after), scrolled="", back=())
+
+        self.draft = private(_moved(self.draft, len(self.text)))._replace(shifted=False)
+        self._history = deque(map(private, self._history), MAX_HISTORY)
+
+    # Reading
 
     @property
     def line(self) -> str:
         """The one that the cursor is in, or else the last one before it that holds anything."""
-        whole = self.buffer.text + self._after.partition("\n")[0]
-        return whole.rstrip().rpartition("\n")[2].strip()
-
-    def make_room(self) -> None:
-        if self.cursor > MAX_ON_SCREEN:
-            text, half = self.text, MAX_ON_SCREEN // 2
-            cut = text.rfind("\n", 0, self.cursor - half) + 1 or text.rfind(" ", 0, half) + 1 or half
-            self.earlier += text[:cut]
-            self._set(text[cut:], self.cursor - cut)
-            self._removed.clear()
-
-    @property
-    def _latest(self) -> str:
-        return (self.earlier[-_LOOK_BACK:] + self.text)[-_LOOK_BACK:]
+        whole = self.draft.before + self.draft.after.partition("\n")[0]
+        return self.orthography.ended(whole.rstrip().rpartition("\n")[2].strip())
 
     def recent(self, count: int) -> list[str]:
-        """Different sentences of two words or more that have been finished, the latest first."""
-        text = self._latest[-10_000:]
-        done = text[: max(map(text.rfind, "\n" + SENTENCE_ENDS)) + 1]
-        sentences = (match[0].strip() for match in reversed([*_SENTENCE.finditer(done)]))
-        return [sentence for sentence in dict.fromkeys(sentences) if " " in sentence][:count]
+        """Different sentences on the screen, of two words or more, that have been finished; the latest first."""
+        *finished, _ = map(str.strip, self.orthography.punctuation.sentences(self.text))
+        return [sentence for sentence in dict.fromkeys(finished[::-1]) if " " in sentence][:count]
 
     def pages(self) -> list[str]:
         """For reading back, the latest first."""
-        lines = [piece for line in self._latest.split("\n") for piece in textwrap.wrap(line, _PAGE_WIDTH)]
+        latest = (self.earlier[-_LOOK_BACK:] + self.text)[-_LOOK_BACK:]
+        lines = [piece for line in latest.split("\n") for piece in textwrap.wrap(line, _PAGE_WIDTH)]
         return [
             "\n".join(lines[max(0, end - _PAGE_LINES) : end]) for end in range(len(lines), 0, -_PAGE_LINES)
         ]
+
+
+def _rewritten(draft: Draft, before: str, firm: bool = False) -> Draft:
+    """With this before the cursor. What is written among private text is private too."""
+    if len(draft.before) < draft.private:
+        private = draft.private + len(before) - len(draft.before)
+    else:
+        kept = draft.before[: draft.private]
+        private = len(kept) if before.startswith(kept) else n_same(kept, before)
+    return draft._replace(before=before, firm=firm, shifted=False, back=(), private=private)
+
+
+def _typed(draft: Draft, before: str, firm: bool = False) -> Draft:
+    """Backspace takes back all that the key did."""
+    back = (*draft.back[-_MAX_BACK:], (draft.before, draft.firm))
+    return _rewritten(draft, before, firm)._replace(back=back)
+
+
+def _moved(draft: Draft, cursor: int) -> Draft:
+    if cursor == len(draft.before):
+        return draft
+    text = draft.before + draft.after
+    return draft._replace(before=text[:cursor], after=text[cursor:], firm=False, back=())
+
+
+def _with_room(draft: Draft) -> Draft:
+    before, half = draft.before, MAX_ON_SCREEN // 2
+    if len(before) <= MAX_ON_SCREEN:
+        return draft
+    cut = before.rfind("\n", 0, len(before) - half) + 1 or before.rfind(" ", 0, half) + 1 or half
+    return draft._replace(
+        before=before[cut:],
+        earlier=draft.earlier + before[:cut],
+        back=tuple((text[cut:], firm) for text, firm in draft.back),
+        private=max(0, draft.private - cut),
+        scrolled=draft.scrolled + before[draft.private : cut],
+    )
+
+
+def _word_start(before: str) -> int:
+    match = _LAST_WORD.search(before, max(0, len(before) - 200))
+    return match.start() if match else len(before)
 
 
 def _ended(text: str) -> str:

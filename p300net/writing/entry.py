@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from p300net.paradigms.keyboard import Keyboard
 from p300net.recording import Floats
-from p300net.writing.buffer import SPEAK
 from p300net.writing.editor import Editor
+from p300net.writing.keys import ENTER, SPEAK
 from p300net.writing.keystrokes import KeystrokeMirror, Stroke, strokes_for
 from p300net.writing.prediction import Predictor
 
@@ -17,9 +17,11 @@ Keystrokes = Literal["line", "direct"]
 
 @dataclass(frozen=True)
 class Action:
-    kind: Literal["speak", "strokes", "call", "copy", "save", "keep", "adjust"]
+    kind: Literal["speak", "show", "strokes", "call", "copy", "save", "keep", "adjust"]
     text: str = ""  #: for `adjust`, the label of the key that asks for it
     strokes: Sequence[Stroke] = ()
+    #: For `speak`, if any of it was recorded: each piece of the text, with the id of its sound if it has one.
+    parts: Sequence[tuple[str, str | None]] = ()
 
 
 class TextEntry:
@@ -28,9 +30,9 @@ class TextEntry:
     def __init__(
         self, editor: Editor, predictor: Predictor, keyboard: Keyboard, keystrokes: Keystrokes | None = None
     ) -> None:
-        self.editor, self.buffer, self.keystrokes = editor, editor.buffer, keystrokes
+        self.editor, self.keystrokes = editor, keystrokes
         self._predictor, self._keyboard = predictor, keyboard
-        self.mirror = KeystrokeMirror(self.buffer) if keystrokes == "direct" else None
+        self.mirror = KeystrokeMirror(editor) if keystrokes == "direct" else None
         self._actions: list[Action] = []
 
     @property
@@ -48,32 +50,32 @@ class TextEntry:
         self.type(key)
 
     def type(self, key: str) -> None:
-        """Give a key to the buffer, and in direct typing to the other program too."""
-        awake = not self.buffer.resting
+        """Give a key to the editor, or if it is a shortcut in direct typing, to the other program."""
+        awake = not self.editor.resting
         if awake and self.mirror and (strokes := self.mirror.intercept(key)) is not None:
-            self.send([*self.mirror.catch_up(), *strokes])
+            self._send(strokes)
             return
         if awake and key == SPEAK:
             self.ask(Action("speak", self.editor.line))
-        elif awake and key == "Enter" and self.keystrokes and not self.mirror:
-            self.send(strokes_for(self.buffer.text.rpartition("\n")[2].rstrip() + "\n"))
         self._predictor.press(key, self._probability)
-        self.catch_up()
+        if awake and key == ENTER and self.keystrokes and not self.mirror:
+            self.send(self.editor.draft.before[:-1].rpartition("\n")[2].rstrip() + "\n")
 
     def ask(self, action: Action) -> None:
         self._actions.append(action)
 
-    def send(self, strokes: Sequence[Stroke]) -> None:
+    def send(self, text: str) -> None:
+        """Type it into the other program."""
+        self._send(strokes_for(text))
+
+    def _send(self, strokes: Sequence[Stroke]) -> None:
         if strokes:
             self.ask(Action("strokes", strokes=strokes))
 
-    def catch_up(self) -> None:
-        if self.mirror:
-            self.send(self.mirror.catch_up())
-
     def actions(self) -> list[Action]:
         """All that has been asked for since the last call."""
-        self.catch_up()
+        if self.mirror:
+            self._send(self.mirror.catch_up())
         actions, self._actions = self._actions, []
         return actions
 

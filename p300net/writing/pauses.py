@@ -18,6 +18,7 @@ class Pauses:
 
     def next(self, keyboard: Keyboard, offered: Sequence[str], reading: float, first: float) -> float:
         """`offered` are the completions, `reading` the seconds to read new ones, and `first` those to find the keys."""
+        offered = [word.casefold() for word in offered]
         before, self._before = self._before, (keyboard, offered)
         if before is None:
             return max(first, reading)

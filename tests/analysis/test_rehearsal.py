@@ -3,6 +3,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from p300net.analysis.rehearsal.copying import Copy
 from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup
 from p300net.analysis.rehearsal.responses import Responses
 from p300net.analysis.rehearsal.user import Search, SimulatedUser
@@ -10,8 +11,10 @@ from p300net.decoding.scorer import ModelScorer
 from p300net.paradigms.layout import classes_of, labels_of
 from p300net.simulation import simulate
 from tests.rig import MODEL
+from tests.writing.entries import entry_for, select
+from tests.writing.test_alphabets import GREEK, OWN, TURKISH
 
-SENTENCES = ["please, open the window.", "call zoltan at 7"]
+SENTENCES = ["Please, open the window.", "call zoltan at 7"]
 
 
 @pytest.fixture
@@ -35,6 +38,7 @@ def test_the_command_says_what_it_is(cli, run, spelling_file, calibration_file, 
     result = cli("rehearse", run, calibration_file, "--sentences", sentences, "--json")
     assert "trained on 6 of these 6 trials" in result.err
     assert result.json["characters_per_minute"] == pytest.approx(60 * 42 / result.json["seconds"])
+    assert result.json["typed"] == ["Please, open the window.", "Call zoltan at 7"]
     sentences.write_text("€", encoding="utf-8")
     assert "no sentence" in cli("rehearse", run, spelling_file, "--sentences", sentences).error
 
@@ -42,7 +46,7 @@ def test_the_command_says_what_it_is(cli, run, spelling_file, calibration_file, 
 @pytest.mark.slow
 def test_the_sentences_come_out_and_all_the_time_is_counted(spelling):
     totals, profile = rehearsed(spelling, 3.5, adapt=False)
-    assert profile.editor.text == "Please, open the window. \nCall zoltan at 7 "
+    assert profile.editor.text == "Please, open the window.\nCall zoltan at 7 "
     assert totals.seconds == pytest.approx(
         3.5 * totals.trials + 0.125 * totals.flashes, abs=0.125 * totals.trials
     )
@@ -56,7 +60,7 @@ def test_a_search_costs_time_but_reading_types_nothing(spelling):
         rehearsed(spelling, 0.5, search, adapt=False, stop=0.99) for search in (0, 3)
     )
     assert slow.seconds > ready.seconds + 2 * slow.selections
-    assert (slow.wrong, profile.editor.text) == (0, "Please, open the window. \nCall zoltan at 7 ")
+    assert (slow.wrong, profile.editor.text) == (0, "Please, open the window.\nCall zoltan at 7 ")
 
 
 def test_the_search_is_half_on_the_offered_words_and_has_the_median_that_was_asked():
@@ -121,3 +125,57 @@ def test_on_a_recordings_own_flashes_it_matches_decode(cli, data, real_run, sent
     selections = cli("decode", run, file, "--stop", "--json").json["selections"]
     assert check["recorded"]["flashes_per_key"] == sum(selection["flashes"] for selection in selections) / 5
     assert check["simulated"] == pytest.approx(check["recorded"], rel=0.3)
+
+
+def copied(sentence, first="", **options):
+    """The keys that a typist selects, after any that were selected by mistake."""
+    entry = entry_for(**options)
+    copy, keys = Copy(entry.editor, entry.keyboard.keys, sentence), []
+    select(entry, first)
+    while key := copy.next_key():
+        keys.append((entry.editor.text[-2:], key))
+        select(entry, key)
+        assert len(keys) < 3 * len(sentence)
+    assert entry.editor.text == sentence + " "
+    return keys
+
+
+@pytest.mark.parametrize(
+    "sentence",
+    [
+        "Thank you. Isn't it Monday? I'll ask Dr. Lee at 5 p.m. today!",
+        "Meet at 7:30, or at 8. How about it?",
+        "Oh! no i can't...maybe on monday - at Example.com.",
+        "Well , PLEASE ask McDonald's well-known iPhone- user.",
+    ],
+)
+def test_a_sentence_is_copied_exactly_with_no_space_selected_after_a_stop(sentence):
+    keys = copied(sentence)
+    assert not [
+        key
+        for before, key in keys
+        if key == "Backspace" or (key == "_" and {*before.strip()[-1:]} & {*".?!"})
+    ]
+
+
+@pytest.mark.parametrize(
+    ("sentence", "options"),
+    [
+        ("Ich möchte z.B. Wasser, bitte.", {"language": "de"}),
+        ("Oui ! J'ai soif, et toi ?", {"language": "fr"}),
+        ("Sí, ¿qué tal?", {"language": "es"}),
+        ("İyi ışık. Işık iyi.", {"language": "tr", "rows": TURKISH}),
+        ("Καλος σας.", {"language": "el", "rows": GREEK}),
+    ],
+)
+def test_it_copies_in_any_language(sentence, options):
+    copied(sentence, **options)
+
+
+def test_it_uses_keys_of_several_letters():
+    assert "QU" in [key for _, key in copied("Zofia quof", rows=OWN)]
+
+
+@pytest.mark.parametrize("wrong", ["Shift", "Word1", ".", "_ _", "Enter", "T H Word1 Shift", "'", "Speak X"])
+def test_it_mends_any_wrong_key(wrong):
+    copied("Hi there.", first=wrong)

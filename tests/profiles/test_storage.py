@@ -89,5 +89,5 @@ def test_text_that_moves_is_first_written_where_it_goes(folder):
     with Profiles().editing("Simulated") as profile:
         profile.editor.clear()
         assert [*profile.unsaved()] == ["earlier.txt", "text.txt"]
-        profile.editor.undo()
+        profile.editor.press("Undo")
         assert [*profile.unsaved()] == ["text.txt", "earlier.txt"]

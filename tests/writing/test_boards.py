@@ -12,7 +12,7 @@ def test_wherever_a_person_wanders_help_is_in_the_corner_and_takes_two_selection
         np.random.default_rng(0),
         set(),
     )
-    for _ in range(2500):
+    for _ in range(4000):
         name, keys = entry.board.name, entry.keyboard.keys
         seen.add(name)
         assert entry.keyboard.rows[-1][-1] == "Help"
@@ -22,7 +22,11 @@ def test_wherever_a_person_wanders_help_is_in_the_corner_and_takes_two_selection
         before = entry.editor.text
         entry.press(key, 0.99)
         assert name == "question" or "call" not in [action.kind for action in entry.actions()]
-        assert name == "question" or key == "DeleteWord" or len(entry.editor.text) >= len(before) - 1
+        assert (
+            name == "question"
+            or key in ("DeleteWord", "DeleteSentence")
+            or len(entry.editor.text) >= len(before) - 1
+        )
         entry.actions()
     assert seen >= {"letters", "menu", "symbols", "phrases", "recent", "yes_no", "edit", "reading"}
     assert seen >= {"share", "computer", "settings", "question"}
@@ -73,10 +77,10 @@ def test_each_language_has_its_letters_and_predicts_with_them(language, keys, wo
     entry = entry_for(language=language)
     assert set(keys.split()) <= set(entry.keyboard.keys)
     for key in keys.split():
-        if word not in entry.buffer.completions:
+        if word not in [each.lower() for each in entry.editor.completions]:
             select(entry, key)
             entry.prepare(entry.keyboard.keys)
-    select(entry, f"Word{entry.buffer.completions.index(word) + 1}")
+    select(entry, f"Word{[each.lower() for each in entry.editor.completions].index(word) + 1}")
     assert entry.editor.text.lower() == f"{word} "
 
 
@@ -106,7 +110,7 @@ def test_a_line_is_sent_once_it_is_entered():
     assert strokes(select(entry, "Enter")) == ["H", "i", "Enter"]
 
 
-def test_direct_typing_has_shortcuts_and_clearing_deletes_nothing_elsewhere():
+def test_direct_typing_has_shortcuts_and_what_came_before_one_is_out_of_reach():
     entry = entry_for("Private.\n", keystrokes="direct")
     assert strokes(select(entry, "H O Backspace")) == ["H", "o", "Backspace"]
     assert strokes(select(entry, "Menu Share Computer Ctrl S Left F5 Cmd V")) == [
@@ -116,3 +120,28 @@ def test_direct_typing_has_shortcuts_and_clearing_deletes_nothing_elsewhere():
         "Cmd+v",
     ]
     assert not strokes(select(entry, "Letters Edit Clear Yes"))
+
+
+def test_direct_typing_deletes_only_what_it_typed():
+    entry = entry_for("Private. ", keystrokes="direct")
+    sent = strokes(select(entry, "H E L L O DeleteWord Undo DeleteWord DeleteWord Undo Backspace"))
+    assert sent == [*"Hello", *["Backspace"] * 5] * 2
+    assert entry.editor.text == "Private."
+
+
+def test_backspace_reaches_the_other_programs_text_for_someone_who_moves_about_in_it():
+    entry = entry_for(keystrokes="direct")
+    assert strokes(select(entry, "Menu Share Computer Backspace Left Letters Backspace")) == [
+        "Backspace",
+        "Left",
+        "Backspace",
+    ]
+
+
+def test_in_direct_typing_what_is_said_to_the_room_is_not_typed_and_clearing_says_what_it_does():
+    entry = entry_for(keystrokes="direct")
+    actions = select(entry, "O K Speak Phrases Phrase5")
+    assert (strokes(actions), entry.editor.text) == (["O", "k"], "Ok")
+    assert said(actions)[-2:] == [("speak", "I am thirsty."), ("show", "I am thirsty.")]
+    select(entry, "Edit Clear")
+    assert "other program" in entry.board.prompt

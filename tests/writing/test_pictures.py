@@ -486,3 +486,38 @@ def test_the_command_adds_a_set_and_says_what_is_left_out(cli, load, home, tmp_p
     (tmp_path / "list.obf").write_text("[]")
     assert "list.obf is not in Open Board Format" in cli("people", "boards", "T", tmp_path / "list.obf").error
     assert [each.read_bytes() for each in home.glob("people/T/boards/*")] == [path.read_bytes()]
+
+
+def test_a_button_speaks_and_links_and_its_recording_is_played_alone_and_in_the_sentence(load):
+    home = board(
+        {"label": "want", "vocalization": "I want", "load_board": NEXT, "sound_id": "s"},
+        {"label": "bell", "action": ":home", "sound_id": "s"},
+        sounds=[{"id": "s", "data": inline(WAV)}],
+    )
+    pictures = load(home, {"next.obf": board("water", "?", {"label": "up", "action": ":back"})})
+    entry, sound = entry_for(pictures=[pictures]), first(pictures).sound
+    actions = select(entry, "Menu Pictures Picture2 Picture1 Picture1 Picture2 Speak")
+    assert [(action.text, [*action.parts]) for action in actions] == [
+        ("", [("", sound)]),
+        ("I want", [("I want", sound)]),
+        ("water", []),
+        ("?", []),
+        ("I want water?", [("I want", sound), ("water?", None)]),
+    ]
+    select(entry, "Picture3")
+    assert entry.view()["captions"]["Picture1"] == "want"
+
+
+def test_every_button_of_a_big_board_can_be_reached(load):
+    labels = [f"w{number}" for number in range(MAX_CELLS + 1)]
+    entry, seen = (
+        entry_for(pictures=[load(board({"label": "big", "load_board": NEXT}), {"next.obf": board(*labels)})]),
+        [],
+    )
+    select(entry, "Menu Pictures Picture1")
+    while len(seen) < len(labels):
+        seen += entry.view()["captions"].values()
+        select(entry, "More")
+    assert seen == labels
+    select(entry, "Back")
+    assert [*entry.view()["captions"].values()] == ["big"]

@@ -1,6 +1,8 @@
+from functools import partial
+
 import pytest
 
-from p300net.writing.buffer import TextBuffer
+from p300net.writing.editor import Editor
 from p300net.writing.revision import Reviser
 
 
@@ -18,9 +20,25 @@ from p300net.writing.revision import Reviser
     ],
 )
 def test_only_letters_of_an_open_word_change(keys, revised, text):
-    reviser = Reviser(buffer := TextBuffer())
+    assert after(keys, revised).text == text
+
+
+def after(keys, revised, aids=False):
+    reviser = Reviser(editor := Editor())
+    editor.aids = aids
     for trial, key in enumerate(keys.split()):
-        reviser.before(trial, key)
-        buffer.press(key)
+        reviser.follow(trial, key, partial(editor.press, key))
     reviser.revise(revised)
-    assert buffer.text == text
+    return editor
+
+
+def test_a_revision_finds_its_letter_among_spaces_that_came_unasked():
+    assert after("O K . C A T", {1: "H", 3: "H"}, aids=True).text == "Ok. Hat"
+    assert after("7 : 3 O", {2: "4", 3: "0"}, aids=True).text == "7:40"
+
+
+@pytest.mark.parametrize("key", ["Undo", "Backspace"])
+def test_taking_back_a_later_key_keeps_the_revision(key):
+    editor = after("C A T", {0: "H"})
+    editor.press(key)
+    assert editor.text == "ha"

@@ -1,41 +1,92 @@
-import numpy as np
+import shutil
+
 import pytest
 
-from p300net.writing import transformer
-from p300net.writing.transformer import Transformer, load_transformer
+from p300net.analysis.rehearsal.user import SimulatedUser
+from p300net.errors import InputWarning
+from p300net.paradigms.keyboard import Keyboard
+from p300net.profiles.register import Profiles
+from p300net.writing.causal import store
+from p300net.writing.context import Sources
+from p300net.writing.editor import Draft, Editor
+from p300net.writing.language import LanguageModel
+from p300net.writing.prediction import Predictor
+from tests.language_models import DISTILGPT2, PROSE, distilgpt2  # noqa: F401
+from tests.rig import MODEL
+
+KEYS = Keyboard.load("everyday").keys
+pytestmark = pytest.mark.slow
 
 
-class StandIn:
-    """A token is a byte, but for a space, which joins the letter after it."""
-
-    def __init__(self):
-        self.input_ids, self.n_tokens, self.read = [], 0, []
-
-    def tokenize(self, text, add_bos):
-        return list(text.lstrip(b" "))
-
-    def eval(self, tokens):
-        self.input_ids = self.input_ids[: self.n_tokens] + tokens
-        self.n_tokens, self.read = len(self.input_ids), tokens
+@pytest.fixture
+def folder(distilgpt2):  # noqa: F811
+    return str(distilgpt2)
 
 
-def test_words_divide_their_first_token_and_nothing_is_read_twice(monkeypatch):
-    monkeypatch.setattr(transformer, "_last_logits", lambda _: np.log(1 + 3 * (np.arange(256) == ord("w"))))
-    model = Transformer(llama := StandIn())
-    shares = model.reweigh("i want", ["tea", "water", "wine"], np.array([0.6, 0.3, 0.1]))
-    assert shares == pytest.approx([0.2, 0.6, 0.2])
-    model.reweigh("i want some", ["tea"], np.ones(1))
-    assert bytes(llama.read) == b" some"
-    model.reweigh("i wish", ["tea"], np.ones(1))
-    assert bytes(llama.read) == b"ish"
+def offers(text, model, language="en"):
+    return LanguageModel(Sources(language, None, model), KEYS).predict(Draft(text)).completions
 
 
-def test_the_real_one_looks_further_back_than_two_words():
-    if (model := load_transformer()) is None:
-        pytest.skip("the transformer extra is not installed")
-    words, even = ["blanket", "water"], np.full(2, 0.5)
-    cold, thirsty = (
-        model.reweigh(f"I am {state} so get me some", words, even) for state in ("cold", "thirsty")
+def test_it_looks_further_back_than_two_words(folder):
+    text = "I am very thirsty, so please bring me some "
+    assert "water" in offers(text, folder)
+    assert "water" not in offers(text, None)
+
+
+def test_it_gives_a_word_its_case_in_this_place(folder):
+    assert "Kingdom" in offers("She lives in the United ", folder)
+
+
+def test_another_language_gets_the_next_word_too(folder):
+    assert offers("Muchas gr", folder, "es")[:1] != offers("Es muy gr", folder, "es")[:1]
+    assert offers("Muchas gr", None, "es") == offers("Es muy gr", None, "es")
+
+
+def test_it_saves_selections_and_every_sentence_still_comes_out(folder):
+    def selections(model):
+        editor, count = Editor(), 0
+        predictor, user = (
+            Predictor(editor, Sources("en", None, model)),
+            SimulatedUser(editor, KEYS, 0, misses=0),
+        )
+        for sentence in PROSE.splitlines():
+            user.start(sentence)
+            while predictor.prepare(KEYS).any() and (key := user.wants()):
+                predictor.press(key, 1)
+                count += 1
+                assert count < len(PROSE)
+        assert editor.text == PROSE[:-1] + " "
+        return count
+
+    assert selections(folder) < 0.95 * selections(None)
+
+
+def test_it_is_a_persons_setting_and_their_words_come_from_it(cli, start, folder):
+    cli("people", "add", "A", "--language-model", folder)
+    with Profiles().editing("A") as profile:
+        assert profile.settings.language_model == folder
+        profile.editor.add("She lives in the United ")
+        profile.predictor().prepare(profile.keyboard.keys)
+        assert "Kingdom" in profile.editor.completions
+
+
+def test_a_model_that_is_not_here_is_not_fetched_unasked_and_typing_goes_on(start, monkeypatch):
+    monkeypatch.setattr(store, "_convert", pytest.fail)
+    Profiles().add("A", language_model=DISTILGPT2)
+    with pytest.warns(InputWarning, match=f"not on this computer.*--language-model {DISTILGPT2}"):
+        rig = start(MODEL, "A").type()
+    assert len(rig.state["completions"]) == 7
+
+
+def test_a_damaged_model_costs_only_its_own_words(folder, tmp_path):
+    shutil.copytree(folder, tmp_path / "model", ignore=shutil.ignore_patterns("*.bin"))
+    with pytest.warns(InputWarning, match="without the language model"):
+        assert offers("Thank ", str(tmp_path / "model"))[0] == "you"
+
+
+def test_a_wrong_name_is_refused_before_anybody_is_added(cli):
+    assert (
+        "neither a folder nor a name"
+        in cli("people", "add", "A", "--language-model", "/no/such/folder").error
     )
-    assert thirsty[1] > cold[1]
-    assert model.reweigh("I am cold so get me some", words, even) == pytest.approx(cold, rel=0.2)
+    assert not Profiles().names()

@@ -80,6 +80,7 @@ class Rehearsal:
         self.profile = profile = storage.unstored(
             name="Simulated", options=dict(setup.settings), own_text=setup.own_text
         )
+        self.typed: list[str] = []  #: what stood on the screen for each sentence
         self._setup, self._rng = setup, np.random.default_rng([setup.seed, 1])
         self._model = profile.model = suited_to(model, recordings, profile.settings.adapt)
         self.learns = profile.settings.adapt or not isinstance(self._model, Detector)
@@ -97,9 +98,13 @@ class Rehearsal:
         user.start(sentences[0])
 
         def next_sentence_if_due() -> None:
-            if totals.sentences < len(sentences) and (user.done or user.gives_up):
-                totals.characters += user.n_characters * user.done
-                totals.sentences, totals.given_up = totals.sentences + 1, totals.given_up + (not user.done)
+            if totals.sentences < len(sentences) and (user.copy.done or user.gives_up):
+                totals.characters += len(user.copy.sentence) * user.copy.done
+                totals.sentences, totals.given_up = (
+                    totals.sentences + 1,
+                    totals.given_up + (not user.copy.done),
+                )
+                self.typed.append(user.copy.typed.rstrip(" "))
                 progress(totals.sentences / len(sentences))
                 if totals.sentences < len(sentences):
                     user.start(sentences[totals.sentences])
@@ -114,7 +119,7 @@ class Rehearsal:
         search = Search(setup.search, setup.seed)
         while totals.sentences < len(sentences):
             presenter.wait(setup.pause or presenter.pace()["pause_seconds"])
-            if user.done:  # A revision has finished it, during the pause.
+            if user.copy.done:  # A revision has finished it, during the pause.
                 next_sentence_if_due()
                 continue
             wanted, given_up = user.attends(presenter.latest["state"]), totals.given_up

@@ -17,7 +17,7 @@ from p300net.profiles.storage import configure, use_saved_model
 from p300net.session import events
 from p300net.session.effects import Send
 from p300net.session.machine import BUSY
-from p300net.writing.vocabulary import own_words
+from p300net.writing.own_text import read_own_text
 from p300net.yaml_files import CONFIGS
 
 _PRESENTER_ONLY = ("trial", "plan", "speak")
@@ -146,7 +146,7 @@ class Clients:
         profile = self._session.profile
         try:
             if profile.own_text:
-                await asyncio.to_thread(own_words, profile.own_text)
+                await asyncio.to_thread(read_own_text, profile.own_text, profile.settings.language)
         except (InputError, OSError) as error:
             if not profile.name:
                 raise

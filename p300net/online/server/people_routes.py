@@ -189,8 +189,8 @@ class PeopleRoutes:
     async def _picture(self, request: web.Request) -> web.Response:
         self._person()
         for each in self._host.session.profile.pictures:
-            if (name := request.match_info["name"]) in each.pictures:
-                data, kind = await asyncio.to_thread(each.picture, name)
+            if (name := request.match_info["name"]) in each.media:
+                data, kind = await asyncio.to_thread(each.read, name)
                 return web.Response(
                     body=data, content_type=kind, headers={"Content-Security-Policy": _PICTURE_POLICY}
                 )

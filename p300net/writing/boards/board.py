@@ -10,10 +10,10 @@ from p300net.paradigms.keyboard import Keyboard
 @dataclass(frozen=True)
 class Key:
     label: str
-    act: Callable[[], object] | None = None  #: None for a key of the buffer's
+    act: Callable[[], object] | None = None  #: None for a key of the editor's
     caption: str | None = None  #: None for the language's word for the label, or the label itself
     picture: str | None = None
-    leads_to: Sequence[str] = ()  #: the buffer's keys that it is a step towards, whose chances it has
+    leads_to: Sequence[str] = ()  #: the editor's keys that it is a step towards, whose chances it has
 
 
 Row = Sequence[Key | None]

@@ -9,11 +9,10 @@ from p300net.paradigms.keyboard import Keyboard
 from p300net.recording import Floats
 from p300net.writing.boards.board import Board
 from p300net.writing.boards.layouts import BoardContents, Layouts
-from p300net.writing.buffer import SENTENCE_ENDS, SPEAK
 from p300net.writing.editor import Editor
 from p300net.writing.entry import Keystrokes, TextEntry
+from p300net.writing.keys import SPEAK
 from p300net.writing.prediction import Predictor
-from p300net.writing.revision import is_command
 
 #: Beside keys that are predicted, any other has this share of an even chance.
 _COMMAND = 0.4
@@ -57,35 +56,26 @@ class BoardEntry(TextEntry):
     def prepare(self, keys: Sequence[str]) -> Floats:
         spelling = self._layouts.spelling_keys
         chances = dict(zip(spelling, self._predictor.prepare(spelling), strict=True))
-        self.buffer.capitals = self.board.name != "computer"
+        self.editor.aids = self.board.name != "computer"
         board = [self.board.keys[label] for label in keys]
         prior = np.array([sum(chances.get(label, 0.0) for label in key.leads_to) for key in board])
         prior = np.where(prior > 0, prior / max(prior.sum(), 1e-300), _COMMAND / len(keys))
-        if (
-            SPEAK in keys
-            and self.board.name == "letters"
-            and self.buffer.text.rstrip(" ").endswith((*SENTENCE_ENDS,))
-        ):
+        finished = self.editor.draft.before.rstrip(" ").endswith(
+            (*self.editor.orthography.punctuation.stops,)
+        )
+        if finished and SPEAK in keys and self.board.name == "letters":
             prior[keys.index(SPEAK)] = _SPEAK
         return prior / prior.sum()
 
     def press(self, key: str, probability: float) -> None:
         self._probability = probability
-        if is_command(key):  # No letter is open to revision then, so the text may move.
-            self._unmirrored(self.editor.make_room)
         if act := self.board.keys[key].act:
             self._predictor.press("", probability)
-            self._unmirrored(act)
+            with self.editor.one_edit():
+                act()
         else:
             self.type(key)
         self.refresh()
-
-    def _unmirrored(self, act: Callable[[], object]) -> None:
-        """In direct typing, clearing the screen must not delete in the other program."""
-        self.catch_up()
-        act()
-        if self.mirror:
-            self.mirror.skip()
 
     def view(self) -> dict[str, Any]:
         board = self.board

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from p300net.paradigms.keyboard import SPACE, Keyboard
+from p300net.writing.alphabet import is_letter
 from p300net.writing.boards.board import Board, Key, grid
 from p300net.writing.boards.pictures import Button, PictureSet
 from p300net.writing.boards.wording import Wording
-from p300net.writing.buffer import BACKSPACE, PAUSE, SHIFT, SPEAK, completion_slot
 from p300net.writing.entry import Action, TextEntry
-from p300net.writing.keystrokes import KeystrokeMirror, strokes_for
+from p300net.writing.keys import BACKSPACE, DELETIONS, PAUSE, SHIFT, SPEAK, UNDO, completion_slot, text_of
+from p300net.writing.keystrokes import KeystrokeMirror
 
 Make = Callable[[], Board]
 
@@ -38,7 +39,7 @@ class Layouts:
     ) -> None:
         self._entry, self._editor, self._keyboard, self.contents = entry, entry.editor, keyboard, contents
         self._show, self._words = show, contents.wording.words
-        self._alphabet = [key for key in keyboard.keys if len(key) == 1 and key.isalpha()]
+        self._alphabet = [key for key in keyboard.keys if all(map(is_letter, text_of(key) or " "))]
         self._for_large = (*_WORDS, *(key for key in keyboard.keys if completion_slot(key) is None))
 
     @property
@@ -58,24 +59,21 @@ class Layouts:
 
         return Key(label, both, caption)
 
-    def _asking(self, label: str, question: str, act: Callable[[], object], here: Make) -> Key:
-        return self._go(label, partial(self._question, question, act, here))
-
     def _action(self, action: Action) -> Callable[[], None]:
         return partial(self._entry.ask, action)
 
     def _help(self, here: Make) -> Key:
-        return self._asking("Help", "ask_help", self._action(Action("call")), here)
+        return self._go("Help", partial(self._question, "ask_help", self._action(Action("call")), here))
 
     def _plain(self, label: str) -> Key:
         """A keyboard's key, whose label may be that of a command."""
         commands: dict[str, Callable[[], None]] = {
             SPEAK: self._speak,
-            "DeleteWord": self._delete_word,
-            "Undo": self._editor.undo,
             **{name: partial(self._show, make) for name, make in self._destinations().items()},
         }
-        return Key(label, commands[label]) if label in commands else Key(label, leads_to=[label])
+        if label in commands:
+            return Key(label, commands[label])
+        return Key(label, leads_to=[] if label in (*DELETIONS, UNDO) else [label])
 
     def _destinations(self) -> dict[str, Make]:
         return {
@@ -88,23 +86,31 @@ class Layouts:
             "Settings": self._settings,
         }
 
-    def _speak(self) -> None:
-        self._entry.ask(Action("speak", self._editor.line))
-        self._editor.end_line()
+    def _speak(self, pictures: PictureSet | None = None) -> None:
+        """In direct typing, a new line would be Enter in the other program."""
+        line = self._editor.line
+        self._entry.ask(Action("speak", line, parts=pictures.recorded(line) if pictures else ()))
+        if not self._entry.mirror:
+            self._editor.end_line()
 
     def _say(self, line: str) -> None:
+        """It is for the room, so in direct typing it stays out of the text."""
         self._entry.ask(Action("speak", line))
-        self._editor.add_line(line)
+        if self._entry.mirror:
+            self._entry.ask(Action("show", line))
+        else:
+            self._editor.add_line(line)
 
-    def _delete_word(self) -> None:
-        self._editor.delete_word()
-        self._entry.catch_up()
+    def _clearing(self, here: Make) -> Board:
+        return self._question(
+            "ask_clear_both" if self._entry.mirror else "ask_clear", self._editor.clear, here
+        )
 
     def _toggle_direct(self) -> None:
-        self._entry.mirror = None if self._entry.mirror else KeystrokeMirror(self._entry.buffer)
+        self._entry.mirror = None if self._entry.mirror else KeystrokeMirror(self._editor)
 
     def _type_directly(self) -> None:
-        self._entry.mirror = self._entry.mirror or KeystrokeMirror(self._entry.buffer)
+        self._entry.mirror = self._entry.mirror or KeystrokeMirror(self._editor)
 
     # Kinds of board
 
@@ -153,7 +159,7 @@ class Layouts:
 
     def letters(self) -> Board:
         if not self.contents.large_keys:
-            optional = ("Phrases", "YesNo", "Symbols", "Edit", "DeleteWord", "Undo")
+            optional = ("Phrases", "YesNo", "Symbols", "Edit", "DeleteWord", UNDO)
             return self._extended(
                 "letters", self._keyboard, (BACKSPACE, SPEAK, PAUSE), optional, self.letters
             )
@@ -190,7 +196,9 @@ class Layouts:
     def _symbols(self, page: int = 0) -> Board:
         signs = [Key(sign) for sign in self.contents.wording.symbols.split()]
         if self.contents.large_keys:
-            signs += [Key(label) for label in ("Enter", SHIFT, "HalfSpace") if label in self._keyboard.keys]
+            shown = {SPACE, *self._alphabet, *(sign.label for sign in signs)}
+            own = (label for label in self._keyboard.keys if text_of(label) or label == SHIFT)
+            signs += [Key(label) for label in own if label not in shown]
             return self._paged("symbols", signs, self._symbols, page, [Key(BACKSPACE)])
         return self._board("symbols", [*signs, Key(SPACE), Key("Enter"), Key(BACKSPACE)], self._symbols, 10)
 
@@ -222,12 +230,12 @@ class Layouts:
         editor = self._editor
         keys = [
             *(Key("WordLeft", editor.word_left), Key("WordRight", editor.word_right)),
-            *map(self._plain, ("DeleteWord", BACKSPACE, "Undo")),
-            self._asking("Clear", "ask_clear", editor.clear, self._edit),
+            *map(Key, (BACKSPACE, UNDO, *DELETIONS)),
+            self._go("Clear", partial(self._clearing, self._edit)),
             self._go("Read", self._reading),
             self._then("Keep", self._action(Action("keep", editor.line)), self.letters),
         ]
-        return self._board("edit", [key and Key(key.label, key.act) for key in keys], self._edit)
+        return self._board("edit", keys, self._edit)
 
     def _reading(self, page: int = 0) -> Board:
         pages = self._editor.pages() or [""]
@@ -240,14 +248,14 @@ class Layouts:
 
     def _share(self) -> Board:
         entry, line, text = self._entry, self._editor.line, self._editor.text
-        keys = [
+        keys: list[Key | None] = [
             self._then("CopyLine", self._action(Action("copy", line)), self.letters),
             self._then("CopyAll", self._action(Action("copy", text)), self.letters),
             self._then("Save", self._action(Action("save", text)), self.letters),
         ]
         if entry.keystrokes:
             keys += [
-                self._then("Send", partial(entry.send, strokes_for(line)), self.letters),
+                None if entry.mirror else self._then("Send", partial(entry.send, line), self.letters),
                 self._then("Compose" if entry.mirror else "Direct", self._toggle_direct, self.letters),
                 self._then("Computer", self._type_directly, self._computer),
             ]
@@ -278,33 +286,49 @@ class Layouts:
 
     def _pictures(self, pictures: PictureSet, trail: tuple[str, ...]) -> Board:
         """`trail` holds the boards that led here, and last this one."""
-        rows, here = pictures.boards[trail[-1]].rows, partial(self._pictures, pictures, trail)
+        board, here = pictures.boards[trail[-1]], partial(self._pictures, pictures, trail)
         keys = [
             Key(f"Picture{at}", partial(self._obey, button, pictures, trail), button.label, button.picture)
             if button
             else None
-            for at, button in enumerate((button for row in rows for button in row), start=1)
+            for at, button in enumerate((button for row in board.rows for button in row), start=1)
         ]
-        back = partial(self._pictures, pictures, trail[:-1]) if trail[1:] else self._menu
-        last = [self._plain("DeleteWord"), self._plain(SPEAK), self._go("Back", back), self._help(here)]
-        return Board("pictures", grid(keys, last, len(rows[0]) if rows and rows[0] else 2))
+        more = (
+            [self._go("More", partial(self._pictures, pictures, (*trail[:-1], board.more)))]
+            if board.more
+            else []
+        )
+        speak = Key(SPEAK, partial(self._speak, pictures))
+        last = [
+            *more,
+            Key("DeleteWord"),
+            speak,
+            self._go("Back", self._before(pictures, trail)),
+            self._help(here),
+        ]
+        return Board("pictures", grid(keys, last, len(board.rows[0]) if board.rows and board.rows[0] else 2))
+
+    def _before(self, pictures: PictureSet, trail: tuple[str, ...]) -> Make:
+        return partial(self._pictures, pictures, trail[:-1]) if trail[1:] else self._menu
 
     def _obey(self, button: Button, pictures: PictureSet, trail: tuple[str, ...]) -> None:
         entry, editor = self._entry, self._editor
+        if button.speech or button.sound:
+            parts = [(button.speech, button.sound)] if button.sound else []
+            entry.ask(Action("speak", button.speech, parts=parts))
+        if button.speech:
+            editor.add_word(button.speech)
         if button.link is not None:
             trail = (*trail[-20:], button.link)
-        elif button.speech:
-            entry.ask(Action("speak", button.speech))
-            editor.add_word(button.speech)
         then = partial(self._pictures, pictures, (pictures.root,) if ":home" in button.actions else trail)
         self._show(then)
+        after_word = not editor.draft.back and editor.draft.before.endswith(" ")
         steps: dict[str, Callable[[], None]] = {
-            ":space": partial(editor.add, " "),
-            ":backspace": editor.delete_word
-            if editor.buffer.text.endswith(" ")
-            else partial(entry.type, BACKSPACE),
-            ":speak": self._speak,
-            ":clear": partial(self._show, partial(self._question, "ask_clear", editor.clear, then)),
+            ":space": partial(entry.type, SPACE),
+            ":backspace": partial(entry.type, "DeleteWord" if after_word else BACKSPACE),
+            ":speak": partial(self._speak, pictures),
+            ":back": partial(self._show, self._before(pictures, trail)),
+            ":clear": partial(self._show, partial(self._clearing, then)),
         }
         for action in button.actions:
             if action.startswith("+"):

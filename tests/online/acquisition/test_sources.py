@@ -61,7 +61,7 @@ def spell_over_lsl(detector, recording, folder, *, clock=now, named=True, keep=N
         for event in events + [Samples(*chunk) for chunk in chunks]:
             for effect in session.run(event, start):
                 disk.carry_out(effect)
-    return speller.writer.buffer.text.upper()
+    return speller.writer.editor.text.upper()
 
 
 @pytest.mark.parametrize(

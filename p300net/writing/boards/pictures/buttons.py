@@ -45,7 +45,7 @@ def read_button(
 
     marked = target.get("add_to_sentence") or any(button.get(mark) for mark in _SPEAKS)
     speech = own or (label if marked or not (link or has_actions) else "")
-    if {*actions} - {":home"} and speech.casefold() == label.casefold():
+    if {*actions} - {":home", ":back"} and speech.casefold() == label.casefold():
         speech = ""  # It is the name of a key that works on the text, and does not belong in that.
     if speech and any(action == ":backspace" or action[0] == "+" for action in actions):
         speech = ""  # It would be written, and then be deleted or spelt again.

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from p300net.errors import InputError, first_line
-from p300net.files import encoding_of, one_line
+from p300net.files import decoded, one_line
 from p300net.writing.boards.pictures.buttons import read_button, too_long
 from p300net.writing.boards.pictures.fields import Json, as_list, as_object, as_text, by_id, objects
 from p300net.writing.boards.pictures.library import Library
@@ -60,7 +60,7 @@ class _Decoder:
             raise ValueError(f"it holds over {MAX_VALUES:,} values")
         self._room -= values
         try:
-            value = json.loads(data.decode(encoding_of(data)), strict=False)
+            value = json.loads(decoded(data), strict=False)
         except RecursionError as error:
             raise ValueError("it is nested too deeply") from error
         if not isinstance(value, dict):

@@ -1,5 +1,6 @@
 """A set of picture boards, once it has been read."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from p300net.writing.boards.pictures.members import open_obz
 MAX_TEXT = 200
 #: A board of over MAX_CELLS is cut into pages. All such boards of a set hold MAX_PAGED buttons between them.
 MAX_CELLS, PAGE_COLUMNS, PAGE_CELLS, MAX_PAGED = 144, 8, 40, 20_000
-ACTIONS = (":space", ":backspace", ":clear", ":speak", ":home")
+ACTIONS = (":space", ":backspace", ":clear", ":speak", ":home", ":back")
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,21 @@ class PictureSet:
     @property
     def name(self) -> str:
         return self.boards[self.root].name or self.path.stem
+
+    def recorded(self, line: str) -> list[tuple[str, str | None]]:
+        """The line in pieces, each with the sound of a button that says it, if there is one; nothing if none has."""
+        buttons = (button for board in self.boards.values() for button in board.buttons)
+        sounds = {
+            each.speech: each.sound for each in buttons if each.sound and each.speech and each.speech in line
+        }
+        if not sounds:
+            return []
+        said = "|".join(map(re.escape, sorted(sounds, key=len, reverse=True)))
+        pieces = (piece.strip() for piece in re.split(rf"(?<![\w'])({said})(?![\w'])", line))
+        parts = [
+            (piece, sounds.get(piece)) for piece in pieces if piece in sounds or any(map(str.isalnum, piece))
+        ]
+        return parts if any(sound for _, sound in parts) else []
 
     def read(self, name: str) -> tuple[bytes, str]:
         """A picture's or a sound's data, and its media type."""
