@@ -63,7 +63,7 @@ def check_room(name: str, config: Any, folder: Path) -> None:
 
 
 def load_model(source: Source, config: Any) -> Any:
-    model, report = transformers.AutoModelForCausalLM.from_pretrained(
+    loaded: Any = transformers.AutoModelForCausalLM.from_pretrained(
         source.folder,
         config=config,
         dtype=torch.float32,
@@ -73,6 +73,7 @@ def load_model(source: Source, config: Any) -> Any:
         local_files_only=True,
         output_loading_info=True,
     )
+    model, report = loaded
     if missing := sorted(report["missing_keys"]):  # transformers would fill them with random numbers.
         raise InputError(
             f"{source.name} lacks weights that a causal language model needs ({missing[0]}). {_CAUSAL}"

@@ -39,7 +39,7 @@ def write(model: onnx.ModelProto, weights: Mapping[str, Floats], folder: Path) -
             writer.store(name, weights[name])
     inputs = [each for each in graph.input if each.name not in weights]
     model.graph.CopyFrom(
-        helper.make_graph(kept[::-1], "language model", inputs, graph.output, writer.stored.values())
+        helper.make_graph(kept[::-1], "language model", inputs, graph.output, [*writer.stored.values()])
     )
     model.opset_import.append(helper.make_opsetid("com.microsoft", 1))
     (folder / GRAPH).write_bytes(model.SerializeToString())
