@@ -72,23 +72,23 @@ def further(*values):
 @pytest.mark.parametrize(
     ("kind", "settings", "graph"),
     [
-        ("llama", {"style": "prepend", "shard": "200KB"}, "branching"),
-        ("bloom", {}, "cached"),
+        ("llama", {"style": "prepend", "shard": "200KB"}, "cached"),
+        further("bloom", {}, "cached"),
         ("openai-gpt", {}, "plain"),
-        further("gpt2", {}, "branching"),
-        further("gpt2", {"hidden_size": 40}, "branching"),
-        further("qwen2", LLAMA, "branching"),
-        further("qwen3", LLAMA | {"head_dim": 16}, "branching"),
-        further("gpt_neox", {"intermediate_size": 96}, "branching"),
-        further("gpt_neo", {"attention_types": [[["global", "local"], 1]], "window_size": 48}, "branching"),
-        further("gemma", LLAMA | {"head_dim": 16}, "branching"),
-        further("gemma2", LLAMA | {"head_dim": 16, "sliding_window": 48}, "branching"),
-        further("gemma3_text", LLAMA | {"head_dim": 16, "sliding_window": 48}, "branching"),
-        further("mistral", LLAMA | {"style": "metaspace", "sliding_window": 48}, "branching"),
-        further("phi", {"intermediate_size": 96}, "branching"),
-        further("opt", {"ffn_dim": 96, "word_embed_proj_dim": 64, "init_std": 0.1}, "branching"),
-        further("xglm", {"ffn_dim": 96, "init_std": 0.1}, "branching"),
-        further("falcon", {}, "branching"),
+        further("gpt2", {}, "cached"),
+        further("gpt2", {"hidden_size": 40}, "cached"),
+        further("qwen2", LLAMA, "cached"),
+        further("qwen3", LLAMA | {"head_dim": 16}, "cached"),
+        further("gpt_neox", {"intermediate_size": 96}, "cached"),
+        further("gpt_neo", {"attention_types": [[["global", "local"], 1]], "window_size": 48}, "cached"),
+        further("gemma", LLAMA | {"head_dim": 16}, "cached"),
+        further("gemma2", LLAMA | {"head_dim": 16, "sliding_window": 48}, "cached"),
+        further("gemma3_text", LLAMA | {"head_dim": 16, "sliding_window": 48}, "cached"),
+        further("mistral", LLAMA | {"style": "metaspace", "sliding_window": 48}, "cached"),
+        further("phi", {"intermediate_size": 96}, "cached"),
+        further("opt", {"ffn_dim": 96, "word_embed_proj_dim": 64, "init_std": 0.1}, "cached"),
+        further("xglm", {"ffn_dim": 96, "init_std": 0.1}, "cached"),
+        further("falcon", {}, "cached"),
         further("lfm2", LLAMA | {"layer_types": ["conv", "full_attention"]}, "plain"),
     ],
 )
@@ -96,22 +96,19 @@ def test_an_architecture_gives_the_chances_that_torch_does(kind, settings, graph
     original = save_tiny(tmp_path, kind, **settings)
     model = CausalModel(folder := convert(tmp_path))
     inputs = {each.name for each in onnx.load(folder / GRAPH, load_external_data=False).graph.input}
-    assert graph == ("branching" if "mask" in inputs else "cached" if "past.0" in inputs else "plain")
+    assert graph == ("cached" if "past.0" in inputs else "plain")
     assert any("slow" in line for line in convert.said) == (graph == "plain")
     tokenizer, start = Tokenizer.from_file(str(folder / TOKENIZER)), Manifest.read(folder).start
     assert start == [1 if "style" in settings else 2]
     continuations = [" tin", ".", " bat", " the", " mat"]
-    assert max(len(model.tokens(each)) for each in continuations) > 1
     for text in ("Could you open", "Could you open the window", "Could you", "It is", ""):
         before = start + tokenizer.encode(text, add_special_tokens=False).ids
         expected = [
-            log_chances(original, before + model.tokens(each))[len(before) - 1 :].sum()
-            for each in continuations
+            log_chances(original, before + model.tokens(each))[len(before) - 1] for each in continuations
         ]
-        assert np.log(model.chances(text, continuations)) == pytest.approx(expected, abs=0.15)
-    assert model.chances(PROSE, [" tin"] * 30) == pytest.approx(
-        [model.chances(PROSE, [" tin"])[0]] * 30, rel=0.05
-    )
+        found = model.next_token(text)[model.first_tokens(continuations)]
+        assert np.log(found) == pytest.approx(expected, abs=0.15)
+    assert model.next_token(PROSE).sum() == pytest.approx(1, abs=1e-4)
 
 
 @pytest.mark.thorough

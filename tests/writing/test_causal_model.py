@@ -35,9 +35,9 @@ def passes(monkeypatch):
     """How many tokens each pass through the graph has read."""
     passes, run = [], Graph._run
 
-    def counted(graph, past, kept, branches, asked):
-        passes.append(sum(map(len, branches)))
-        return run(graph, past, kept, branches, asked)
+    def counted(graph, past, tokens):
+        passes.append(len(tokens))
+        return run(graph, past, tokens)
 
     monkeypatch.setattr(Graph, "_run", counted)
     return passes
@@ -91,9 +91,8 @@ class TestDistilgpt2:
         passes.clear()
         for line in ("I would like some", "I would like some", "I would like", "I could do"):
             model.next_token(PROSE + line)
-        model.chances(PROSE + "I could do", [" it", " cappuccino", " it now"])
         model.next_token(PROSE + "I could do it")
-        assert passes == [2, 1, 2, 3 + 1, 1]
+        assert passes == [2, 1, 2, 1]
 
     def test_an_answer_does_not_depend_on_what_was_asked_before_or_by_another_thread(self, model):
         texts = ["I would like", "I would like some", "I", "", "We would like", "\ud83d سلام"]
@@ -102,20 +101,6 @@ class TestDistilgpt2:
         with ThreadPoolExecutor(3) as pool:
             for found, expected in zip(pool.map(model.next_token, texts * 2), alone * 2, strict=True):
                 assert np.abs(found - expected).sum() < 0.1
-
-    def test_the_chance_of_a_continuation_is_the_product_of_its_tokens(self, model):
-        text, steps = "Please give me", [[" a", " cup", " of", " tea"], ["."], [" some", " water"], []]
-        expected = [
-            np.prod(
-                [
-                    model.next_token(text + "".join(each[:at]))[model.tokens(step)]
-                    for at, step in enumerate(each)
-                ]
-            )
-            for each in steps
-        ]
-        assert model.chances(text, ["".join(each) for each in steps]) == pytest.approx(expected, rel=0.15)
-        assert model.chances(text, []).shape == (0,)
 
     def test_a_long_text_is_cut_from_the_left_and_seldom_read_anew(self, model, passes):
         assert model.next_token(PROSE * 20 + "We flew to Los").argmax() == model.tokens(" Angeles")[0]
@@ -127,7 +112,7 @@ class TestDistilgpt2:
     def test_it_runs_with_neither_torch_nor_transformers_nor_the_hub(self, folder):
         code = (
             "import sys; from p300net.writing.causal import model, store;"
-            "model.load(store.install(sys.argv[1])).chances('I want', [' cappuccino']);"
+            "model.load(store.install(sys.argv[1])).next_token('I want');"
             "print({'torch', 'transformers', 'huggingface_hub'} & sys.modules.keys())"
         )
         result = subprocess.run(

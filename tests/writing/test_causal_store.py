@@ -163,7 +163,7 @@ def test_looking_for_a_model_downloads_and_writes_nothing(hub, home):
 @pytest.mark.parametrize(("module", "use"), [("transformers", store.install), ("tokenizers", CausalModel)])
 def test_a_missing_extra_is_named(module, use, source, monkeypatch):
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(InputError, match=rf"needs {module}.*p300net\[transformer\]"):
+    with pytest.raises(InputError, match=rf"needs {module}.*\.\[transformer\]"):
         use(str(source))
 
 

@@ -23,7 +23,7 @@ def lost_share(
     tokens = (start + encode(_TEXT) * context)[:context]
     expected = model(input_ids=torch.tensor([tokens]), use_cache=False).logits[0].double().softmax(-1).numpy()
 
-    def share(lengths: list[int], found: list[Floats] | Floats) -> float:
+    def share(lengths: list[int], found: list[Floats]) -> float:
         rows = expected[np.array(lengths) - 1]
         return rel_entr(rows, found).sum() / rel_entr(rows, 1 / rows.shape[1]).sum()
 
@@ -32,7 +32,4 @@ def lost_share(
         share(lengths, [graph.next_token(tokens[:length]) for length in lengths])
         for lengths in ([*range(2, some // 2), some], [context, context - 1, some - 1, some + 2, some - 3])
     ]
-    # The branch that torch has read comes last, where it would suffer from seeing the others.
-    branches = [tokens[1:3], tokens[2:3], tokens[some : some + 3]]
-    shares.append(share([some + 1, some + 2, some + 3], graph.along(tokens[:some], branches)[-1]))
     return float(np.max(shares))

@@ -39,9 +39,7 @@ def _best_graph(model: Any, manifest: Manifest, folder: Path) -> tracing.Kind:
             step = tracing.Step(model, kind)
             values = {name: each.numpy() for name, each in step.state_dict().items()}
             weights.write(tracing.trace(step, folder / GRAPH), values, folder)
-            lost = checking.lost_share(
-                Graph(folder / GRAPH, manifest.context), model, manifest.start, encode, manifest.context
-            )
+            lost = checking.lost_share(Graph(folder / GRAPH), model, manifest.start, encode, manifest.context)
         except Exception as error:  # An architecture may do anything.
             if isinstance(error, MemoryError) or passing_error(error):
                 raise

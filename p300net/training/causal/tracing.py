@@ -15,7 +15,6 @@ from transformers import DynamicCache
 class Kind(Enum):
     """What a graph can do, from the fastest to the one that asks least of an architecture."""
 
-    BRANCHING = "it keeps keys and values, and reads several continuations at once"
     CACHED = "it keeps keys and values"
     PLAIN = "it reads the whole text each time"
 
@@ -33,26 +32,20 @@ class Step(torch.nn.Module):
         self.usual = torch.nn.Buffer(seen[0].median(dim=0).values)
         self.usual_logits = torch.nn.Buffer(head.weight.detach() @ self.usual)
 
-    def forward(
-        self, tokens: torch.Tensor, asked: torch.Tensor, *rest: torch.Tensor
-    ) -> tuple[torch.Tensor, ...]:
+    def forward(self, tokens: torch.Tensor, *rest: torch.Tensor) -> tuple[torch.Tensor, ...]:
         options: dict[str, Any] = {"use_cache": self.kind is not Kind.PLAIN}
-        if self.kind is Kind.BRANCHING:
-            options |= {"position_ids": rest[0], "attention_mask": torch.where(rest[1], 0.0, -1e30)}
-            rest = rest[2:]
-        else:  # With no mask, transformers looks for several texts in the one, by operators that ONNX lacks.
-            earlier = rest[0].shape[2] if rest else 0
-            options["attention_mask"] = tokens.new_ones(1, earlier + tokens.shape[1])
+        # With no mask, transformers looks for several texts in the one, by operators that ONNX lacks.
+        options["attention_mask"] = tokens.new_ones(1, (rest[0].shape[2] if rest else 0) + tokens.shape[1])
         cache = DynamicCache()
         if rest:
             options[_cache_keyword(self.model)] = cache
             for layer, (keys, values) in enumerate(zip(rest[::2], rest[1::2], strict=True)):
                 cache.update(keys, values, layer)
-        # The last layer is the largest by far, so it is given only the tokens that are asked about. Some of its inputs
+        # The last layer is the largest by far, so it is given only the last token. Some of its inputs
         # are always huge, which eight bits would render badly, so it is given only how they differ from the usual.
         head = self.model.get_output_embeddings()
         with (
-            head.register_forward_pre_hook(lambda _, inputs: inputs[0].index_select(1, asked) - self.usual),
+            head.register_forward_pre_hook(lambda _, inputs: inputs[0][:, -1:] - self.usual),
             head.register_forward_hook(lambda _, __, output: output + self.usual_logits),
         ):
             logits = self.model(input_ids=tokens, **options).logits
@@ -72,12 +65,9 @@ def _contents(cache: Any) -> list[torch.Tensor]:
 def trace(step: Step, file: Path) -> onnx.ModelProto:
     """`file` is scratch space."""
     earlier, tokens = torch.arange(5)[None], torch.arange(3)[None]
-    inputs = {"tokens": tokens, "asked": torch.arange(2)}
-    axes = {"tokens": {1: "tokens"}, "asked": {0: "asked"}, "logits": {1: "asked"}}
+    inputs = {"tokens": tokens}
+    axes = {"tokens": {1: "tokens"}}
     outputs = ["logits"]
-    if step.kind is Kind.BRANCHING:
-        inputs |= {"positions": tokens + 5, "mask": torch.ones(1, 1, 3, 8, dtype=torch.bool).tril(5)}
-        axes |= {"positions": {1: "tokens"}, "mask": {2: "tokens", 3: "all"}}
     if step.kind is not Kind.PLAIN:
         cache = DynamicCache()
         step.model(input_ids=earlier, use_cache=True, **{_cache_keyword(step.model): cache})

@@ -24,10 +24,10 @@ class CausalModel:
         self._manifest, self._lock = Manifest.read(folder), threading.Lock()
         try:
             self._tokens = Tokens(folder / TOKENIZER)
-            self._graph = Graph(folder / GRAPH, self._manifest.context)
+            self._graph = Graph(folder / GRAPH)
         except Exception as error:  # Neither library has a narrower class.
             raise damaged(folder, error) from error
-        #: So much of the context is kept free for a continuation, and a long text is cut by so much at a time.
+        #: A text that is longer than the context is cut by so much at a time.
         self._margin = self._manifest.context // 8
 
     def tokens(self, continuation: str) -> list[int]:
@@ -43,22 +43,10 @@ class CausalModel:
         with self._lock:
             return self._graph.next_token(self._latest(text)).astype(np.float64)
 
-    def chances(self, text: str, continuations: Sequence[str]) -> Floats:
-        """The probability that the text goes on with each. Only the start of a very long one counts."""
-        before, wanted = self._latest(text), [self.tokens(each)[: self._margin] for each in continuations]
-        longer = {index: each for index, each in enumerate(wanted) if len(each) > 1}
-        with self._lock:
-            first = self._graph.next_token(before)
-            further = self._graph.along(before, [each[:-1] for each in longer.values()])
-        chances = np.array([first[each[0]] if each else 1 for each in wanted], dtype=np.float64)
-        for (index, each), rows in zip(longer.items(), further, strict=True):
-            chances[index] *= rows[np.arange(len(rows)), each[1:]].prod(dtype=np.float64)
-        return chances
-
     def _latest(self, text: str) -> list[int]:
         """Whenever the cut moves, everything is read anew. So it moves in steps, and not with each token."""
         start, tokens = self._manifest.start, self._tokens.of_text(text)
-        excess = len(start) + len(tokens) + self._margin - self._manifest.context
+        excess = len(start) + len(tokens) - self._manifest.context
         return start + tokens[excess + -excess % self._margin if excess > 0 else 0 :]
 
 

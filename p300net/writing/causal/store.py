@@ -29,7 +29,7 @@ def require_extra(*modules: str) -> None:
     if missing := [module for module in modules if not find_spec(module)]:
         raise InputError(
             f"A language model needs {missing[0]}, which is not installed. "
-            'Install it with: pip install "p300net[transformer]"'
+            'In the p300net folder, run: pip install ".[transformer]"'
         )
 
 
