@@ -6,8 +6,11 @@ unexport PYTHONDONTWRITEBYTECODE
 PYTEST := env OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --dist worksteal
 TYPESCRIPT := 5.9.3
 TSC := .venv-typescript/$(TYPESCRIPT)/node_modules/.bin/tsc
+AXE := 4.14.1
+AXE_SCRIPT := .venv-axe/$(AXE)/node_modules/axe-core/axe.min.js
+NPM_INSTALL := npm install --no-save --no-package-lock --ignore-scripts --no-audit --no-fund --prefix
 
-.PHONY: demo quick test test-online test-offline thorough lint lint-page wheels docs tables install-check peers notebooks
+.PHONY: demo quick test test-online test-offline thorough lint lint-page wheels docs pictures tables install-check peers notebooks
 
 demo: .venv/runnable
 	$(BIN)/p300net demo
@@ -19,7 +22,7 @@ quick: .venv/installed
 test: .venv/installed
 	@$(MAKE) --no-print-directory --keep-going --jobs 2 test-online test-offline
 
-test-online: .venv/installed
+test-online: .venv/installed $(AXE_SCRIPT)
 	$(PYTEST) -q -n 2 -m "not thorough" tests/online
 
 test-offline: .venv/installed
@@ -43,6 +46,9 @@ wheels: .venv/installed
 
 docs: .venv/installed
 	$(BIN)/mkdocs build
+
+pictures: .venv/installed
+	$(BIN)/python -m tests.online.pictures
 
 tables: .venv/installed
 	$(BIN)/python -m benchmarks.tables
@@ -72,4 +78,7 @@ peers: .venv-peers/installed
 	touch $@
 
 $(TSC):
-	npm install --prefix .venv-typescript/$(TYPESCRIPT) --no-save --no-package-lock --ignore-scripts --no-audit --no-fund typescript@$(TYPESCRIPT)
+	$(NPM_INSTALL) .venv-typescript/$(TYPESCRIPT) typescript@$(TYPESCRIPT)
+
+$(AXE_SCRIPT):
+	$(NPM_INSTALL) .venv-axe/$(AXE) axe-core@$(AXE)

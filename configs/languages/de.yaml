@@ -82,3 +82,7 @@ words:
   cannot: '{} kann weder schreiben noch rufen. Bitte kommen.'
   answer: Ich bin da
   voice: Das ist meine Stimme.
+  headset_absent: Kein Headset ist verbunden. Ist es eingeschaltet und geladen, und läuft sein Programm?
+  headset_lost: Das Headset sendet nicht mehr. Bitte den Akku prüfen. Ist es eingeschaltet und in der Nähe, und läuft sein Programm?
+  headset_late: Headset und Bildschirm sind nicht im Takt. Bitte das Programm des Headsets neu starten.
+  cap_loose: Die Haube hat keinen Kontakt zum Kopf. Bitte zurechtrücken und die Kabel prüfen.

@@ -82,3 +82,7 @@ words:
   cannot: '{} no puede escribir ni llamar. Ven, por favor.'
   answer: Aquí estoy
   voice: Esta es mi voz.
+  headset_absent: No hay ningún casco conectado. Comprueba que está encendido y cargado, y que su programa está abierto.
+  headset_lost: El casco ha dejado de enviar. Revisa su batería, que esté encendido y cerca, y que su programa esté abierto.
+  headset_late: El casco y la pantalla no van a la par. Cierra el programa del casco y ábrelo de nuevo.
+  cap_loose: El gorro ha perdido el contacto con la cabeza. Colócalo bien y revisa los cables.

@@ -44,6 +44,7 @@ class Profile:
     model_place: str | None = None  #: under `sittings`
     saved_models: dict[str, bool] = field(default_factory=dict)  #: by place, whether each is of simulated EEG
     pictures: list[PictureSet] = field(default_factory=list)
+    photograph: bytes | None = None  #: a JPEG, for the setting `face`
     saved: Files = field(default_factory=dict)  #: the small files, as they were last read or handed out
     # `storage.configure` works these out.
     settings: Settings = field(init=False)

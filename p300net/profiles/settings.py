@@ -40,11 +40,13 @@ class Settings(Strict):
     paradigm: Paradigm = "checkerboard"
     typing_paradigm: Paradigm = "adaptive"
     stimulus: Literal["face", "brighten"] = "face"
+    face: Literal["sunglasses", "calm", "photograph"] = "sunglasses"
     photodiode: bool = False
     repetitions: Annotated[int, Field(ge=1, le=30)] = 5
     stop: Annotated[float, Field(ge=0.5, le=0.9999)] | None = DEFAULT_STOP
     max_repetitions: Annotated[int, Field(ge=1, le=30)] = MAX_REPETITIONS
     language: Annotated[str, Field(max_length=20)] | None = "en"
+    language_model: Text | None = None  #: its name on Hugging Face, or its folder
     adapt: bool = False
     standby_seconds: Annotated[float, Field(ge=1, le=86_400)] | None = 60
     flash_ms: Annotated[float, Field(ge=30, le=1000)] = 62.5
@@ -73,7 +75,7 @@ def resolved(chosen: dict[str, Any], own_text: Path | None = None) -> Settings:
     """The defaults with these choices, once all that they name is known to work.
 
     The default texts and language give way to a keyboard that cannot spell them, and the default keyboard to a
-    language with another alphabet.
+    language with another alphabet. The paper's face goes only with the paper's keyboard.
     """
     try:
         new, usual = Settings.model_validate(chosen), Settings()
@@ -85,6 +87,8 @@ def resolved(chosen: dict[str, Any], own_text: Path | None = None) -> Settings:
     native = wording_for(new.language).keyboard
     if chosen.get("keyboard", "everyday") == "everyday" and "A" not in Keyboard.load(native).keys:
         fitted["keyboard"] = native
+    if "face" not in chosen and fitted.get("keyboard", new.keyboard) != usual.keyboard:
+        fitted["face"] = "calm"
     keys = Keyboard.load(fitted.get("keyboard", new.keyboard)).keys
     for name, words in (("calibration_text", new.calibration_text.split()), ("copy_text", [new.copy_text])):
         try:

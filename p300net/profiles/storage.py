@@ -11,6 +11,7 @@ from p300net.decoding.detector import MODEL_FILE, Detector
 from p300net.errors import InputError, suggest
 from p300net.files import dated_folder, patiently, replacing, unused
 from p300net.paradigms.keyboard import Keyboard
+from p300net.profiles import photograph
 from p300net.profiles.days import Days
 from p300net.profiles.profile import FORMAT_VERSION, Profile, as_phrases
 from p300net.profiles.settings import Settings, resolved
@@ -55,6 +56,7 @@ def load(store: Store, options: dict[str, Any], own_text: Path | None) -> Profil
     profile.editor = Editor(store.read("text.txt", sound_text, ""), store.read("earlier.txt", sound_text, ""))
     profile.phrases = as_phrases(store.read("phrases.txt", sound_text, "").split("\n"))
     profile.days = store.read("days.json", lambda path: Days.model_validate(json_object(path)), Days())
+    profile.photograph = store.read(photograph.FILE, photograph.prepared, None)
     profile.chosen = _usable(profile, store, store.read("settings.json", json_object, {}))
     profile.calling, profile.model_place = bool(facts.get("calling")), facts.get("model")
     profile.typing = facts["typing"] if facts.get("typing") in get_args(Place) else None
@@ -72,6 +74,8 @@ def load(store: Store, options: dict[str, Any], own_text: Path | None) -> Profil
 
 def configure(profile: Profile, changes: dict[str, Any]) -> None:
     """Choose these settings. A person's own keyboard is copied, so that it goes with them."""
+    if changes.get("face") == "photograph" and not profile.photograph:
+        raise InputError("There is no photograph to flash. Choose a person, and give them one first.")
     options = {name: value for name, value in profile.options.items() if name not in changes}
     settings = _settings(profile, profile.chosen | options | changes, profile.own_text)
     keyboard, wording = Keyboard.load(settings.keyboard), wording_for(settings.language)
@@ -88,9 +92,11 @@ def configure(profile: Profile, changes: dict[str, Any]) -> None:
 
 
 def _settings(profile: Profile, chosen: dict[str, Any], own_text: Path | None = None) -> Settings:
-    """A person adapts, on the everyday keyboard of their language, unless they choose otherwise."""
+    """A person adapts, with a calm face on the everyday keyboard of their language, unless they choose otherwise."""
     if profile.name:
-        chosen = {"adapt": True, "keyboard": "everyday", **chosen}
+        chosen = {"adapt": True, "keyboard": "everyday", "face": "calm", **chosen}
+        if chosen["face"] == "photograph" and not profile.photograph:
+            chosen["face"] = "calm"
         keyboard = Path(str(chosen["keyboard"]))
         if chosen["keyboard"] in [wording.keyboard for wording in wordings().values()]:
             chosen["keyboard"] = wording_for(str(chosen.get("language"))).keyboard
@@ -162,6 +168,19 @@ def use_saved_model(profile: Profile, name: str, among: Path | None = None) -> N
     if name not in saved and (among or name != "blank"):
         raise InputError(f"There is no saved calibration called '{name}'.")
     use_model(profile, (among or profile.sittings) / name if name in saved else None)
+
+
+def set_photograph(profile: Profile, path: Path | None) -> None:
+    """Have a person's keys flash this picture. With none, theirs is deleted."""
+    file, data = profile.sittings.with_name(photograph.FILE), photograph.prepared(path) if path else None
+    if data:
+        with replacing(file) as temporary:
+            temporary.write_bytes(data)
+    else:
+        file.unlink(missing_ok=True)
+    profile.photograph = data
+    if data or profile.chosen.get("face") == "photograph":
+        configure(profile, {"face": "photograph" if data else "calm"})
 
 
 def _load_pictures(profile: Profile) -> None:

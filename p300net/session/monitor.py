@@ -11,6 +11,7 @@ from p300net.errors import InputError
 from p300net.preprocessing.filtering import check_rate
 from p300net.preprocessing.streaming.live_signal import LiveSignal, SourceInfo
 from p300net.session.context import Context
+from p300net.writing.boards.wording import wording_for
 
 _MAX_DELAY_SECONDS = 2
 _PRETEND = "This calibration is of simulated EEG, so it cannot read a real person. Calibrate again."
@@ -69,13 +70,16 @@ class SignalMonitor:
             self.model = self._blank
 
     def status(self, decoding: bool, resting: bool = False) -> dict[str, Any]:
-        """It has a `problem` if flashing now would be in vain."""
+        """It has a `problem` if flashing now would be in vain. Its `cause` names the same in a carer's words."""
         live, problem, channels = self.live, self._connection_problem, []
+        cause = problem and ("headset_lost" if live else "headset_absent")
         if live and not (problem or live.source.epoched):
             channels = [] if live.silent(self._context.now) else live.quality(resting)
-            problem = self._problem(live, channels, decoding)
+            cause, problem = self._fault(live, channels, decoding) or (None, None)
         return {
             "problem": problem,
+            "cause": cause,
+            "plain": cause and wording_for(None).words[cause],
             "source": live and live.source.name,
             "simulated": bool(live and live.source.simulated),
             "assumption": live and live.source.assumption,
@@ -85,11 +89,15 @@ class SignalMonitor:
             "channels": channels,
         }
 
-    def _problem(self, live: LiveSignal, channels: list[dict[str, Any]], decoding: bool) -> str | None:
+    def _fault(
+        self, live: LiveSignal, channels: list[dict[str, Any]], decoding: bool
+    ) -> tuple[str, str] | None:
+        """Its cause, and its details."""
         if not channels:
-            return f"No EEG is coming from {live.source.name}. Check that the headset is on and in range."
+            said = f"No EEG is coming from {live.source.name}. Check that the headset is on and in range."
+            return "headset_lost", said
         if abs(live.delay) > _MAX_DELAY_SECONDS:
-            return (
+            return "headset_late", (
                 f"The timestamps of {live.source.name} are {abs(live.delay):.0f} s off, so its EEG does not line up "
                 "with the flashes. Restart its program."
             )
@@ -98,7 +106,7 @@ class SignalMonitor:
         }
         # The artifact filter rebuilds dead channels, but from under half of them little is to be had.
         if len(dead) == len(channels) or (decoding and 2 * len(self._needed & {*dead}) > len(self._needed)):
-            return f"No signal on {', '.join(dead.values())}. Check the electrodes."
+            return "cap_loose", f"No signal on {', '.join(dead.values())}. Check the electrodes."
         return None
 
     def advice(self) -> dict[str, str | None]:

@@ -41,10 +41,12 @@ def serve(tmp_path):
 OFFLINE = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
+def missing(name):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+
+
 def installed(*names):
-    if not (program := next(filter(None, map(shutil.which, names)), None)):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
-    return program
+    return next(filter(None, map(shutil.which, names)), None) or missing(names[0])
 
 
 @pytest.fixture
@@ -67,7 +69,7 @@ def page(serve):
         page.tolerates = "no console error"
         page.on("pageerror", problems.append)
         page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-        page.on("request", lambda request: hosts.add(re.split("[/:]+", request.url)[1]))
+        page.on("request", lambda request: hosts.add(re.split("[/:]+", request.url.removeprefix("blob:"))[1]))
         expect.set_options(timeout=90_000)
         yield page
         browser.close()

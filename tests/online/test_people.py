@@ -3,10 +3,14 @@
 import asyncio
 import os
 import stat
+import threading
 import time
 
 import pytest
 
+from p300net.online.outputs import voice
+from p300net.online.server import clients
+from p300net.profiles import photograph
 from p300net.profiles.register import Profiles
 from tests.online.clients import asynchronous, next_key, receive, server
 from tests.rig import MODEL
@@ -87,3 +91,38 @@ async def test_a_guests_failed_choice_leaves_the_last_person_and_damage_is_told(
         await s.http.put("/v1/person", json={"name": "B"})
         await asyncio.sleep(0.5)
         assert "text.txt could not be used" in " ".join(s.session.signal()["advice"])
+
+
+@asynchronous
+async def test_a_newcomer_may_have_a_shipped_keyboard_and_a_photograph_within_the_limit(
+    tmp_path, monkeypatch
+):
+    async with server(tmp_path) as s:
+        refused = await s.http.post("/v1/people", json={"name": "A", "keyboard": str(tmp_path / "own.yaml")})
+        assert "must be one of" in (await refused.json())["error"]
+        assert (await s.http.post("/v1/people", json={"name": "A", "keyboard": "classic"})).ok
+        await s.http.put("/v1/person", json={"name": "A"})
+        assert s.session.profile.settings.keyboard == "classic"
+        monkeypatch.setattr(photograph, "MAX_BYTES", 10)
+        refused = await s.http.put("/v1/person/photograph?file=big.jpg", data=bytes(11))
+        assert "big.jpg is over" in (await refused.json())["error"]
+        assert (await s.http.get("/v1/person/photograph")).status == 404
+
+
+@asynchronous
+async def test_a_setting_that_takes_long_holds_up_no_ping_and_the_voice_answers_once_it_has_spoken(
+    tmp_path, monkeypatch
+):
+    downloaded, said = threading.Event(), []
+    monkeypatch.setattr(clients, "configure", lambda profile, changes: downloaded.wait(60))
+    monkeypatch.setattr(clients, "_PATIENCE_SECONDS", 0.01)
+    monkeypatch.setattr(voice, "speak", lambda *words: said.append(words))
+    async with server(tmp_path) as s, s.http.ws_connect("/v1/ws") as socket:
+        await socket.send_json({"type": "configure", "settings": {}, "id": 1})
+        await socket.send_json({"type": "ping", "sent": 0})
+        await receive(socket, "pong")
+        assert s.session.busy
+        downloaded.set()
+        assert (await receive(socket, "done"))["id"] == 1
+        assert (await s.http.post("/v1/voice", json={"text": "Tea."})).ok
+        assert said == [("Tea.", "en")]

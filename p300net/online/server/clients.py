@@ -13,14 +13,16 @@ from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.sources.lsl import StreamFinder
 from p300net.online.host import Host
 from p300net.online.server import protocol
+from p300net.online.server.scalp import place_of
 from p300net.profiles.storage import configure, use_saved_model
 from p300net.session import events
 from p300net.session.effects import Send
 from p300net.session.machine import BUSY
 from p300net.writing.vocabulary import own_words
-from p300net.yaml_files import CONFIGS
 
 _PRESENTER_ONLY = ("trial", "plan", "speak")
+#: A setting may take minutes, if it downloads. After this long the client's other messages, pings too, go ahead.
+_PATIENCE_SECONDS = 2
 
 
 class _Client:
@@ -56,23 +58,26 @@ class _Client:
 class Clients:
     """The client that last started or resumed is the presenter: it alone draws and reports flashes."""
 
-    def __init__(self, host: Host, fixed: list[str], finder: StreamFinder | None, local: bool) -> None:
+    def __init__(
+        self, host: Host, fixed: list[str], finder: StreamFinder | None, local: bool, experiment: bool
+    ) -> None:
         """`fixed` names the settings that the command line set, which a page should not restore over.
 
-        If `local`, every page is on this computer, and so on the person's screen.
+        If `local`, every page is on this computer, and so on the person's screen. An `experiment` needs no person.
         """
-        self._local = local
-        self._host, self._session, self._fixed, self._finder = host, host.session, fixed, finder
+        self._hello = {"protocol": protocol.VERSION, "fixed": fixed, "local": local, "experiment": experiment}
+        self._host, self._session, self._finder = host, host.session, finder
         self._clients: set[_Client] = set()
         self._presenter: _Client | None = None
-        # A client may name only these, and so cannot make the server open a file.
-        self._shipped = sorted(path.stem for path in (CONFIGS / "keyboards").glob("*.yaml"))
+        self._configuring: set[asyncio.Task[None]] = set()
         self._first = host.session.profile.settings.keyboard
         host.listeners.append(self._broadcast)
 
     @property
     def _keyboards(self) -> list[str]:
-        return list(dict.fromkeys([*self._shipped, self._first, self._session.profile.settings.keyboard]))
+        return list(
+            dict.fromkeys([*protocol.KEYBOARDS, self._first, self._session.profile.settings.keyboard])
+        )
 
     def __len__(self) -> int:
         return len(self._clients)
@@ -95,20 +100,14 @@ class Clients:
             raise web.HTTPRequestTimeout from None
         self._clients.add(client)
         sender = asyncio.create_task(client.drain())
-        client.reply(
-            "hello",
-            protocol=protocol.VERSION,
-            keyboards=self._keyboards,
-            fixed=self._fixed,
-            local=self._local,
-        )
+        client.reply("hello", keyboards=self._keyboards, **self._hello)
         self._reply(client, "state", **self._session.describe())
         try:
             async for message in client.socket:
                 if not client.within_rate():
                     await client.socket.close(code=WSCloseCode.POLICY_VIOLATION, message=b"Too many messages")
                 elif message.type != WSMsgType.ERROR:
-                    await self._answer(client, message.data)
+                    await self._take(client, message.data)
         finally:
             sender.cancel()
             self._clients.discard(client)
@@ -119,12 +118,20 @@ class Clients:
     def _reply(self, client: _Client, kind: str, **fields: Any) -> None:
         self._host.when_saved(partial(client.reply, kind, **fields))
 
-    async def _answer(self, client: _Client, text: str) -> None:
-        asked = {}
+    async def _take(self, client: _Client, text: str) -> None:
         try:
             message = protocol.parse(text)
-            if isinstance(message, protocol.Request) and message.id is not None:
-                asked = {"id": message.id}
+        except InputError as error:
+            return self._reply(client, "error", message=str(error))
+        if not isinstance(message, protocol.Configure):
+            return await self._answer(client, message)
+        self._configuring.add(task := asyncio.create_task(self._answer(client, message)))
+        task.add_done_callback(self._configuring.discard)
+        await asyncio.wait([task], timeout=_PATIENCE_SECONDS)
+
+    async def _answer(self, client: _Client, message: protocol.Incoming) -> None:
+        asked = {"id": message.id} if isinstance(message, protocol.Request) and message.id is not None else {}
+        try:
             await self._obey(client, message)
         except (InputError, OSError) as error:
             self._reply(client, "error", message=str(error), **asked)
@@ -137,6 +144,7 @@ class Clients:
         source = finder.source if finder and finder.source and not finder.source.ended else None
         return {
             "traces": live.traces() if live and not live.silent(now()) else [],
+            "places": {name: place_of(name) for name in live.channels} if live else {},
             "streams": finder and [stream.to_json() for stream in finder.streams],
             "in_use": source and {"id": source.stream.uid, "names": source.names},
         }

@@ -17,7 +17,8 @@ from p300net.errors import InputError
 from p300net.online.host import Host
 from p300net.online.outputs import voice
 from p300net.online.people import ProfileSwitcher
-from p300net.profiles import register, storage
+from p300net.online.server import protocol
+from p300net.profiles import photograph, register, storage
 from p300net.profiles.budget import eeg_bytes
 from p300net.profiles.profile import Profile
 from p300net.profiles.settings import Strict, Text, explain
@@ -25,6 +26,7 @@ from p300net.profiles.store import checked, to_file_name
 from p300net.session.events import SaveAll
 from p300net.writing.boards import pictures
 from p300net.writing.boards.wording import wordings
+from p300net.writing.vocabulary import languages
 
 #: A picture comes from a stranger's file, and SVG can hold scripts and links.
 _PICTURE_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
@@ -41,10 +43,15 @@ class Choice(Strict):
 
 class Newcomer(Named):
     language: Annotated[str, Field(max_length=20)] = "en"
+    keyboard: Text | None = None
 
 
 class Phrases(Strict):
     phrases: list[str]
+
+
+class Saying(Strict):
+    text: Annotated[str, Field(max_length=protocol.MAX_MESSAGE_BYTES)]
 
 
 Body = TypeVar("Body", bound=Strict)
@@ -85,7 +92,7 @@ def _append(path: Path, data: bytes) -> None:
 class PeopleRoutes:
     def __init__(self, host: Host, switcher: ProfileSwitcher) -> None:
         self._host, self._switcher, self._profiles = host, switcher, switcher.profiles
-        self._looking = asyncio.Lock()
+        self._speaking = asyncio.Lock()
 
     def routes(self) -> list[web.RouteDef]:
         table = [
@@ -100,9 +107,14 @@ class PeopleRoutes:
             ("PUT", "person/model", self._give),
             ("POST", "person/boards", self._add_boards),
             ("DELETE", "person/boards", self._remove_boards),
-            ("GET", "person/pictures/{name}", self._picture),
+            ("GET", "person/pictures/{name}", self._media),
+            ("GET", "person/sounds/{name}", self._media),
+            ("GET", "person/photograph", self._photograph),
+            ("PUT", "person/photograph", self._set_photograph),
+            ("DELETE", "person/photograph", self._remove_photograph),
             ("GET", "person/export", self._export),
             ("GET", "voice", self._voice),
+            ("POST", "voice", self._voice),
         ]
         return [web.route(method, f"/v1/{path}", _answering(work)) for method, path, work in table]
 
@@ -129,14 +141,18 @@ class PeopleRoutes:
         return {
             "people": list(await asyncio.to_thread(self._profiles.names)),
             "languages": {code: each.name for code, each in wordings().items()},
+            "word_lists": await asyncio.to_thread(languages),
         }
 
     async def _add(self, request: web.Request) -> None:
         newcomer = await _body(request, Newcomer)
+        if newcomer.keyboard not in (None, *protocol.KEYBOARDS):
+            raise InputError(f"The keyboard must be one of: {', '.join(protocol.KEYBOARDS)}.")
+        settings = newcomer.model_dump(exclude={"name"}, exclude_none=True)
         async with (
             self._host.turn()
         ):  # Stores must close in the order that they opened, for the umask's sake.
-            await asyncio.to_thread(self._profiles.add, newcomer.name, language=newcomer.language)
+            await asyncio.to_thread(self._profiles.add, newcomer.name, **settings)
 
     async def _import(self, request: web.Request) -> Any:
         async with self._upload(request, register.MAX_BYTES) as path:
@@ -149,6 +165,7 @@ class PeopleRoutes:
             "folder": str(profile.sittings.parent),
             "phrases": profile.phrases,
             "boards": [{"file": each.path.name, "name": each.name} for each in profile.pictures],
+            "photograph": bool(profile.photograph),
             "days": profile.days.summary(),
             "eeg_megabytes": round(await asyncio.to_thread(eeg_bytes, profile.sittings) / 1e6),
             "old_models": list(await asyncio.to_thread(storage.latest_models, self._switcher.out)),
@@ -186,7 +203,19 @@ class PeopleRoutes:
         name = (await _body(request, Named)).name
         await self._change(lambda profile: storage.remove_pictures(profile, name))
 
-    async def _picture(self, request: web.Request) -> web.Response:
+    async def _photograph(self, _: web.Request) -> web.Response:
+        if not (data := self._host.session.profile.photograph):
+            raise web.HTTPNotFound
+        return web.Response(body=data, content_type="image/jpeg")
+
+    async def _set_photograph(self, request: web.Request) -> None:
+        async with self._upload(request, photograph.MAX_BYTES) as path:
+            await self._change(partial(storage.set_photograph, path=path))
+
+    async def _remove_photograph(self, _: web.Request) -> None:
+        await self._change(partial(storage.set_photograph, path=None))
+
+    async def _media(self, request: web.Request) -> web.Response:
         self._person()
         for each in self._host.session.profile.pictures:
             if (name := request.match_info["name"]) in each.pictures:
@@ -216,11 +245,13 @@ class PeopleRoutes:
                     await response.write(chunk)
         return response
 
-    async def _voice(self, _: web.Request) -> Any:
+    async def _voice(self, request: web.Request) -> Any:
+        """It answers once the text, if there is one, has been said. So a page can take turns with it."""
+        text = (await _body(request, Saying)).text if request.method == "POST" else ""
         try:
-            async with self._looking:
+            async with self._speaking:
                 return {
-                    "name": await asyncio.to_thread(voice.speak, "", self._host.session.profile.language),
+                    "name": await asyncio.to_thread(voice.speak, text, self._host.session.profile.language),
                     "problem": None,
                 }
         except InputError as error:

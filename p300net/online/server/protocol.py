@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
 from p300net.profiles.settings import Strict, Text, explain
+from p300net.yaml_files import CONFIGS
 
 VERSION = 1
 MAX_MESSAGE_BYTES = 16_384
@@ -14,6 +15,8 @@ MAX_CLIENTS = 16
 #: A client this many messages behind is dropped.
 MAX_BACKLOG = 1000
 MAX_SCORE_BYTES = 8_000_000
+#: A client may name only these, and so cannot make the server open a file as a keyboard.
+KEYBOARDS = sorted(path.stem for path in (CONFIGS / "keyboards").glob("*.yaml"))
 
 
 class Ping(Strict):

@@ -43,6 +43,7 @@ async def serving(
     """Serve while the block runs, and yield the page's address. Port 0 takes a free one.
 
     Unless `markers_out` says, LSL markers go out only while no person is chosen; `pid` is in their source ids.
+    It is the supervisor's, and an experiment has none.
     `ticked` follows each tick that the session has taken without failing.
     """
     loop, session = asyncio.get_running_loop(), host.session
@@ -85,7 +86,7 @@ async def serving(
     chores: list[Callable[[], None]] = [report]
     host.listeners.append(lambda message: watchers[0](message) if watchers else None)
     finder = opener if isinstance(opener, StreamFinder) else None
-    clients = Clients(host, list(fixed), finder, is_loopback(access.host))
+    clients = Clients(host, list(fixed), finder, is_loopback(access.host), experiment=pid is None)
     async with AsyncExitStack() as stack:
         after_saving = stack.enter_context(ExitStack())  # Closing an outlet can crash liblsl.
         app = make_app(host, switcher, access, clients, on_call)

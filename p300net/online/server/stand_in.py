@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from html import escape
+from pathlib import Path
 
 from aiohttp import web
 
@@ -15,23 +16,33 @@ _SECONDS, _MAX_PAGES = 10, 3
 _PAGE = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
-<title>p300net speller</title>
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>P300 speller</title>
 <link rel="stylesheet" href="stand-in.css">
+<main class="screen narrow">
 <h1>The speller has stopped</h1>
-<p id="calling" role="alert"></p>
-<p>{}</p>
-<div id="trying">
-<p>It is being started again, and the text is safe.</p>
-<button value="answer">I am here: silence the alarm for five minutes</button>
+<p id="calling" role="alert" dir="auto"></p>
+<div id="trying" class="panel">
+<p>It is being started again, and the text is safe. Until then the person cannot call for help, so stay with them.</p>
+<div class="row">
+<button value="answer" class="primary large">I am here: silence the alarm for five minutes</button>
 <button value="finish">Finish: stop trying, and call nobody</button>
 </div>
+</div>
 <p id="said" role="status"></p>
+<details><summary>Details, for whoever set the speller up</summary><p>{}</p></details>
+</main>
 <script src="stand-in.js"></script>
 """
-_STYLE = """body { max-width: 45rem; margin: 3rem auto; font: 1.4rem/1.4 system-ui, sans-serif; }
-button { display: block; margin: 2.5rem 0; padding: 0.8rem 1.5rem; font: inherit; }
-#calling:not(:empty) { padding: 0.8rem 1.5rem; background: #c00; color: #fff; font-weight: bold; }
+_STYLE = (
+    (Path(__file__).parent / "page/base.css").read_text(encoding="utf-8")
+    + """
+body { padding-top: 12vh; overflow-wrap: anywhere; }
+#trying, #trying .row { gap: 2rem; }
+#said { font-size: 1.2rem; }
+#calling:not(:empty) { padding: 1rem; background: var(--alarm); border-radius: 0.8rem; font: bold 1.5rem system-ui; }
 """
+)
 #: The port is closed during each try, so a click is sent until it arrives. The speller's own tab hears of it too.
 _SCRIPT = """let clicked = "";
 const DONE = { answer: "The alarm is silenced.", finish: "Finished. The person cannot call until it runs again." };

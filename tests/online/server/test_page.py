@@ -28,6 +28,7 @@ WATCH_KEYS = """() => {
 def enter(page, url, **settings):
     page.goto(url)
     expect(page.get_by_text("photosensitive epilepsy")).to_be_visible()
+    page.click("#nobody")
     page.click("#accept")
     page.click("#open-settings")
     for name, value in settings.items():
@@ -101,7 +102,7 @@ def test_finish_on_the_last_key_trains_on_what_there_is_and_marks_it_simulated(p
     expect(page.locator("#model-summary")).to_contain_text("On simulated EEG: Calibration")
 
     with Headset(strength=1):
-        page.goto(serve()[1]["url"])
+        page.goto(serve("--no-person")[1]["url"])
         page.click("#accept")
         expect(page.locator("#saved-models option").last).to_contain_text("(simulated EEG)")
         page.select_option("#saved-models", index=1)
@@ -117,7 +118,7 @@ def test_choosing_and_naming_a_stream_and_seeing_its_traces(page, serve):
         ben.spoil = hum
         _, server = serve("--markers", "Flashes")
         enter(page, server["url"])
-        expect(page.locator("#signal-summary")).to_contain_text("More than one LSL stream")
+        expect(page.locator("#signal-details")).to_contain_text("More than one LSL stream")
         expect(page.locator("#alert")).to_contain_text("no LSL stream called 'Flashes'")
         page.locator("#streams li", has_text="<b>Ben").get_by_role("button").click()
         for number in (2, 3):
@@ -140,9 +141,9 @@ def test_settings_are_checked_when_saved_and_a_bad_one_from_before_costs_no_othe
     page.click("#accept")
     expect(page.locator("#alert")).to_contain_text("A remembered setting was left out")
     page.click("#open-settings")
-    page.fill("[name=language]", "spanish")
+    page.select_option("[name=language]", label="Greek")
     page.get_by_role("button", name="Save").click()
-    expect(page.locator("#settings-problem")).to_contain_text("no word list for the language 'spanish'")
+    expect(page.locator("#settings-problem")).to_contain_text("few words of 'el'")
     page.click("#close-settings")
     page.click("#copy")
     expect(page.locator("#prompt")).to_have_text("NEUROSCIENCE_LAB_IUST (N)")

@@ -12,7 +12,7 @@ import "./person.js";
 import { download, tellSupervisor } from "./requests.js";
 import { render } from "./screens.js";
 import { editSettings, restoreSettings } from "./settings.js";
-import { drawTraces } from "./signal.js";
+import { showSignalCheck } from "./signal.js";
 import { alarmOf, INITIAL, screenOf, transition } from "./state.js";
 import { recogniseStream, renderStreams } from "./streams.js";
 import { listenForSwitch } from "./switch.js";
@@ -63,7 +63,7 @@ const actions = {
   openExperiments: (open) => ($("experiments").open = $("more-settings").open = open),
   restoreSettings: () => restoreSettings(page.hello, link),
   showSignalCheck(check) {
-    drawTraces(check.traces);
+    showSignalCheck(check);
     renderStreams(check, page.changingStream, link, (id) => dispatch({ type: "stream chosen", id }));
     const remembered = recogniseStream(check.streams ?? []);
     if (remembered) dispatch({ type: "stream recognised", ...remembered, inUse: check.in_use });
@@ -73,7 +73,7 @@ const actions = {
   flash: (trial, pace) => flasher.play(trial, pace, () => ["cue", "chosen"].forEach((name) => keyboard.mark(name, []))),
   plan: (plan) => flasher.plan(plan),
   stopFlashing: () => flasher.stop(),
-  speak: (text, language) => speak(text, language, link),
+  speak,
   advise,
   mention,
   tell,
@@ -95,6 +95,7 @@ document.oncontextmenu = () => screenOf(page) !== "speller"; // A menu would cov
 listenForSwitch(() => (page.server?.person ? page.server.settings.switch : null), () => dispatch({ type: "switch" }));
 $("accept").onclick = () => dispatch({ type: "accept" });
 $("accept-only").onclick = () => dispatch({ type: "accept only" });
+$("people").onclick = ({ target }) => target === $("nobody") && dispatch({ type: "choose nobody" });
 $("change-person").onclick = () => dispatch({ type: "change person" });
 $("change-stream").onclick = () => dispatch({ type: "change stream" });
 $("resume").onclick = () => dispatch({ type: "resume" });
@@ -113,9 +114,9 @@ for (const button of all("[data-close]")) button.onclick = () => button.closest(
 $("wake").onclick = () => link.send({ type: "resume", wake: true });
 $("discard").onclick = () => link.send({ type: "stop", discard: true });
 $("saved-models").onchange = () => $("saved-models").value && link.send({ type: "use_model", name: $("saved-models").value });
-$("open-settings").onclick = () => editSettings(server(), page.hello.keyboards, link);
+$("open-settings").onclick = () => editSettings(server(), page.hello.keyboards, page.everyone, link);
 $("test-alarm").onclick = testAlarm;
-$("test-voice").onclick = () => speak(server().wording.words.voice, server().language, link);
+$("test-voice").onclick = () => speak([{ text: server().wording.words.voice, sound: null }], server().language);
 $("copy-text").onclick = () =>
   navigator.clipboard.writeText(server().text).then(() => tell("Copied."), () => mention("The browser would not copy the text."));
 $("save-text").onclick = () => download(URL.createObjectURL(new Blob([server().text], { type: "text/plain" })), "text.txt");

@@ -4,11 +4,11 @@
  * The elements of index.html of which more is used than any element has.
  * @typedef {Record<"stream" | "settings" | "newcomer" | "days" | "person" | "deleting", HTMLDialogElement>
  *   & Record<`${"stream" | "settings" | "newcomer" | "deleting"}-form`, HTMLFormElement>
- *   & Record<"calibrate" | "copy" | "free" | "resume", HTMLButtonElement>
- *   & Record<"import-person" | "add-boards" | "new-name", HTMLInputElement>
+ *   & Record<"calibrate" | "copy" | "free" | "resume" | "accept" | "add-newcomer" | "save-settings", HTMLButtonElement>
+ *   & Record<"import-person" | "add-boards" | "choose-photograph" | "new-name", HTMLInputElement>
  *   & Record<"saved-models" | "old-models", HTMLSelectElement>
- *   & Record<"experiments" | "more-settings", HTMLDetailsElement>
- *   & { phrases: HTMLTextAreaElement, "training-progress": HTMLProgressElement }
+ *   & Record<"experiments" | "more-settings" | "why-more", HTMLDetailsElement>
+ *   & { phrases: HTMLTextAreaElement, photograph: HTMLImageElement, "training-progress": HTMLProgressElement }
  * } Elements
  */
 

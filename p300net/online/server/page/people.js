@@ -3,31 +3,36 @@
 import { mention } from "./alerts.js";
 import { $, field, fill, make, say } from "./dom.js";
 import { request } from "./requests.js";
+import { isForNobody } from "./state.js";
 
 /** @returns {Promise<import("./protocol.js").People>} */
 export async function fetchPeople() {
-  const { people = [], languages = {} } = await request("GET", "people");
-  return { people, languages };
+  const { people = [], languages = {}, word_lists = [] } = await request("GET", "people");
+  return { people, languages, word_lists };
 }
 
 /** @param {import("./state.js").PageState} page */
-export function renderPeople({ everyone: { people, languages }, server }) {
+export function renderPeople(page) {
+  const { everyone: { people, languages }, server } = page;
   const likely = [navigator.language.split("-")[0], "en"].find((code) => code in languages);
   const options = () => Object.entries(languages).map(([code, name]) => new Option(name, code, code === likely, code === likely));
   fill(field("newcomer-form", "tongue"), languages, options);
-  fill($("languages"), languages, options);
 
-  const person = server?.person ?? null;
+  const [person, nobody] = [server?.person ?? null, isForNobody(page)];
   const busy = Boolean(server && (server.mode || server.training !== null));
-  /** @param {string | null} name @param {string} textContent */
-  const button = (name, textContent) =>
-    make("button", { textContent, dir: "auto", ariaPressed: `${name === person}`, disabled: busy && name !== person, onclick: () => choose(name) });
-  fill($("people"), [people, person, busy], () => [
-    ...people.map((name) => button(name, name)),
-    make("button", { id: "add-person", textContent: "Someone new…", disabled: busy, onclick: welcome }),
-    button(null, "Nobody: a trial or an experiment"),
+  const first = Boolean(likely) && !people.length && !person && !nobody;
+  /** @param {string | null} name @param {string} textContent @param {boolean} chosen */
+  const button = (name, textContent, chosen) =>
+    make("button", { textContent, dir: "auto", ariaPressed: `${chosen}`, disabled: busy && !chosen, onclick: () => choose(name) });
+  fill($("people"), [people, person, nobody, busy, first], () => [
+    ...people.map((name) => button(name, name, name === person)),
+    make("button", { id: "add-person", className: first ? "primary large" : "", disabled: busy, onclick: welcome }, first ? "Add the person…" : "Someone new…"),
+    Object.assign(button(null, "Nobody: an experiment, with no call for help", nobody), { id: "nobody" }),
   ]);
+  $("first-time").hidden = !first;
   say("accept", person ? "I understand: start typing" : "I understand");
+  $("accept").disabled = !person && !nobody;
+  $("choose-first").hidden = !server || !$("accept").disabled;
   $("accept-only").hidden = !person || busy;
 }
 
@@ -38,28 +43,38 @@ async function choose(name) {
 
 function welcome() {
   $("newcomer-form").reset();
-  say("newcomer-problem", "");
+  showImport();
   $("newcomer").showModal();
+}
+
+/** Someone who comes in a file has a language and a name already, but can be given another name. */
+function showImport() {
+  const file = $("import-person").files?.[0];
+  Object.assign(field("newcomer-form", "person"), { required: !file, placeholder: file ? "as in the file, unless you write another" : "" });
+  $("newcomer-language").hidden = Boolean(file);
+  say("import-name", file?.name ?? "");
+  say("add-newcomer", file ? "Import" : "Add");
+  say("newcomer-problem", "");
 }
 
 /** @param {() => Promise<void>} loadPeople */
 export function wireNewcomer(loadPeople) {
-  /** @param {{ error?: string }} answer @param {string} name */
-  async function arrive({ error }, name) {
-    if (error) return say("newcomer-problem", error, true);
-    await choose(name);
-    await loadPeople();
-    $("newcomer").close();
-  }
-
+  $("import-person").onchange = showImport;
   $("newcomer-form").onsubmit = async (event) => {
     event.preventDefault();
-    const [person, tongue] = [field("newcomer-form", "person"), field("newcomer-form", "tongue")];
-    arrive(await request("POST", "people", { name: person.value, language: tongue.value }), person.value);
-  };
-  $("import-person").onchange = async () => {
-    const answer = await request("POST", "people/import", $("import-person").files?.[0]);
-    $("import-person").value = "";
-    arrive(answer, answer.name);
+    const [name, file] = [field("newcomer-form", "person").value.trim(), $("import-person").files?.[0]];
+    $("add-newcomer").disabled = true;
+    const answer = await (file
+      ? request("POST", "people/import", file, name ? { name } : {})
+      : request("POST", "people", { name, language: field("newcomer-form", "tongue").value }));
+    if (answer.error) {
+      say("newcomer-problem", answer.error, true);
+      field("newcomer-form", "person").focus();
+    } else {
+      await choose(answer.name ?? name);
+      await loadPeople();
+      $("newcomer").close();
+    }
+    $("add-newcomer").disabled = false;
   };
 }

@@ -2,12 +2,10 @@
 
 import { mention } from "./alerts.js";
 import { $, dated, field, make, say } from "./dom.js";
+import { editPhrases, forgetPhrases, savePhrases } from "./phrases.js";
 import { download, request } from "./requests.js";
 
 /** @import { Day, Person } from "./protocol.js" */
-
-/** Whose phrases the box was filled with, and what they were. */
-let editing = "";
 
 async function load() {
   /** @type {Person & { error?: string }} */
@@ -25,7 +23,13 @@ async function load() {
 async function change(done, ...what) {
   const { error, notes = [] } = await request(...what);
   say("person-said", error ?? [done, ...notes].join(" "), Boolean(error));
-  await load();
+  return load();
+}
+
+/** Save the phrases, and go on only if that works. @param {() => unknown} next */
+async function afterPhrases(next) {
+  const error = await savePhrases();
+  return error ? say("person-said", error, true) : next();
 }
 
 /** @param {Person["boards"][number]} set */
@@ -35,13 +39,13 @@ function pictureSet({ file, name }) {
     button.textContent = "Really remove?";
     button.onclick = () => change("Removed.", "DELETE", "person/boards", { name: file });
   };
-  return make("li", { className: "row small" }, make("span", { dir: "auto" }, name), button);
+  return make("li", {}, make("span", { dir: "auto" }, name), button);
 }
 
 /** @param {Day} day @param {number} fastest */
 function dayRow({ date, minutes, characters_per_minute: speed, corrections, calls, bad_electrodes: bad }, fastest) {
   const electrodes = Object.entries(bad).map(([name, time]) => `${name} (${Math.ceil(time)} min)`);
-  const bar = [make("progress", { max: fastest, value: speed }), ` ${speed.toFixed(1)}`];
+  const bar = [make("progress", { max: fastest, value: speed, ariaHidden: "true" }), ` ${speed.toFixed(1)}`];
   const cells = [[date], [`${Math.ceil(minutes)}`], bar, [`${Math.round(100 * corrections)}%`], [`${calls}`], [electrodes.join(", ") || "none"]];
   return make("tr", {}, ...cells.map((parts) => make("td", {}, ...parts)));
 }
@@ -57,22 +61,28 @@ $("open-days").onclick = async () => {
 $("open-person").onclick = async () => {
   const person = await load();
   if (!person) return;
-  // Typing that begins by itself closes the dialog, so what was being written stays unless it is out of date.
-  const stored = person.phrases.join("\n");
-  if (editing !== `${person.name}\n${stored}`) [editing, $("phrases").value] = [`${person.name}\n${stored}`, stored];
   $("new-name").value = person.name;
-  say("person-said", $("phrases").value === stored ? "" : "The changes to these phrases are not saved yet.");
+  say("person-said", editPhrases(person) ? "The changes to these phrases are not saved yet." : "");
   $("person").showModal();
 };
-$("save-phrases").onclick = () => change("The phrases are saved.", "PUT", "person/phrases", { phrases: $("phrases").value.split("\n") });
+$("save-phrases").onclick = () => afterPhrases(() => say("person-said", "The phrases are saved."));
+$("person").onclose = async () => {
+  // Typing that begins by itself closes the dialog, and nothing can be changed then.
+  const error = document.body.dataset.screen === "home" && (await savePhrases());
+  if (error) mention(`The phrases are not saved yet, and wait under Phrases and more. ${error}`);
+};
 $("add-boards").onchange = async () => {
   await change("The boards are under Menu, Pictures.", "POST", "person/boards", $("add-boards").files?.[0]);
   $("add-boards").value = "";
 };
 $("old-models").onchange = () =>
   $("old-models").value && change("They now use that calibration.", "PUT", "person/model", { name: $("old-models").value });
-$("rename").onclick = () => change("Renamed.", "PUT", "person/name", { name: $("new-name").value });
-$("export").onclick = () => download("/v1/person/export", "");
+$("rename").onclick = () =>
+  afterPhrases(async () => {
+    const person = await change("Renamed.", "PUT", "person/name", { name: $("new-name").value });
+    if (person) editPhrases(person);
+  });
+$("export").onclick = () => afterPhrases(() => download("/v1/person/export", ""));
 $("delete").onclick = () => {
   $("deleting-form").reset();
   say("deleting-problem", "");
@@ -82,6 +92,7 @@ $("deleting-form").onsubmit = async (event) => {
   event.preventDefault();
   const { error } = await request("DELETE", "person", { name: field("deleting-form", "person").value.trim() });
   if (error) return say("deleting-problem", error, true);
+  forgetPhrases();
   $("deleting").close();
   $("person").close();
 };

@@ -7,11 +7,15 @@ export type Standby = { marks: string[]; confirming: boolean; targets: Words };
 export type Revision = [place: number, was: string, is: string];
 export type Pace = { pause_seconds: number; flash_ms: number; gap_ms: number };
 export type Channel = { name: string; state: "good" | "noisy" | "dead"; mains: boolean; microvolts: number };
+export type Place = [right: number, back: number];
+export type Part = { text: string; sound: string | null };
 export type Stream = { id: string; name: string; type: string; host: string; sfreq: number; labels: string[]; names: string[]; usable: boolean };
 
 export interface Settings extends Pace {
   keyboard: string;
   stimulus: "face" | "brighten";
+  face: "sunglasses" | "calm" | "photograph";
+  language: string | null;
   photodiode: boolean;
   stop: number | null;
   reading_seconds: number;
@@ -54,6 +58,8 @@ export interface ServerState {
 
 export interface Signal {
   problem: string | null;
+  cause: string | null;
+  plain: string | null;
   source: string | null;
   assumption: string | null;
   simulated: boolean;
@@ -62,8 +68,8 @@ export interface Signal {
   advice: string[];
 }
 
-export type Hello = { keyboards: string[]; fixed: string[]; local: boolean };
-export type SignalCheck = { traces: [lows: number[], highs: number[]][]; streams: Stream[] | null; in_use: { id: string; names: string[] } | null };
+export type Hello = { keyboards: string[]; fixed: string[]; local: boolean; experiment: boolean };
+export type SignalCheck = { traces: [lows: number[], highs: number[]][]; places: Record<string, Place | null>; streams: Stream[] | null; in_use: { id: string; names: string[] } | null };
 export type Trial = { trial: number; attended: string | null; flashes: string[][]; pace?: Partial<Pace>; rest?: number };
 export type Plan = { trial: number; index: number; lit: string[] };
 
@@ -77,7 +83,7 @@ export type ServerMessage = Tagged<{
   trial: Trial;
   plan: Plan;
   selection: { key: string | null };
-  speak: { text: string; language: string };
+  speak: { text: string; language: string; parts?: Part[] };
   told: { message: string };
   keystrokes: { count: number };
   error: { message: string };
@@ -94,7 +100,6 @@ export type ClientMessage = Tagged<{
   pause: { reason?: "user" | "hidden"; hold?: boolean };
   resume: { wake?: boolean };
   stop: { discard?: boolean };
-  speak: { text: string };
   answer: {};
   switch: { call?: boolean };
   signal_check: {};
@@ -102,6 +107,6 @@ export type ClientMessage = Tagged<{
 
 // Answers over HTTP.
 
-export type People = { people: string[]; languages: Words };
+export type People = { people: string[]; languages: Words; word_lists: string[] };
 export type Day = { date: string; minutes: number; characters_per_minute: number; corrections: number; calls: number; bad_electrodes: Record<string, number> };
-export type Person = { name: string; folder: string; eeg_megabytes: number; phrases: string[]; boards: { file: string; name: string }[]; days: Day[]; old_models: string[] };
+export type Person = { name: string; folder: string; eeg_megabytes: number; phrases: string[]; photograph: boolean; boards: { file: string; name: string }[]; days: Day[]; old_models: string[] };

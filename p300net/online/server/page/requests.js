@@ -6,12 +6,12 @@ let told = 0;
 
 /**
  * It resolves to the answer, which has an `error` if it failed. A file goes as it is, and all else as JSON.
- * @param {string} method @param {string} path @param {object} [body]
+ * @param {string} method @param {string} path @param {object} [body] @param {Record<string, string>} [query] for a file
  */
-export async function request(method, path, body) {
+export async function request(method, path, body, query) {
   const file = body instanceof File;
   try {
-    const address = `/v1/${path}${file ? `?file=${encodeURIComponent(body.name)}` : ""}`;
+    const address = `/v1/${path}${file ? `?${new URLSearchParams({ file: body.name, ...query })}` : ""}`;
     return await (await fetch(address, { method, body: file ? body : JSON.stringify(body) })).json();
   } catch {
     return { error: "The speller program is not answering." };

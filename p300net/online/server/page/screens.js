@@ -3,7 +3,6 @@
 import { checkAlarm } from "./alarm.js";
 import { advise, mention } from "./alerts.js";
 import { $, dated, fill, make, say } from "./dom.js";
-import { SILENT } from "./link.js";
 import { renderPeople } from "./people.js";
 import { UNHEARD, renderSignal } from "./signal.js";
 import { screenOf } from "./state.js";
@@ -35,14 +34,28 @@ export function render(page, alarm) {
   if (screen === "training") $("training-progress").value = server?.training ?? 0;
   if (spelling) renderSpeller(spelling, signal);
   if (stranded) {
-    say("paused-message", SILENT); // Beside a call, there is no room for the alert.
+    say("paused-message", "The keys have stopped. Nothing has been lost.");
     say("paused-detail", "");
   }
-  $("speller").classList.toggle("still", Boolean(spelling?.paused) || page.link !== "open");
+  const still = Boolean(spelling && (spelling.paused || page.link !== "open"));
+  $("speller").classList.toggle("still", still);
+  $("keyboard").ariaDisabled = `${still}`;
+  $("why").hidden = !(still && signal?.cause);
+  if ($("why").hidden) $("why-more").open = false;
+  else if (server && signal) renderWhy(server, signal);
+  $("messages").classList.toggle("grown", still && Boolean(alarm || stranded || signal?.cause));
   document.body.classList.toggle("night", Boolean(spelling?.standby && spelling.paused?.reason !== "user" && !alarm));
   $("alarm").hidden = !alarm;
   say("alarm-message", alarm?.message ?? "");
   say("answer", server?.wording.words.answer ?? "");
+  $("alarm").lang = $("why-plain").lang = server?.wording.code ?? "en";
+}
+
+/** What is wrong with the signal: plainly and in the language of the call, with the rest behind it. @param {ServerState} server @param {Signal} signal */
+function renderWhy({ wording }, { cause, plain, problem }) {
+  const said = wording.words[`${cause}`];
+  say("why-plain", said);
+  say("why-details", [said !== plain && plain, problem].filter(Boolean).join("\n"));
 }
 
 /** `waiting` says that typing will start by itself. @param {ServerState} server @param {Signal | null} signal @param {boolean} waiting */
@@ -51,9 +64,10 @@ function renderHome({ model, saved_models: saved, simulated_models: simulated, t
   checkVoice(language, Boolean(person));
   if (person) checkAlarm();
   $("stop-waiting").hidden = !waiting;
-  $("off-duty").hidden = !person || waiting;
+  const offDuty = person ? "Until typing starts, they cannot call for help by EEG." : "With nobody chosen, there is no call for help, and the next start begins afresh.";
+  say("off-duty", waiting ? "" : offDuty);
   $("alarm-summary").hidden = !person;
-  say("who", person ?? "Nobody is chosen, so the next start begins afresh.");
+  say("who", person ?? "Nobody is chosen");
   for (const id of ["open-days", "open-person", "test-alarm"]) $(id).hidden = !person;
   const howTo = "This is optional, and takes about eight minutes. The person copies the keys that are shown in yellow.";
   const blank = " No calibration is needed: the first keys take longer, while it learns.";
@@ -91,6 +105,7 @@ function renderSpeller(server, signal) {
   say("prompt", asleep || (resting ? "Resting. Select Pause to go on." : (script?.prompt ?? asked ?? "")));
   Object.assign($("speller"), { dir: wording.direction, lang: wording.code });
   $("speller").dataset.board = standby ? "" : (board?.name ?? "");
+  $("speller").classList.toggle("boards", Boolean(board));
   $("speller").classList.toggle("standby", Boolean(standby));
   $("wake").hidden = !standby;
   $("reading").hidden = $("speller").dataset.board !== "reading";
@@ -104,7 +119,6 @@ function renderSpeller(server, signal) {
     ...revisions.slice(-1).map(([, was, is]) => (wording.code === "en" ? `Changed “${was}” to “${is}”` : "")),
     [...server.held, shifted && word("Shift")].filter(Boolean).join(" + "),
     server.keystrokes === "direct" && word("Direct"),
-    signal && signal.dropped_frames > 0 && `Dropped frames: ${signal.dropped_frames}`,
   ];
   say("status", status.filter(Boolean).join("\n"));
   $("finish").textContent = mode === "calibrate" && script?.done ? "Finish and train" : "Finish";
@@ -112,14 +126,14 @@ function renderSpeller(server, signal) {
   say("paused-message", paused?.message ?? "");
   const timed = paused?.reason === "user" && server.watch;
   const then = timed && (timed.carer ? "It goes on by itself within 5 minutes." : "It goes on by itself in a few seconds, unless you stay.");
-  say("paused-detail", [then, signal?.problem].filter(Boolean).join(" "), Boolean(signal?.problem));
+  say("paused-detail", then || "");
   $("stay").hidden = !timed;
   say("stay", timed && timed.carer ? "Stay 5 more minutes" : "Stay paused");
   $("resume").disabled = !signal || Boolean(signal.problem);
 }
 
 /**
- * Letters that have just been put right stand out. The server counts characters, where a string counts halves of some.
+ * Letters that have just been put right stand out, and a space before the caret is marked. The server counts characters, where a string counts halves of some.
  * @param {string} text @param {number | null} cursor @param {Revision[]} revisions
  */
 function showText(text, cursor, revisions) {
@@ -129,7 +143,9 @@ function showText(text, cursor, revisions) {
     const end = cursor ?? letters.length;
     const first = Math.max(0, letters.lastIndexOf("\n", Math.max(0, end - SHOWN)));
     say("text-after", letters.slice(end, end + 30).join("").split("\n")[0]);
-    const pieces = letters.slice(first, end).map((letter, at) => (changed.has(first + at) ? make("mark", {}, letter) : letter));
-    return [...(changed.size ? pieces : [pieces.join("")]), letters[end - 1] === "\n" ? make("wbr") : ""];
+    const spaced = letters[end - 1] === " ";
+    const pieces = letters.slice(first, end - Number(spaced)).map((letter, at) => (changed.has(first + at) ? make("mark", {}, letter) : letter));
+    const last = spaced ? make("span", { className: "space" }, " ") : letters[end - 1] === "\n" ? make("wbr") : "";
+    return [...(changed.size ? pieces : [pieces.join("")]), last];
   });
 }

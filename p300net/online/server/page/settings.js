@@ -1,14 +1,20 @@
 // The settings dialog. A person's are kept by the server; with nobody chosen, the browser remembers the changes.
 
 import { mention } from "./alerts.js";
-import { $, all, field, memory, say } from "./dom.js";
+import { $, all, field, make, memory, say } from "./dom.js";
+import { isPhotographNew, resetPhotograph, savePhotograph } from "./photograph.js";
+import { request } from "./requests.js";
 
 /** @import { Link } from "./link.js" */
-/** @import { Hello, ServerState } from "./protocol.js" */
+/** @import { Hello, People, ServerState } from "./protocol.js" */
 
 const stored = memory("p300net-settings-1");
 const form = $("settings-form");
-const fields = /** @type {HTMLInputElement[]} */ ([...form.elements]).filter(({ name }) => name);
+const inputs = /** @type {HTMLInputElement[]} */ ([...form.elements]);
+const names = [...new Set(inputs.map(({ name }) => name).filter(Boolean))];
+/** A setting that can be null has a box before its sentence, which is then not ticked. */
+const ticks = new Map(inputs.filter(({ dataset }) => dataset.for).map((box) => [box.dataset.for, box]));
+const FETCHING = "Getting the language model ready. If it has to be downloaded, that takes some minutes.";
 
 /**
  * Send all that is remembered, except what the command line has set. One that is refused costs no other.
@@ -25,22 +31,77 @@ export async function restoreSettings({ fixed, keyboards }, link) {
   }
 }
 
-/** @param {ServerState} server @param {string[]} keyboards @param {Link} link */
-export function editSettings({ settings: current, person }, keyboards, link) {
-  field("settings-form", "keyboard").replaceChildren(...[...new Set([...keyboards, current.keyboard])].map((name) => new Option(name)));
-  for (const label of all("[data-personal]")) label.hidden = !person;
-  for (const input of fields) Object.assign(input, { [input.type === "checkbox" ? "checked" : "value"]: current[input.name] ?? "" });
-  say("settings-problem", "");
+/** @param {string} name */
+const control = (name) => /** @type {HTMLInputElement} */ (field("settings-form", name));
+
+/** A number may be shown in another unit than it is kept in, such as per cent. @param {number} value */
+const tidy = (value) => Number(value.toPrecision(12));
+
+/** @param {string} name @param {ServerState["settings"][string]} value */
+function write(name, value) {
+  const [input, tick] = [control(name), ticks.get(name)];
+  if (tick) tick.checked = input.required = value !== null;
+  if (typeof value === "boolean") input.checked = value;
+  else input.value = typeof value === "number" ? `${tidy(value / Number(input.dataset.unit ?? 1))}` : (value ?? input.defaultValue ?? "");
+}
+
+/** @param {string} name */
+function read(name) {
+  const input = control(name);
+  if (input.type === "checkbox") return input.checked;
+  if (ticks.get(name)?.checked === false || !input.value.trim()) return null;
+  return input.type === "number" ? tidy(input.valueAsNumber * Number(input.dataset.unit ?? 1)) : input.value.trim();
+}
+
+const readAll = () => Object.fromEntries(names.map((name) => [name, read(name)]));
+
+/** @param {People} everyone @param {string | null} current */
+function listLanguages({ languages, word_lists: lists }, current) {
+  const english = new Intl.DisplayNames("en", { type: "language" });
+  const others = [...new Set([...lists, ...(current ? [current] : [])])].filter((code) => !(code in languages));
+  const options = others.map((code) => new Option(lists.includes(code) ? english.of(code) : code, code));
+  control("language").replaceChildren(
+    ...Object.entries(languages).map(([code, name]) => new Option(name, code)),
+    make("optgroup", { label: "With English keys and phrases" }, ...options.sort((a, b) => a.text.localeCompare(b.text))),
+    new Option("no language: suggest nothing", ""),
+  );
+}
+
+/** @param {string} doing what is being done, or "" once it is over */
+function showBusy(doing) {
+  $("settings-fields").inert = $("save-settings").disabled = Boolean(doing);
+  $("settings-busy").hidden = !doing;
+  say("close-settings", doing ? "Close" : "Cancel");
+  say("settings-problem", doing);
+}
+
+/** @param {ServerState} server @param {string[]} keyboards @param {People} everyone @param {Link} link */
+export async function editSettings({ settings: current, person }, keyboards, everyone, link) {
+  if ($("save-settings").disabled) return $("settings").showModal(); // It is still saving.
+  resetPhotograph(Boolean(person && (await request("GET", "person")).photograph));
+  control("keyboard").replaceChildren(...[...new Set([...keyboards, current.keyboard])].map((name) => new Option(name)));
+  listLanguages(everyone, current.language);
+  for (const part of all("[data-personal]")) part.hidden = !person;
+  for (const name of names) write(name, current[name]);
+  const before = readAll();
+  showBusy("");
   form.onsubmit = async (event) => {
     event.preventDefault();
-    const read = (/** @type {HTMLInputElement} */ input) =>
-      input.value === "" ? null : ({ checkbox: input.checked, number: input.valueAsNumber }[input.type] ?? input.value);
-    const entries = fields.map((input) => /** @type {const} */ ([input.name, read(input)]));
-    const changes = Object.fromEntries(entries.filter(([name, value]) => value !== current[name]));
-    const problem = await link.ask({ type: "configure", settings: changes });
-    if (problem) return say("settings-problem", problem, true);
+    // A new photograph becomes their face, so the face that is ticked is then sent even if it was theirs before.
+    const changed = (/** @type {string} */ name) => read(name) !== before[name] || (name === "face" && isPhotographNew());
+    const changes = Object.fromEntries(names.filter(changed).map((name) => [name, read(name)]));
+    showBusy(changes.language_model ? FETCHING : "Saving…");
+    const problem = (await savePhotograph()) ?? (await link.ask({ type: "configure", settings: changes }));
+    showBusy("");
+    if (problem) return $("settings").open ? say("settings-problem", problem, true) : mention(`The settings were not saved. ${problem}`);
     if (!person) stored.write({ ...stored.read(), ...changes });
     $("settings").close();
   };
   $("settings").showModal();
+}
+
+for (const [name, tick] of ticks) {
+  const input = control(`${name}`);
+  input.oninput = () => (tick.checked = input.required = true);
+  tick.onchange = () => (input.required = tick.checked);
 }

@@ -2,7 +2,7 @@
 
 import { added, CARER_MILLISECONDS, confirmed, forSupervisor, holds, resent, ROUTES, undelivered } from "./outbox.js";
 
-/** @import { Alarm, ClientMessage, Hello, Mode, Pace, People, Plan, ServerMessage, ServerState, Signal, SignalCheck, Trial } from "./protocol.js" */
+/** @import { Alarm, ClientMessage, Hello, Mode, Pace, Part, People, Plan, ServerMessage, ServerState, Signal, SignalCheck, Trial } from "./protocol.js" */
 
 /**
  * Whether a person is meant to be typing on this page, which then keeps them typing with nobody there.
@@ -23,6 +23,7 @@ import { added, CARER_MILLISECONDS, confirmed, forSupervisor, holds, resent, ROU
  * @property {People} everyone Those who can be chosen, and the languages that a newcomer can have.
  * @property {boolean} hidden Whether the page is out of sight, or gets no frames.
  * @property {boolean} own Whether the person was typing in this tab before it was reloaded.
+ * @property {boolean} nobody Whether someone has said, in this tab, that no person is to be chosen.
  * @property {boolean} accepted Whether the notice about flashing has been accepted.
  * @property {boolean} presenting Whether the flashes are this page's. It outlasts a lost link, so that the page knows to go on.
  * @property {Typing} typing
@@ -44,7 +45,7 @@ import { added, CARER_MILLISECONDS, confirmed, forSupervisor, holds, resent, ROU
  *   | { type: "stream chosen", id: string }
  *   | { type: "start", mode: Mode }
  *   | { type: "key down" | "key up", key: string, repeat?: boolean }
- *   | { type: "accept" | "accept only" | "change person" | "change stream" | "resume" | "take over" | "finish" | "answer" | "pause" | "stay" }
+ *   | { type: "accept" | "accept only" | "choose nobody" | "change person" | "change stream" | "resume" | "take over" | "finish" | "answer" | "pause" | "stay" }
  *   | { type: "tick" | "click" | "switch" | "visibility changed" | "left full screen" | "stayed out of full screen" }
  * } PageEvent
  */
@@ -63,7 +64,7 @@ import { added, CARER_MILLISECONDS, confirmed, forSupervisor, holds, resent, ROU
  * @property {(trial: Trial, pace: Pace) => void} flash
  * @property {(plan: Plan) => void} plan
  * @property {() => void} stopFlashing
- * @property {(text: string, language: string) => void} speak
+ * @property {(parts: Part[], language: string) => void} speak
  * @property {(topic: string, message: string) => void} advise
  * @property {(message: string) => void} mention
  * @property {(message: string) => void} tell
@@ -87,12 +88,13 @@ const OWN_KEYS = "The keys went to the speller's own window. Click the other pro
 /** @type {PageState} */
 export const INITIAL = {
   link: "connecting",
-  hello: { keyboards: [], fixed: [], local: false },
+  hello: { keyboards: [], fixed: [], local: false, experiment: false },
   server: null,
   signal: null,
-  everyone: { people: [], languages: {} },
+  everyone: { people: [], languages: {}, word_lists: [] },
   hidden: false,
   own: false,
+  nobody: false,
   accepted: false,
   presenting: false,
   typing: "off",
@@ -112,6 +114,10 @@ export function screenOf({ accepted, server }) {
   if (server.training !== null) return "training";
   return server.mode ? "speller" : "home";
 }
+
+/** Going on with no person, and so with no call for help, has to be meant. @param {PageState} page */
+export const isForNobody = ({ server, hello, nobody }) =>
+  Boolean(server && !server.person && (nobody || hello.experiment || server.mode || server.training !== null));
 
 /** The server's call for help, or else this page's own. @type {(page: PageState, now: number) => Alarm | null} */
 export function alarmOf({ link, server, typing, safeUntil, outbox }, now) {
@@ -148,6 +154,8 @@ export function transition(before, event, now) {
 
     case "click":
       return server?.person ? [page, ["allowSound"]] : [page];
+    case "choose nobody":
+      return refresh([{ ...page, nobody: true }], now);
     case "accept only":
       return refresh([{ ...page, accepted: true }], now);
     case "accept": {
@@ -245,7 +253,7 @@ function hear(page, message, now) {
     case "selection":
       return [page, ["stopFlashing"], ["mark", "chosen", [message.key]]];
     case "speak":
-      return [page, ["speak", message.text, message.language]];
+      return [page, ["speak", message.parts ?? [{ text: message.text, sound: null }], message.language]];
     case "told":
       return [page, ["tell", message.message]];
     case "error":
@@ -279,6 +287,7 @@ function hearState(page, server, now) {
     step[0] = { ...step[0], accepted: true, typing: "on" };
     step.push(["allowSound"], ["holdScreen", false]);
   }
+  if (someoneElse && server.person) step[0] = { ...step[0], nobody: false };
   if (first || someoneElse) {
     step.push(["loadPeople"], ["openExperiments", !server.person]);
     if (!server.person && !server.mode && server.training === null) step.push(["restoreSettings"]);

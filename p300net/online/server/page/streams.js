@@ -17,7 +17,7 @@ export function recogniseStream(streams) {
 /** @param {SignalCheck} check @param {boolean} changing @param {Link} link @param {(id: string) => void} chosen */
 export function renderStreams({ streams, in_use: inUse }, changing, link, chosen) {
   $("change-stream").hidden = !inUse || changing;
-  $("streams").hidden = !streams?.length || Boolean(inUse && !changing);
+  $("stream-choice").hidden = !streams?.length || Boolean(inUse && !changing);
   if (!streams) return;
   fill($("streams"), [streams, inUse], () => streams.map((stream) => row(stream, inUse?.id === stream.id ? inUse : null, link, chosen)));
 }

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { alarmOf, INITIAL, screenOf, transition } from "../../../../p300net/online/server/page/state.js";
+import { alarmOf, INITIAL, isForNobody, screenOf, transition } from "../../../../p300net/online/server/page/state.js";
 
 const IDLE = {
   type: "state",
@@ -380,4 +380,19 @@ test("a message of an unknown type changes nothing", () => {
   page.hear({ type: "finish" });
   assert.equal(page.state, before);
   assert.deepEqual(page.commands, []);
+});
+
+test("nobody is chosen only by a click, by an experiment, or by a task that is on", () => {
+  const forNobody = (hello, server, ...events) => {
+    const page = new Page();
+    page.hear({ ...HELLO, ...hello });
+    page.server({ person: null, ...server });
+    for (const event of events) typeof event === "string" ? page.on(event) : page.server(event);
+    return isForNobody(page.state);
+  };
+  assert.equal(forNobody({}, {}), false);
+  assert.equal(forNobody({ experiment: true }, {}), true);
+  assert.equal(forNobody({}, { mode: "calibrate" }), true);
+  assert.equal(forNobody({}, { person: "Ada" }, "choose nobody", { person: null }), true);
+  assert.equal(forNobody({}, {}, "choose nobody", { person: "Ada" }, { person: null }), false);
 });
