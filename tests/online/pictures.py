@@ -10,12 +10,12 @@ import shutil
 import subprocess
 import sys
 from contextlib import closing, contextmanager
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 from p300net.profiles.register import Profiles
@@ -49,57 +49,59 @@ def speller(home, *options):
             expect.set_options(timeout=60_000)
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
             page = browser.new_page(viewport=SIZES[0])
-            page.add_init_script("Element.prototype.requestFullscreen = async () => {}")
+            page.add_init_script(tour.STAGE)
             page.add_init_script("navigator.wakeLock.request = async () => new EventTarget()")
             yield page, json.loads(process.stdout.readline())["url"]
         finally:
             process.terminate()
 
 
-def manual(home):
-    def take(name, selector="body"):
-        page.mouse.move(0, 0)
-        page.locator(selector).screenshot(path=(path := DOCS / f"{name}.png"))
-        with Image.open(path) as picture:
-            picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
+def take(page, name, selector="body"):
+    page.mouse.move(0, 0)
+    page.evaluate("document.activeElement.blur()")
+    page.screenshot(path=DOCS / f"{name}.png", clip=page.locator(selector).bounding_box())
 
+
+def a_good_day(home):
+    name = tour.add_person(Profiles(home), "en")
+    with speller(home, "--person", name, "--source", "simulator") as (page, url):
+        tour.choose(page, url, name)
+        take(page, "first-screen")
+        page.click("#accept-only")
+        for dialog in ("days", "settings"):
+            for _ in tour.dialog(page, f"#open-{dialog}", dialog):
+                take(page, dialog, f"#{dialog}")
+        page.set_viewport_size({"width": 1280, "height": 720})
+        page.click("#free")
+        page.evaluate(HOLD_A_FLASH)
+        take(page, "speller")
+
+
+def a_bad_day(home):
     def loosen(chunk):
-        chunk.samples[5] += 90 * np.sin(2 * np.pi * 7 * chunk.stamps) * np.sin(2 * np.pi * 0.9 * chunk.stamps)
+        chunk.samples[5] += 110 * np.sin(2 * np.pi * 7 * chunk.stamps) * np.sin(2 * np.pi * chunk.stamps)
 
     name = tour.add_person(Profiles(home), "en", call_seconds=5)
     with (
-        Headset(strength=0) as headset,
-        speller(home, "--person", name, "--stream", headset.name) as (page, url),
+        Headset(0) as headset,
+        speller(home, "blank", "--person", name, "--stream", headset.name) as (page, url),
     ):
-        page.goto(url)
-        expect(page.locator("#people [aria-pressed=true]")).to_have_text(name)
-        take("first-screen")
         headset.spoil = loosen
+        tour.choose(page, url, name)
         page.click("#accept-only")
         expect(page.locator("#electrodes .noisy")).to_have_count(1)
         expect(page.locator("#voice-summary")).not_to_be_empty()
         page.wait_for_timeout(4000)  # For the traces to fill.
-        expect(page.locator("#electrodes .noisy")).to_have_count(1)
-        take("set-up")
-        headset.spoil = lambda chunk: None
-        for button, dialog in (("#open-days", "days"), ("#open-settings", "settings")):
-            for _ in tour.dialog(page, button, dialog):
-                page.evaluate("document.activeElement.blur()")
-                take(dialog, f"#{dialog}")
+        take(page, "set-up")
         page.click("#free")
-        page.evaluate(HOLD_A_FLASH)
-        page.screenshot(path=DOCS / "speller.png")
-        page.reload()
-        expect(page.locator(".key.lit").first).to_be_attached()
+        expect(page.locator("#keyboard")).to_be_visible()
         headset.unplug()
         expect(page.locator("#alarm")).to_be_visible()
-        page.click("#text-line")  # Without a click, the page says that it cannot make a sound.
-        expect(page.locator("#alert")).to_be_hidden()
-        take("alarm")
+        take(page, "alarm")
 
 
 def every_screen(home, folder):
-    def take(screens, language):
+    def take_all(screens, language):
         for name in screens:
             for size in SIZES[::-1]:
                 page.set_viewport_size(size)
@@ -107,15 +109,17 @@ def every_screen(home, folder):
                 page.screenshot(path=folder / f"{language}-{size['width']}-{name}.png")
 
     with speller(home, "--source", "simulator") as (page, url):
-        page.add_init_script(tour.STAGE)
-        take(tour.first_run(page, url), "en")
+        take_all(tour.first_run(page, url), "en")
         for language in tour.PEOPLE:
             tour.choose(page, url, tour.add_person(Profiles(home), language))
             with closing(tour.rig_for(home / language, language)) as rig:
                 parts = (tour.carers_screens, tour.boards, tour.other_keys, tour.alarms, tour.stopped)
-                take(chain.from_iterable(part(page, rig) for part in parts), language)
+                take_all(chain.from_iterable(part(page, rig) for part in parts), language)
 
 
 if __name__ == "__main__":
-    with TemporaryDirectory() as scratch:
-        every_screen(Path(scratch), Path(sys.argv[1])) if sys.argv[1:] else manual(Path(scratch))
+    for work in (
+        [partial(every_screen, folder=Path(sys.argv[1]))] if sys.argv[1:] else [a_good_day, a_bad_day]
+    ):
+        with TemporaryDirectory() as scratch:
+            work(Path(scratch))

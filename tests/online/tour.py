@@ -38,6 +38,7 @@ LONG_PROBLEM = (
     + ". Check that the program that sends it is streaming, and that no firewall blocks LSL."
 )
 STAGE = """
+Element.prototype.requestFullscreen = async () => {};
 window.staged = {};
 if (location.host) sessionStorage.clear();
 window.WebSocket = class extends WebSocket {
@@ -197,7 +198,7 @@ def boards(page, rig):
 
 def other_keys(page, rig):
     """From free typing: a keyboard of the user's own, phrases of any length, and the paper's keyboard with a prompt."""
-    state, board = rig.state | {"presenter": True, "standby": None}, rig.state["board"]
+    state, board = rig.state | {"presenter": True, "standby": None, "resting": False}, rig.state["board"]
     rows = [["Word1", "Word2", "Word3", "Word4", "Backspace"], ["A", "TH", ".com", "❤️", "👩‍⚕️"], [*"कािंé"]]
     words = ["Monday", "I", "Wasser", "Geschwindigkeitsbegrenzung"]
     learning = {"keys": 2, "known": False}
@@ -250,6 +251,7 @@ def stand_in(problem, message):
         )
         await asyncio.to_thread(over.wait)
         task.cancel()
+        await asyncio.wait([task])
 
     def listens():
         with socket.socket() as probe:
@@ -275,4 +277,5 @@ def stopped(page, rig):
 
 
 def rig_for(home, language):
-    return Rig(home, person=add_person(Profiles(home), language, adapt=False), strength=3)
+    name = add_person(Profiles(home), language, adapt=False, pause_seconds=0.5, reading_seconds=0.5)
+    return Rig(home, person=name, strength=3)

@@ -1,4 +1,4 @@
-"""How the page looks and sounds, at 1024x768. Each test goes through many screens with one server and one browser."""
+"""How the page looks and sounds, at 1024x768. It is one test, so as to need only one server and one browser."""
 
 import io
 import re
@@ -41,17 +41,14 @@ def axe_script():
     return path.read_text(encoding="utf-8") if path.exists() else missing("axe-core (see `make test-online`)")
 
 
-def start(page, serve, *options):
-    page.set_viewport_size({"width": 1024, "height": 768})
-    page.add_init_script(tour.STAGE)
-    return serve("--source", "simulator", "--no-browser", *options)[1]["url"]
+def look_at_every_screen(page, url, tmp_path):
+    """Each is whole, and those of the carer pass axe. It leaves a person chosen, and returns their name."""
 
-
-def test_every_screen_is_whole_and_those_of_the_carer_pass_axe(page, serve, tmp_path):
     def check(screens, **more):
         for name in screens:
             seen.append(name)
-            page.evaluate(f"window.axe || (() => {{ {axe}\n }})(); 0")
+            if not page.evaluate("'axe' in window"):
+                page.evaluate(f"{axe}\n;0")
             assert page.evaluate(SERIOUS) == [], name
             dialogs = page.locator("dialog[open]").count()
             wanted = (
@@ -79,8 +76,7 @@ def test_every_screen_is_whole_and_those_of_the_carer_pass_axe(page, serve, tmp_
     def has_the_details():
         assert "battery" in page.inner_text("footer") and tour.LONG_PROBLEM in page.inner_text("footer")
 
-    axe, seen, url = axe_script(), [], start(page, serve)
-    page.tolerates = "503 (Service Unavailable)"
+    axe, seen = axe_script(), []
     check(tour.first_run(page, url), first_run=leads_to_a_person)
     tour.choose(page, url, name := tour.add_person(Profiles(), "de"))
     with closing(tour.rig_for(tmp_path, "de")) as rig:
@@ -106,6 +102,7 @@ def test_every_screen_is_whole_and_those_of_the_carer_pass_axe(page, serve, tmp_
         assert page.locator("#text .space").bounding_box()["width"] > 10
         check(tour.stopped(page, rig))
     assert len(set(seen)) == 20
+    return name
 
 
 #: A voice that takes a moment. It and the sounds log when they begin and end.
@@ -130,7 +127,7 @@ LIGHT = """() => {
 }"""
 
 
-def test_a_photograph_settings_unsaved_phrases_and_speech_in_parts(page, serve, home, tmp_path):
+def change_the_settings_and_the_photograph(page, folder, tmp_path):
     def save():
         page.click("#save-settings")
         expect(page.locator("#settings")).to_be_hidden()
@@ -145,11 +142,6 @@ def test_a_photograph_settings_unsaved_phrases_and_speech_in_parts(page, serve, 
         page.click("#finish")
         return shot.getpixel((shot.width // 2, shot.height // 2))
 
-    page.add_init_script(LISTEN)
-    page.tolerates, folder = "Failed to load resource", home / "people/A"
-    url = start(page, serve, "--person", "A")
-    page.goto(url)
-    page.click("#accept-only")
     page.click("#open-settings")
     expect(page.locator("[name=face][value=calm]")).to_be_checked()
     (tmp_path / "notes.jpg").write_text("Not a picture")
@@ -173,6 +165,8 @@ def test_a_photograph_settings_unsaved_phrases_and_speech_in_parts(page, serve, 
     page.click("#remove-photograph")
     assert '"face": "calm"' in save() and not (folder / "photograph.jpg").exists()
 
+
+def leave_phrases_unsaved(page, folder):
     page.click("#open-person")
     page.fill("#phrases", "Before a reload.")
     page.reload()
@@ -180,10 +174,11 @@ def test_a_photograph_settings_unsaved_phrases_and_speech_in_parts(page, serve, 
     page.click("#open-person")
     expect(page.locator("#phrases")).to_have_value("Before a reload.")
     page.keyboard.press("Escape")
-    wait_for(
-        lambda: page.wait_for_timeout(50) or (folder / "phrases.txt").read_text() == "Before a reload.\n"
-    )
+    wait_for((folder / "phrases.txt").exists)
+    assert (folder / "phrases.txt").read_text() == "Before a reload.\n"
 
+
+def hear_speech_in_parts(page, tmp_path):
     with wave.open(str(tmp_path / "sound.wav"), "wb") as sound:
         sound.setparams((1, 2, 8000, 0, "NONE", ""))
         sound.writeframes(bytes(3200))
@@ -196,11 +191,26 @@ def test_a_photograph_settings_unsaved_phrases_and_speech_in_parts(page, serve, 
     wait_for(lambda: page.evaluate("heard.length") >= 10)
     assert page.evaluate("heard.join(' ')") == "One end sound end Two end Three end Four end"
 
-    # Nothing is sent now, so the saving lasts as a download would.
-    page.evaluate("staged.state = true")
+
+def wait_for_a_language_model(page):
+    page.evaluate("WebSocket.prototype.send = () => {}; 0")  # So the saving lasts, as a download would.
     page.click("#open-settings")
     page.check("[data-for=language_model]")
     page.click("#save-settings")
     expect(page.locator("#settings-busy")).to_be_visible()
     expect(page.locator("#settings-problem")).to_contain_text("some minutes")
     expect(page.locator("#save-settings")).to_be_disabled()
+
+
+def test_the_page_as_a_carer_meets_it(page, serve, tmp_path):
+    page.set_viewport_size({"width": 1024, "height": 768})
+    page.add_init_script(tour.STAGE + LISTEN)
+    page.tolerates = "Failed to load resource"
+    url = serve("--source", "simulator", "--no-browser")[1]["url"]
+    folder = Profiles().find(look_at_every_screen(page, url, tmp_path))
+    page.goto(url)
+    page.click("#accept-only")
+    change_the_settings_and_the_photograph(page, folder, tmp_path)
+    leave_phrases_unsaved(page, folder)
+    hear_speech_in_parts(page, tmp_path)
+    wait_for_a_language_model(page)

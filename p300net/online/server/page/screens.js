@@ -74,7 +74,9 @@ function renderHome({ model, saved_models: saved, simulated_models: simulated, t
   const help = `The person looks at the key that they want, and silently counts its flashes.${model || (person && text) ? "" : blank}`;
   say("typing-help", waiting ? "Typing starts by itself, as soon as there is a signal." : help);
   const failed = Boolean(model && (model.problem || model.quality === "chance" || (model.simulated && !signal?.simulated)));
-  say("model-summary", model ? (model.problem ?? `${model.simulated ? "On simulated EEG: " : ""}${model.summary}`) : howTo, failed);
+  const summary = model ? (model.problem ?? `${model.simulated ? "On simulated EEG: " : ""}${model.summary}`) : howTo;
+  const news = model && summary !== $("model-summary").textContent;
+  say("model-summary", summary, failed);
   const live = Boolean(signal && !signal.problem);
   if (failed) $("experiments").open = true;
   $("calibrate").disabled = !live;
@@ -91,13 +93,14 @@ function renderHome({ model, saved_models: saved, simulated_models: simulated, t
   say("home-text", text.trimEnd());
   $("home-text-row").hidden = !text;
   say("home-notice", notice ?? "");
+  if (news && $("experiments").open) $("experiments").scrollIntoView({ block: "nearest" });
 }
 
 /** @param {ServerState} server @param {Signal | null} signal */
 function renderSpeller(server, signal) {
   const { mode, script, text, cursor, paused, shifted, resting, standby, learning, revisions, board, wording } = server;
   /** @param {string} name @param {number} [value] */
-  const word = (name, value) => wording.words[name].replace("{}", `${value}`);
+  const word = (name, value) => wording.words[name].replace("{}", `${value?.toLocaleString(wording.code, { useGrouping: false })}`);
   const { reading_seconds: pace, stop, standby_seconds: idle } = server.settings;
   const values = [word("pace", pace), stop && word("sureness", +(100 * stop).toFixed(2)), idle ? word("standby", idle) : word("never")];
   const asked = board?.name === "settings" ? values.filter(Boolean).join(" · ") : board?.prompt;
