@@ -86,3 +86,4 @@ words:
   headset_lost: Das Headset sendet nicht mehr. Bitte den Akku prüfen. Ist es eingeschaltet und in der Nähe, und läuft sein Programm?
   headset_late: Headset und Bildschirm sind nicht im Takt. Bitte das Programm des Headsets neu starten.
   cap_loose: Die Haube hat keinen Kontakt zum Kopf. Bitte zurechtrücken und die Kabel prüfen.
+  count_flashes: Jedes Aufleuchten dieser Taste zählen.

@@ -86,3 +86,4 @@ words:
   headset_lost: The headset has stopped sending. Check its battery, that it is switched on and near, and that its own program is running.
   headset_late: The headset is out of step with the screen. Close its own program, and start that again.
   cap_loose: The cap has lost contact with the head. Put it back in place, and check its leads.
+  count_flashes: Count each flash of that key.

@@ -86,3 +86,4 @@ words:
   headset_lost: El casco ha dejado de enviar. Revisa su batería, que esté encendido y cerca, y que su programa esté abierto.
   headset_late: El casco y la pantalla no van a la par. Cierra el programa del casco y ábrelo de nuevo.
   cap_loose: El gorro ha perdido el contacto con la cabeza. Colócalo bien y revisa los cables.
+  count_flashes: Cuenta cada destello de esa tecla.

@@ -86,3 +86,4 @@ words:
   headset_lost: Le casque n'envoie plus rien. Vérifiez sa batterie, qu'il est allumé et proche, et que son programme est ouvert.
   headset_late: Le casque et l'écran sont décalés. Fermez le programme du casque, puis relancez-le.
   cap_loose: Le bonnet ne touche plus la tête. Remettez-le en place et vérifiez ses fils.
+  count_flashes: Comptez chaque éclair de cette touche.

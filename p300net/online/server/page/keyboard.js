@@ -58,7 +58,7 @@ export class KeyboardView {
       if (key.shown === shown) continue;
       const picture = pictures.has(label) ? [make("img", { src: `/v1/person/pictures/${pictures.get(label)}`, alt: "" })] : [];
       // A sign has no direction of its own: a bracket faces as it will in the text.
-      key.replaceChildren(...picture, make("span", /\p{L}/u.test(text) ? { dir: "auto" } : {}, text));
+      key.replaceChildren(...picture, make("span", /[\p{L}\p{M}]/u.test(text) ? { dir: "auto" } : {}, text));
       [key.shown, key.dataset.kind, changed] = [shown, kind, true];
       key.classList.toggle("word", kind === "word");
       key.classList.toggle("pictured", picture.length > 0);

@@ -113,7 +113,7 @@ function renderSpeller(server, signal) {
   $("wake").hidden = !standby;
   $("reading").hidden = $("speller").dataset.board !== "reading";
   say("reading", board?.reading ?? "");
-  showText(mode === "calibrate" ? "Count each flash of that key." : text, cursor, revisions);
+  showText(mode === "calibrate" ? wording.words.count_flashes : text, cursor, revisions);
   const status = [
     script && `Key ${script.done + 1} of ${script.total}`,
     mode === "copy" && `${script?.right} right`,
