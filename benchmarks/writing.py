@@ -82,7 +82,7 @@ def server_megabytes(model: Path | None, line: str) -> float:
             try:
                 assert process.stdout is not None
                 asyncio.run(_begin_typing(json.loads(process.stdout.readline())["url"]))
-                family = [process, *psutil.Process(process.pid).children()]
+                family = [supervisor := psutil.Process(process.pid), *supervisor.children()]
                 return sum(peak_bytes(each.pid) for each in family) / 1e6
             finally:
                 process.terminate()

@@ -177,7 +177,6 @@ def add_aids(parser: _ActionsContainer, stop: _ActionsContainer | None = None) -
 def add_language_model(parser: _ActionsContainer) -> None:
     parser.add_argument(
         "--language-model",
-        type=lambda name: str(Path(name).absolute()) if name and Path(name).is_dir() else name,
         metavar="NAME|FOLDER",
         help="predict with a causal model too, such as HuggingFaceTB/SmolLM2-135M, which is fetched and converted "
         "once; or none",
@@ -188,11 +187,11 @@ def language_model(args: Namespace, fetch: bool = False) -> dict[str, str | None
     """The setting that `--language-model` gives, if it is given. With `fetch`, the model is made ready."""
     if args.language_model in (None, "none"):
         return {"language_model": None} if args.language_model else {}
-    if fetch:
-        from p300net.writing.causal.store import install
+    from p300net.writing.causal.store import install, lasting_name
 
+    if fetch:
         install(args.language_model)
-    return {"language_model": args.language_model}
+    return {"language_model": lasting_name(args.language_model)}
 
 
 def add_decoding(parser: ArgumentParser) -> None:

@@ -56,9 +56,9 @@ class Profile:
     def language(self) -> str:
         return base_language(self.settings.language or "en")
 
-    def predictor(self) -> Predictor:
+    def predictor(self, aids: bool = False) -> Predictor:
         sources = Sources(self.settings.language, self.own_text, self.settings.language_model)
-        return Predictor(self.editor, sources, aids=bool(self.name))
+        return Predictor(self.editor, sources, aids)
 
     def board_contents(self) -> BoardContents:
         phrases = [*self.phrases, *self.wording.phrases]

@@ -37,7 +37,7 @@ class Typing(Task):
     ) -> None:
         """If `recovering`, it takes the place of typing that broke off."""
         profile, editor = context.profile, context.profile.editor
-        parts = editor, profile.predictor(), profile.keyboard, context.keystrokes
+        parts = editor, profile.predictor(aids=bool(profile.name)), profile.keyboard, context.keystrokes
         self.entry = BoardEntry(*parts, profile.board_contents()) if profile.name else TextEntry(*parts)
         super().__init__(context, live, Speller(decoder, self.entry))
         self._decoder, self._shows_standby, self._follows_plans = decoder, start.standby, start.plans

@@ -89,7 +89,7 @@ class Alphabet:
         if letter in _STAND_INS:
             return _STAND_INS[letter]
         for form in ("NFKC", "NFKD"):
-            if (parts := unicodedata.normalize(form, letter)) != letter:  # type: ignore[arg-type]
+            if (parts := unicodedata.normalize(form, letter)) != letter:
                 return "".join(map(self._plain, parts.lower()))
         return "" if unicodedata.combining(letter) else letter
 

@@ -53,10 +53,11 @@ class Punctuation:
 
     def begun(self, text: str) -> str:
         """The word that the text ends in, if it may go on."""
-        *_, last = None, *self._word.finditer(text := text[-REACH:])
-        if not last or last[0][-1] in APOSTROPHES or text[last.end() :] not in ("", HALF_SPACE, *APOSTROPHES):
-            return ""
-        return text[last.start() :]
+        text = text[-REACH:]
+        for word in self._word.finditer(text):
+            if word[0][-1] not in APOSTROPHES and text[word.end() :] in ("", HALF_SPACE, *APOSTROPHES):
+                return text[word.start() :]
+        return ""
 
     def sentences(self, text: str) -> Iterator[str]:
         """The text, cut after each sentence and its spaces. The last piece is the one that is not yet finished."""

@@ -18,6 +18,7 @@ from p300net.profiles.storage import configure, use_saved_model
 from p300net.session import events
 from p300net.session.effects import Send
 from p300net.session.machine import BUSY
+from p300net.writing.causal.store import install, lasting_name
 from p300net.writing.own_text import read_own_text
 
 _PRESENTER_ONLY = ("trial", "plan", "speak")
@@ -163,15 +164,27 @@ class Clients:
                 events.Advise("own text", f"Words are predicted without their own text. {error}", 60)
             )
 
+    async def _configure(self, changes: dict[str, Any]) -> None:
+        """A language model that is named is fetched first. Meanwhile the speller can be used."""
+        if changes.get("keyboard", self._first) not in self._keyboards:
+            raise InputError(f"The keyboard must be one of: {', '.join(self._keyboards)}.")
+        if isinstance(name := changes.get("language_model"), str):
+            profile = self._session.profile
+            await asyncio.to_thread(install, name)
+            if self._session.profile is not profile:
+                raise InputError(
+                    "The language model is ready, but someone else is chosen now. Save the settings again."
+                )
+            changes = changes | {"language_model": lasting_name(name)}
+        await self._host.change_profile(partial(configure, changes=changes))
+
     async def _obey(self, client: _Client, message: protocol.Incoming) -> None:
         host, session, task = self._host, self._session, self._session.task
         match message:
             case protocol.Ping():
                 client.reply("pong", sent=message.sent, time=now())
             case protocol.Configure():
-                if message.settings.get("keyboard", self._first) not in self._keyboards:
-                    raise InputError(f"The keyboard must be one of: {', '.join(self._keyboards)}.")
-                await host.change_profile(partial(configure, changes=message.settings))
+                await self._configure(message.settings)
             case protocol.SignalCheck():
                 client.reply("signal_check", **self._signal_check())
             case protocol.UseStream():

@@ -51,7 +51,6 @@ def install(name: str) -> Path:
     if found := installed(name):
         Manifest.read(found)
         return found
-    folder = _as_folder(name)
     if not name.strip() or not (_is_folder(name) or _HUB_NAME.fullmatch(name)):
         raise InputError(
             f"The language model '{name}' is neither a folder nor a name on Hugging Face. "
@@ -59,8 +58,13 @@ def install(name: str) -> Path:
         )
     require_extra("transformers", "tokenizers", "huggingface_hub", "psutil")
     target = _target(name)
-    _convert(str(folder) if _is_folder(name) else name, target)
+    _convert(lasting_name(name), target)
     return target
+
+
+def lasting_name(name: str) -> str:
+    """One that means the same from any working directory."""
+    return str(_as_folder(name)) if name.strip() and _is_folder(name) else name
 
 
 def _as_folder(name: str) -> Path:

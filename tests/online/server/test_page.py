@@ -11,7 +11,8 @@ from p300net.analysis.rehearsal.user import SimulatedUser
 from p300net.io.dataset import read
 from p300net.paradigms.keyboard import Keyboard
 from p300net.recording import spelled_text
-from p300net.writing.editor import Editor
+from p300net.writing.editor import Draft, Editor
+from p300net.writing.prediction import Predictor
 from tests.helpers import assert_checkerboard, wait_for
 from tests.online.devices import Headset
 
@@ -241,12 +242,13 @@ def test_a_sentence_is_typed_with_chosen_flashes_and_the_recording_trains_and_re
         if message["type"] == "plan":
             plans.append(message["lit"])
         elif message["type"] == "state" and message["mode"]:
-            buffer.text, buffer.completions = message["text"], message["completions"]
+            editor.draft, editor.completions = Draft(message["text"]), message["completions"]
             headset.wants = user.wants() or "nothing"
 
     keyboard, editor = Keyboard.load("everyday"), Editor()
-    buffer, user = editor.buffer, SimulatedUser(editor, keyboard.keys, seed=1)
-    user.start("i want some water.")
+    Predictor(editor).prepare(keyboard.keys)
+    user = SimulatedUser(editor, keyboard.keys, seed=1)
+    user.start("I want some water.")
     page.on("websocket", lambda socket: socket.on("framereceived", listen))
     with Headset(strength=2.5) as headset:
         process, server = serve(run, "--keyboard", "everyday")

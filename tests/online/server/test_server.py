@@ -178,6 +178,10 @@ async def test_bad_messages_get_an_error_and_floods_are_closed(tmp_path):
             ({"type": "trial_end", "trial": 1}, "Only the client that started"),
             ({"type": "configure", "settings": {"repetitions": 0}}, "repetitions"),
             ({"type": "configure", "settings": {"keyboard": "pyproject.toml"}}, "must be one of"),
+            (
+                {"type": "configure", "settings": {"language_model": "/no/such"}},
+                "neither a folder nor a name",
+            ),
             ({"type": "start", "mode": "idle"}, "mode"),
         ):
             await socket.send_str(message if isinstance(message, str) else json.dumps(message))
