@@ -68,7 +68,11 @@ class Alphabet:
     def text_of(self, key: str) -> str | None:
         """What a key types without Shift. Keys are labelled in capitals."""
         text = text_of(key)
-        return self.lower(text) if text and (text.isupper() or len(text) <= _PIECE) else text
+        return (
+            self.lower(text)
+            if text and (text.isupper() or (text.isalpha() and len(text) <= _PIECE))
+            else text
+        )
 
     def fold(self, text: str) -> str:
         """The same for all the ways in which a word is written."""

@@ -9,8 +9,8 @@ from p300net.writing.vocabulary import Vocabulary
 #: A word that is spelt out in small letters is changed if its capitals are at least this likely.
 _CERTAIN = 0.9
 #: The language's case for a word counts as so many of the person's uses, and so many more for each share of all words.
-#: So one Zofia makes a name, and one Main Street does not. A language with no list has only the first.
-_RARE, _COMMON = 0.1, 1e4
+#: So one Zofia makes a name, and one Main Street does not. Where the language has no list, the last applies.
+_RARE, _COMMON, _UNLISTED = 0.1, 1e4, 1e3
 
 
 class Casing:
@@ -27,7 +27,7 @@ class Casing:
             return f"{form}'{ending}", share * (not vocabulary.share(word))
         if not seen:
             return form, share
-        weight = _RARE + _COMMON * vocabulary.listed.get(word, 0.0) * bool(vocabulary.forms)
+        weight = _RARE + (_COMMON if vocabulary.forms else _UNLISTED) * vocabulary.listed.get(word, 0.0)
         uses: Counter[str] = Counter(seen)
         small = uses.pop(word, 0) * (share < _CERTAIN)  # Otherwise that was a slip.
         weights = {**uses, form: uses[form] + weight * share}
@@ -45,4 +45,4 @@ class Casing:
         form, chance = self.capitals(word)
         if chance < _CERTAIN or len(word) != len(spelt) or any(map(str.isupper, spelt[1:])):
             return spelt
-        return self._alphabet.cased_like(spelt, form)
+        return self._alphabet.cased_like(spelt.lower() if form[1:2].isupper() else spelt, form)

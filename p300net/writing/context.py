@@ -1,5 +1,6 @@
 """Which word or sign comes next: by the language, and by what this person writes."""
 
+import unicodedata
 from bisect import bisect_left
 from collections import Counter
 from pathlib import Path
@@ -33,7 +34,7 @@ _ENDS = 0.14
 _STOPS = {True: (0.1, 0.87, 0.03), False: (0.8, 0.07, 0.13), None: (0.62, 0.27, 0.11)}
 #: A comma's chance: after a sentence's first word, as a share of the chance of an end; and anywhere.
 _FIRST_COMMA, _COMMA = 0.4, 0.02
-_SIGNS, _LOOK_BACK = ".?!,", 400
+_SIGNS, _VOWELS, _LOOK_BACK = ".?!,", "aeiouyhœæ", 400
 
 
 class Sources(NamedTuple):
@@ -98,6 +99,11 @@ class WordModel:
             shares = self._mixed(shares, typed, _TYPED * typed.total() / (typed.total() + _TYPED_HALFWAY))
             for seen, weight in self._habits.after(context):
                 shares = self._mixed(shares, seen, weight)
+            if context[-1].endswith("'"):  # A word is elided only before a vowel or an h.
+                shares = shares * [
+                    unicodedata.normalize("NFD", word[0])[0] in _VOWELS for word in self._known.words
+                ]
+                shares /= max(shares.sum(), 1e-300)
             self._latest, self._seconds = (stem, context, Words(self._known.words, shares)), {}
         return self._latest[2]
 

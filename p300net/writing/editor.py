@@ -10,7 +10,7 @@ from typing import NamedTuple
 from p300net.writing.alphabet import Alphabet, characters, n_same
 from p300net.writing.keys import BACKSPACE, PAUSE, SHIFT, UNDO, completion_slot, is_command
 from p300net.writing.orthography import Orthography
-from p300net.writing.punctuation import punctuation_for
+from p300net.writing.punctuation import APOSTROPHES, punctuation_for
 
 #: When the text passes this many characters, its older half leaves the screen.
 MAX_ON_SCREEN = 8000
@@ -122,8 +122,9 @@ class Editor:
 
     # The boards' edits
 
-    def word_left(self) -> None:
-        self._commit(_moved(self.draft, _word_start(self.draft.before)))
+    def word_left(self, within_line: bool = False) -> None:
+        before = self.draft.before
+        self._commit(_moved(self.draft, max(_word_start(before), within_line * (before.rfind("\n") + 1))))
 
     def word_right(self) -> None:
         match = _NEXT_WORD.match(self.draft.after)
@@ -138,9 +139,11 @@ class Editor:
         self._commit(_typed(self.draft, self.draft.before + letters, firm=True))
 
     def add_word(self, word: str) -> None:
-        """A picture's. It may be a sign."""
+        """A picture's. It may be a sign, or an ending such as 's."""
         draft, rules = self.draft, self.orthography
-        if any(map(str.isalnum, word)):
+        if word[0] in APOSTROPHES and word[1:].isalpha():
+            self._commit(_typed(draft, f"{draft.before.removesuffix(' ')}{word} "))
+        elif any(map(str.isalnum, word)):
             before = draft.before + " " * bool(rules.punctuation.begun(draft.before))
             self._commit(_with_room(_typed(draft, rules.complete(before, word, firm=False))))
         else:

@@ -8,16 +8,16 @@ import regex
 
 from p300net.writing.alphabet import Alphabet, is_letter
 from p300net.writing.keys import HALF_SPACE
-from p300net.writing.punctuation import APOSTROPHES, REACH, Punctuation, last_token
+from p300net.writing.punctuation import APOSTROPHES, REACH, Punctuation, is_form_of, last_token
 
 #: These join two words, or the parts of one.
 _JOINERS = f"-/@{APOSTROPHES}{HALF_SPACE}"
-_ADDRESS = regex.compile(r"(?i)(?:\b(?:https?|www)\b|\w@)\S*\Z")
+_ADDRESS = regex.compile(r"(?i)(?:\b(?:https?|www)\b|\w@)\S*(?<!\.(?:com|org|net|edu|gov)\.)\Z")
+_ENDING = regex.compile(r"\p{L}'(\p{Ll}{0,2})\Z")
 _IN_NUMBER = regex.compile(r"\d[.,:]| [-+]")
 _ALONE = regex.compile(
-    r"(?: [-+&=/\u2013\u2014]|[\p{Extended_Pictographic}\p{Emoji_Modifier}\p{RI}]\ufe0f?)\Z"
+    r"(?: [-+&=/\u2013\u2014]|\d ?\p{Sc}|[\p{Extended_Pictographic}\p{Emoji_Modifier}\p{RI}]\ufe0f?)\Z"
 )
-_OPEN_QUOTE = regex.compile(r"(?<![^\s(\[])'(?:[^'\n]|'(?=\w))*\Z")
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,10 @@ class Orthography:
         signs, first = self.punctuation, text[0]
         bare = before if firm else before.removesuffix(" ")
         if first.isalnum():
-            if not firm and self._runs_on(bare, text):
+            if not firm and self._runs_on(bare, text) and (bare == before or bare.endswith((*".,:",))):
                 before = bare
-            elif not firm and self._after_sign(before):
-                before += " "
+            elif not firm:
+                before = self._unjoined(before) + " " * self._after_sign(before)
             return before + (
                 self.alphabet.capitalised(text) if shifted != signs.wants_capital(before) else text
             )
@@ -58,7 +58,7 @@ class Orthography:
 
     def stem(self, before: str, firm: bool) -> str:
         """What a whole word would follow: the text less the word begun, with a space if one is due."""
-        begun = self.punctuation.begun(before)
+        begun = self.punctuation.begun(before := self._unjoined(before))
         stem = before[: len(before) - len(begun)]
         last = stem[-1:]
         if begun or firm:
@@ -68,9 +68,9 @@ class Orthography:
 
     def shown(self, word: str, before: str, shifted: bool, firm: bool) -> str:
         """A word in its usual case, as its key would type it here. The capitals that were typed stay."""
-        alphabet, begun = self.alphabet, self.punctuation.begun(before)
+        alphabet, begun = self.alphabet, self.punctuation.begun(self._unjoined(before))
         starts = self.punctuation.wants_capital(self.stem(before, firm))
-        if len(begun) > 1 and begun.isupper():
+        if begun.isupper() and begun[1:].isupper():
             word = alphabet.upper(word)
         elif begun[:1].isupper() or (starts and not begun):
             word = word if word[1:2].isupper() else alphabet.capitalised(word)
@@ -103,9 +103,7 @@ class Orthography:
     def _closes(self, before: str, sign: str) -> bool:
         signs = self.punctuation
         if sign in APOSTROPHES:  # After a letter it may as well be an apostrophe.
-            return before[-1:] in (*signs.stops, *signs.pauses) and bool(
-                _OPEN_QUOTE.search(before[-5 * REACH :])
-            )
+            return not before[-1:].isalnum() and signs.closes_word(before + sign)
         return sign in f'"{signs.stops}{signs.pauses}{signs.closing}'
 
     def _closed(self, before: str, text: str) -> str:
@@ -114,35 +112,57 @@ class Orthography:
         in_a_row = text in "?!" and before[-1:] in "?!"
         before += " " * bool(text in signs.spaced and before[-1:].strip() and not (in_time or in_a_row))
         before = self._abbreviated(before + text)
-        return before + " " * (not (text[-1].isalnum() or (text in ".:" and _in_address(before))))
+        return before + " " * (not (text[-1].isalnum() or (text in ".:?" and _in_address(before))))
 
     def _abbreviated(self, before: str) -> str:
         """A finished abbreviation takes its usual form, though its first stop was taken for a sentence's end."""
         for known in (*self.punctuation.abbreviations, *self.punctuation.titles) if before[-1] == "." else ():
             pattern = r"\. ?".join(known.split(".")[:-1])
-            if match := regex.search(
-                rf"(?i)(?<![\w.']){pattern}\.\Z", before, pos=max(0, len(before) - REACH)
-            ):
+            unit = r"(?<!\d )" * (len(known) == 2)  # French's M. may be metres.
+            match = regex.search(
+                rf"(?i)(?<![\w.']){unit}{pattern}\.\Z", before, pos=max(0, len(before) - REACH)
+            )
+            if match and is_form_of(match[0].replace(" ", ""), known):
                 start = before[: match.start()]
                 return start + self.shown(known, start, shifted=False, firm=True)
         return before
 
     def _runs_on(self, before: str, text: str) -> bool:
-        """Whether the sign that the text ends in lies inside a number, an abbreviation or an address."""
+        """Whether these go on with a number, a word, an abbreviation or an address, though it holds a sign."""
         if text[0].isdigit() and _IN_NUMBER.search(before[-2:]):
             return True
-        token = last_token(before)
-        if token.endswith(".") and token[0] not in self.punctuation.capitals:
-            begun = (token + text).lower()
-            if any(known.lower().startswith(begun) for known in self.punctuation.abbreviations):
-                return True
-        return before.endswith((".", ":")) and _in_address(before)
+        if (ending := self._after_quote(before)) is not None:
+            clitics = self.punctuation.clitics
+            return not clitics or any(clitic.startswith(ending + text) for clitic in clitics)
+        if "." in (token := last_token(before)) and self._begins_abbreviation(token + text):
+            return True
+        return before.endswith((".", ":", "?")) and _in_address(before)
+
+    def _begins_abbreviation(self, token: str) -> bool:
+        begins = (known.lower().startswith(token.lower()) for known in self.punctuation.abbreviations)
+        return token[0] not in self.punctuation.capitals and any(begins)
+
+    def _after_quote(self, before: str) -> str | None:
+        """The last letter or two, if they follow a word and an apostrophe that may have closed it."""
+        match = _ENDING.search(before[-4:])
+        return match[1] if match and self.punctuation.closes_word(before.removesuffix(match[1])) else None
+
+    def _unjoined(self, before: str) -> str:
+        """What began as a contraction or an abbreviation does not go on as one, so a new word began at its sign."""
+        if self.punctuation.clitics and (ending := self._after_quote(before)):
+            return f"{before.removesuffix(ending)} {ending}"
+        _, stop, letters = (token := last_token(before)).rpartition(".")
+        if not (stop and letters and self._begins_abbreviation(token)):
+            return before
+        return f"{before.removesuffix(letters)} {self.alphabet.capitalised(letters)}"
 
     def _after_sign(self, before: str) -> bool:
         """Whether the text ends in a sign that closes, or in one that stands alone, as a dash or an emoji does."""
         if before.endswith('"'):
             return not self._opens(before[:-1], '"')
-        return bool(before and (_ALONE.search(before[-3:]) or self._closes(before[:-1], before[-1])))
+        return bool(
+            before and (_ALONE.search(before[-3:]) or self._closes(before[:-1], before[-1]))
+        ) or self.punctuation.closes_word(before)
 
 
 def _in_address(text: str) -> bool:

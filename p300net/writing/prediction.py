@@ -60,7 +60,14 @@ class Predictor:
         if self._broken or not (self._sources.language or self._sources.own_text):
             return None
         if not (self._model and self._model.keys == keys):
-            self._model = LanguageModel(self._sources, keys)
+            try:
+                self._model = LanguageModel(self._sources, keys)
+            except InputError as error:
+                if not self._model:  # Typing has not begun, so someone can mend it.
+                    raise
+                warn(f"Words are predicted without their own text. {error}")
+                self._sources = self._sources._replace(own_text=None)
+                self._model = LanguageModel(self._sources, keys) if self._sources.language else None
         return self._model
 
     def prepare(self, keys: Sequence[str]) -> Floats:

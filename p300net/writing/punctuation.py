@@ -8,12 +8,15 @@ import regex
 
 from p300net.writing.keys import HALF_SPACE
 from p300net.writing.language_tags import base_language
+from p300net.writing.lexicon import usual_forms
 from p300net.yaml_files import CONFIGS, load_mapping
 
 APOSTROPHES = "'\N{RIGHT SINGLE QUOTATION MARK}"
 _LETTERS = r"\p{L}[\p{L}\p{M}]*"
 WORD = regex.compile(rf"{_LETTERS}(?:[{APOSTROPHES}{HALF_SPACE}]{_LETTERS})*")
 _TOKEN = regex.compile(r"(?r)[\p{L}\p{M}\d.]*\Z")
+_ORDINAL = regex.compile(r"(\p{L}+) \d\d?\.\Z")
+_OPEN_QUOTE = regex.compile(r"(?<![^\s(\[])'(?:[^'\n]|'(?=\w))*\Z")
 #: No rule looks further back than this many characters.
 REACH = 60
 
@@ -22,6 +25,7 @@ REACH = 60
 class Punctuation:
     """configs/punctuation.yaml says what each field means."""
 
+    language: str
     stops: str
     pauses: str
     opening: str
@@ -29,7 +33,9 @@ class Punctuation:
     spaced: str
     titles: list[str]
     abbreviations: list[str]
+    ordinals: list[str]
     elided: list[str]
+    clitics: list[str]
     capitals: list[str]
     questions: list[str]
 
@@ -43,39 +49,55 @@ class Punctuation:
         stops, closing = regex.escape(self.stops), regex.escape(self.closing)
         return regex.compile(rf"([{stops}]++)(?: ?[{closing}]|[\"{APOSTROPHES}])*+(?: +|$)|\n")
 
-    @cached_property
-    def _shortened(self) -> set[str]:
-        return {each.lower() for each in (*self.titles, *self.abbreviations)}
-
     def words(self, text: str) -> list[str]:
         """An elided word, such as French's l', is one by itself."""
         return self._word.findall(text)
 
     def begun(self, text: str) -> str:
         """The word that the text ends in, if it may go on."""
+        if self.closes_word(text):
+            return ""
         text = text[-REACH:]
         for word in self._word.finditer(text):
             if word[0][-1] not in APOSTROPHES and text[word.end() :] in ("", HALF_SPACE, *APOSTROPHES):
                 return text[word.start() :]
         return ""
 
+    def closes_word(self, text: str) -> bool:
+        """Whether it ends in an apostrophe that probably closes a quotation, or a plural such as nurses'."""
+        if not text.endswith((*APOSTROPHES,)) or last_token(text[:-1]).lower() in self.elided:
+            return False
+        plural = self.clitics and text[-2:-1] == "s"
+        return bool(text[-2:-1].strip() and (plural or _OPEN_QUOTE.search(text[-5 * REACH : -1])))
+
     def sentences(self, text: str) -> Iterator[str]:
         """The text, cut after each sentence and its spaces. The last piece is the one that is not yet finished."""
         start = 0
         for match in self._end.finditer(text):
-            if not (match[1] and self._goes_on(text[max(start, match.end(1) - REACH) : match.end(1)])):
+            ending, following = (
+                text[max(start, match.end(1) - REACH) : match.end(1)],
+                WORD.match(text, match.end()),
+            )
+            if not (match[1] and self._goes_on(ending, following[0] if following else "")):
                 yield text[start : match.end()]
                 start = match.end()
         yield text[start:]
 
-    def _goes_on(self, text: str) -> bool:
-        """Whether the stop that ends it is that of an ellipsis, an abbreviation or an initial."""
-        return text.endswith("..") or last_token(text).lower() in self._shortened or self._before_name(text)
+    def _goes_on(self, text: str, following: str) -> bool:
+        """After a title it does. After an abbreviation, an initial, an ordinal or an ellipsis, it does unless the
+        following word has a capital that it seldom has in mid-sentence."""
+        if self._is_title(token := last_token(text)):
+            return True
+        ordinal = (match := _ORDINAL.search(text)) and match[1].lower() in self.ordinals
+        shortened = any(is_form_of(token, known) for known in self.abbreviations) or self._is_initial(token)
+        starts = following[:1].isupper() and following.lower() not in usual_forms(self.language)
+        return bool(shortened or ordinal or text.endswith("..")) and not starts
 
-    def _before_name(self, text: str) -> bool:
-        token = last_token(text)
-        initial = len(token) == 2 and token[0].isupper() and token[0] not in self.capitals
-        return token.endswith(".") and (initial or token.capitalize() in self.titles)
+    def _is_title(self, token: str) -> bool:
+        return any(is_form_of(token, known) for known in self.titles)
+
+    def _is_initial(self, token: str) -> bool:
+        return token[1:] == "." and token[0].isupper() and token[0] not in self.capitals
 
     def wants_capital(self, text: str) -> bool:
         """Whether a word that followed would begin a sentence, or be the name after a title."""
@@ -83,7 +105,15 @@ class Punctuation:
         rest = text.rstrip(f" \t\"'-\N{EN DASH}\N{EM DASH}{self.opening}")
         if not rest or rest.endswith("\n"):
             return True
-        return " " in text[len(rest) :] and (self._before_name(rest) or not [*self.sentences(rest)][-1])
+        before_name = self._is_title(token := last_token(rest)) or self._is_initial(token)
+        return " " in text[len(rest) :] and (before_name or not [*self.sentences(rest)][-1])
+
+
+def is_form_of(token: str, abbreviation: str) -> bool:
+    """Its first letters may have either case, but MS. is not Ms."""
+    return token.lower() == abbreviation.lower() and (
+        abbreviation.isupper() or not any(part[1:].isupper() for part in token.split("."))
+    )
 
 
 def last_token(text: str) -> str:
@@ -94,7 +124,7 @@ def last_token(text: str) -> str:
 
 @cache
 def punctuation_for(language: str | None) -> Punctuation:
-    table = load_mapping(CONFIGS / "punctuation.yaml")
-    rules = table["any"] | table.get(base_language(language or ""), {})
-    lists = ("titles", "abbreviations", "elided", "capitals", "questions")
-    return Punctuation(**rules | {name: rules[name].split() for name in lists})
+    table, code = load_mapping(CONFIGS / "punctuation.yaml"), base_language(language or "")
+    rules = table["any"] | table.get(code, {})
+    lists = ("titles", "abbreviations", "ordinals", "elided", "clitics", "capitals", "questions")
+    return Punctuation(code, **rules | {name: rules[name].split() for name in lists})

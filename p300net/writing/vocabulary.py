@@ -123,8 +123,8 @@ class Words:
                 shares[at - first] = -1
         enough = count + 1
         top = np.argpartition(-shares, enough)[:enough] if len(shares) > enough else np.arange(len(shares))
-        ranked = (self.words[first + at] for at in top[np.lexsort((top, -shares[top]))])
-        return [word for word in ranked if word != prefix and word not in but][:count]
+        ranked = (self.words[first + at] for at in top[np.lexsort((top, -shares[top]))] if shares[at] > 0)
+        return [word for word in ranked if word != prefix][:count]
 
     def scaled(self, factors: Mapping[str, float]) -> Words:
         shares = self.shares.copy()

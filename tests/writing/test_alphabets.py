@@ -18,6 +18,7 @@ OWN = [WORDS, "A B C D E F G H", "I J K L M N O P", "R S T U V W Y .", "TH QU Sc
         ("tr", None, "=iyi", "İyi "),
         ("el", GREEK, "=καλος", "Καλος "),
         ("el", GREEK, "Σ Α Σ _ Σ Α ς ; Ν Α Ι", "Σας σας; Ναι"),
+        ("el", [*GREEK[:-1], ". , ? _ Shift ς 1 2"], "Σ Α Σ ? Ν", "Σας? Ν"),
         ("hi", HINDI, "=पानी =है", "पानी है "),
         ("hi", HINDI, "=है ं", "हैं"),
         ("en", OWN, "TH A T Space QU I .com Space ❤️ =yes", "That qui.com ❤️ yes "),

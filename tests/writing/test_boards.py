@@ -145,3 +145,9 @@ def test_in_direct_typing_what_is_said_to_the_room_is_not_typed_and_clearing_say
     assert said(actions)[-2:] == [("speak", "I am thirsty."), ("show", "I am thirsty.")]
     select(entry, "Edit Clear")
     assert "other program" in entry.board.prompt
+
+
+def test_an_edit_in_direct_typing_sends_no_line_twice():
+    entry = entry_for(keystrokes="direct")
+    select(entry, "H I Enter O K")
+    assert strokes(select(entry, "Edit WordLeft WordLeft Letters A")) == ["Backspace", "Backspace", *"AOk"]

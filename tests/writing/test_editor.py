@@ -48,6 +48,10 @@ def test_undo_takes_back_the_latest_edit_whatever_it_was():
     ("text", "keys", "left"),
     [
         ("Hi. Call Dr. Lee at 5 p.m. today. ", "", "Hi. "),
+        ("I need vitamin D. Please call Anna. ", "", "I need vitamin D. "),
+        ("Come at 5 p.m. Bring the milk. ", "", "Come at 5 p.m. "),
+        ("Hi. Come at 5 p.m. Monday... or so. ", "", "Hi. "),
+        ("I have MS. Anna knows. ", "", "I have MS. "),
         ("Hi! I was say", "", "Hi! "),
         ("One.\nTwo\n", "", "One.\n"),
         ("One. Two is it? Three.", "WordLeft WordLeft", "One. Three."),

@@ -1,10 +1,11 @@
 import pytest
 
-from p300net.errors import InputError
+from p300net.errors import InputError, InputWarning
 from p300net.paradigms.keyboard import Keyboard
 from p300net.writing.context import Sources
-from p300net.writing.editor import Draft
+from p300net.writing.editor import Draft, Editor
 from p300net.writing.language import FLOOR, LanguageModel
+from p300net.writing.prediction import Predictor
 from tests.writing.entries import written
 
 CLASSIC, EVERYDAY = Keyboard.load("classic").keys, Keyboard.load("everyday").keys
@@ -154,3 +155,18 @@ def test_an_offensive_word_can_be_spelt_but_is_offered_only_once_it_has_been_use
     assert word in on_the_way(f"Oh {word}.\n")
     assert word not in on_the_way("Oh.\n")
     assert written(" ".join(word.upper()), language).lower() == word
+
+
+def test_an_elided_word_is_followed_by_a_vowel_and_a_pronoun_by_its_contractions():
+    assert {offer[0] for offer in offers("Je n'", "fr")} <= {*"aeiouyh"}
+    assert {"I'll", "I've", "I'd"} & {*offers("Yes I'")}
+
+
+def test_own_text_that_goes_missing_does_not_stop_typing(tmp_path):
+    (tmp_path / "mine.txt").write_text("Tell Zoltan.", encoding="utf-8")
+    predictor = Predictor(editor := Editor(), Sources("en", tmp_path / "mine.txt"))
+    predictor.prepare(EVERYDAY)
+    (tmp_path / "mine.txt").unlink()
+    with pytest.warns(InputWarning, match="without their own text"):
+        predictor.prepare(EVERYDAY[4:])
+    assert editor.completions

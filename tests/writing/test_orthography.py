@@ -41,6 +41,18 @@ SIGNS = [
         ("S O _ A M _ I . =even", "So am I. Even "),
         ("S O _ I ' M", "So I'm"),
         ("A T _ 5 _ P . M . _ T O D A Y", "At 5 p.m. today"),
+        ("I ' Word1", "I'm "),
+        ("=he =said _ ' =hello ' A N D", "He said 'hello' and"),
+        ("=he =said _ ' D O N ' T ' =yes", "He said 'don't' yes "),
+        ("=the N U R S E S ' =room", "The nurses' room "),
+        ("=he =said _ ' =hello ' T O", "He said 'hello' to"),
+        ("B O S S ' S", "Boss's"),
+        ("=have Shift M Shift S . =yes", "Have MS. Yes "),
+        ("=plan E . G E T", "Plan e. Get"),
+        ("=give =me _ A . M =maybe", "Give me a. Maybe "),
+        ("=is 5 $ N O", "Is 5$ no"),
+        ("W W W . A . C O M / B ? C _ D @ E . C O M . =yes", "Www.a.com/b?c d@e.com. Yes "),
+        ("I P H O N E _", "iPhone "),
         ("=now , I . E . =today", "Now, i.e. today "),
         ("=call D R . L E E", "Call Dr. Lee"),
         ("=the U . S . =is", "The U.S. is "),
@@ -57,6 +69,9 @@ def test_spaces_and_capitals_come_unasked(keys, text):
         ("de", "=ich =brauche =wasser", "Ich brauche Wasser "),
         ("de", "M E H R _ W A S S E R , Z . B . =heute", "Mehr Wasser, z.B. heute "),
         ("fr", "=oui ! O U I ? « =non » .", "Oui ! Oui ? « Non ». "),
+        ("de", "=am Symbols 3 . Letters =und", "Am 3. und "),
+        ("fr", "=merci M . D", "Merci M. D"),
+        ("es", "=en E E . U U . =hay", "En EE.UU. hay "),
         ("fr", "=l' =eau", "L'eau "),
         ("es", "=hola , ¿ =qué =tal ? ¡ =bien !", "Hola, ¿qué tal? ¡Bien! "),
         ("ru", "=да . =нет", "Да. Нет "),
@@ -127,3 +142,7 @@ def test_small_letters_in_an_old_text_do_not_unteach_a_capital():
 def test_case_is_learnt_in_a_language_that_has_no_list(tmp_path):
     (tmp_path / "mine.txt").write_text("Aku di Jakarta. SEMUA HURUF BESAR. ", encoding="utf-8")
     assert written("=di =jakarta =besar", "id", own_text=tmp_path / "mine.txt") == "Di Jakarta besar "
+
+
+def test_one_capital_does_not_make_a_name_of_a_common_word_there_either():
+    assert written("I O _ E _ L A _", "it", text="Abito a La Spezia da anni.\n").endswith("Io e la ")

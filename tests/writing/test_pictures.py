@@ -508,6 +508,12 @@ def test_a_button_speaks_and_links_and_its_recording_is_played_alone_and_in_the_
     assert entry.view()["captions"]["Picture1"] == "want"
 
 
+def test_an_ending_joins_the_word_before_it(load):
+    entry = entry_for(pictures=[load(board("cat", "'s"))])
+    select(entry, "Menu Pictures Picture1 Picture2 Picture1")
+    assert entry.editor.text == "cat's cat "
+
+
 def test_every_button_of_a_big_board_can_be_reached(load):
     labels = [f"w{number}" for number in range(MAX_CELLS + 1)]
     entry, seen = (

@@ -227,9 +227,13 @@ class Layouts:
         return self._board("yes_no", keys, self._yes_no, 2)
 
     def _edit(self) -> Board:
+        """In direct typing, an edit in an earlier line would press Enter again for all after it."""
         editor = self._editor
         keys = [
-            *(Key("WordLeft", editor.word_left), Key("WordRight", editor.word_right)),
+            *(
+                Key("WordLeft", partial(editor.word_left, within_line=bool(self._entry.mirror))),
+                Key("WordRight", editor.word_right),
+            ),
             *map(Key, (BACKSPACE, UNDO, *DELETIONS)),
             self._go("Clear", partial(self._clearing, self._edit)),
             self._go("Read", self._reading),
