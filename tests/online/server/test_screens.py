@@ -58,6 +58,9 @@ def look_at_every_screen(page, url, tmp_path):
             more.get(name.replace("-", "_"), lambda: None)()
 
     def leads_to_a_person():
+        page.evaluate("document.body.append(window.nameless = document.createElement('button'))")
+        assert [rule for rule, _ in page.evaluate(SERIOUS)] == ["button-name"]  # So axe is at work.
+        page.evaluate("nameless.remove()")
         expect(page.locator("#accept")).to_be_disabled()
         expect(page.locator("#notice .primary:enabled")).to_have_text("Add the person…")
 
