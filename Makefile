@@ -80,5 +80,6 @@ peers: .venv-peers/installed
 $(TSC):
 	$(NPM_INSTALL) .venv-typescript/$(TYPESCRIPT) typescript@$(TYPESCRIPT)
 
+# Without npm the other tests still run. In CI, the one that needs this then fails.
 $(AXE_SCRIPT):
-	$(NPM_INSTALL) .venv-axe/$(AXE) axe-core@$(AXE)
+	-$(NPM_INSTALL) .venv-axe/$(AXE) axe-core@$(AXE)

@@ -79,7 +79,7 @@ def _entry(path: Path, command: Sequence[str], folder: Path) -> None:
     quoted = " ".join('"' + re.sub(r'(["`$\\])', r"\\\1", word).replace("%", "%%") + '"' for word in command)
     fields = {"Type": "Application", "Name": NAME, "Exec": quoted, "Path": str(folder), "Terminal": "false"}
     fields |= {
-        "Icon": str(Path(__file__).parents[1] / "server/page/face.svg"),
+        "Icon": str(Path(__file__).parents[1] / "server/page/calm.svg"),
         "Categories": "Utility;Accessibility;",
     }
     lines = (f"{name}=" + value.replace("\\", "\\\\").replace("\n", "\\n") for name, value in fields.items())
