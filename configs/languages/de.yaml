@@ -41,7 +41,7 @@ words:
   'No': Nein
   DeleteWord: Wort löschen
   DeleteSentence: Satz löschen
-  Undo: Zurückholen
+  Undo: Rückgängig
   Clear: Alles löschen
   WordLeft: Wort zurück
   WordRight: Wort vor

@@ -41,7 +41,7 @@ words:
   'No': Нет
   DeleteWord: Стереть слово
   DeleteSentence: Стереть фразу
-  Undo: Вернуть
+  Undo: Отменить
   Clear: Стереть всё
   WordLeft: На слово назад
   WordRight: На слово вперёд
