@@ -16,10 +16,10 @@ from types import SimpleNamespace
 import pyperclip
 import pytest
 
+from p300net import home
 from p300net.errors import InputError, InputWarning
 from p300net.online import training
 from p300net.online.outputs import keystrokes, voice
-from p300net.profiles import home
 from p300net.profiles.register import Profiles
 from p300net.session.effects import Train
 from p300net.writing import context, trigram

@@ -85,6 +85,7 @@ words:
   answer: Ich bin da
   voice: Das ist meine Stimme.
   headset_absent: Kein Headset ist verbunden. Ist es eingeschaltet und geladen, und läuft sein Programm?
+  headset_unusable: Ein Headset sendet, muss aber erst gewählt oder eingerichtet werden. Die Details sagen, wie.
   headset_lost: Das Headset sendet nicht mehr. Bitte den Akku prüfen. Ist es eingeschaltet und in der Nähe, und läuft sein Programm?
   headset_late: Headset und Bildschirm sind nicht im Takt. Bitte das Programm des Headsets neu starten.
   cap_loose: Die Haube hat keinen Kontakt zum Kopf. Bitte zurechtrücken und die Kabel prüfen.

@@ -85,6 +85,7 @@ words:
   answer: I am here
   voice: This is my voice.
   headset_absent: No headset is connected. Check that it is switched on and charged, and that its own program is running.
+  headset_unusable: A headset is sending, but it must first be chosen or set up. The details say how.
   headset_lost: The headset has stopped sending. Check its battery, that it is switched on and near, and that its own program is running.
   headset_late: The headset is out of step with the screen. Close its own program, and start that again.
   cap_loose: The cap has lost contact with the head. Put it back in place, and check its leads.

@@ -85,6 +85,7 @@ words:
   answer: Aquí estoy
   voice: Esta es mi voz.
   headset_absent: No hay ningún casco conectado. Comprueba que está encendido y cargado, y que su programa está abierto.
+  headset_unusable: Un casco está emitiendo, pero antes hay que elegirlo o configurarlo. Los detalles dicen cómo.
   headset_lost: El casco ha dejado de enviar. Revisa su batería, que esté encendido y cerca, y que su programa esté abierto.
   headset_late: El casco y la pantalla no van a la par. Cierra el programa del casco y ábrelo de nuevo.
   cap_loose: El gorro ha perdido el contacto con la cabeza. Colócalo bien y revisa los cables.

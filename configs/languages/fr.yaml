@@ -85,6 +85,7 @@ words:
   answer: Je suis là
   voice: Voici ma voix.
   headset_absent: Aucun casque n'est connecté. Vérifiez qu'il est allumé et chargé, et que son programme est ouvert.
+  headset_unusable: Un casque émet, mais il faut d'abord le choisir ou le régler. Les détails disent comment.
   headset_lost: Le casque n'envoie plus rien. Vérifiez sa batterie, qu'il est allumé et proche, et que son programme est ouvert.
   headset_late: Le casque et l'écran sont décalés. Fermez le programme du casque, puis relancez-le.
   cap_loose: Le bonnet ne touche plus la tête. Remettez-le en place et vérifiez ses fils.

@@ -36,7 +36,7 @@ from p300net.writing.own_text import read_own_text
 
 _SETTINGS = ("keyboard", "paradigm", "repetitions", "display_lag_ms", "stop", "language", "adapt")
 #: These do not pass from one user to the next.
-_PERSONAL = {"keyboard", "language", "language_model"}
+_PERSONAL = {"keyboard", "language"}
 
 
 class Server:

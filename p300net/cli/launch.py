@@ -18,6 +18,7 @@ from filelock import FileLock, Timeout
 from p300net.cli.options import is_experiment, language_model
 from p300net.cli.output import emit
 from p300net.errors import InputError, explained, first_line, warn
+from p300net.home import find_home
 from p300net.online.desktop.terminal import printing_in_background
 from p300net.online.desktop.windowless import BROWSER_SECONDS, windowless
 from p300net.online.lookout import Lookout
@@ -29,7 +30,6 @@ from p300net.online.supervision import last_call
 from p300net.online.supervision.heartbeat import ORDERS, Beat, Heartbeat, Restart
 from p300net.online.supervision.supervisor import Supervisor
 from p300net.online.supervision.unfinished import unfinished_day
-from p300net.profiles.home import find_home
 
 
 def launch(args: Namespace) -> None:

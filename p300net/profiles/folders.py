@@ -5,7 +5,7 @@ from pathlib import Path
 
 from p300net.errors import InputError
 from p300net.files import patiently, read_text, replacing
-from p300net.profiles.home import find_home
+from p300net.home import find_home
 from p300net.profiles.store import checked, from_file_name
 
 

@@ -20,6 +20,7 @@ class Connected(NamedTuple):
 
 class Disconnected(NamedTuple):
     problem: str
+    unusable: bool = False  #: a source is there, but cannot be used as it is
 
 
 class Samples(NamedTuple):

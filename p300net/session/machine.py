@@ -155,8 +155,8 @@ class Session:
                 if not self.monitor.connect(source) and isinstance(state, Task):
                     return self._stop(True, _CHANGED)
                 self._announce()
-            case events.Disconnected(problem), _:
-                self.monitor.disconnect(problem)
+            case events.Disconnected(problem, unusable), _:
+                self.monitor.disconnect(problem, unusable)
             case events.Tick(date, recording), _:
                 context.date, self._recording = date, recording
                 self._check()

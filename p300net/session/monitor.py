@@ -24,6 +24,7 @@ class SignalMonitor:
         self.model: Model | None = None  #: the profile's or a blank one, suited to the signal
         self.model_problem: str | None = None
         self._connection_problem: str | None = "Looking for the EEG signal."
+        self._unusable = False
         self._matched: object = None
         self._needed: set[int] = set()  # the channels that the model uses
 
@@ -41,14 +42,14 @@ class SignalMonitor:
             self._blank = Blank.for_signal(self._defaults, self.live.channels, source.sfreq)
         except InputError as error:
             self.live = None
-            self.disconnect(str(error))
+            self.disconnect(str(error), unusable=True)
         self.match()
         return False
 
-    def disconnect(self, problem: str) -> None:
+    def disconnect(self, problem: str, unusable: bool) -> None:
         if problem != self._connection_problem:
             self._context.warn(problem)
-        self._connection_problem = problem
+        self._connection_problem, self._unusable = problem, unusable
 
     def match(self) -> None:
         """Suit the profile's model to the signal. Beside a learner, a model serves other caps too."""
@@ -72,7 +73,8 @@ class SignalMonitor:
     def status(self, decoding: bool, resting: bool = False) -> dict[str, Any]:
         """It has a `problem` if flashing now would be in vain. Its `cause` names the same in a carer's words."""
         live, problem, channels = self.live, self._connection_problem, []
-        cause = problem and ("headset_lost" if live else "headset_absent")
+        missing = "headset_lost" if live else "headset_absent"
+        cause = problem and ("headset_unusable" if self._unusable else missing)
         if live and not (problem or live.source.epoched):
             channels = [] if live.silent(self._context.now) else live.quality(resting)
             cause, problem = self._fault(live, channels, decoding) or (None, None)

@@ -57,9 +57,7 @@ class WordModel:
         )
         self.casing = Casing(alphabet, self.vocabulary, self._habits)
         self._trigram = trigram_for(base_language(language or ""))
-        self._transformer = (
-            transformer_for(model, base_language(language or ""), self.vocabulary) if model else None
-        )
+        self._transformer = transformer_for(model, base_language(language or ""), self.vocabulary)
         self._frequencies = _WITH_OWN_TEXT if own_text else _FREQUENCIES
         self._common = self.vocabulary.commonest("", _SECOND_WORDS)
         self._version, self._known = -1, Words([], np.empty(0))

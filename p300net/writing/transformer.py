@@ -1,5 +1,6 @@
 """The next word or sign by a causal language model. One pass gives the chance of each first token."""
 
+import threading
 from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
@@ -8,7 +9,7 @@ import numpy as np
 
 from p300net.errors import first_line, warn
 from p300net.recording import Floats, Ints
-from p300net.writing.causal.model import load
+from p300net.writing.causal.model import CausalModel
 from p300net.writing.causal.store import installed
 from p300net.writing.vocabulary import Vocabulary
 from p300net.yaml_files import CONFIGS, load_mapping
@@ -18,8 +19,8 @@ _CHARACTERS = 80
 
 
 class Transformer:
-    def __init__(self, folder: Path, language: str, vocabulary: Vocabulary) -> None:
-        self._model, self._vocabulary = load(folder), vocabulary
+    def __init__(self, model: CausalModel, language: str, vocabulary: Vocabulary) -> None:
+        self._model, self._vocabulary = model, vocabulary
         self._preamble = load_mapping(CONFIGS / "small_talk.yaml").get(language, "\n")
         self._listed: tuple[list[str], Ints] = [], np.empty(0, dtype=int)
         self._latest: tuple[str | None, Floats] = None, np.empty(0)
@@ -61,16 +62,34 @@ class Transformer:
         return self._next_token(text.rpartition("\n")[2].strip())[self._model.first_tokens([*signs])]
 
 
-def transformer_for(name: str, language: str, vocabulary: Vocabulary) -> Transformer | None:
+class _Loaded:
+    """The model in use. The one before it is let go first, so that two need not fit in memory."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._models: dict[Path, CausalModel] = {}
+        self._transformer = lru_cache(maxsize=1)(Transformer)
+
+    def use(self, folder: Path | None, language: str, vocabulary: Vocabulary) -> Transformer | None:
+        with self._lock:
+            if folder not in self._models:
+                self._models.clear()
+                self._transformer.cache_clear()
+                if folder:
+                    self._models[folder] = CausalModel(folder)
+            return self._transformer(self._models[folder], language, vocabulary) if folder else None
+
+
+_loaded = _Loaded()
+
+
+def transformer_for(name: str | None, language: str, vocabulary: Vocabulary) -> Transformer | None:
     """None if it is not on this computer, or will not run. Nothing is fetched."""
     try:
-        if folder := installed(name):
-            return _transformer(folder, language, vocabulary)
+        if (transformer := _loaded.use(installed(name) if name else None, language, vocabulary)) or not name:
+            return transformer
         why = f"it is not on this computer; to fetch it, start once with --language-model {name}"
     except Exception as error:  # No source of predictions may keep a person from typing.
         why = first_line(error)
     warn(f"Words are predicted without the language model {name} ({why}).")
     return None
-
-
-_transformer = lru_cache(maxsize=1)(Transformer)

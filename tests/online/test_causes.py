@@ -13,6 +13,7 @@ from p300net.writing.boards.wording import wordings
     ("cause", "words"),
     [
         ("headset_absent", "charged"),
+        ("headset_unusable", "chosen or set up"),
         ("headset_lost", "battery"),
         ("headset_late", "out of step"),
         ("cap_loose", "lost contact"),
@@ -24,6 +25,8 @@ def test_each_problem_has_plain_words_in_every_language(start, cause, words):
     match cause:
         case "headset_lost":
             rig.send(events.Disconnected("There is no LSL stream of EEG."))
+        case "headset_unusable":
+            rig.send(events.Disconnected("2 streams could be the EEG.", unusable=True))
         case "headset_late":
             rig.eeg.spoil = lambda chunk: chunk.stamps.__isub__(30)
         case "cap_loose":

@@ -1,10 +1,8 @@
 """A converted language model, as the word predictor uses it."""
 
-import gc
 import shutil
 import subprocess
 import sys
-import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -12,10 +10,9 @@ import pytest
 from tokenizers import Tokenizer
 
 from p300net.errors import InputError
-from p300net.writing.causal import model as module
 from p300net.writing.causal.folder import GRAPH, MANIFEST, TOKENIZER, WEIGHTS
 from p300net.writing.causal.graph import Graph
-from p300net.writing.causal.model import CausalModel, load
+from p300net.writing.causal.model import CausalModel
 from p300net.writing.causal.tokens import Tokens
 from tests.language_models import PROSE, distilgpt2, tiny_tokenizer  # noqa: F401
 
@@ -112,7 +109,7 @@ class TestDistilgpt2:
     def test_it_runs_with_neither_torch_nor_transformers_nor_the_hub(self, folder):
         code = (
             "import sys; from p300net.writing.causal import model, store;"
-            "model.load(store.install(sys.argv[1])).next_token('I want');"
+            "model.CausalModel(store.install(sys.argv[1])).next_token('I want');"
             "print({'torch', 'transformers', 'huggingface_hub'} & sys.modules.keys())"
         )
         result = subprocess.run(
@@ -127,18 +124,3 @@ class TestDistilgpt2:
         with pytest.raises(InputError, match=r"copy cannot be loaded .* Delete that folder"):
             CausalModel(tmp_path / "copy")
         shutil.rmtree(tmp_path / "copy")
-
-
-def test_a_model_is_let_go_before_the_next_is_loaded(monkeypatch, tmp_path):
-    alive = weakref.WeakSet()
-
-    class Counted:
-        def __init__(self, _):
-            gc.collect()
-            assert not alive
-            alive.add(self)
-
-    monkeypatch.setattr(module, "CausalModel", Counted)
-    monkeypatch.setattr(module, "_loaded", {})
-    assert load(tmp_path / "a") is load(tmp_path / "a")
-    assert load(tmp_path / "b") in alive

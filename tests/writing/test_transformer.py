@@ -1,4 +1,6 @@
+import gc
 import shutil
+import weakref
 
 import pytest
 
@@ -6,6 +8,7 @@ from p300net.analysis.rehearsal.user import SimulatedUser
 from p300net.errors import InputWarning
 from p300net.paradigms.keyboard import Keyboard
 from p300net.profiles.register import Profiles
+from p300net.writing import transformer
 from p300net.writing.causal import store
 from p300net.writing.context import Sources
 from p300net.writing.editor import Draft, Editor
@@ -82,6 +85,25 @@ def test_a_damaged_model_costs_only_its_own_words(folder, tmp_path):
     shutil.copytree(folder, tmp_path / "model", ignore=shutil.ignore_patterns("*.bin"))
     with pytest.warns(InputWarning, match="without the language model"):
         assert offers("Thank ", str(tmp_path / "model"))[0] == "you"
+
+
+def test_a_model_is_let_go_before_the_next_is_loaded_and_when_none_is_wanted(folder, monkeypatch, tmp_path):
+    alive, loads = weakref.WeakSet(), []
+
+    class Counted(transformer.CausalModel):
+        def __init__(self, place):
+            gc.collect()
+            loads.append(len(alive))
+            super().__init__(place)
+            alive.add(self)
+
+    (tmp_path / "other").symlink_to(folder)
+    offers("Thank ", None)
+    monkeypatch.setattr(transformer, "CausalModel", Counted)
+    for model, language in ((folder, "en"), (folder, "es"), (str(tmp_path / "other"), "en"), (None, "en")):
+        offers("Thank ", model, language)
+    gc.collect()
+    assert loads == [0, 0] and not alive
 
 
 def test_a_wrong_name_is_refused_before_anybody_is_added(cli):

@@ -33,6 +33,10 @@ _SAME_CLOCK_SECONDS = 30
 _SAME_MACHINE_SECONDS = 0.05
 
 
+class UnusableStream(InputError):
+    """It is sending, so it needs choosing or setting up, and not switching on."""
+
+
 def has_own_config() -> bool:
     """Whether liblsl would find a config of the user's."""
     places = (
@@ -98,7 +102,7 @@ class Inlet:
         if abs(stamp - time.time()) > _SAME_CLOCK_SECONDS:
             raise self._unknown_clock(stamp)
         if abs(correction) > _SAME_MACHINE_SECONDS:
-            raise InputError(
+            raise UnusableStream(
                 f"Stream '{self._name}' is stamped in another computer's Unix time ({stamp:.0f}), which "
                 "cannot be matched to this one's. Make its program use LSL's clock."
             )
@@ -106,7 +110,7 @@ class Inlet:
         return UnixClock().convert if self.info.nominal_srate() else lambda stamps: stamps + unix_offset()
 
     def _unknown_clock(self, stamp: float) -> InputError:
-        return InputError(
+        return UnusableStream(
             f"Stream '{self._name}' has the timestamp {stamp:.1f}, which is neither LSL time "
             f"({now():.1f}) nor Unix time, so flashes cannot be placed. Make its program use LSL's clock."
         )

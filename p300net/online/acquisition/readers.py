@@ -20,7 +20,9 @@ _UNIT_SAMPLES = 32
 class Reader:
     """Runs a generator on a thread, and starts it again whenever its device fails."""
 
-    def __init__(self, connection: Callable[[], Iterator[None]], on_problem: Callable[[str], None]) -> None:
+    def __init__(
+        self, connection: Callable[[], Iterator[None]], on_problem: Callable[[InputError], None]
+    ) -> None:
         self._connection, self._on_problem = connection, on_problem
         self.stopping = threading.Event()
         self.thread = threading.Thread(target=self._run, daemon=True)
@@ -33,11 +35,11 @@ class Reader:
                     if self.stopping.is_set():
                         return
             except InputError as error:
-                self._on_problem(str(error))
+                self._on_problem(error)
             except (
                 Exception
             ) as error:  # Whatever a driver raises, the person must be told, and it is retried.
-                self._on_problem(f"{first_line(error)}. Trying to connect again.")
+                self._on_problem(InputError(f"{first_line(error)}. Trying to connect again."))
             self.stopping.wait(_RETRY_SECONDS)
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import IO
 
 from p300net.errors import InputError, explained, first_line
+from p300net.home import find_home
 from p300net.online.outputs.browser import open_page
-from p300net.profiles.home import find_home
 
 _MAX_LOG_BYTES = 1_000_000
 BROWSER_SECONDS = 10

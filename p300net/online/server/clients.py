@@ -14,12 +14,11 @@ from p300net.online.acquisition.sources.lsl import StreamFinder
 from p300net.online.host import Host
 from p300net.online.server import protocol
 from p300net.online.server.scalp import place_of
-from p300net.profiles.storage import configure, use_saved_model
+from p300net.online.server.word_sources import change_settings, check_word_sources
+from p300net.profiles.storage import use_saved_model
 from p300net.session import events
 from p300net.session.effects import Send
 from p300net.session.machine import BUSY
-from p300net.writing.causal.store import install, lasting_name
-from p300net.writing.own_text import read_own_text
 
 _PRESENTER_ONLY = ("trial", "plan", "speak")
 #: A setting may take minutes, if it downloads. After this long the client's other messages, pings too, go ahead.
@@ -150,41 +149,15 @@ class Clients:
             "in_use": source and {"id": source.stream.uid, "names": source.names},
         }
 
-    async def _check_own_text(self) -> None:
-        """It may have gone since. A person could not mend that, so they go on without it."""
-        profile = self._session.profile
-        try:
-            if profile.own_text:
-                await asyncio.to_thread(read_own_text, profile.own_text, profile.settings.language)
-        except (InputError, OSError) as error:
-            if not profile.name:
-                raise
-            profile.own_text = None
-            self._host.send(
-                events.Advise("own text", f"Words are predicted without their own text. {error}", 60)
-            )
-
-    async def _configure(self, changes: dict[str, Any]) -> None:
-        """A language model that is named is fetched first. Meanwhile the speller can be used."""
-        if changes.get("keyboard", self._first) not in self._keyboards:
-            raise InputError(f"The keyboard must be one of: {', '.join(self._keyboards)}.")
-        if isinstance(name := changes.get("language_model"), str):
-            profile = self._session.profile
-            await asyncio.to_thread(install, name)
-            if self._session.profile is not profile:
-                raise InputError(
-                    "The language model is ready, but someone else is chosen now. Save the settings again."
-                )
-            changes = changes | {"language_model": lasting_name(name)}
-        await self._host.change_profile(partial(configure, changes=changes))
-
     async def _obey(self, client: _Client, message: protocol.Incoming) -> None:
         host, session, task = self._host, self._session, self._session.task
         match message:
             case protocol.Ping():
                 client.reply("pong", sent=message.sent, time=now())
             case protocol.Configure():
-                await self._configure(message.settings)
+                if message.settings.get("keyboard", self._first) not in self._keyboards:
+                    raise InputError(f"The keyboard must be one of: {', '.join(self._keyboards)}.")
+                await change_settings(host, message.settings)
             case protocol.SignalCheck():
                 client.reply("signal_check", **self._signal_check())
             case protocol.UseStream():
@@ -208,7 +181,7 @@ class Clients:
                     if not session.busy:
                         await asyncio.to_thread(host.disk.measure)
                     if message.mode == "free":
-                        await self._check_own_text()
+                        await check_word_sources(host)
                     self._presenter = self._presenter if session.task else client
                     host.send(events.Start(message.mode, message.standby, message.plans, host.disk.room))
             case protocol.Control(type="resume"):

@@ -28,8 +28,8 @@ class MarkerInput:
         # A stream on an unknown clock opens well, and fails again at once.
         self._send(Advise("marker stream", None, 2))
 
-    def disconnect(self, problem: str) -> None:
-        self._send(Advise("marker stream", problem))
+    def disconnect(self, error: InputError) -> None:
+        self._send(Advise("marker stream", str(error)))
 
     def receive(self, text: str, moment: float, arrived: float) -> None:
         self._heard_at = arrived

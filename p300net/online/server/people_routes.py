@@ -18,6 +18,7 @@ from p300net.online.host import Host
 from p300net.online.outputs import voice
 from p300net.online.people import ProfileSwitcher
 from p300net.online.server import protocol
+from p300net.online.server.word_sources import lacks_language_model
 from p300net.profiles import photograph, register, storage
 from p300net.profiles.budget import eeg_bytes
 from p300net.profiles.profile import Profile
@@ -166,6 +167,7 @@ class PeopleRoutes:
             "phrases": profile.phrases,
             "boards": [{"file": each.path.name, "name": each.name} for each in profile.pictures],
             "photograph": bool(profile.photograph),
+            "lacks_language_model": await lacks_language_model(profile),
             "days": profile.days.summary(),
             "eeg_megabytes": round(await asyncio.to_thread(eeg_bytes, profile.sittings) / 1e6),
             "old_models": list(await asyncio.to_thread(storage.latest_models, self._switcher.out)),

@@ -10,6 +10,7 @@ from aiohttp import web
 
 from p300net.errors import InputError, warn
 from p300net.online.acquisition.clocks import now
+from p300net.online.acquisition.lsl import UnusableStream
 from p300net.online.acquisition.readers import Reader, read_eeg, read_markers, stop_all
 from p300net.online.acquisition.sources.base import Chunk, Source
 from p300net.online.acquisition.sources.lsl import StreamFinder
@@ -54,6 +55,9 @@ async def serving(
                 loop.call_soon_threadsafe(function, *args)
 
         return call
+
+    def lost(error: InputError) -> None:
+        host.send(Disconnected(str(error), unusable=isinstance(error, UnusableStream)))
 
     def opened(source: Source) -> None:
         signal_module()  # So that the loop never waits for this import.
@@ -104,10 +108,10 @@ async def serving(
         readers: list[Reader] = []
         stack.push_async_callback(asyncio.to_thread, stop_all, readers)
         eeg = partial(read_eeg, opener, opened, on_loop(receive))
-        readers.append(Reader(eeg, on_loop(lambda problem: host.send(Disconnected(problem)))))
+        readers.append(Reader(eeg, on_loop(lost)))
         if finder:
             finder.held = lambda: session.task is not None
-            readers.append(Reader(finder.watch, on_loop(warn)))
+            readers.append(Reader(finder.watch, on_loop(lambda error: warn(str(error)))))
             chores.append(lambda: host.send(Advise("streams", finder.advice())))
         if markers_in:
             bridge = MarkerInput(session, host.send, markers_in)

@@ -48,16 +48,3 @@ class CausalModel:
         start, tokens = self._manifest.start, self._tokens.of_text(text)
         excess = len(start) + len(tokens) - self._manifest.context
         return start + tokens[excess + -excess % self._margin if excess > 0 else 0 :]
-
-
-_loaded: dict[Path, CausalModel] = {}
-_loading = threading.Lock()
-
-
-def load(folder: Path) -> CausalModel:
-    """The model in a converted folder. The one before it is let go first, so that two need not fit in memory."""
-    with _loading:
-        if folder not in _loaded:
-            _loaded.clear()
-            _loaded[folder] = CausalModel(folder)
-        return _loaded[folder]

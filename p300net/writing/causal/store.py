@@ -9,14 +9,14 @@ import os
 import re
 import subprocess
 import sys
+from concurrent.futures import Future
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, STDOUT
 
-from platformdirs import user_data_path
-
 from p300net.errors import InputError
+from p300net.home import find_home
 from p300net.writing.causal.folder import FORMAT, Manifest, is_converted
 
 _CONVERTER = "p300net.training.causal"
@@ -46,8 +46,11 @@ def installed(name: str) -> Path | None:
     return next(filter(is_converted, [folder, *found]), None)
 
 
-def install(name: str) -> Path:
-    """The converted model of a name on Hugging Face or of a folder. The first time, it is fetched and converted."""
+def install(name: str, abandoned: Future[None] | None = None) -> Path:
+    """The converted model of a name on Hugging Face or of a folder. The first time, it is fetched and converted.
+
+    Another thread can end that by completing `abandoned`.
+    """
     if found := installed(name):
         Manifest.read(found)
         return found
@@ -58,7 +61,7 @@ def install(name: str) -> Path:
         )
     require_extra("transformers", "tokenizers", "huggingface_hub", "psutil")
     target = _target(name)
-    _convert(lasting_name(name), target)
+    _convert(lasting_name(name), target, abandoned or Future())
     return target
 
 
@@ -82,9 +85,8 @@ def _digest(text: str) -> str:
 
 def _shelf(source: str) -> Path:
     """Not in a cache, which the system may empty while somebody depends on it."""
-    home = Path(os.environ.get("P300NET_HOME") or user_data_path("p300net", appauthor=False))
     label = re.sub(r"[^\w.-]", "_", Path(source).name, flags=re.ASCII)[:40]
-    return home.absolute() / "language-models" / f"{label}-{_digest(source)}"
+    return find_home().absolute() / "language-models" / f"{label}-{_digest(source)}"
 
 
 def _target(name: str) -> Path:
@@ -96,7 +98,7 @@ def _target(name: str) -> Path:
     return _shelf(str(folder)) / f"v{FORMAT}-{_digest(repr(state))}"
 
 
-def _convert(source: str, target: Path) -> None:
+def _convert(source: str, target: Path, abandoned: Future[None]) -> None:
     """In a process of its own, which takes torch and its memory with it when it ends."""
     env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONIOENCODING": "utf-8"}
     command = [sys.executable, "-P", "-m", _CONVERTER, source, str(target)]
@@ -105,6 +107,7 @@ def _convert(source: str, target: Path) -> None:
         command, env=env, stdin=DEVNULL, stdout=PIPE, stderr=STDOUT, encoding="utf-8", errors="replace"
     ) as process:
         assert process.stdout is not None
+        abandoned.add_done_callback(lambda _: process.kill())
         try:
             for line in process.stdout:
                 if line.startswith("Progress: "):

@@ -217,3 +217,15 @@ def test_the_page_as_a_carer_meets_it(page, serve, tmp_path):
     leave_phrases_unsaved(page, folder)
     hear_speech_in_parts(page, tmp_path)
     wait_for_a_language_model(page)
+
+
+def test_a_language_model_that_is_not_here_shows_as_off_and_ticking_it_asks_for_it(page, serve):
+    Profiles().add("Simulated", language_model="/no/such")
+    page.goto(serve("--source", "simulator", "--no-browser", "--person", "Simulated")[1]["url"])
+    page.click("#accept-only")
+    page.click("#open-settings")
+    expect(page.locator("[name=language_model]")).to_have_value("/no/such")
+    expect(page.locator("[data-for=language_model]")).not_to_be_checked()
+    page.check("[data-for=language_model]")
+    page.click("#save-settings")
+    expect(page.locator("#settings-problem")).to_contain_text("'/no/such' is neither a folder nor a name")

@@ -83,6 +83,16 @@ async def test_an_lsl_stream_that_is_closed_and_reopened_is_picked_up(tmp_path):
             assert s.session.task.mode == "free"
 
 
+@pytest.mark.filterwarnings("ignore::p300net.errors.InputWarning")
+@asynchronous
+async def test_two_headsets_are_not_called_none(tmp_path):
+    with Headset(1, unique_name()) as first:
+        async with server(tmp_path, opener=StreamFinder()) as s:
+            with Headset(2, unique_name()), Headset(3, unique_name()):
+                first.unplug()
+                await until(lambda: s.session.signal()["cause"] == "headset_unusable")
+
+
 @pytest.mark.slow
 @asynchronous
 async def test_flashes_come_in_and_selections_go_out_as_lsl_markers(tmp_path, spelling):

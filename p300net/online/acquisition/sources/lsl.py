@@ -21,14 +21,16 @@ class LslSource(Source):
     def __init__(self, found: Stream, channel_names: Sequence[str] = ()) -> None:
         self.name, self.sfreq = f"stream '{found.name}'", found.info.nominal_srate()
         if not found.is_signal:
-            raise InputError(f"The {self.name} is not numbers at a regular rate. Choose the EEG {_REMEDY}.")
+            raise lsl.UnusableStream(
+                f"The {self.name} is not numbers at a regular rate. Choose the EEG {_REMEDY}."
+            )
         self._inlet = lsl.Inlet(found.info)
         self.stream = Stream(found.info, self._inlet.info)
         self.names, self.assumption = self.stream.guess
         if channel_names:
             self.names, self.assumption = chosen_names(self.stream.labels, channel_names, self.name), None
         if not any(self.names):
-            raise InputError(
+            raise lsl.UnusableStream(
                 f"None of the channels of {self.name} ({', '.join(self.stream.labels)}) seems to be EEG. "
                 "Choose and name them on the page, or with --channel-names."
             )
@@ -80,7 +82,7 @@ class StreamFinder:
                 remedy += (
                     f"; a source id serves too ({', '.join(s.info.source_id() or 'none' for s in fits)})"
                 )
-            raise InputError(f"{_rivals(fits)} Choose one {remedy}.")
+            raise lsl.UnusableStream(f"{_rivals(fits)} Choose one {remedy}.")
         if not fits:
             error = not_found(f"called '{choice.name}'" if choice.name else "of EEG", self.streams)
             others = not self.held() and any(stream.is_signal for stream in self.streams)

@@ -61,7 +61,7 @@ const actions = {
   renderPeople: () => renderPeople(page),
   loadPeople,
   openExperiments: (open) => ($("experiments").open = $("more-settings").open = open),
-  restoreSettings: () => restoreSettings(page.hello, link),
+  restoreSettings: () => restoreSettings(page.hello, link, () => !page.server?.person),
   showSignalCheck(check) {
     showSignalCheck(check);
     renderStreams(check, page.changingStream, link, (id) => dispatch({ type: "stream chosen", id }));

@@ -109,4 +109,4 @@ export type ClientMessage = Tagged<{
 
 export type People = { people: string[]; languages: Words; word_lists: string[] };
 export type Day = { date: string; minutes: number; characters_per_minute: number; corrections: number; calls: number; bad_electrodes: Record<string, number> };
-export type Person = { name: string; folder: string; eeg_megabytes: number; phrases: string[]; photograph: boolean; boards: { file: string; name: string }[]; days: Day[]; old_models: string[] };
+export type Person = { name: string; folder: string; eeg_megabytes: number; phrases: string[]; photograph: boolean; lacks_language_model: boolean; boards: { file: string; name: string }[]; days: Day[]; old_models: string[] };

@@ -18,14 +18,15 @@ const FETCHING = "Getting the language model ready. If it has to be downloaded, 
 
 /**
  * Send all that is remembered, except what the command line has set. One that is refused costs no other.
- * @param {Hello} hello @param {Link} link
+ * @param {Hello} hello @param {Link} link @param {() => boolean} nobodyIsChosen
  */
-export async function restoreSettings({ fixed, keyboards }, link) {
+export async function restoreSettings({ fixed, keyboards }, link, nobodyIsChosen) {
   /** @param {[string, any]} setting */
   const usable = ([name, value]) => !fixed.includes(name) && (name !== "keyboard" || keyboards.includes(value));
   const entries = Object.entries(stored.read()).filter(usable);
   if (!entries.length || !(await link.ask({ type: "configure", settings: Object.fromEntries(entries) }))) return;
   for (const [name, value] of entries.sort(([a], [b]) => Number(b === "keyboard") - Number(a === "keyboard"))) {
+    if (!nobodyIsChosen()) return;
     const problem = await link.ask({ type: "configure", settings: { [name]: value } });
     if (problem) mention(`A remembered setting was left out. ${problem}`);
   }
@@ -78,11 +79,14 @@ function showBusy(doing) {
 /** @param {ServerState} server @param {string[]} keyboards @param {People} everyone @param {Link} link */
 export async function editSettings({ settings: current, person }, keyboards, everyone, link) {
   if ($("save-settings").disabled) return $("settings").showModal(); // It is still saving.
-  resetPhotograph(Boolean(person && (await request("GET", "person")).photograph));
+  const about = person ? await request("GET", "person") : {};
+  resetPhotograph(Boolean(about.photograph));
   control("keyboard").replaceChildren(...[...new Set([...keyboards, current.keyboard])].map((name) => new Option(name)));
   listLanguages(everyone, current.language);
   for (const part of all("[data-personal]")) part.hidden = !person;
   for (const name of names) write(name, current[name]);
+  // It is not in use, so it is shown as off. Ticking it is then a change, which fetches it.
+  if (about.lacks_language_model) /** @type {HTMLInputElement} */ (ticks.get("language_model")).checked = false;
   const before = readAll();
   showBusy("");
   form.onsubmit = async (event) => {
@@ -93,8 +97,9 @@ export async function editSettings({ settings: current, person }, keyboards, eve
     showBusy(changes.language_model ? FETCHING : "Saving…");
     const problem = (await savePhotograph()) ?? (await link.ask({ type: "configure", settings: changes }));
     showBusy("");
-    if (problem) return $("settings").open ? say("settings-problem", problem, true) : mention(`The settings were not saved. ${problem}`);
-    if (!person) stored.write({ ...stored.read(), ...changes });
+    if (problem) return $("settings").open ? say("settings-problem", problem, true) : mention(`Not all the settings were saved. ${problem}`);
+    // Sending a language model's name may download it, which opening a page must never do.
+    if (!person) stored.write({ ...stored.read(), ...changes, language_model: undefined });
     $("settings").close();
   };
   $("settings").showModal();

@@ -1,4 +1,4 @@
-"""Where this user's people are kept."""
+"""Where this user's people and language models are kept."""
 
 import os
 import sys
