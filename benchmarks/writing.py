@@ -65,6 +65,7 @@ async def _begin_typing(url: str) -> None:
         async for frame in socket:
             if frame.json().get("completions"):
                 return
+    raise RuntimeError("The server closed its socket before it offered a word.")
 
 
 def server_megabytes(model: Path | None, line: str) -> float:
@@ -82,8 +83,9 @@ def server_megabytes(model: Path | None, line: str) -> float:
             try:
                 assert process.stdout is not None
                 asyncio.run(_begin_typing(json.loads(process.stdout.readline())["url"]))
-                family = [supervisor := psutil.Process(process.pid), *supervisor.children()]
-                return sum(peak_bytes(each.pid) for each in family) / 1e6
+                # A later child only keeps the computer awake, and may have ended.
+                server = min(psutil.Process(process.pid).children(), key=psutil.Process.create_time)
+                return (peak_bytes(process.pid) + peak_bytes(server.pid)) / 1e6
             finally:
                 process.terminate()
 
