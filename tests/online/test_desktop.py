@@ -105,6 +105,7 @@ def test_if_no_server_starts_at_login_it_calls_until_someone_finishes(
     made = cli("shortcut", "--at-login", "--person", "A", "--port", free_port(), "--json").json["made"]
     process, page.tolerates = double_click(made[-1]), "Failed to load resource"
     page.goto(wait_for(lambda: computer.lines("pages"))[0])
+    page.get_by_text("Details").click()
     assert "Upgrade p300net" in page.inner_text("body")
     assert computer.sounding()
     expect(page.get_by_role("alert")).to_have_text("A cannot type or call. Please come.")

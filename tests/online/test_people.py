@@ -9,7 +9,7 @@ import time
 import pytest
 
 from p300net.online.outputs import voice
-from p300net.online.server import clients
+from p300net.online.server import clients, word_sources
 from p300net.profiles import photograph
 from p300net.profiles.register import Profiles
 from tests.online.clients import asynchronous, next_key, receive, server
@@ -114,7 +114,7 @@ async def test_a_setting_that_takes_long_holds_up_no_ping_and_the_voice_answers_
     tmp_path, monkeypatch
 ):
     downloaded, said = threading.Event(), []
-    monkeypatch.setattr(clients, "configure", lambda profile, changes: downloaded.wait(60))
+    monkeypatch.setattr(word_sources, "configure", lambda profile, changes: downloaded.wait(60))
     monkeypatch.setattr(clients, "_PATIENCE_SECONDS", 0.01)
     monkeypatch.setattr(voice, "speak", lambda *words: said.append(words))
     async with server(tmp_path) as s, s.http.ws_connect("/v1/ws") as socket:

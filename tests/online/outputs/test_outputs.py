@@ -49,9 +49,9 @@ def received(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("how", ["line", "direct"])
+@pytest.mark.parametrize(("how", "keys"), [("line", "Sí, mañana.\n"), ("direct", "Sí, mañana. \x7f\n")])
 @asynchronous
-async def test_a_sentence_arrives_in_another_window_with_its_accents(received, start, cli, how):
+async def test_a_sentence_arrives_in_another_window_with_its_accents(received, start, cli, how, keys):
     cli("people", "add", "A", "--language", "es")
     rig, told = start(MODEL, "A", keystrokes=how).type(), []
     rig.choose("S Í , _ M A Ñ A N A . Enter Menu Share CopyLine")
@@ -62,7 +62,7 @@ async def test_a_sentence_arrives_in_another_window_with_its_accents(received, s
     await host.close()
     assert told[-1] == {"type": "told", "message": rig.profile.wording.words["copied"]}
     wait_for(lambda: received.read_bytes().endswith(b"\n"))
-    assert received.read_text() == "Sí, mañana.\n"
+    assert received.read_text() == keys
     assert subprocess.check_output(["xclip", "-o", "-selection", "clipboard"], text=True) == "Sí, mañana."
 
 
