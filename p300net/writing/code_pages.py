@@ -18,6 +18,8 @@ CODE_PAGES = {
 _SAMPLE_BYTES = 20_000
 #: In bytes of known words. One word is no reason to leave Windows-1252: Mac Roman makes "scar" of "Óscar".
 _HEAD_START = 7
+#: Unless it cannot be right: a byte that it lacks, or a sign where ISO 8859-15 has a letter, as in "s½ur".
+_MISREAD = re.compile(r"\ufffd|[\xa6\xa8\xb8\xbc-\xbe][^\W\d]")
 #: Chinese and Japanese have no spaces, so they are looked up two characters at a time, and Korean with them.
 _UNSPACED = "\u3040-\u9fff\uac00-\ud7af"
 _PUNCTUATION = r"\s!-&(-@«»¡¿\u2013\u2014\u2018\u201c-\u201e\u2026\u060c\u061f\u3001\u3002"
@@ -53,7 +55,9 @@ def likeliest_code_page(data: bytes, language: str | None) -> str | None:
     for source, enough in ((language, 0.25), (None, 0.1)):
         known = {page: _known(sample, page, _common_words(source)) for page in CODE_PAGES}
         if max(known.values()) >= enough * len(sample):
-            known["cp1252"] += _HEAD_START * (latin and "\ufffd" not in sample.decode("cp1252", "replace"))
+            known["cp1252"] += _HEAD_START * (
+                latin and not _MISREAD.search(sample.decode("cp1252", "replace"))
+            )
             return max(known, key=known.__getitem__)
     return "cp1252" if latin else None
 

@@ -82,6 +82,7 @@ def test_an_old_code_page_is_told_by_its_words(read, language, page, told):
         ("Ask Siân and Ffïon.", "cp1252", None),
         ("Please call Óscar. " * 9, "cp1252", "en"),
         ("It is £5 … or €6.", "cp1252", "en"),
+        ("Give me ½cup, or ¼ of it.", "cp1252", "en"),
         ("Lui è qui.", "cp1252", "it"),
         (TEXTS["ru"], "cp1251", "en"),
         ("Plain words. " * 5000 + TEXTS["pl"], "cp1250", "pl"),
