@@ -72,7 +72,7 @@ def conversions(monkeypatch):
         Manifest(source.name, [0], 0, 64).write(folder)
 
     monkeypatch.setattr("p300net.training.causal.conversion.convert", convert)
-    monkeypatch.setattr(store, "_convert", lambda source, target: shelve(source, target, print))
+    monkeypatch.setattr(store, "_convert", lambda source, target, _: shelve(source, target, print))
     return done
 
 
