@@ -23,7 +23,7 @@ REACH = 60
 
 @dataclass(frozen=True, eq=False)
 class Punctuation:
-    """configs/punctuation.yaml says what each field means."""
+    """configs/writing/punctuation.yaml says what each field means."""
 
     language: str
     stops: str
@@ -124,7 +124,7 @@ def last_token(text: str) -> str:
 
 @cache
 def punctuation_for(language: str | None) -> Punctuation:
-    table, code = load_mapping(CONFIGS / "punctuation.yaml"), base_language(language or "")
+    table, code = load_mapping(CONFIGS / "writing/punctuation.yaml"), base_language(language or "")
     rules = table["any"] | table.get(code, {})
     lists = ("titles", "abbreviations", "ordinals", "elided", "clitics", "capitals", "questions")
     return Punctuation(code, **rules | {name: rules[name].split() for name in lists})

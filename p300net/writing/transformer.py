@@ -21,7 +21,7 @@ _CHARACTERS = 80
 class Transformer:
     def __init__(self, model: CausalModel, language: str, vocabulary: Vocabulary) -> None:
         self._model, self._vocabulary = model, vocabulary
-        self._preamble = load_mapping(CONFIGS / "small_talk.yaml").get(language, "\n")
+        self._preamble = load_mapping(CONFIGS / "writing/small_talk.yaml").get(language, "\n")
         self._listed: tuple[list[str], Ints] = [], np.empty(0, dtype=int)
         self._latest: tuple[str | None, Floats] = None, np.empty(0)
         self.words(
