@@ -28,6 +28,9 @@ def test_the_figures_in_the_readmes_sentences_are_the_stored_ones():
     auc, right = stored["peers.reference"].column("Mean"), stored["blank.keys"].column("Right")
     lda, default = float(auc[labels.LINEAR]), float(auc[labels.DEFAULT])
     assert f"reaches {lda:.3f} of its {default:.3f}" in readme
+    speed = stored["rehearsal.steps"].column("Akimpech: characters a minute")
+    assert f"[{speed['`--no-adapt`']} characters a minute]" in readme
+    assert f"or {speed['with distilgpt2']} with a [language model]" in readme
     for row, words in {
         "Akimpech's test files": "of keys were right on the best sets",
         "seven-commands' attended trials": "on another",
