@@ -50,7 +50,12 @@ class Alphabet:
         dotless = "İ" in keys or _DOTLESS_I in keys
         self._small = str.maketrans({"İ": "i"} | ({"I": _DOTLESS_I} if dotless else {}))
         self._large = str.maketrans({"ß": "ẞ"} | ({"i": "İ"} if dotless or language in ("tr", "az") else {}))
-        typed = (self.fold(self.text_of(key) or "") for key in keys)
+        spelling = [text for key in keys if (text := text_of(key)) and all(map(is_letter, text))]
+        spells = 2 * sum(len(text) < _PIECE for text in spelling) > len(spelling)
+        self._words = frozenset(
+            text for text in spelling if (text.istitle() and len(text) > _PIECE) or not spells
+        )
+        typed = (self.fold(self.text_of(key) or "") for key in keys if not self.is_word(key))
         self.letters = frozenset(
             letter for text in typed if all(is_letter(c) or c in INNER for c in text) for letter in text
         )
@@ -73,6 +78,10 @@ class Alphabet:
             if text and (text.isupper() or (text.isalpha() and len(text) <= _PIECE))
             else text
         )
+
+    def is_word(self, key: str) -> bool:
+        """Whether it is a whole word, as Anna is; and as Yes or I is, on a board that is not for spelling."""
+        return text_of(key) in self._words
 
     def fold(self, text: str) -> str:
         """The same for all the ways in which a word is written."""

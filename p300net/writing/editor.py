@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -92,8 +92,17 @@ class Editor:
             return draft
         if not self.aids:
             return _typed(draft, before + (rules.alphabet.capitalised(text) if draft.shifted else text), True)
+        if rules.alphabet.is_word(key):
+            return self._with_word(draft, key if key.istitle() else text)
         firm = text == " " or (draft.shifted and not text[0].isalnum())
         return _typed(draft, rules.write(before, text, draft.shifted, draft.firm), firm)
+
+    def _with_word(self, draft: Draft, word: str) -> Draft:
+        """A whole word, which does not go on with one that was begun."""
+        rules = self.orthography
+        before = rules.ended(draft.before) + " " * bool(rules.punctuation.begun(draft.before))
+        word = rules.shown(rules.ended(word), before, draft.shifted, firm=False)
+        return _typed(draft, rules.complete(before, word, firm=False))
 
     def _without_sentence(self, draft: Draft) -> Draft:
         """That which the cursor is in, or else the one before it."""
@@ -144,8 +153,7 @@ class Editor:
         if word[0] in APOSTROPHES and word[1:].isalpha():
             self._commit(_typed(draft, f"{draft.before.removesuffix(' ')}{word} "))
         elif any(map(str.isalnum, word)):
-            before = draft.before + " " * bool(rules.punctuation.begun(draft.before))
-            self._commit(_with_room(_typed(draft, rules.complete(before, word, firm=False))))
+            self._commit(_with_room(self._with_word(draft, word)))
         else:
             self._commit(_typed(draft, rules.write(draft.before, word, False, draft.firm)))
 
@@ -160,18 +168,19 @@ class Editor:
         draft = _moved(self.draft, len(self.text))
         self._commit(_with_room(_rewritten(draft, _ended(self.orthography.ended(draft.before.rstrip(" "))))))
 
-    def revise(self, place: int, character: str) -> None:
-        """Another key was meant there. That is no edit, so the history has it too."""
-        old = self.draft.before[: place + 1]
+    def retype(self, keys: Sequence[str]) -> list[str]:
+        """These keys were meant for the latest edits, and take their place in the history.
 
-        def mended(text: str) -> str:
-            return old[:-1] + character + text[len(old) :] if text.startswith(old) else text
-
-        def mend(draft: Draft) -> Draft:
-            back = tuple((mended(before), firm) for before, firm in draft.back)
-            return draft._replace(before=mended(draft.before), back=back)
-
-        self.draft, self._history = mend(self.draft), deque(map(mend, self._history), MAX_HISTORY)
+        Return the text before the cursor, as each key left it.
+        """
+        texts = []
+        for _ in keys:
+            self.draft = self._history.pop()
+        for key in keys:
+            self._history.append(self.draft)
+            self.draft = self.pressed(self.draft, key)
+            texts.append(self.draft.before)
+        return texts
 
     # Another program
 
@@ -217,8 +226,13 @@ def _rewritten(draft: Draft, before: str, firm: bool = False) -> Draft:
         private = draft.private + len(before) - len(draft.before)
     else:
         kept = draft.before[: draft.private]
-        private = len(kept) if before.startswith(kept) else n_same(kept, before)
+        private = len(kept) if before.startswith(kept) else n_same(_caseless(kept), _caseless(before))
     return draft._replace(before=before, firm=firm, shifted=False, back=(), private=private)
+
+
+def _caseless(text: str) -> list[str]:
+    """A word may take its capital when it ends. What is private of it stays so, or it would be sent twice."""
+    return [character.casefold() for character in text]
 
 
 def _typed(draft: Draft, before: str, firm: bool = False) -> Draft:

@@ -29,14 +29,17 @@ _MEANT = {
     **dict.fromkeys(("return", "ret", "⏎", "↵"), ENTER),
     **dict.fromkeys(("caps", "capslock", "⇧"), SHIFT),
     **{"sleep": PAUSE, "escape": "Esc", "pgup": "PageUp", "pgdn": "PageDown", "clear": "DeleteSentence"},
+    **{"lfaw": "Left", "rtaw": "Right", "upaw": "Up", "dnaw": "Down", "win": "Cmd"},
 }
+#: Other labels that are no text.
+_IDLE = re.compile(r"|Word\d+|F\d+|(?i:insert|altgr|(num|scroll)lock|pri?nt?scr(ee)?n|prtsc)")
 
 
 def text_of(key: str) -> str | None:
     """What a key types, in its label's case; None for a command, or what looks like one."""
     if key in _WHITE_SPACE:
         return _WHITE_SPACE[key]
-    if key in _COMMANDS or key.lower() in _MEANT or re.fullmatch(r"Word\d+|", key):
+    if key in _COMMANDS or key.lower() in _MEANT or _IDLE.fullmatch(key):
         return None
     return unicodedata.normalize("NFC", key)
 

@@ -122,6 +122,12 @@ def test_direct_typing_has_shortcuts_and_what_came_before_one_is_out_of_reach():
     assert not strokes(select(entry, "Letters Edit Clear Yes"))
 
 
+def test_a_word_that_takes_its_capital_after_a_shortcut_is_not_sent_again():
+    entry = entry_for(keystrokes="direct")
+    select(entry, "O N _ M O N D Menu Share Computer Ctrl S Letters")
+    assert strokes(select(entry, "A Y _")) == [*"ay "]
+
+
 def test_direct_typing_deletes_only_what_it_typed():
     entry = entry_for("Private. ", keystrokes="direct")
     sent = strokes(select(entry, "H E L L O DeleteWord Undo DeleteWord DeleteWord Undo Backspace"))

@@ -511,7 +511,15 @@ def test_a_button_speaks_and_links_and_its_recording_is_played_alone_and_in_the_
 def test_an_ending_joins_the_word_before_it(load):
     entry = entry_for(pictures=[load(board("cat", "'s"))])
     select(entry, "Menu Pictures Picture1 Picture2 Picture1")
-    assert entry.editor.text == "cat's cat "
+    assert entry.editor.text == "Cat's cat "
+
+
+def test_pictures_have_their_capitals_and_their_recordings_all_the_same(load):
+    buttons = ({"label": label, "sound_id": "s"} for label in ("see you", "monday", "i"))
+    pictures = load(board(*buttons, sounds=[{"id": "s", "data": inline(WAV)}]))
+    entry, sound = entry_for(pictures=[pictures]), first(pictures).sound
+    *_, spoken = select(entry, "Menu Pictures Picture1 Picture2 Picture3 Speak")
+    assert spoken.parts == [("See you", sound), ("Monday", sound), ("I", sound)]
 
 
 def test_every_button_of_a_big_board_can_be_reached(load):

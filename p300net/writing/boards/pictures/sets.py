@@ -14,6 +14,11 @@ MAX_CELLS, PAGE_COLUMNS, PAGE_CELLS, MAX_PAGED = 144, 8, 40, 20_000
 ACTIONS = (":space", ":backspace", ":clear", ":speak", ":home", ":back")
 
 
+def _folded(text: str) -> str:
+    """The editor gives words their capitals. By way of those, Turkish's two kinds of i meet too."""
+    return text.replace("İ", "I").upper()
+
+
 @dataclass(frozen=True)
 class Button:
     label: str
@@ -51,16 +56,18 @@ class PictureSet:
     def recorded(self, line: str) -> list[tuple[str, str | None]]:
         """The line in pieces, each with the sound of a button that says it, if there is one; nothing if none has."""
         buttons = (button for board in self.boards.values() for button in board.buttons)
+        folded = _folded(line)
         sounds = {
-            each.speech: each.sound for each in buttons if each.sound and each.speech and each.speech in line
+            each.speech: each.sound for each in buttons if each.sound and _folded(each.speech) in folded
         }
+        sounds.pop("", None)
         if not sounds:
             return []
         said = "|".join(map(re.escape, sorted(sounds, key=len, reverse=True)))
-        pieces = (piece.strip() for piece in re.split(rf"(?<![\w'])({said})(?![\w'])", line))
-        parts = [
-            (piece, sounds.get(piece)) for piece in pieces if piece in sounds or any(map(str.isalnum, piece))
-        ]
+        pieces = (piece.strip() for piece in re.split(rf"(?i)(?<![\w'])({said})(?![\w'])", line))
+        in_any_case = {_folded(speech): sound for speech, sound in sounds.items()}
+        parts = [(piece, sounds.get(piece) or in_any_case.get(_folded(piece))) for piece in pieces]
+        parts = [(piece, sound) for piece, sound in parts if sound or any(map(str.isalnum, piece))]
         return parts if any(sound for _, sound in parts) else []
 
     def read(self, name: str) -> tuple[bytes, str]:
