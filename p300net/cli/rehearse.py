@@ -71,7 +71,7 @@ def run(args: Namespace) -> None:
     from p300net.yaml_files import CONFIGS, locate
 
     settings = {
-        "language": None if args.language in ("", "none") else args.language,
+        "language": args.language,
         "typing_paradigm": args.paradigm,
         "stop": args.stop,
         "adapt": args.adapt,

@@ -6,7 +6,7 @@ from math import inf
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from p300net.decoding import DEFAULT_STOP
 from p300net.errors import InputError
@@ -65,6 +65,11 @@ class Settings(Strict):
     switch: Annotated[str, Field(pattern=r"^[A-Z][A-Za-z0-9]{1,30}$")] | None = None
     eeg_megabytes: Annotated[float, Field(ge=0, le=10_000_000)] = 2000
     delete_oldest_eeg: bool = False
+
+    @field_validator("language")
+    @classmethod
+    def _none_is_no_language(cls, language: str | None) -> str | None:
+        return None if language in ("", "none") else language
 
 
 def explain(error: ValidationError) -> InputError:

@@ -88,6 +88,10 @@ def configure(profile: Profile, changes: dict[str, Any]) -> None:
     is_new = Path(settings.keyboard).is_file() and keyboard != getattr(profile, "keyboard", None)
     if is_new and (idle := idle_keys(keyboard.keys, boards=bool(profile.name))):
         warn(f"In the keyboard {Path(settings.keyboard).name}: {idle}")
+    wanted = (profile.chosen | options | changes).get("language", "en") == "en"
+    if is_new and wanted and "Word1" in keyboard.keys and not (settings.language or profile.own_text):
+        said = "spells too few English words, so its word keys stay blank. Give its language with --language."
+        warn(f"The keyboard {Path(settings.keyboard).name} {said}")
     # With no boards, a language's words go only with its own keyboard.
     profile.wording = wording if profile.name or wording.keyboard == settings.keyboard else wording_for(None)
     profile.settings, profile.keyboard = settings, keyboard

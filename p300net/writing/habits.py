@@ -24,6 +24,7 @@ class Habits:
         self.used: Counter[str] = Counter()  #: in their own text too
         #: Each word's spellings where it did not begin a sentence.
         self.forms: dict[str, Counter[str]] = defaultdict(Counter)
+        self.latest: dict[str, str] = {}  #: the last of those to be written
         self._follows: dict[Context, Counter[str]] = defaultdict(Counter)
         self._read: dict[str, tuple[str, Counter[str]]] = defaultdict(lambda: ("", Counter()))
         self.version = 0  #: it rises with each change
@@ -57,6 +58,8 @@ class Habits:
                 if context != (START,) and not shouted:
                     form = word if spelling.islower() else alphabet.cased_like(word, spelling)
                     _add(self.forms[word], form, times)
+                    if times > 0:
+                        self.latest[word] = form
                 self.version += 1
             context = (context[-1], word)
 

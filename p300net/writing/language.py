@@ -72,9 +72,8 @@ class LanguageModel:
         stem, run = rules.stem(draft.before, draft.firm), self._alphabet.plain(begun)[-_CONTEXT:]
         run = run if self._letters.issuperset(run) else ""
         words = self._words.after(stem)
-        if (
-            (begun[:1].isupper() and "'" not in run) or draft.shifted
-        ) and not self._punctuation.wants_capital(stem):
+        capital = begun[0].isupper() and "'" not in run if begun else draft.shifted
+        if capital and not self._punctuation.wants_capital(stem):
             words = self._words.named(words)
         offered, passed = self._offers(words, run)
         completions = [

@@ -8,7 +8,14 @@ import regex
 
 from p300net.writing.alphabet import Alphabet, is_letter
 from p300net.writing.keys import HALF_SPACE
-from p300net.writing.punctuation import APOSTROPHES, REACH, Punctuation, is_form_of, last_token
+from p300net.writing.punctuation import (
+    APOSTROPHES,
+    REACH,
+    Punctuation,
+    is_form_of,
+    last_token,
+    without_number,
+)
 
 #: These join two words, or the parts of one.
 _JOINERS = f"-/@{APOSTROPHES}{HALF_SPACE}"
@@ -74,7 +81,9 @@ class Orthography:
             word = alphabet.upper(word)
         elif begun[:1].isupper() or (starts and not begun):
             word = word if word[1:2].isupper() else alphabet.capitalised(word)
-        if shifted or (starts and begun[:1].islower()):
+        if shifted and not (starts or begun):
+            word = word if word[1:2].isupper() else alphabet.capitalised(word)
+        elif shifted or (starts and begun[:1].islower()):
             word = alphabet.capitalised(word) if shifted and word[0].islower() else alphabet.lower(word)
         return alphabet.finished(word)
 
@@ -139,6 +148,7 @@ class Orthography:
         return before.endswith((".", ":", "?")) and _in_address(before)
 
     def _begins_abbreviation(self, token: str) -> bool:
+        token = without_number(token)
         begins = (known.lower().startswith(token.lower()) for known in self.punctuation.abbreviations)
         return token[0] not in self.punctuation.capitals and any(begins)
 

@@ -31,6 +31,8 @@ class Predictor:
             None,
             Prediction([], np.empty(0)),
         )  # with all that it was made from
+        if self._sources.language_model and not (self._sources.language or self._sources.own_text):
+            warn("The language model is not used: it needs the words of a language, or of --own-text.")
 
     def _aided(self, keys: Sequence[str]) -> bool:
         return self._aids or any(completion_slot(key) is not None for key in keys)

@@ -15,6 +15,7 @@ APOSTROPHES = "'\N{RIGHT SINGLE QUOTATION MARK}"
 _LETTERS = r"\p{L}[\p{L}\p{M}]*"
 WORD = regex.compile(rf"{_LETTERS}(?:[{APOSTROPHES}{HALF_SPACE}]{_LETTERS})*")
 _TOKEN = regex.compile(r"(?r)[\p{L}\p{M}\d.]*\Z")
+_NUMBER = regex.compile(r"\A[\d.]*\d(?=\p{L})")
 _ORDINAL = regex.compile(r"(\p{L}+) \d\d?\.\Z")
 _OPEN_QUOTE = regex.compile(r"(?<![^\s(\[])'(?:[^'\n]|'(?=\w))*\Z")
 #: No rule looks further back than this many characters.
@@ -89,7 +90,9 @@ class Punctuation:
         if self._is_title(token := last_token(text)):
             return True
         ordinal = (match := _ORDINAL.search(text)) and match[1].lower() in self.ordinals
-        shortened = any(is_form_of(token, known) for known in self.abbreviations) or self._is_initial(token)
+        shortened = self._is_initial(token) or any(
+            is_form_of(without_number(token), known) for known in self.abbreviations
+        )
         starts = following[:1].isupper() and following.lower() not in usual_forms(self.language)
         return bool(shortened or ordinal or text.endswith("..")) and not starts
 
@@ -120,6 +123,11 @@ def last_token(text: str) -> str:
     """The letters, digits and full stops that the text ends in."""
     match = _TOKEN.search(text[-REACH:])
     return match[0] if match else ""
+
+
+def without_number(token: str) -> str:
+    """An abbreviation may follow a number with no space, as in 5p.m."""
+    return _NUMBER.sub("", token)
 
 
 @cache

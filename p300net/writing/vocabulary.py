@@ -78,7 +78,7 @@ def load_vocabulary(language: str | None, own_text: Path | None, alphabet: Alpha
     words = punctuation_for(language).words(read_own_text(own_text, language)) if own_text else []
     listed = _spelt(_as_written(language), alphabet, spellings) if language else {}
     own = _spelt(Counter(map(alphabet.fold, words)), alphabet, spellings)
-    letters = "".join(sorted(alphabet.letters))
+    letters = "".join(sorted(alphabet.letters.difference(INNER)))
     if sum((listed if language else own).values()) < _SPELT:
         raise InputError(
             f"The keyboard's letters ({letters}) spell few words of '{language or own_text}'. "

@@ -34,7 +34,7 @@ def test_the_command_says_what_it_is(cli, run, spelling_file, calibration_file, 
     result = cli("rehearse", run, spelling_file, "--sentences", sentences)
     assert "This is a simulation" in result.out
     assert "selections, much is chance" in result.out
-    assert "1 sentences are left out, since the keyboard has no key for '€'" in result.err
+    assert "Sentences are left out (1 of 3), since the keyboard has no key for '€'" in result.err
     result = cli("rehearse", run, calibration_file, "--sentences", sentences, "--json")
     assert "trained on 6 of these 6 trials" in result.err
     assert result.json["characters_per_minute"] == pytest.approx(60 * 42 / result.json["seconds"])

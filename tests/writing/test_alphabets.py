@@ -1,6 +1,8 @@
 import pytest
 
 from p300net.errors import InputWarning
+from p300net.profiles.storage import unstored
+from p300net.writing.keys import idle_keys, text_of
 from tests.writing.entries import entry_for, select, written
 
 WORDS = "Word1 Word2 Word3 Word4 Word5 Word6 Word7 Backspace"
@@ -28,6 +30,35 @@ OWN = [WORDS, "A B C D E F G H", "I J K L M N O P", "R S T U V W Y .", "TH QU Sc
 )
 def test_any_alphabet_types_and_predicts(language, rows, keys, text):
     assert written(keys, language, rows=rows) == text
+
+
+NEEDS = ["Yes No Water Toilet", "Pain Nurse Cold Hot", "I Family Music Bed"]
+
+
+def test_a_board_of_whole_words_favours_none_and_parts_them(tmp_path):
+    (path := tmp_path / "needs.yaml").write_text("rows: |\n" + "".join(f"  {row}\n" for row in NEEDS))
+    profile = unstored(options={"keyboard": str(path)})
+    assert profile.predictor().prepare(profile.keyboard.keys) == pytest.approx([1 / 12] * 12)
+    assert written("Yes I Cold No Water", None, rows=NEEDS) == "Yes I Cold No Water "
+
+
+def test_word_keys_that_would_stay_blank_are_told_of(tmp_path):
+    (path := tmp_path / "greek.yaml").write_text(
+        "rows: |\n" + "".join(f"  {row}\n" for row in GREEK), "utf-8"
+    )
+    with pytest.warns(InputWarning, match="word keys stay blank"):
+        unstored(options={"keyboard": str(path)})
+    assert unstored(options={"keyboard": str(path), "language": "el"}).settings.language == "el"
+
+
+def test_a_word_among_the_letters_has_its_spaces():
+    assert written("H I Zofia . Zofia", rows=OWN) == "Hi Zofia. Zofia "
+
+
+@pytest.mark.parametrize("label", ["Insert", "Win", "F13", "PrntScrn", "LfAw", "NumLock"])
+def test_a_computers_other_keys_type_nothing_and_are_named(label):
+    assert text_of(label) is None
+    assert f"type nothing: {label}" in idle_keys(["A", label], boards=False)
 
 
 def test_a_key_of_several_letters_is_as_likely_as_they_are():

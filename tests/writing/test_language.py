@@ -2,6 +2,7 @@ import pytest
 
 from p300net.errors import InputError, InputWarning
 from p300net.paradigms.keyboard import Keyboard
+from p300net.profiles.settings import resolved
 from p300net.writing.context import Sources
 from p300net.writing.editor import Draft, Editor
 from p300net.writing.language import FLOOR, LanguageModel
@@ -84,6 +85,12 @@ def test_a_word_that_may_yet_be_mended_is_not_learnt():
 def test_own_text_teaches_pairs_in_any_language(tmp_path):
     (tmp_path / "mine.txt").write_text("Quiero café solo. " * 5, encoding="utf-8")
     assert offers("Quiero ", "es", tmp_path / "mine.txt")[0] == "cafe"
+
+
+def test_a_language_model_with_no_words_to_weigh_is_not_ignored_in_silence():
+    settings = resolved({"language": "none"})
+    with pytest.warns(InputWarning, match="language model is not used"):
+        Predictor(Editor(), Sources(settings.language, None, "some/model"))
 
 
 def test_own_text_teaches_names(tmp_path):

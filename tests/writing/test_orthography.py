@@ -87,6 +87,11 @@ def test_each_language_has_its_own_rules(language, keys, text):
     [
         ("Shift A", "a"),
         ("=my Shift =doctor", "My Doctor "),
+        ("=i =live =in Shift =california =now", "I live in California now "),
+        ("=at 5 P . M . =then", "At 5p.m. then "),
+        ("=at 7 : 3 0 A . M . =then", "At 7:30a.m. then "),
+        ("=only 5 P . M Y _", "Only 5p. My "),
+        ("=the B B C Shift . C O M", "The bbc.com"),
         ("A B Shift . C O M", "Ab.com"),
         ("=so I Shift _", "So i "),
         ("=on M O N D A Y Shift ,", "On monday,"),
@@ -128,6 +133,12 @@ def test_words_have_their_usual_case_and_the_persons_own_on_the_keys_too():
     assert "Zofia" in entry.editor.completions
     select(entry, "=zofia =on =monday =or F R I D A Y .")
     assert entry.editor.text.endswith("here. Call Zofia on Monday or Friday. ")
+
+
+def test_a_name_that_was_long_written_small_takes_its_capital_from_the_latest_uses():
+    old, new = "i told zofia about it\n" * 30, "I saw Zofia today.\nIs Zofia here?\n"
+    assert written("=ask =zofia", text=old + new).endswith("Ask Zofia ")
+    assert written("=ask =zofia", text=new + old).endswith("Ask zofia ")
 
 
 def test_one_capital_does_not_change_a_common_word_but_a_habit_does():

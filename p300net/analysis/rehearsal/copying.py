@@ -42,9 +42,8 @@ def typeable(text: str, keys: Sequence[str], source: str) -> list[str]:
             + (f": it has no key for {lacking}. Choose another --keyboard." if lines else ". It is empty.")
         )
     if lacking:
-        warn(
-            f"{len(lines) - len(sentences)} sentences are left out, since the keyboard has no key for {lacking}."
-        )
+        left = f"{len(lines) - len(sentences)} of {len(lines)}"
+        warn(f"Sentences are left out ({left}), since the keyboard has no key for {lacking}.")
     return sentences
 
 
