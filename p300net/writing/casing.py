@@ -30,10 +30,8 @@ class Casing:
         weight = _RARE + (_COMMON if vocabulary.forms else _UNLISTED) * vocabulary.listed.get(word, 0.0)
         uses: Counter[str] = Counter(seen)
         small = uses.pop(word, 0) * (share < _CERTAIN)  # Otherwise that was a slip.
-        if (
-            self._habits.latest[word] in uses
-        ):  # They may have changed their way, so old habit counts as one use.
-            small = min(small, 1)
+        if self._habits.latest[word] in uses:
+            small = min(small, 1)  # They may have changed their way, so old habit counts as one use.
         weights = {**uses, form: uses[form] + weight * share}
         form = max(weights, key=weights.__getitem__)
         return form, sum(weights.values()) / (uses.total() + small + weight)

@@ -79,11 +79,9 @@ class Orthography:
         starts = self.punctuation.wants_capital(self.stem(before, firm))
         if begun.isupper() and begun[1:].isupper():
             word = alphabet.upper(word)
-        elif begun[:1].isupper() or (starts and not begun):
+        elif begun[:1].isupper() or ((starts or shifted) and not begun):
             word = word if word[1:2].isupper() else alphabet.capitalised(word)
-        if shifted and not (starts or begun):
-            word = word if word[1:2].isupper() else alphabet.capitalised(word)
-        elif shifted or (starts and begun[:1].islower()):
+        if (shifted and (starts or begun)) or (starts and begun[:1].islower()):
             word = alphabet.capitalised(word) if shifted and word[0].islower() else alphabet.lower(word)
         return alphabet.finished(word)
 

@@ -90,9 +90,8 @@ class Punctuation:
         if self._is_title(token := last_token(text)):
             return True
         ordinal = (match := _ORDINAL.search(text)) and match[1].lower() in self.ordinals
-        shortened = self._is_initial(token) or any(
-            is_form_of(without_number(token), known) for known in self.abbreviations
-        )
+        letters = without_number(token)
+        shortened = self._is_initial(token) or any(is_form_of(letters, known) for known in self.abbreviations)
         starts = following[:1].isupper() and following.lower() not in usual_forms(self.language)
         return bool(shortened or ordinal or text.endswith("..")) and not starts
 
