@@ -64,13 +64,15 @@ def toeplitz_lda(epochs: Floats, target: Bools, rate: float, seed: int) -> Score
 
 
 def xdawn(epochs: Floats, target: Bools, rate: float, seed: int) -> Score:
+    """The filters come from plain covariances. Shrinking the response's would give it power in every direction,
+    so that xDAWN chose those with the least signal, which in bigp3bci hold next to none."""
     from pyriemann.estimation import XdawnCovariances
     from pyriemann.tangentspace import TangentSpace
     from sklearn.linear_model import LogisticRegression
     from sklearn.pipeline import make_pipeline
 
     pipeline = make_pipeline(
-        XdawnCovariances(4, estimator="oas", xdawn_estimator="oas"),
+        XdawnCovariances(4, estimator="oas", xdawn_estimator="scm"),
         TangentSpace(),
         LogisticRegression(class_weight="balanced", max_iter=1000),
     ).fit(epochs.astype(np.float64), target.astype(int))
