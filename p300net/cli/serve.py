@@ -4,10 +4,17 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from p300net.cli.options import add_aids, add_language_model, add_rename, assignment, comma_separated, within
+from p300net.decoding import DEFAULT_STOP
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("model", nargs="?", metavar="MODEL", help="a saved model, or blank (the default)")
+    parser.add_argument(
+        "model",
+        nargs="?",
+        metavar="MODEL",
+        help="a model.onnx, the folder of a run, or blank (default: the person's own model, or else blank; "
+        "with --markers and no model, flashes are only recorded)",
+    )
     parser.add_argument(
         "--out",
         type=Path,
@@ -17,7 +24,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     who = parser.add_mutually_exclusive_group()
     who.add_argument(
-        "--person", metavar="NAME", help="who is typing; a new name adds them (default: the last one)"
+        "--person",
+        metavar="NAME",
+        help="who is typing; a new name adds them, and MODEL and the speller's options but --own-text become "
+        "theirs (default: the last one, or with MODEL or --markers, no person)",
     )
     who.add_argument("--no-person", action="store_true", help="do not come back as the last person")
     parser.add_argument(
@@ -25,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         nargs="?",
         const="line",
         choices=("line", "direct"),
-        help="type into the window that has the focus: each line at Enter (the default), or each key",
+        help="type into the window that has the focus: each line at Enter, or with direct, each key",
     )
     parser.add_argument("--config", metavar="NAME|YAML", help="for training after a calibration")
     parser.add_argument(
@@ -80,18 +90,32 @@ def add_arguments(parser: ArgumentParser) -> None:
     outlets.add_argument(
         "--no-lsl-out", action="store_true", help="send no flashes or selections as LSL markers"
     )
-    outlets.add_argument("--lsl-out", action="store_true", help="send them even for a person")
-    speller = parser.add_argument_group("the speller (the page's settings have these and more)")
-    speller.add_argument("--keyboard", metavar="NAME|YAML", help="paper (default), everyday or classic")
+    outlets.add_argument(
+        "--lsl-out", action="store_true", help="send them for a person too, who otherwise has none"
+    )
+    speller = parser.add_argument_group(
+        "the speller",
+        "These win over settings that were saved on the page, which has more. By default, typing is as with "
+        f"--stop {DEFAULT_STOP} --language en, and for a person --adapt. --language none predicts nothing.",
+    )
+    # Listing the folder would have every command import yaml. A test holds this text to the code.
+    speller.add_argument(
+        "--keyboard",
+        metavar="NAME|YAML",
+        help="classic, everyday, everyday_de, everyday_es, everyday_fa, everyday_fr, everyday_ru or paper; or a "
+        "file (default: for a person, their language's everyday one; otherwise paper, or for --language fa or ru, "
+        "its everyday one)",
+    )
     speller.add_argument(
         "--paradigm",
-        help="checkerboard, row-column, single, or adaptive (free typing's default)",
+        help="checkerboard, row-column, single or adaptive (default: adaptive in free typing, otherwise "
+        "checkerboard)",
     )
     speller.add_argument(
         "--repetitions",
         type=int,
         metavar="N",
-        help="for each key in calibration (default: 5), and in typing unless --stop is given too",
+        help="for each key in calibration (default: 5); given without --stop, for each key in typing too",
     )
     add_aids(speller)
     add_language_model(speller)
@@ -100,7 +124,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     server = parser.add_argument_group("the server")
     server.add_argument(
-        "--host", default="127.0.0.1", help="any address but this default needs P300NET_TOKEN"
+        "--host", default="127.0.0.1", help="(default: 127.0.0.1; any but loopback needs P300NET_TOKEN)"
     )
     server.add_argument(
         "--port",
