@@ -1,4 +1,4 @@
-"""The table of readers, and reading one file with the one that owns it."""
+"""The table of readers, and reading one file with the first that knows it."""
 
 from importlib import import_module
 from pathlib import Path
@@ -8,12 +8,8 @@ from p300net.io.candidate import Candidate, opened
 from p300net.io.options import ReadOptions
 from p300net.recording import Recording
 
-#: Modules of `formats`, each with `owns(file, options)` and `read(file, options)`. The first owner reads the file.
-#: They are imported in turn, since MNE and pandas take a second apiece.
-READERS = (
-    "bci2000",
-    "xdf",
-    "openvibe",
+#: The known layouts of arrays, which `--signal` overrules.
+_LAYOUTS = (
     "arrays.competition",
     "arrays.br41nio",
     "arrays.epfl",
@@ -23,6 +19,14 @@ READERS = (
     "arrays.openvibe",
     "arrays.data_and_stim",
     "brain_invaders",
+)
+#: Modules of `formats`, each with a `read(file, options)` that gives None for a file of another format.
+#: They are imported in turn, since MNE and pandas take a second apiece.
+READERS = (
+    "bci2000",
+    "xdf",
+    "openvibe",
+    *_LAYOUTS,
     "arrays.any_other",
     "eeglab",
     "unread",
@@ -62,9 +66,10 @@ def read_file(path: Path, options: ReadOptions) -> Recording:
 
 def _read(file: Candidate, options: ReadOptions) -> Recording:
     for name in READERS:
-        if (reader := import_module(f"p300net.io.formats.{name}")).owns(file, options):
-            recording: Recording = reader.read(file, options)
-            return recording
+        if not (options.signal and name in _LAYOUTS):
+            recording: Recording | None = import_module(f"p300net.io.formats.{name}").read(file, options)
+            if recording:
+                return recording
     raise InputError(
         f"It is in an unknown format, which begins {file.head[:8]!r}. Export it as EDF or CSV; "
         "docs/recordings.md lists the formats."

@@ -13,11 +13,9 @@ from p300net.paradigms.keyboard import SPACE, Keyboard
 from p300net.recording import Ints, Recording
 
 
-def owns(file: Candidate, _: ReadOptions) -> bool:
-    return file.head.startswith((b"BCI2000V=", b"HeaderLen="))
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if not file.head.startswith((b"BCI2000V=", b"HeaderLen=")):
+        return None
     header = read_header(path := file.data)
     check_size(header.n_channels, path.stat().st_size // (2 * header.n_channels + header.state_bytes))
     layout = np.dtype(

@@ -77,7 +77,7 @@ def _fits(year: _Year, rows: np.ndarray) -> bool:
 
 
 def _found(file: Candidate, options: ReadOptions) -> tuple[_Year, np.ndarray] | None:
-    if len(file.arrays) == 1 and not options.signal:
+    if len(file.arrays) == 1:
         ((variable, value),) = file.arrays.items()
         years, rows = [year for year in _YEARS if variable in year.variables], np.asarray(value).T
     elif not file.arrays and (layout := file.layout) and not layout.header and not layout.preamble.strip():
@@ -96,13 +96,9 @@ def _found(file: Candidate, options: ReadOptions) -> tuple[_Year, np.ndarray] | 
     return next(((year, rows) for year in years if _fits(year, rows)), None)
 
 
-def owns(file: Candidate, options: ReadOptions) -> bool:
-    return _found(file, options) is not None
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
-    found = _found(file, options)
-    assert found is not None
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if not (found := _found(file, options)):
+        return None
     year, rows = found
     names, layout = year.channels.split(), Origin(f"the layout of Brain Invaders {year.name}", assumed=True)
     players = [f"player {number + 1}" for number in range(year.players)]

@@ -11,11 +11,9 @@ from p300net.io.triggers import exact
 from p300net.recording import Recording
 
 
-def owns(file: Candidate, _: ReadOptions) -> bool:
-    return file.suffix == ".set"
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if file.suffix != ".set":
+        return None
     import mne
 
     from p300net.io.formats.mne_objects import from_epochs, from_raw, quiet_mne

@@ -41,12 +41,10 @@ def _kind(file: Candidate) -> str:
     return "" if kind == "edf" and b"\n" in file.head[:256] else kind
 
 
-def owns(file: Candidate, _: ReadOptions) -> bool:
-    return bool(_kind(file) or file.suffix in MNE_ONLY or (file.suffix in _BY_NAME and not file.text))
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
     kind, path = _kind(file), file.data
+    if not (kind or file.suffix in MNE_ONLY or (file.suffix in _BY_NAME and not file.text)):
+        return None
     _check_header(file, kind)
     import mne
 

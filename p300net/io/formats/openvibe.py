@@ -49,10 +49,6 @@ class _CutShortError(InputError):
     pass
 
 
-def owns(file: Candidate, _: ReadOptions) -> bool:
-    return file.head.startswith(b"\x1a\x45\xdf\xa3") and b"OpenViBE" in file.head[:64]
-
-
 def _vint(data: memoryview, at: int) -> tuple[int, int]:
     """A number whose leading zeros give its length, and the place after it."""
     length = 17 - int.from_bytes(bytes(data[at : at + 2]).ljust(2, b"\0")).bit_length()
@@ -105,7 +101,9 @@ def _streams(file: Candidate) -> list[tuple[int, Buffers]]:
     return [(kind, buffers[index]) for index, kind in enumerate(kinds) if buffers[index]]
 
 
-def read(file: Candidate, options: ReadOptions) -> Recording:
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if not (file.head.startswith(b"\x1a\x45\xdf\xa3") and b"OpenViBE" in file.head[:64]):
+        return None
     streams = {f"stream {number}": stream for number, stream in enumerate(_streams(file), 1)}
     signals = [name for name, (kind, _) in streams.items() if kind == _SIGNAL]
     if not signals:

@@ -5,7 +5,6 @@ import struct
 from p300net.errors import InputError
 from p300net.io.candidate import Candidate
 from p300net.io.options import ReadOptions
-from p300net.recording import Recording
 
 _AS_CSV = "a CSV file with a column for the time, one for each channel, and one for the markers"
 _UNPACK = ("a compressed archive", "Unpack it first.")
@@ -48,9 +47,6 @@ def _described(file: Candidate) -> tuple[str, str] | None:
     return next(by_start, _BY_SUFFIX.get(file.suffix))
 
 
-def owns(file: Candidate, _: ReadOptions) -> bool:
-    return _described(file) is not None
-
-
-def read(file: Candidate, _: ReadOptions) -> Recording:
-    raise InputError("It is {}, which is not read. {}".format(*_described(file) or ()))
+def read(file: Candidate, _: ReadOptions) -> None:
+    if said := _described(file):
+        raise InputError("It is {}, which is not read. {}".format(*said))

@@ -36,11 +36,9 @@ class _Stream:
         return bool(self.rate) and self.series.dtype != object
 
 
-def owns(file: Candidate, _: ReadOptions) -> bool:
-    return file.head.startswith(b"XDF:")
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if not file.head.startswith(b"XDF:"):
+        return None
     import pyxdf
 
     _check_chunks(file.data)

@@ -21,10 +21,6 @@ Arrays = dict[str, np.ndarray]
 _LISTED = 40
 
 
-def owns(file: Candidate, _: ReadOptions) -> bool:
-    return bool(file.arrays)
-
-
 def _arrays(file: Candidate) -> Arrays:
     arrays = {}
     for name, value in leaves(file.arrays):
@@ -40,7 +36,9 @@ def _listing(arrays: Arrays) -> str:
     return ", ".join(f"{name} ({size(array)})" for name, array in list(arrays.items())[:_LISTED])
 
 
-def read(file: Candidate, options: ReadOptions) -> Recording:
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if not file.arrays:
+        return None
     arrays = _arrays(file)
     if not options.signal:
         raise InputError(

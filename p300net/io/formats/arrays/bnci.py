@@ -26,12 +26,9 @@ def _runs(file: Candidate) -> list[Variables]:
     return runs if sound and any(2 in run["y"] for run in runs) else []
 
 
-def owns(file: Candidate, options: ReadOptions) -> bool:
-    return not options.signal and bool(_runs(file))
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
-    runs = _runs(file)
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if not (runs := _runs(file)):
+        return None
     first, stated = runs[0], stated_rate(runs[0], file.arrays)
     n_channels = first["X"].shape[1]
     own = (

@@ -11,15 +11,12 @@ from p300net.io.timeline import Timeline
 from p300net.recording import Flashes, Recording
 
 
-def owns(file: Candidate, options: ReadOptions) -> bool:
-    if not {"y", "trig", "fs"} <= set(file.arrays) or options.signal:
-        return False
-    signal, trigger = np.asarray(file.arrays["y"]), np.asarray(file.arrays["trig"])
-    return signal.ndim == 2 and trigger.shape == signal.shape[:1] and set(np.unique(trigger)) == {-1, 0, 1}
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
-    signal, trigger = file.arrays["y"].T, file.arrays["trig"]
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if not {"y", "trig", "fs"} <= set(file.arrays):
+        return None
+    signal, trigger = np.asarray(file.arrays["y"]).T, np.asarray(file.arrays["trig"])
+    if signal.ndim != 2 or trigger.shape != signal.shape[1:] or set(np.unique(trigger)) != {-1, 0, 1}:
+        return None
     timeline, onsets = Timeline(file.name, options, stated_rate(file.arrays)), code_onsets(trigger)
     flashes = Flashes.build(timeline.at(onsets), target=trigger[onsets] > 0)
     names = stated_names(len(signal), file.arrays)

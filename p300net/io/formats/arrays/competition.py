@@ -24,13 +24,9 @@ _STATES = ("StimulusCode", "StimulusType", "Flashing")
 _PAUSE = 2.5
 
 
-def owns(file: Candidate, options: ReadOptions) -> bool:
-    return (
-        "StimulusCode" in file.arrays and bool({"signal", "Signal"} & set(file.arrays)) and not options.signal
-    )
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if "StimulusCode" not in file.arrays or not {"signal", "Signal"} & set(file.arrays):
+        return None
     variables, segmented = file.arrays, "signal" not in file.arrays
     n_channels, stated = variables["Signal" if segmented else "signal"].shape[-1], stated_rate(variables)
     own = n_channels == 64 and np.max(variables["StimulusCode"]) == 12 and (not stated or stated[0] == 240)

@@ -17,11 +17,6 @@ from p300net.recording import Origin, Recording
 _MAX_YAML_BYTES = 1_000_000
 
 
-def owns(file: Candidate, options: ReadOptions) -> bool:
-    data, stim = (file.arrays.get(name, 0) for name in ("data", "stim"))
-    return not options.signal and np.ndim(data) == 2 and np.shape(stim) == np.shape(data)[:1]
-
-
 def _description(file: Candidate) -> Variables:
     path = file.path.with_suffix(".yml")
     if not path.is_file() or path.stat().st_size > _MAX_YAML_BYTES:
@@ -33,8 +28,11 @@ def _description(file: Candidate) -> Variables:
     return described if isinstance(described, dict) else {}
 
 
-def read(file: Candidate, options: ReadOptions) -> Recording:
-    values, stim, described = file.arrays["data"].T, file.arrays["stim"], _description(file)
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    data, stim = (file.arrays.get(name, 0) for name in ("data", "stim"))
+    if np.ndim(data) != 2 or np.shape(stim) != np.shape(data)[:1]:
+        return None
+    values, described = data.T, _description(file)
     acquisition, own = described.get("acquisition") or {}, file.path.with_suffix(".yml").name
     rate = acquisition.get("samplingrate")
     stated = (float(rate), Origin(own)) if rate else stated_rate(file.arrays)

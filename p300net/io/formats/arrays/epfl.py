@@ -19,19 +19,12 @@ _LAYOUT = Origin("the layout of EPFL's set", assumed=True)
 _LEAD = 0.4
 
 
-def owns(file: Candidate, options: ReadOptions) -> bool:
-    if not {"data", "stimuli", "events"} <= set(file.arrays) or options.signal:
-        return False
-    return np.shape(file.arrays["data"])[:-1] == (34,) and np.shape(file.arrays["events"])[-1:] == (6,)
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
     variables = file.arrays
-    data, stimuli, events = (
-        variables["data"],
-        np.atleast_1d(variables["stimuli"]),
-        np.atleast_2d(variables["events"]),
-    )
+    data, events = (variables.get(name, 0) for name in ("data", "events"))
+    if "stimuli" not in variables or np.shape(data)[:-1] != (34,) or np.shape(events)[-1:] != (6,):
+        return None
+    stimuli, events = np.atleast_1d(variables["stimuli"]), np.atleast_2d(events)
     data = data[:, : np.flatnonzero(data.any(axis=0)).max(initial=-1) + 1]
     moments = [
         datetime(int(year), int(month), int(day)) + timedelta(hours=hour, minutes=minute, seconds=second)

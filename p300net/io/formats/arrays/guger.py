@@ -32,13 +32,9 @@ def _rows(file: Candidate, options: ReadOptions) -> np.ndarray | None:
     return None
 
 
-def owns(file: Candidate, options: ReadOptions) -> bool:
-    return not options.signal and _rows(file, options) is not None
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
-    rows = _rows(file, options)
-    assert rows is not None
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if (rows := _rows(file, options)) is None:
+        return None
     stamps = rows[0] if (np.diff(rows[0]) > 0).mean() > 0.9 and np.median(np.diff(rows[0])) < 0.1 else None
     stated = stated_rate(file.arrays)
     rate = (stamps is not None and rate_of(stamps)) or (stated and stated[0]) or _RATE

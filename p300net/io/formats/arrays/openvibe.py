@@ -13,11 +13,9 @@ from p300net.io.triggers import exact
 from p300net.recording import Recording
 
 
-def owns(file: Candidate, options: ReadOptions) -> bool:
-    return {"samples", "sampleTime", "stims"} <= set(file.arrays) and not options.signal
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if not {"samples", "sampleTime", "stims"} <= set(file.arrays):
+        return None
     variables, stamps = file.arrays, file.arrays["sampleTime"]
     values, stims = np.atleast_2d(variables["samples"].T), np.atleast_2d(variables["stims"])
     if values.shape[1] != len(stamps):

@@ -4,7 +4,7 @@ import numpy as np
 
 from p300net.io.candidate import Candidate
 from p300net.io.continuous import Columns, assemble
-from p300net.io.formats.arrays.loading import Variables, structs
+from p300net.io.formats.arrays.loading import structs
 from p300net.io.formats.arrays.stated import line_flashes, stated_names, stated_rate, with_gaps
 from p300net.io.options import ReadOptions
 from p300net.io.timeline import Timeline
@@ -14,18 +14,11 @@ from p300net.recording import Origin, Recording
 _FIELDS = {"data", "srate", "markers_seq", "markers_target"}
 
 
-def _runs(file: Candidate, options: ReadOptions) -> list[Variables]:
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
     parts = file.arrays
     runs = structs(parts.get(options.part, parts.get("train", parts.get("test"))))
-    return runs if all(set(run) >= _FIELDS for run in runs) else []
-
-
-def owns(file: Candidate, options: ReadOptions) -> bool:
-    return not options.signal and bool(_runs(file, options))
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
-    runs = _runs(file, options)
+    if not (runs and all(set(run) >= _FIELDS for run in runs)):
+        return None
     timeline = Timeline(file.name, options, stated_rate(runs[0]))
     signal = with_gaps([run["data"].T for run in runs], timeline.sfreq, np.nan).T
     code, kind = (

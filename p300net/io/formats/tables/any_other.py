@@ -14,11 +14,9 @@ from p300net.io.options import MAX_CHANNELS, ReadOptions
 from p300net.recording import Recording
 
 
-def owns(file: Candidate, _: ReadOptions) -> bool:
-    return bool(file.text)
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if not file.text:
+        return None
     if options.transpose:
         with TemporaryDirectory() as scratch:
             return _read(_transposed(file, Path(scratch, "transposed.csv")), options)

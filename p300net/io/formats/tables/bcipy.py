@@ -16,10 +16,6 @@ from p300net.recording import Flashes, Origin, Recording
 _FLASHES, _STARTS = ("target", "nontarget"), ("prompt", "fixation")
 
 
-def owns(file: Candidate, _: ReadOptions) -> bool:
-    return file.text.lstrip('"').startswith("daq_type") and file.path.with_name("triggers.txt").is_file()
-
-
 def _triggers(path: Path) -> tuple[list[str], list[str], np.ndarray]:
     """Each line's label, its type, and its seconds from the first sample."""
     lines = [line.rsplit(maxsplit=2) for line in read_text(path).split("\n") if line.strip()]
@@ -42,7 +38,9 @@ def _triggers(path: Path) -> tuple[list[str], list[str], np.ndarray]:
     return labels, kinds, times + offsets[0]
 
 
-def read(file: Candidate, options: ReadOptions) -> Recording:
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if not (file.text.lstrip('"').startswith("daq_type") and file.path.with_name("triggers.txt").is_file()):
+        return None
     labels, kinds, seconds = _triggers(file.path.with_name("triggers.txt"))
     table = Table(file, options)
     columns, rows = table.columns, np.flatnonzero(np.isin(kinds, _FLASHES))

@@ -32,10 +32,6 @@ def _clock(file: Candidate) -> int | None:
     )
 
 
-def owns(file: Candidate, options: ReadOptions) -> bool:
-    return _clock(file) is not None and len(options.channel_names) != len(layout_of(file).rows[0])
-
-
 def _boards(width: int, clock: int, options: ReadOptions) -> dict[str, Board]:
     from p300net.io.brainflow_library import BOARDS, BoardShim, BrainFlowError, board_id
 
@@ -56,9 +52,12 @@ def _boards(width: int, clock: int, options: ReadOptions) -> dict[str, Board]:
     return {name: board for name, board in boards.items() if not options.board or BOARDS[name] == asked}
 
 
-def read(file: Candidate, options: ReadOptions) -> Recording:
-    layout, clock = layout_of(file), _clock(file) or 0
-    width = len(layout.rows[0])
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if (clock := _clock(file)) is None:
+        return None
+    layout = layout_of(file)
+    if (width := len(layout.rows[0])) == len(options.channel_names):
+        return None
     boards, rate = _boards(width, clock, options), rate_of(read_numbers(file, layout)[clock]) or 0
     timely = {name: board for name, board in boards.items() if abs(rate / board["sampling_rate"] - 1) < 0.015}
     boards = timely or boards

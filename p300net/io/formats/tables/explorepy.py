@@ -12,11 +12,9 @@ from p300net.recording import Origin, Recording
 _ENDING = re.compile(r"_ExG\.csv(\.gz)?$")
 
 
-def owns(file: Candidate, _: ReadOptions) -> bool:
-    return bool(_ENDING.search(file.name)) and file.text.lstrip('"').startswith("TimeStamp")
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if not (_ENDING.search(file.name) and file.text.lstrip('"').startswith("TimeStamp")):
+        return None
     path = file.path.with_name(_ENDING.sub("_Meta.csv", file.name))
     try:
         meta = read_columns(path, "sr") if path.is_file() else {}

@@ -13,11 +13,9 @@ from p300net.recording import Origin, Recording
 _LAYOUT = Origin("Neuroelectrics' layout")
 
 
-def owns(file: Candidate, _: ReadOptions) -> bool:
-    return file.suffix == ".easy" and bool(file.text)
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if file.suffix != ".easy" or not file.text:
+        return None
     path, width = file.path.with_name(f"{file.data.stem}.info"), len(layout_of(file).rows[0])
     info, origin = read_text(path) if path.is_file() else "", Origin(path.name)
 

@@ -12,11 +12,9 @@ _LAYOUT = Origin("OpenBCI's layout")
 _N_AUX = 3
 
 
-def owns(file: Candidate, _: ReadOptions) -> bool:
-    return file.text.lstrip('"').startswith("%OpenBCI")
-
-
-def read(file: Candidate, options: ReadOptions) -> Recording:
+def read(file: Candidate, options: ReadOptions) -> Recording | None:
+    if not file.text.lstrip('"').startswith("%OpenBCI"):
+        return None
     layout, names = layout_of(file), []
     if not layout.header:
         # A counter, the EEG, three aux channels, and then perhaps the time of day and Unix milliseconds.
