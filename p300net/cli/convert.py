@@ -19,7 +19,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from p300net.io.convert import convert
+    from p300net.io.convert import check_free, convert
 
+    check_free(args.out)
     paths = [str(path) for path in convert(read_files(args), args.out)]
     emit(args, {"paths": paths}, f"Saved {' and '.join(paths)}.")

@@ -85,6 +85,10 @@ def run(args: Namespace) -> None:
     if args.resume and not args.out:
         raise InputError("--resume needs --out, the folder of the run that was stopped.")
     folder = args.out or dated_folder(Path("checkpoints"), config.label(config.model))
+    if folder.exists() or args.resume:  # Otherwise a bad file is told of before torch has to load.
+        from p300net.training.run import check_folder
+
+        check_folder(folder, args.resume, args.overwrite)
     try:
         with _examples(args, config, folder) as (recordings, pool):
             from p300net.training.run import train

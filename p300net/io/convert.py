@@ -23,11 +23,15 @@ _COLUMNS = {
 }
 
 
+def check_free(*paths: Path) -> None:
+    if taken := [path for path in paths if path.exists()]:
+        raise InputError(f"{taken[0]} exists already. Choose another --out.")
+
+
 def convert(recordings: Sequence[Recording], out: Path) -> list[Path]:
     """Write a FIF file, or else a BIDS folder, and return what was made. Nothing is overwritten."""
     out.parent.mkdir(parents=True, exist_ok=True)
-    if out.exists():
-        raise InputError(f"{out} exists already. Choose another --out.")
+    check_free(out)
     with TemporaryDirectory(dir=out.parent) as scratch:
         draft = Path(scratch) / out.name
         with quiet_mne(out.name):
@@ -38,8 +42,7 @@ def convert(recordings: Sequence[Recording], out: Path) -> list[Path]:
             else:
                 _write_bids(recordings, draft)
         made = {path: out.with_name(path.name) for path in sorted(Path(scratch).iterdir())}
-        if taken := [path for path in made.values() if path.exists()]:
-            raise InputError(f"{taken[0]} exists already. Choose another --out.")
+        check_free(*made.values())
         return [path.replace(place) for path, place in made.items()]
 
 

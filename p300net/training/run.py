@@ -21,6 +21,7 @@ from p300net.training.pool import Pool
 
 CONFIG_FILE = "config.yaml"
 UNFINISHED = "unfinished"
+_IDENTITY = "identity"
 _RESULTS = (CONFIG_FILE, CURVES_TABLE, CURVES_PICTURE, CHECKPOINT_FILE, MODEL_FILE)
 _EXPORT_SHARE = 0.2
 #: The version of the files in an unfinished run. One of another version cannot be resumed.
@@ -92,9 +93,9 @@ def _identity(recordings: Sequence[Recording], config: Config, init: Checkpoint 
     return _LAYOUT + digest.hexdigest()
 
 
-def _claim(folder: Path, identity: str, resume: bool, overwrite: bool) -> Path:
-    work = folder / UNFINISHED
-    marker = work / "identity"
+def check_folder(folder: Path, resume: bool, overwrite: bool) -> None:
+    """Refuse a folder that cannot take the run, as far as that can be told before the files are read."""
+    marker = folder / UNFINISHED / _IDENTITY
     if folder.exists() and not folder.is_dir():
         raise InputError(f"--out must be a folder, but {folder} is a file.")
     if resume:
@@ -105,6 +106,22 @@ def _claim(folder: Path, identity: str, resume: bool, overwrite: bool) -> Path:
                 f"The unfinished run in {folder} was started by another version of p300net, which trains "
                 "differently. Finish it with that version, or start afresh with --overwrite."
             )
+    elif not overwrite:
+        if marker.is_file():
+            raise InputError(
+                f"{folder} holds an unfinished run. Go on with --resume, or replace it with --overwrite."
+            )
+        if taken := [name for name in (LOGS_FOLDER, *_RESULTS) if (folder / name).exists()]:
+            raise InputError(
+                f"{folder} already holds {taken[-1]}. Choose another --out, or replace it with --overwrite."
+            )
+
+
+def _claim(folder: Path, identity: str, resume: bool, overwrite: bool) -> Path:
+    check_folder(folder, resume, overwrite)
+    work = folder / UNFINISHED
+    marker = work / _IDENTITY
+    if resume:
         if marker.read_text() != identity:
             raise InputError(
                 f"The unfinished run in {folder} was started with other data or settings, or other code. Repeat its "
@@ -112,15 +129,7 @@ def _claim(folder: Path, identity: str, resume: bool, overwrite: bool) -> Path:
             )
         return work
     if marker.is_file():
-        if not overwrite:
-            raise InputError(
-                f"{folder} holds an unfinished run. Go on with --resume, or replace it with --overwrite."
-            )
         shutil.rmtree(work)
-    if not overwrite and (taken := [name for name in (LOGS_FOLDER, *_RESULTS) if (folder / name).exists()]):
-        raise InputError(
-            f"{folder} already holds {taken[-1]}. Choose another --out, or replace it with --overwrite."
-        )
     work.mkdir(parents=True)
     marker.write_text(identity)
     return work
