@@ -52,9 +52,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         choices=("adaptive", "checkerboard", "row-column", "single"),
         help="(default: adaptive)",
     )
-    add_aids(parser)
-    add_language_model(parser)
-    parser.add_argument(
+    aids = parser.add_argument_group(
+        "aids",
+        "As for a person, --stop, --language en and --adapt are on by default; --language none is no prediction.",
+    )
+    add_aids(aids)
+    add_language_model(aids)
+    aids.add_argument(
         "--no-adapt",
         dest="adapt",
         action="store_false",

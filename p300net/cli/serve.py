@@ -48,7 +48,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     unattended.add_argument(
         "--resume",
         action="store_true",
-        help="for a start at log-in: if the person had not finished, go on with no notice or click",
+        help="for a start at log-in: if the person had not finished, go on with no notice or click "
+        "(shortcut --at-login adds this itself)",
     )
     unattended.add_argument(
         "--windowless",

@@ -11,10 +11,18 @@ from p300net.files import dated_folder
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_files(parser, "train")
-    parser.add_argument("--config", default="windows", metavar="NAME|YAML", help="such as study3_competition")
+    parser.add_argument(
+        "--config",
+        default="windows",
+        metavar="NAME|YAML",
+        help="such as study3_competition (default: windows)",
+    )
     parser.add_argument("--model", metavar="NAME", help="a classical one (default: stepwise_lda)")
     parser.add_argument(
-        "--measure", choices=("f-score", "pcc"), default="f-score", help="pcc is TP / (TP + FN)"
+        "--measure",
+        choices=("f-score", "pcc"),
+        default="f-score",
+        help="pcc is TP / (TP + FN) (default: f-score)",
     )
     parser.add_argument(
         "--out", type=Path, metavar="YAML", help="the new config (default: a new file in checkpoints/)"
