@@ -23,7 +23,7 @@ _NUMBERED = re.compile(r"(?:eeg|exg|ch|chan|channel|exg channel)?[ _-]*0*(\d+)")
 _ELECTRODE = re.compile(r"(fp|af[pf]?|f[fct]{0,2}|c[cp]{0,2}|t[tp]{0,2}|p[po]{0,2}|oi?|[inam])(z|\d\d?h?)")
 #: The names and types of what measures something else, and of what keeps time or marks events.
 _SENSOR = re.compile(
-    r"counter|index|sample|packet|package|sequence|batt|valid|quality|contact|interpol|imped|resistance|rssi"
+    r"counter|index|sampl(e|ing)|packet|package|sequence|batt|valid|quality|contact|interpol|imped|resistance|rssi"
     r"|acc|gyr|magneto|quat|motion|orient|rotation|pitch|yaw|eog|ecg|ekg|emg|ppg|gsr|resp(?!onse)|temp(?!oral)"
     r"|heart|pulse|spo2|optic|nirs|alpha|beta|gamma|delta|theta|hsi|headband"
     r"|(^|[._ ])(cq|eq|pow|mot|imu|eda|roll|mag)([._ ]|$)|^(mag|[agm])[ _]?[xyz]$|^[xyz]_dir$|^q[0-3]$"
@@ -31,6 +31,7 @@ _SENSOR = re.compile(
 _OTHER = re.compile(
     r"time|stamp|mark|trig|trg|stim|sti ?\d|event|status|target|label|class|code|flash|trial|epoch|aux|misc"
     r"|analog|digital|other|unused|not used|photo|diode|annot|elements|response|button|^unnamed|^bad$|^[xyz]$"
+    r"|common.?mode|(^|[ _.:])(cm[fs]?|drl|flags?)([ _.:-]|$)"
 )
 
 
@@ -48,6 +49,21 @@ def is_electrode(name: str) -> bool:
     return bool(_ELECTRODE.fullmatch(canonical(name)))
 
 
+def unreferenced(names: Sequence[str]) -> list[str]:
+    """`EEG Cz-Pz` is Cz, if every electrode is against Pz. In a bipolar montage the names stay whole."""
+    split = [re.fullmatch(r"(?i)(?:eeg[ _.:-]+)?(.+?) ?- ?(\w+)", name.strip()) for name in names]
+    against = [
+        pair[2].lower() for pair in split if pair and is_electrode(pair[1]) and not is_electrode(pair[0])
+    ]
+    bare = {canonical(name) for name in names if is_electrode(name)}
+    if len(against) < 2 or len({*against, *bare}) > 1:
+        return list(names)
+    return [
+        pair[1] if pair and pair[2].lower() == against[0] else name
+        for name, pair in zip(names, split, strict=True)
+    ]
+
+
 def numbered_names(count: int) -> tuple[str, ...]:
     """Names for channels that came without any."""
     return tuple(f"EEG{number}" for number in range(1, count + 1))
@@ -63,6 +79,8 @@ def match_channels(wanted: Sequence[str], present: Sequence[str], source: str) -
     Where one side has only numbers for names and the counts agree, the order is taken to be the same.
     """
     names = [canonical(name) for name in present]
+    if not {*map(canonical, wanted)} <= {*names}:
+        wanted, names = unreferenced(wanted), [canonical(name) for name in unreferenced(present)]
     missing = [name for name in wanted if canonical(name) not in names]
     if not missing:
         if twice := [name for name in wanted if names.count(canonical(name)) > 1]:
@@ -91,6 +109,9 @@ def renamed(channels: Sequence[str], names: Mapping[str, str], source: str) -> t
     # A Unicorn's channels come unnamed, so they answer to their numbers too.
     aliases = {str(at): canonical(name) for at, name in enumerate(UNICORN, 1) if tuple(channels) == UNICORN}
     meant = {old: aliases.get(canonical(old), canonical(old)) for old in names}
+    # A file's channels have lost their shared reference, but answer to their whole names too.
+    own = {*map(canonical, channels)}
+    meant = {old: name if name in own else canonical(name.rpartition("-")[0]) for old, name in meant.items()}
     new = {meant[old]: name for old, name in names.items()}
     if absent := [old for old in names if meant[old] not in map(canonical, channels)]:
         raise InputError(f"--rename names {absent[0]}, but {source} has {', '.join(channels)}.")

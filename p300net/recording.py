@@ -39,6 +39,8 @@ class Flashes:
         The label of the key that the person watched, or `""` if that is unknown.
     target : ndarray of int, shape (flashes,)
         1 for a target, 0 for a non-target, and -1 if unknown.
+    trials_inferred : bool
+        Whether the trials were found from the pauses, for want of marks or numbers.
     """
 
     onset: Floats
@@ -47,6 +49,7 @@ class Flashes:
     lit: Bools
     attended: NDArray[np.object_]
     target: Ints
+    trials_inferred: bool = False
 
     @classmethod
     def build(
@@ -68,17 +71,27 @@ class Flashes:
         matrix = np.zeros((count, len(keys)), dtype=bool)
         for row, group in enumerate(lit or ()):
             matrix[row, [column[key] for key in group]] = True
-        flashes = cls(
+        return cls(
             onset=onsets,
             trial=_trials_from_pauses(onsets) if trial is None else _renumber(np.asarray(trial), onsets),
             keys=keys,
             lit=matrix,
             attended=np.array([""] * count if attended is None else attended, dtype=object),
             target=np.full(count, UNKNOWN) if target is None else np.array(target, dtype=int),
-        )
-        if keys:
-            for rows in flashes.trials():
-                flashes._complete_labels(rows)
+            trials_inferred=trial is None,
+        ).completed()
+
+    def completed(self) -> Flashes:
+        """Complete `target` and `attended` from each other, trial by trial.
+
+        Returns
+        -------
+        Flashes
+            A copy, with every label that follows from the others.
+        """
+        flashes = replace(self, attended=self.attended.copy(), target=self.target.copy())
+        for rows in self.trials() if self.keys else ():
+            flashes._complete_labels(rows)
         return flashes
 
     def _complete_labels(self, rows: Ints) -> None:
@@ -267,3 +280,8 @@ def spelled_text(recordings: Sequence[Recording]) -> str | None:
     """The attended keys of a data set, joined, or None unless all are known."""
     keys = [key for recording in recordings for key in recording.flashes.attended_keys]
     return "".join(keys) if keys and all(keys) else None
+
+
+def divided_by_pauses(recordings: Sequence[Recording]) -> bool:
+    """Whether some file's trials are inferred, and more than one."""
+    return any(each.flashes.trials_inferred and len(each.flashes.trials()) > 1 for each in recordings)

@@ -109,9 +109,10 @@ def _faults(recording: Recording) -> tuple[Floats, Floats, np.ndarray]:
 
 
 def _seconds(recording: Recording) -> Floats:
-    """(pieces, channels, samples), from where the flashes are."""
+    """(pieces, channels, samples), from where the flashes are, if there are any."""
     total = recording.signal.shape[1]
     size, onsets = min(total, round(recording.sfreq)), recording.flashes.onset
+    onsets = onsets if len(onsets) else np.arange(0, total, size) / recording.sfreq
     starts = np.clip(
         onsets[:: max(1, len(onsets) // _SECONDS_SAMPLED)] * recording.sfreq, 0, total - size
     ).astype(int)
@@ -120,11 +121,20 @@ def _seconds(recording: Recording) -> Floats:
 
 def _irregular_flashes(recording: Recording) -> str | None:
     flashes = recording.flashes
+    if not len(flashes):
+        return None
     steps = np.concatenate([np.diff(flashes.onset[rows]) for rows in flashes.trials()])
     if len(steps) < 2 or np.isnan(steps).any():
         return None
     usual = float(np.median(steps))
-    if odd := int((np.abs(steps - usual) > max(usual / 2, 0.001)).sum()):
+    far = np.abs(steps - usual) > max(usual / 2, 0.001)
+    if flashes.keys:  # A speller may rest after every repetition.
+        ends = (
+            np.concatenate([np.arange(1, len(rows)) for rows in flashes.trials()]) % flashes.sequence_length
+            == 0
+        )
+        far &= ~(ends & (steps[ends] > usual).all())
+    if odd := int(far.sum()):
         return (
             f"Irregular flashes: {odd} of {len(steps)} intervals are far from the usual {1000 * usual:.0f} ms "
             f"(from {1000 * steps.min():.0f} to {1000 * steps.max():.0f} ms)."

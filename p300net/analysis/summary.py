@@ -8,7 +8,7 @@ import numpy as np
 
 from p300net.analysis.quality import Finding, check_quality
 from p300net.errors import warn
-from p300net.recording import UNKNOWN, Origin, Recording, spelled_text
+from p300net.recording import UNKNOWN, Origin, Recording, divided_by_pauses, spelled_text
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Summary:
     quality: list[Finding]
     origins: dict[
         str, dict[str, Any]
-    ]  #: the `source` of the rate, unit, names and grid, and whether `assumed`
+    ]  #: the `source` of the rate, unit, names, grid and inferred trials, and whether `assumed`
     not_eeg: list[str]
 
 
@@ -54,17 +54,20 @@ def summarise(recordings: Sequence[Recording]) -> Summary:
         if (other.sfreq, other.channels) != (first.sfreq, first.channels):
             warn(f"{other.name} has another rate or other channels than {first.name}, whose are shown.")
     labels = np.concatenate([recording.flashes.target for recording in recordings])
+    origins = _origins(first)
+    if divided_by_pauses(recordings):
+        origins["trials"] = Origin("the pauses", assumed=True)
     return Summary(
         sfreq=first.sfreq,
         channels=list(first.channels),
         epoched=first.epoch_times is not None,
         n_flashes=len(labels),
-        n_targets=None if (labels == UNKNOWN).all() else int((labels == 1).sum()),
+        n_targets=None if len(labels) and (labels == UNKNOWN).all() else int((labels == 1).sum()),
         n_trials=sum(len(recording.flashes.trials()) for recording in recordings),
         n_keys=len({key for recording in recordings for key in recording.flashes.keys}),
         text=spelled_text(recordings),
         events=list(dict.fromkeys(recording.convention for recording in recordings if recording.convention)),
         quality=[finding for recording in recordings for finding in check_quality(recording)],
-        origins={name: origin._asdict() for name, origin in _origins(first).items()},
+        origins={name: origin._asdict() for name, origin in origins.items()},
         not_eeg=list(first.provenance.not_eeg if first.provenance else ()),
     )

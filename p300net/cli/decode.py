@@ -33,7 +33,9 @@ def run(args: Namespace) -> None:
 def describe(decoded: Decoded) -> str:
     no_keys = f"The lit keys are unknown, so there is no text. --json gives the {len(decoded.scores)} scores."
     for number, selection in enumerate(decoded.selections or [], start=1):
-        if selection.guess:
+        if selection.key is None:
+            note(f"Trial {number} selected no key.")
+        elif selection.guess:
             note(
                 f"Trial {number} ran out of flashes: {selection.key} is a guess, at {selection.probability:.2f}."
             )

@@ -16,7 +16,7 @@ def run(args: Namespace) -> None:
     from p300net.analysis.summary import summarise, warn_of_assumptions
 
     with heard_warnings() as warnings:
-        recordings = read_files(args)
+        recordings = read_files(args, flashless=args.trials is None and args.text is None)
         warn_of_assumptions(recordings)
         summary = summarise(recordings)
 
@@ -31,7 +31,7 @@ def run(args: Namespace) -> None:
         **({"Not EEG": ", ".join(summary.not_eeg)} if summary.not_eeg else {}),
         "Flashes": summary.n_flashes,
         "Targets": "not labelled" if summary.n_targets is None else summary.n_targets,
-        "Trials": summary.n_trials,
+        "Trials": f"{summary.n_trials}{source('trials')}",
         "Keys": f"{summary.n_keys}{source('grid')}" if summary.n_keys else "unknown, so it cannot be spelled",
         "Text": summary.text or "unknown",
     }

@@ -136,12 +136,15 @@ def read_options(args: Namespace) -> dict[str, Any]:
     return {**{name: getattr(args, name) for name in names}, "rename": dict(args.rename)}
 
 
-def read_files(args: Namespace) -> list[Recording]:
+def read_files(args: Namespace, flashless: bool = False) -> list[Recording]:
     from p300net.io.dataset import read_dataset
+    from p300net.recording import divided_by_pauses
 
-    recordings = read_dataset(args.files, **read_options(args))
+    recordings = read_dataset(args.files, flashless=flashless, **read_options(args))
     for convention in dict.fromkeys(recording.convention for recording in recordings if recording.convention):
         note(f"Events: {convention}.")
+    if divided_by_pauses(recordings):
+        note("Trials: inferred from the pauses.")
     return recordings
 
 

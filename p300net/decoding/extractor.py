@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from p300net.channels import canonical, match_channels
+from p300net.channels import canonical, match_channels, unreferenced
 from p300net.config import Config, FilterConfig, load_config
 from p300net.decoding.metadata import ModelInfo
 from p300net.decoding.parameters import LATENCIES, LATENCY_STEP, ON_TIME
@@ -107,8 +107,12 @@ class EpochExtractor:
         return [(index, width) for _, index, width in sorted(due)]
 
     def _absent(self, present: Sequence[str]) -> list[str]:
-        names = {canonical(name) for name in present}
-        return [name for name in self.channels if canonical(name) not in names]
+        names = {canonical(name) for name in (*present, *unreferenced(present))}
+        return [
+            name
+            for name, short in zip(self.channels, unreferenced(self.channels), strict=True)
+            if not {canonical(name), canonical(short)} & names
+        ]
 
     def can_rebuild(self, present: Sequence[str]) -> bool:
         """Up to a quarter may be absent. If other channels stand in their place, they are more likely misnamed."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from p300net.errors import warn
+from p300net.errors import InputError, warn
 from p300net.recording import Bools, Flashes, Floats, Ints
 
 #: Events this many seconds apart, or fewer, belong to one flash.
@@ -17,6 +17,11 @@ class Events(NamedTuple):
     onsets: Floats  #: seconds from the first sample
     labels: list[str]
     sampled: bool = False  #: whether they are the pulses of a channel
+    declared: bool = True  #: false for a channel that is not typed as a trigger, and only looks like one
+
+
+class NoFlashesError(InputError):
+    """The file is sound, but nothing in it could be flashes."""
 
 
 def near(moments: Floats, others: Floats) -> Bools:

@@ -1,13 +1,14 @@
 """Events in a file of their own, beside the EEG."""
 
 import csv
-import glob
 import re
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from p300net.errors import InputError
+from p300net.files import encoding_of
 from p300net.io.codes import Events
 from p300net.io.flash_table import (
     FLASH_COLUMNS,
@@ -20,16 +21,35 @@ from p300net.io.timeline import Timeline
 from p300net.io.triggers import exact
 from p300net.recording import Flashes
 
-EVENTS_NAME = re.compile(r"[_.-](events?|markers?|triggers?)\.(csv|tsv|txt)$", re.IGNORECASE)
-_ON_THE_CLOCK = ("timestamp", "timestamps", "time stamp", "time", "lsl_timestamp")
+_EVENTS_NAME = re.compile(r"[_.-](events?|markers?|triggers?)\.(csv|tsv|txt)$", re.IGNORECASE)
+_ON_THE_CLOCK = ("timestamp", "timestamps", "time stamp", "time", "time (s)", "lsl_timestamp")
+#: OpenViBE 1 writes its stimulations to a second file, which the user names.
+_STIMULATIONS = re.compile(r"\W*time \(s\)\W+identifier\W+duration", re.IGNORECASE)
+_ROLE = re.compile(
+    r"stim(ulation|ul[ui])?s?|events?|markers?|triggers?|signals?|record(ing)?|data|eeg|raw|[\W_]"
+)
+
+
+def is_stimulations(path: Path) -> bool:
+    if path.suffix.lower() != ".csv" or not path.is_file():
+        return False
+    with path.open("rb") as file:
+        head = file.read(200)
+    return bool(_STIMULATIONS.match(head.decode(encoding_of(head), errors="replace")))
+
+
+def is_events_file(path: Path) -> bool:
+    return bool(_EVENTS_NAME.search(path.name)) or is_stimulations(path)
 
 
 def other_events_file(path: Path) -> Path | None:
     """A table of events that is not the flash table."""
     stem = Path(path.name.removesuffix(".gz")).stem
     stems = (stem, re.sub(r"(?i)[_-](raw|eeg|exg)$", "", stem))
-    near = sorted(path.parent.glob(f"{glob.escape(stems[1])}?*"))
-    return next((each for each in near if each != path and EVENTS_NAME.sub("", each.name) in stems), None)
+    others = [each for each in sorted(path.parent.iterdir()) if each != path]
+    named = [each for each in others if each.name not in stems and _EVENTS_NAME.sub("", each.name) in stems]
+    alike = (each for each in others if _ROLE.sub("", each.stem.lower()) == _ROLE.sub("", stem.lower()))
+    return next(chain(named, filter(is_stimulations, alike)), None)
 
 
 def read_events_file(path: Path, timeline: Timeline, options: ReadOptions) -> Flashes | dict[str, Events]:
@@ -51,11 +71,10 @@ def read_events_file(path: Path, timeline: Timeline, options: ReadOptions) -> Fl
             onsets = timeline.place(np.array(numbers_of(clock, columns[clock], 1e19)), path.name)
         else:
             onsets = timeline.at(np.array(numbers_of("sample", columns["sample"])))
-        others = [
-            name for name in columns if name not in ("onset", "duration", "sample", "trial", *_ON_THE_CLOCK)
-        ]
-        events = {name: Events(onsets, list(map(exact, columns[name]))) for name in others}
-        return events or Flashes.build(
+        others = [name for name in columns if name not in ("onset", "duration", "sample", *_ON_THE_CLOCK)]
+        if set(others) - {"trial"}:
+            return {name: Events(onsets, list(map(exact, columns[name]))) for name in others}
+        return Flashes.build(
             onsets, trial=flashes_from_columns(columns).trial if "trial" in columns else None
         )
     except (InputError, csv.Error) as error:

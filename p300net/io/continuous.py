@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,19 +10,22 @@ import numpy as np
 
 from p300net.channels import is_sensor
 from p300net.errors import InputError, warn
-from p300net.io.codes import Events
+from p300net.io.codes import Events, NoFlashesError
 from p300net.io.companions import other_events_file, read_events_file
 from p300net.io.events import interpret
 from p300net.io.flash_table import table_beside
 from p300net.io.options import MICROVOLTS, ReadOptions
-from p300net.io.picking import is_clock, pick_eeg
+from p300net.io.picking import fitting_names, is_clock, pick_eeg
+from p300net.io.plausibility import is_declared
 from p300net.io.timeline import Timeline
+from p300net.io.trials import checked, marked
 from p300net.io.triggers import channel_events, is_trigger
 from p300net.recording import Flashes, Floats, Origin, Provenance, Recording
 
 #: From sample to sample, EEG in µV moves by an amount within this range, and far from both its ends.
 VOLTS_BELOW, _TOO_LARGE = 0.002, 20_000
 THE_FILE = Origin("the file")
+_TRIGGER_KINDS = ("stim", "trigger", "marker", "markers")
 
 
 @dataclass
@@ -29,11 +33,12 @@ class Columns:
     name: str
     values: np.ndarray  #: (columns, stored samples), of which `assemble` takes possession
     timeline: Timeline
-    names: Sequence[str] = ()  #: none if they are unknown
+    names: Sequence[str] = ()  #: none if they are unknown; too few or too many are not used
     kinds: Sequence[str] = ()  #: each column's stated type, or ""
     units: Sequence[str | None] = ()  #: for each column or for all, a key of `MICROVOLTS`; None if unknown
     events: dict[str, Events] = field(default_factory=dict)
     flashes: Flashes | None = None  #: if the reader knows them already
+    trial_starts: Floats | None = None  #: of those flashes, where the file marks them
     convention: str = ""
     origins: dict[str, Origin] = field(
         default_factory=dict
@@ -53,7 +58,8 @@ def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recor
         kind.lower() if columns.as_stated or kind == "stim" else _kind_of(row, kind.lower())
         for kind, row in zip(columns.kinds or [""] * len(values), values, strict=True)
     ]
-    picked = pick_eeg(columns.name, columns.names, kinds, timeline.sfreq, columns.about, options)
+    names = fitting_names(columns.names, len(values), columns.origins.get("names"), columns.name, options)
+    picked = pick_eeg(columns.name, names, kinds, timeline.sfreq, columns.about, options)
     events = dict(columns.events)
     for index, name in enumerate(picked.labels):
         named = name.lower() == (options.events or "").lower()
@@ -62,16 +68,28 @@ def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recor
             and index not in picked.rows
             and (named or (kinds[index] == "stim" and not is_sensor(name)))
         ):
-            events |= (
+            found = (
                 columns.trigger(index) if columns.trigger else channel_events(name, values[index], timeline)
             )
+            typed = bool(columns.kinds) and columns.kinds[index].lower() in _TRIGGER_KINDS
+            events |= {source: each._replace(declared=typed) for source, each in found.items()}
     signal = _rows(values, picked.rows)
     gains, unit = _gains(signal, picked.rows, columns, options)
     with np.errstate(over="ignore", invalid="ignore"):
         signal *= gains.astype(np.float32)[:, None]
     signal = timeline.spread(signal)
 
-    flashes, convention, grid = _flashes(columns, events, path, options)
+    try:
+        flashes, convention, grid = _flashes(columns, events, path, options)
+        if not len(flashes):
+            raise NoFlashesError("It marks no stimulus. Is it a P300 recording, and whole?")
+    except NoFlashesError as error:
+        remedy = "If there were flashes, put a flash table, <name>_events.tsv, beside it."
+        if not options.flashless:
+            raise InputError(f"{error} {remedy}") from error
+        warn(f"{columns.name} has no flashes, so it cannot train or spell. {error} {remedy}")
+        flashes, convention, grid = Flashes.build([]), "", THE_FILE
+    flashes = checked(flashes, columns.name)
     _check_onsets(flashes, signal.shape[1] / timeline.sfreq, columns)
     provenance = Provenance(
         timeline.origin,
@@ -96,20 +114,31 @@ def _flashes(
     columns: Columns, events: dict[str, Events], path: Path | None, options: ReadOptions
 ) -> tuple[Flashes, str, Origin]:
     """From the flash table; else from the file itself; else from any other table of events beside it."""
-    table, grid = path and table_beside(path), columns.origins.get("grid", THE_FILE)
-    if table and table.is_file():
-        events = {}
-    elif columns.flashes is not None:
-        return columns.flashes, columns.convention, grid
-    else:
-        try:
-            return (*interpret(events, options), grid)
-        except InputError:
-            if not (table := path and other_events_file(path)):
-                raise
-    if isinstance(found := read_events_file(table, columns.timeline, options), Flashes):
-        return found, "", Origin(table.name)
-    return (*interpret(events | found, options), grid)
+    grid = columns.origins.get("grid", THE_FILE)
+
+    def beside(table: Path, own: dict[str, Events]) -> tuple[Flashes, str, Origin]:
+        if isinstance(found := read_events_file(table, columns.timeline, options), Flashes):
+            return found, "", Origin(table.name)
+        return (*interpret(own | found, options), grid)
+
+    if path and table_beside(path).is_file():
+        return beside(table_beside(path), {})
+    if columns.flashes is not None:
+        return marked(columns.flashes, columns.trial_starts), columns.convention, grid
+    other = path and other_events_file(path)
+    if (
+        other
+        and not options.events
+        and not any(each.labels and is_declared(name, each) for name, each in events.items())
+    ):
+        with suppress(InputError):  # It comes before a channel that only looks like a trigger.
+            return beside(other, events)
+    try:
+        return (*interpret(events, options), grid)
+    except InputError:
+        if not other:
+            raise
+    return beside(other, events)
 
 
 def _kind_of(values: np.ndarray, stated: str) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 
 from p300net.channels import renamed
 from p300net.errors import InputError
-from p300net.io.companions import EVENTS_NAME
+from p300net.io.companions import is_events_file
 from p300net.io.finding import files_of, main_file
 from p300net.io.options import ReadOptions
 from p300net.io.readers import read_file
@@ -43,7 +43,7 @@ def _read_sources(sources: Sequence[Source], options: ReadOptions) -> list[Recor
         elif isinstance(source, str | os.PathLike):
             # A shell's pattern brings a recording's companions too.
             main = main_file(path := Path(source))
-            if not (main in paths if main != path else EVENTS_NAME.search(path.name) and len(paths) > 1):
+            if not (main in paths if main != path else is_events_file(path) and len(paths) > 1):
                 recordings += [read_file(file, options) for file in files_of(path)]
         else:
             from p300net.io.formats.mne_objects import from_object

@@ -9,8 +9,9 @@ from p300net.io.codes import Events
 from p300net.io.continuous import THE_FILE, grid_origin
 from p300net.io.events import interpret
 from p300net.io.options import MICROVOLTS, ReadOptions
-from p300net.io.picking import pick_eeg
+from p300net.io.picking import fitting_names, pick_eeg
 from p300net.io.timeline import Rate
+from p300net.io.trials import checked
 from p300net.recording import Flashes, Floats, Origin, Provenance, Recording
 
 
@@ -29,7 +30,8 @@ class Stored:
 
 def assemble_epochs(stored: Stored, options: ReadOptions) -> Recording:
     (sfreq, rate), kinds = stored.rate, stored.kinds or [""] * stored.values.shape[1]
-    picked, unit = pick_eeg(stored.name, stored.names, kinds, sfreq, "", options), options.unit or stored.unit
+    names = fitting_names(stored.names, len(kinds), None, stored.name, options)
+    picked, unit = pick_eeg(stored.name, names, kinds, sfreq, "", options), options.unit or stored.unit
     signal = stored.values[:, picked.rows].astype(np.float32) * np.float32(MICROVOLTS[unit or "uV"])
     flashes, convention = stored.flashes, ""
     if flashes is None:
@@ -41,6 +43,7 @@ def assemble_epochs(stored: Stored, options: ReadOptions) -> Recording:
         flashes = replace(
             flashes, onset=np.full(len(flashes), np.nan), trial=np.ones(len(flashes), dtype=int)
         )
+    flashes = checked(flashes, stored.name)
     source = "--unit" if options.unit else "the file" if unit else "the usual unit"
     provenance = Provenance(
         rate,

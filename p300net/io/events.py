@@ -1,48 +1,93 @@
-"""Flashes from a file's events, by the conventions that P300 programs follow."""
+"""Flashes from a file's events: which source holds them, by which convention, with which keys and trials."""
 
-import json
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping
 
 import numpy as np
 
 from p300net.errors import InputError
-from p300net.io import openvibe_codes
-from p300net.io.codes import Events, coded_flashes, near
+from p300net.io.codes import SAME_MOMENT, Events, NoFlashesError, coded_flashes, near
+from p300net.io.conventions import CONVENTIONS, Reading, as_told, code_values, plain, usual_events
 from p300net.io.options import ReadOptions
+from p300net.io.plausibility import is_declared, is_erratic, is_noise, keeps_time
+from p300net.io.trials import marked, misfits
 from p300net.io.triggers import pins
 from p300net.recording import Flashes, Floats
 
-_TARGET_WORDS = {"target", "targets", "oddball", "rare", "deviant"}
-_NON_TARGET_WORDS = {"nontarget", "nontargets", "notarget", "standard", "frequent"}
+Sources = Mapping[str, Events]
+
 _HOUSEKEEPING = re.compile(r"|n/a|nan|boundary|new segment.*|(bad|edge)([_ ].*)?|/muse/.*")
-_RESPONSE = re.compile(r"resp|button|press|^r\d+$")
-#: An event that comes no more often than this, such as a start or a stop, does not make a pair ambiguous.
-_STRAY = 2
-_RARER = 0.4
-#: Among more kinds of event than this, none is looked at for its rhythm.
-_MAX_KINDS = 5
+#: The events that start a trial, the surest first: OpenViBE's and their like, BciPy's, and last a trial's end.
+_TRIAL_MARKS = (
+    re.compile(r"32773|(ovtkstimulationid)?trial(start(ed|s)?|begins?)|(start(of)?|begin|new)trial"),
+    re.compile(r"prompt|fixation"),
+    re.compile(r"32774|(ovtkstimulationid)?trial(stop|end(ed|s)?)|end(of)?trial"),
+)
+_TRIAL_COLUMN = re.compile(r"trial[ _]?(n[or]?|num(ber)?|id|index)?", re.IGNORECASE)
+#: So few events, of which none comes again and again, are notes such as a start and a stop.
+_FEW = 10
 
 
-class Reading(NamedTuple):
-    flashes: Flashes
-    convention: str
+def interpret(sources: Sources, options: ReadOptions) -> Reading:
+    """`sources` are the file's annotations, trigger channels, marker columns or marker streams, by name."""
+    options.use("events", "target", "non_target")
+    tidy = {name: _tidied(events) for name, events in sources.items()}
+    sound = _plausible(tidy)
+    candidates = sound if options.events is None else _named(tidy | pins(tidy), options.events)
+    candidates = {name: events for name, events in candidates.items() if events.labels}
+    if options.events is None and len(candidates) > 1:
+        candidates = {name: events for name, events in candidates.items() if name != "trial"}
+    noise = ", ".join(name for name in tidy if name not in sound and name not in candidates)
+    passed_over = f" What changes in {noise} is taken for noise; --events says otherwise." * bool(noise)
+    if not candidates:
+        raise NoFlashesError(f"It holds no events.{passed_over}")
+    present = {plain(label) for events in candidates.values() for label in set(events.labels)}
+    for name in (told := (*options.target, *options.non_target)):
+        known = plain(name) in present
+        options.absent[name] = None if known else options.absent.get(name, _listing(candidates))
+    if both := set(map(plain, options.target)) & set(map(plain, options.non_target)):
+        raise InputError(f"'{min(both)}' is named by both --target and --non-target. Keep it in one.")
+
+    sound |= candidates
+    if reading := _declared_first(candidates, sound, options):
+        flashes = _with_keys(reading.flashes, sound, options)
+        return Reading(marked(flashes, _trial_starts(sound)), reading.convention)
+    found = _listing(candidates) + passed_over
+    if missing := [name for name in told if plain(name) not in present]:
+        raise InputError(
+            f"No event is called '{missing[0]}'. {found} Name them with --target and --non-target."
+        )
+    if not any(len(events.labels) >= _FEW or usual_events(events) for events in candidates.values()):
+        raise NoFlashesError(f"It holds no events that could be flashes. {found}")
+    raise InputError(
+        f"It is not clear which events are the flashes. {found} Name them with --target and "
+        "--non-target; or, if they are row and column codes, give --grid."
+    )
 
 
-def plain(label: str) -> str:
-    """`Stimulus/S  2`, `Event/2`, `S2` and `2.0` are one event; so are `Non-Target` and `nontarget`."""
-    text = re.sub(r"^/?(stimulus|comment|marker|event|trigger|toggle)/", "", label.strip().lower())
-    if number := re.fullmatch(r"(?:s\s*)?(-?)0*(\d+)(?:[.,]0*)?", text):
-        return number[1] + number[2]
-    return re.sub(r"[ _-]", "", text)
+def _tidied(events: Events) -> Events:
+    rows = [
+        row
+        for row in np.argsort(events.onsets, kind="stable")
+        if not _HOUSEKEEPING.fullmatch(events.labels[row].strip().lower())
+    ]
+    return events._replace(onsets=events.onsets[rows], labels=[events.labels[row] for row in rows])
 
 
-def _chosen(sources: Mapping[str, Events], options: ReadOptions) -> dict[str, Events]:
+def _plausible(sources: Sources) -> dict[str, Events]:
+    sound = {name: events for name, events in sources.items() if not is_noise(name, events)}
+    # The targets' pin keeps time only together with the others.
+    sound |= {name: _tidied(events) for name, events in pins(sound).items()}
+    return {
+        name: events
+        for name, events in sound.items()
+        if is_declared(name, events) or _TRIAL_COLUMN.fullmatch(name) or not is_erratic(events)
+    }
+
+
+def _named(sources: Sources, asked: str) -> dict[str, Events]:
     """A stream's name stands for all its channels."""
-    if (asked := options.events) is None:
-        return dict(sources)
     whole = {name: events for name, events in sources.items() if name.lower() == asked.lower()}
     parts = {
         name: events for name, events in sources.items() if re.match(f"(?i){re.escape(asked)}[/#]", name)
@@ -54,64 +99,42 @@ def _chosen(sources: Mapping[str, Events], options: ReadOptions) -> dict[str, Ev
     return whole or parts
 
 
-def interpret(sources: Mapping[str, Events], options: ReadOptions) -> Reading:
-    """`sources` are the file's annotations, trigger channels, marker columns or marker streams, by name."""
-    options.use("events", "target", "non_target")
-    sources = {**sources, **pins(sources)}
-    tidy = {
-        name: kept for name, events in _chosen(sources, options).items() if (kept := _tidied(events)).labels
-    }
-    if not tidy:
-        raise InputError("It holds no events. Put a flash table, <name>_events.tsv, beside it.")
-    present = {plain(label) for events in tidy.values() for label in set(events.labels)}
-    for name in (told := (*options.target, *options.non_target)):
-        options.absent[name] = None if plain(name) in present else options.absent.get(name, _listing(tidy))
-    if both := set(map(plain, options.target)) & set(map(plain, options.non_target)):
-        raise InputError(f"'{min(both)}' is named by both --target and --non-target. Keep it in one.")
+def _declared_first(candidates: Sources, sources: Sources, options: ReadOptions) -> Reading | None:
+    """Other sources are read only if the declared ones fit no convention, and show no flashes at other moments."""
+    declared = {name: events for name, events in candidates.items() if is_declared(name, events)}
+    reading = _by_convention(declared, sources, options)
+    if reading or len(declared) == len(candidates):
+        return reading
+    reading = _by_convention(candidates, sources, options)
+    runs = [events.onsets for events in declared.values() if keeps_time(events.onsets)]
+    if reading and runs and not (options.events or options.target or options.non_target):
+        return reading if any(near(reading.flashes.onset, run).mean() > 0.5 for run in runs) else None
+    return reading
 
-    conventions = (_as_told,) if told else (_keyed_strings, _openvibe, _words, _flag, _pair, _codes)
-    for convention in conventions:
+
+def _by_convention(candidates: Sources, sources: Sources, options: ReadOptions) -> Reading | None:
+    told = options.target or options.non_target
+    for convention in (as_told,) if told else CONVENTIONS:
         readings = {
             name: reading
-            for name, events in tidy.items()
+            for name, events in candidates.items()
             if (reading := convention(events, sources, options))
         }
         if readings:
             (name, first), *others = readings.items()
             if all(_agree(first.flashes, other.flashes) for _, other in others):
-                return Reading(_with_keys(first.flashes, sources, options), f"{first.convention}, in {name}")
-            raise InputError(f"Its events disagree. {_listing(tidy)} Choose with --events NAME.")
-    if told:  # The two classes may come from different sources.
-        together = Events(
-            np.concatenate([each.onsets for each in tidy.values()]),
-            [label for each in tidy.values() for label in each.labels],
-        )
-        if (
-            options.target
-            and options.non_target
-            and (reading := _as_told(_tidied(together), sources, options))
-        ):
-            return Reading(_with_keys(reading.flashes, sources, options), reading.convention)
-        if missing := [name for name in told if plain(name) not in present]:
-            raise InputError(
-                f"No event is called '{missing[0]}'. {_listing(tidy)} Name them with --target and --non-target."
-            )
-    raise InputError(
-        f"It is not clear which events are the flashes. {_listing(tidy)} Name them with --target and "
-        "--non-target; or, if they are row and column codes, give --grid."
+                return Reading(first.flashes, f"{first.convention}, in {name}")
+            raise InputError(f"Its events disagree. {_listing(candidates)} Choose with --events NAME.")
+    if not (candidates and options.target and options.non_target):
+        return None
+    together = Events(  # The two classes may come from different sources.
+        np.concatenate([each.onsets for each in candidates.values()]),
+        [label for each in candidates.values() for label in each.labels],
     )
+    return as_told(_tidied(together), sources, options)
 
 
-def _tidied(events: Events) -> Events:
-    rows = [
-        row
-        for row in np.argsort(events.onsets, kind="stable")
-        if not _HOUSEKEEPING.fullmatch(events.labels[row].strip().lower())
-    ]
-    return Events(events.onsets[rows], [events.labels[row] for row in rows])
-
-
-def _listing(sources: Mapping[str, Events]) -> str:
+def _listing(sources: Sources) -> str:
     return " ".join(
         f"In {name}: "
         + ", ".join(f"{label[:30]!r} x{count}" for label, count in Counter(events.labels).most_common(20))
@@ -128,105 +151,30 @@ def _agree(first: Flashes, second: Flashes) -> bool:
     )
 
 
-def _two_classes(events: Events, targets: set[str], others: set[str]) -> Reading | None:
-    labels = np.array([plain(label) for label in events.labels])
-    target, other = np.isin(labels, list(targets)), np.isin(labels, list(others))
-    if not target.any() or not other.any():
-        return None
-    names = [", ".join(sorted(set(np.array(events.labels)[rows]))[:6]) for rows in (target, other)]
-    keep = target | other
-    return Reading(
-        Flashes.build(events.onsets[keep], target=target[keep]),
-        f"'{names[0]}' is a target and '{names[1]}' is not",
-    )
-
-
-def _usual(events: Events) -> list[tuple[str, int]]:
-    """The events that could be flashes, the commonest first."""
-    labels = np.array([plain(label) for label in events.labels])
-    usual = [(str(label), count) for label, count in Counter(labels).most_common() if count > _STRAY]
-    usual = [(label, count) for label, count in usual if not _RESPONSE.search(label)]
-    if len(usual) <= _MAX_KINDS:
-        for label, count in usual[:0:-1]:
-            others = np.isin(labels, [other for other, _ in usual if other != label])
-            if _intrudes(events.onsets[labels == label], events.onsets[others]):
-                usual.remove((label, count))
-    return usual
-
-
-def _intrudes(onsets: Floats, others: Floats) -> bool:
-    """A flash takes a beat of the rhythm. A response falls between two beats."""
-    after = np.searchsorted(others, onsets, "right")
-    after = after[(after > 0) & (after < len(others))]
-    spans = others[after] - others[after - 1]
-    return bool((spans < 1.3 * np.quantile(np.diff(others), 0.4)).sum() > 0.7 * len(onsets))
-
-
-def _as_told(events: Events, _: Mapping[str, Events], options: ReadOptions) -> Reading | None:
-    targets, others = set(map(plain, options.target)), set(map(plain, options.non_target))
-    rest = {label for label, _ in _usual(events)} - targets - others
-    rest = rest if len(rest) == 1 else set()
-    return _two_classes(events, targets or rest, others or rest)
-
-
-def _words(events: Events, *_: object) -> Reading | None:
-    return _two_classes(events, _TARGET_WORDS, _NON_TARGET_WORDS)
-
-
-def _pair(events: Events, *_: object) -> Reading | None:
-    usual = _usual(events)
-    # Two numbers, or two labels that differ only in their number.
-    if len(usual) != 2 or len({re.sub(r"-?\d+(\.\d+)?", "#", label) for label, _ in usual}) != 1:
-        return None
-    (common, many), (rare, few) = usual
-    reading = _two_classes(events, {rare}, {common}) if few < _RARER * (few + many) else None
-    counts = Counter(map(plain, events.labels))
-    rest = [label for label, count in counts.items() if count > _STRAY and label not in (rare, common)]
-    responses = f" (taking '{', '.join(rest)}' for responses)" * bool(rest)
-    return reading and Reading(reading.flashes, f"{reading.convention}, being the rarer{responses}")
-
-
-def _flag(events: Events, sources: Mapping[str, Events], _: ReadOptions) -> Reading | None:
-    """One column marks every flash, and another, called target or type, marks some of them."""
-    for name, flags in sources.items():
-        if re.search("target|type|label", name.lower()) and set(map(plain, flags.labels)) == {"1"}:
-            target = near(events.onsets, flags.onsets)
-            if target.sum() == len(flags.labels) < len(target) / 2 and np.diff(events.onsets).min() > 0:
-                return Reading(
-                    Flashes.build(events.onsets, target=target), f"{name} marks the targets among the flashes"
-                )
+def _trial_starts(sources: Sources) -> Floats | None:
+    for mark in _TRIAL_MARKS:
+        for events in sources.values():
+            if labels := [label for label in set(events.labels) if mark.fullmatch(plain(label))]:
+                return events.onsets[np.isin(events.labels, labels)]
+    for name, events in sources.items():
+        if _TRIAL_COLUMN.fullmatch(name) and events.labels:
+            numbers = np.array(events.labels)
+            changes = np.r_[True, numbers[1:] != numbers[:-1]]
+            if changes.sum() == len(set(numbers)):  # A number that comes again is a class, not a count.
+                return events.onsets[changes]
     return None
 
 
-def _code_values(events: Events, options: ReadOptions) -> tuple[np.ndarray, list[tuple[str, ...]]] | None:
-    """The events as codes, and the keys that each code lights, if they are just those of the given grid."""
-    keyboard = options.keyboard()
-    if keyboard is None:
-        return None
-    codes = np.array(
-        [int(label) if label.isdecimal() and len(label) < 9 else 0 for label in map(plain, events.labels)]
-    )
-    groups = options.groups(
-        keyboard, max((int(label) for label, _ in _usual(events) if label.isdecimal()), default=0), "rows"
-    )
-    codes[codes > len(groups)] = 0
-    return (codes, groups) if len(set(codes) - {0}) == len(groups) else None
-
-
-def _codes(events: Events, _: Mapping[str, Events], options: ReadOptions) -> Reading | None:
-    if (found := _code_values(events, options)) is None:
-        return None
-    codes, groups = found
-    flashes = coded_flashes(events.onsets[codes > 0], codes[codes > 0], groups, None)
-    return Reading(flashes, f"codes 1-{len(groups)} light the grid, {options.order or 'rows'} first")
-
-
-def _with_keys(flashes: Flashes, sources: Mapping[str, Events], options: ReadOptions) -> Flashes:
-    """Add the lit keys to labelled flashes, where --grid is given and some source has a code for each."""
-    if flashes.keys or options.grid is None:
+def _with_keys(flashes: Flashes, sources: Sources, options: ReadOptions) -> Flashes:
+    """Add the lit keys to labelled flashes: by --grid, from a source with a code for each, or else from symbols."""
+    if flashes.keys:
         return flashes
-    for events in map(_tidied, sources.values()):
-        found = _code_values(events, options)
+    if options.grid is None:
+        return next(
+            filter(None, (_with_symbols(flashes, each, sources) for each in sources.values())), flashes
+        )
+    for events in sources.values():
+        found = code_values(events, options)
         if found and (same := near(events.onsets, flashes.onset) & (found[0] > 0)).sum() == len(flashes):
             return coded_flashes(flashes.onset, found[0][same], found[1], flashes.target)
     raise InputError(
@@ -234,32 +182,15 @@ def _with_keys(flashes: Flashes, sources: Mapping[str, Events], options: ReadOpt
     )
 
 
-def _openvibe(events: Events, _: Mapping[str, Events], options: ReadOptions) -> Reading | None:
-    found = openvibe_codes.read_stimulations(
-        events.onsets, [plain(label) for label in events.labels], options
-    )
-    return found and Reading(*found)
-
-
-def _keyed_strings(events: Events, *_: object) -> Reading | None:
-    """Markers that list the lit keys: bci-essentials' `p300,m,<keys>,<target>,<lit>...`, or p300net's JSON."""
-    onsets, lit, attended = [], [], []
-    for onset, label in zip(events.onsets, events.labels, strict=True):
-        if match := re.fullmatch(r"p300,[ms],(\d+),(-?\d+)((?:,\d+)+)", label.replace(" ", "")):
-            keys, key = match[3].split(",")[1:], match[2] if 0 <= int(match[2]) < int(match[1]) else ""
-        elif label.startswith('{"') and "lit" in (fields := json.loads(label)):
-            keys, key = _labels(fields["lit"]), fields.get("attended") or ""
-        else:
-            continue
-        onsets.append(onset)
-        lit.append(keys)
-        attended.append(key)
-    return (
-        Reading(Flashes.build(onsets, lit=lit, attended=attended), "markers list the lit keys")
-        if onsets
-        else None
-    )
-
-
-def _labels(lit: str | Sequence[object]) -> list[str]:
-    return lit.split() if isinstance(lit, str) else [str(key) for key in lit]
+def _with_symbols(flashes: Flashes, events: Events, sources: Sources) -> Flashes | None:
+    """As in BciPy's BIDS: beside its class, each flash has an event that names its key, as the targets bear out."""
+    names = np.array([re.sub("^(Comment|Stimulus)/", "", label) for label in events.labels], dtype=object)
+    classes = np.isin([plain(name) for name in names], ("target", "nontarget"))
+    own = near(events.onsets, flashes.onset) & ~classes
+    if not classes.any() or own.sum() != len(flashes) or all(plain(name).isdecimal() for name in names[own]):
+        return None
+    if not np.allclose(events.onsets[own], flashes.onset, rtol=0, atol=SAME_MOMENT):
+        return None
+    lit = [["_".join(name.split())] for name in names[own]]
+    keyed = marked(Flashes.build(flashes.onset, lit=lit, target=flashes.target), _trial_starts(sources))
+    return keyed if len(keyed.keys) > 2 and not misfits(keyed) else None

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from p300net.errors import InputError
-from p300net.io.companions import EVENTS_NAME
+from p300net.io.companions import is_events_file
 
 #: The files of a folder that are taken to be recordings, perhaps gzipped.
 _ENDINGS = (
     *(".mat", ".dat", ".xdf", ".fif", ".edf", ".bdf", ".gdf", ".vhdr", ".set", ".csv"),
-    *(".ov", ".easy", ".npz"),
+    *(".ov", ".easy", ".nedf", ".npz"),
 )
 #: Formats that MNE reads from a folder, or from a text file.
 MNE_ONLY = (".mff", ".ds", ".mefd", ".ahdr", ".lay", ".asc")
@@ -22,7 +22,7 @@ _COMPANIONS = {
     r"\.info": ".easy",
     r"\.yml": ".npz",
     r"_(Marker|Meta|ORN)\.csv": "_ExG.csv",
-    r"^triggers\.txt": "raw_data.csv",
+    r"^(triggers\.txt|(devices|parameters|session)\.json)": "raw_data.csv",
 }
 
 
@@ -49,13 +49,14 @@ def files_of(path: Path) -> list[Path]:
                 file
                 for file in found
                 if not (file.suffix == ".csv" and file.with_suffix(".mat") in found)
+                and not (file.suffix == ".nedf" and file.with_suffix(".easy") in found)
                 and not (saved_twice and file.name.startswith("BrainFlow-RAW"))
             ]
     raise InputError(f"The folder {path} holds no recordings ({', '.join(_ENDINGS)}).")
 
 
 def _recordings(paths: Iterable[Path]) -> list[Path]:
-    return sorted({main_file(path) for path in paths if not EVENTS_NAME.search(main_file(path).name)})
+    return sorted({main_file(path) for path in paths if not is_events_file(main_file(path))})
 
 
 def _is_recording(path: Path) -> bool:

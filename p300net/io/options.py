@@ -29,7 +29,7 @@ _ONLY_FOR = {
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each field but the last two is the command-line option of the same name."""
+    """Each field that has a `repr` is the command-line option of the same name."""
 
     part: str = "train"
     rate: float | None = None
@@ -46,6 +46,7 @@ class ReadOptions:
     transpose: bool = False
     clock_offset: float | None = None
     epoch_start: float | None = None
+    flashless: bool = field(default=False, repr=False)  #: a file with no flashes is a warning, not an error
     used: set[str] = field(default_factory=set, repr=False)  #: the options that a reader has heeded
     #: By each event that was named: None once some file has had it, and until then what there was instead.
     absent: dict[str, str | None] = field(default_factory=dict, repr=False)

@@ -1,14 +1,27 @@
 """Which of a file's columns are EEG, and what they are called."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from p300net.channels import canonical, chosen_names, guess_eeg, is_eeg, is_unicorn, numbered_names
+from p300net.channels import (
+    canonical,
+    chosen_names,
+    guess_eeg,
+    is_eeg,
+    is_electrode,
+    is_unicorn,
+    numbered_names,
+    unreferenced,
+)
 from p300net.errors import InputError, warn
 from p300net.io.options import ReadOptions
 from p300net.recording import Floats, Origin
+
+#: Among electrodes, these are an amplifier's spare inputs.
+_SPARE = re.compile(r"x\d\d?(:.*)?")
 
 
 class Picked(NamedTuple):
@@ -37,6 +50,18 @@ def is_clock(values: Floats) -> bool:
     return rises > 100 and (steps < 0).sum() < 0.02 * rises
 
 
+def fitting_names(
+    names: Sequence[str], count: int, origin: Origin | None, source: str, options: ReadOptions
+) -> Sequence[str]:
+    """Names that are too few or too many do not say which channel is which."""
+    if len(names) not in (0, count) and not options.channel_names:
+        warn(
+            f"{origin.source if origin else source} names {len(names)} sensors for {count} channels "
+            f"({', '.join(names[:40])}), so the channels are numbered. Name them with --channel-names."
+        )
+    return names if len(names) == count else ()
+
+
 def pick_eeg(
     source: str, names: Sequence[str], kinds: Sequence[str], sfreq: float, about: str, options: ReadOptions
 ) -> Picked:
@@ -46,10 +71,14 @@ def pick_eeg(
         for own, number in zip(names or [""] * len(kinds), numbered_names(len(kinds)), strict=True)
     ]
     about += " unicorn" * (len(kinds) == 17 and kinds[15] == "counter")
-    chosen, assumption = guess_eeg(labels, kinds, sfreq, about)
+    chosen, assumption = guess_eeg(unreferenced(labels), kinds, sfreq, about)
+    if sum(map(is_electrode, chosen)) >= 2:
+        chosen = [name * (not _SPARE.fullmatch(canonical(name))) for name in chosen]
     origin = Origin("their order", assumed=True) if not (names and all(names)) or assumption else None
     if given := options.channel_names:
-        return Picked(labels, _as_told(source, labels, kinds, chosen, given), Origin("--channel-names"))
+        short = dict(zip(map(canonical, labels), own := unreferenced(labels), strict=True))
+        given = tuple(short.get(canonical(name), name) if own != labels else name for name in given)
+        return Picked(labels, _as_told(source, own, kinds, chosen, given), Origin("--channel-names"))
     if not any(chosen):
         raise InputError(
             f"None of its channels ({', '.join(labels)}) seems to be EEG. Pick some with --channel-names."

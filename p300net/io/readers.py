@@ -59,8 +59,6 @@ def read_file(path: Path, options: ReadOptions) -> Recording:
             f"Cannot read {path}: it is cut short, damaged, or a variant of its format that is not known "
             f"({first_line(error)}). docs/recordings.md lists the formats."
         ) from error
-    if not len(recording.flashes):
-        raise InputError(f"{path} holds no flashes. Check that it is a P300 recording, and whole.")
     return recording
 
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from p300net.io.codes import Events, code_onsets
+from p300net.io.plausibility import is_declared
 from p300net.io.timeline import Timeline
 from p300net.recording import Floats, Ints
 
@@ -49,7 +50,7 @@ def channel_events(name: str, values: np.ndarray, timeline: Timeline) -> dict[st
     for source, codes in {name: _from_rest(values), **sources}.items():
         rows = code_onsets(codes)
         labels = [exact(code) if codes.dtype.kind == "i" else f"{code:.10g}" for code in codes[rows]]
-        events[source] = Events(timeline.at(rows), labels, sampled=True)
+        events[source] = Events(timeline.at(rows), labels, sampled=True, declared=False)
     return events
 
 
@@ -60,7 +61,9 @@ def _whole(values: np.ndarray) -> np.ndarray:
     levels = np.unique(values).astype(np.float64)
     for scale in (1, 1e6):
         codes = np.rint(levels * scale)
-        apart = len(np.unique(codes)) == len(levels) and (scale == 1 or np.abs(levels).max(initial=0) < 0.1)
+        # Readings to three decimals, such as an accelerometer's, are no such millionths.
+        likely = scale == 1 or (np.abs(levels).max(initial=0) < 0.1 and (codes % 1000).any())
+        apart = likely and len(np.unique(codes)) == len(levels)
         if apart and (np.abs(codes - levels * scale) < _SLACK).all() and (np.abs(codes) < 2**62).all():
             return np.rint(values.astype(np.float64) * scale).astype(np.int64)
     return values
@@ -109,4 +112,7 @@ def pins(sources: Mapping[str, Events]) -> dict[str, Events]:
         return {}
     short = {name: match[1] if (match := re.search(r"\((\w+)\)$", name)) else name for name in own}
     labels = [short[name] for name, each in own.items() for _ in each.labels]
-    return {"the pins": Events(np.concatenate([each.onsets for each in own.values()]), labels)}
+    declared = any(is_declared(name, each) for name, each in own.items())
+    return {
+        "the pins": Events(np.concatenate([each.onsets for each in own.values()]), labels, declared=declared)
+    }

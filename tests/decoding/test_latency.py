@@ -80,7 +80,9 @@ def test_the_command_says_what_it_found(cli, run, sentence, tmp_path):
     assert "ms later than in the calibration" in result.err
     assert "The AUC and the other figures" in cli("evaluate", run, tmp_path / "late_raw.fif").err
     far = save_raw(stamped(sentence, 1), tmp_path / "far_raw.fif")
-    assert "9 of the 9 trials selected no key. If the person" in cli("decode", run, far, "--stop").err
+    said = cli("decode", run, far, "--stop").err
+    assert "9 of the 9 trials selected no key. If the person" in said
+    assert all(f"Trial {number} selected no key." in said for number in range(1, 10))
     assert "responses come" not in cli("decode", run, save_raw(sentence, tmp_path / "on_time_raw.fif")).err
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from p300net.errors import InputError, InputWarning
 from p300net.io.dataset import read, read_dataset
 from tests.helpers import assert_clear
-from tests.io.writers import WRITERS, Oddball, ov_bytes
+from tests.io.writers import NOISES, WRITERS, Oddball, ov_bytes
 
 ELECTRODES = ["Fz", "Cz", "Pz", "Oz", "PO7", "PO8", "TP9", "AF7", "T8", "FCz"]
 ODDBALLS = st.builds(
@@ -23,6 +23,8 @@ ODDBALLS = st.builds(
         tuple
     ),
     st.sampled_from(["uV", "mV", "V"]),
+    st.sampled_from([0, 0.3, 1, 2.5]),
+    st.sampled_from(["", *NOISES]),
 )
 
 
@@ -32,8 +34,8 @@ ODDBALLS = st.builds(
 def test_a_recording_reads_back_the_same(layout, eeg):
     with TemporaryDirectory() as folder:
         (found,) = read_dataset([WRITERS[layout](eeg, Path(folder))])
-    assert (found.sfreq, found.channels) == (eeg.rate, eeg.names)
-    np.testing.assert_allclose(found.signal, eeg.signal, atol=0.02)
+    assert (found.sfreq, found.channels) == (eeg.rate, eeg.eeg_names)
+    np.testing.assert_allclose(found.signal, eeg.eeg, atol=0.02)
     np.testing.assert_allclose(found.flashes.onset, eeg.onsets, atol=0.5 / eeg.rate)
     assert found.flashes.target.tolist() == eeg.target.tolist()
 
@@ -70,6 +72,11 @@ def test_a_damaged_ov_file(tmp_path, at, junk, cut):
     ("layout", "name"),
     [
         ("bcipy", "triggers.txt"),
+        ("bcipy", "devices.json"),
+        ("bcipy_bids", "run_events.tsv"),
+        ("openvibe_1", "run-signal.csv"),
+        ("openvibe_1", "run-stims.csv"),
+        ("bdf_status", "run.bdf"),
         ("explorepy", "run_Marker.csv"),
         ("explorepy", "run_Meta.csv"),
         ("neuroelectrics", "run.info"),

@@ -160,7 +160,7 @@ def test_a_marker_column_with_no_heading_and_a_late_start(right, eeg, tmp_path):
 @pytest.mark.parametrize("heading", ["timestamp", "onset", "sample"])
 def test_events_in_a_companion_file(cli, right, eeg, tmp_path, heading):
     path = csv(eeg.table(Marker=0), tmp_path / "run_eeg.csv")
-    assert "holds no events" in cli("inspect", path).error
+    assert "holds no events" in cli("decode", "blank", path).error
     moments = {"timestamp": 1.7e9 + eeg.onsets, "onset": eeg.onsets, "sample": eeg.samples}[heading]
     csv(
         pd.DataFrame({heading: moments, "value": eeg.labels}),

@@ -50,6 +50,15 @@ SAVED = {
     "spaces": lambda f: text(f).replace(",", " , "),
     "other headers": lambda f: text(f).replace("timestamps", " Time (s)").replace("Marker", "MARKER "),
     "trailing delimiter": lambda f: text(f).replace("\n", ",\n"),
+    "stray separators": lambda f: re.sub(r"(\d7\.\d+.*)\n", r"\1,,,\n", text(f)),
+    "an event under the header": lambda f: text(f).replace("\n", "\n1499999999.9" + "," * 10 + "9\n", 1),
+    "an event first in its row": lambda f: text(f[["Marker", *f.columns[:-1]]]).replace(
+        "\n", "\nconnected" + "," * 10 + "\n", 1
+    ),
+    "an event after the first sample": lambda f: re.sub(r"\A(.*\n.*\n)", r"\1" + "," * 10 + "9\n", text(f)),
+    "a shared reference": lambda f: text(
+        f.rename(columns=lambda name: f"EEG {name}-A1" if len(name) < 4 else name)
+    ),
     "row numbers": lambda f: f.to_csv(float_format="%.4f"),
     "milliseconds": lambda f: text(f.assign(timestamps=4 * np.arange(len(f)))),
     "dates": lambda f: text(f.assign(timestamps=pd.to_datetime(f["timestamps"], unit="s"))),

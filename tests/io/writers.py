@@ -1,6 +1,8 @@
 """One simulated oddball, written in every layout. Each writer returns the path to read."""
 
 import gzip
+import json
+import math
 import struct
 from dataclasses import dataclass
 
@@ -11,21 +13,43 @@ import pandas as pd
 from scipy.io import savemat
 
 MICROVOLTS = {"V": 1e6, "mV": 1e3, "uV": 1.0}
+NOISES = ("flicker", "fine flicker", "rare flicker", "motion", "hiss")
+
+
+def noise(kind, count, rate):
+    """What an input shows with nothing plugged in, or with an accelerometer that is read ten times a second."""
+    random = np.random.default_rng(1)
+    if kind == "hiss":
+        return random.normal(0, 9, count)
+    if kind == "motion":
+        return (np.arange(count) % (rate // 10) == 0) * random.choice([0.016, 0.032], count, p=[0.8, 0.2])
+    often = 4 / rate if kind == "rare flicker" else 0.15
+    steps = (random.random(count) < often) * random.choice([1, 2], count, p=[0.8, 0.2])
+    return steps * (0.3 if kind == "fine flicker" else 1)
 
 
 @dataclass
 class Oddball:
-    """Forty flashes, a quarter of a second apart, of which every fifth is a target."""
+    """Forty flashes, a quarter of a second apart, of which every fifth is a target and ends a repetition."""
 
     rate: int = 250
     names: tuple = ("Fz", "Cz", "Pz", "Oz")
     codes: tuple = (1, 2)  # of a non-target and of a target
     unit: str = "uV"
+    rest: float = 0  # seconds, after each repetition
+    spare: str = ""  # a key of NOISES, for one more channel
 
     def __post_init__(self):
-        self.signal = np.random.default_rng(0).normal(0, 5, (len(self.names), 12 * self.rate))
-        self.samples = np.rint((1 + np.arange(40) / 4) * self.rate).astype(int)
-        self.onsets, self.times = self.samples / self.rate, np.arange(12 * self.rate) / self.rate
+        self.seconds = 12 + math.ceil(7 * self.rest)
+        self.signal = np.random.default_rng(0).normal(0, 5, (len(self.names), self.seconds * self.rate))
+        self.eeg_names, self.eeg = self.names, self.signal
+        if self.spare:
+            self.names = (*self.names, "X1")
+            self.signal = np.vstack([self.signal, noise(self.spare, self.signal.shape[1], self.rate)])
+        self.samples = np.rint((1 + np.arange(40) / 4 + np.arange(40) // 5 * self.rest) * self.rate).astype(
+            int
+        )
+        self.onsets, self.times = self.samples / self.rate, np.arange(self.seconds * self.rate) / self.rate
         self.target = (np.arange(40) % 5 == 4).astype(int)
         self.labels = [self.codes[flag] for flag in self.target]
         self.stored = self.signal / MICROVOLTS[self.unit]
@@ -47,7 +71,8 @@ class Oddball:
             self.signal * 1e-6, mne.create_info(list(self.names), self.rate, "eeg"), verbose="error"
         )
         return raw.set_annotations(
-            mne.Annotations(self.onsets, 0, [f"{kind}{label}" for label in self.labels])
+            # MNE keeps microseconds, and its BrainVision export rounds those down to a sample.
+            mne.Annotations(self.onsets + 1e-6, 0, [f"{kind}{label}" for label in self.labels])
         )
 
 
@@ -115,7 +140,8 @@ def european(eeg, path, *others):
         for name, values in zip(eeg.names, eeg.stored, strict=True)
     ]
     more = [
-        signal(values.astype(float), len(values) / 12, label=name, **rest) for name, values, rest in others
+        signal(values.astype(float), len(values) / eeg.seconds, label=name, **rest)
+        for name, values, rest in others
     ]
     file(own + more).write(path)
     return path
@@ -143,7 +169,7 @@ def ov_bytes(eeg, events=None):
             second,
             node(0x00CF210102375310, node(0x0012066308FBC165, node(0x00B18C10427D098C, block.tobytes()))),
         )
-        for second, block in enumerate(np.hsplit(eeg.signal, 12))
+        for second, block in enumerate(np.hsplit(eeg.signal, eeg.seconds))
     ]
     stimulations = [
         node(
@@ -243,7 +269,13 @@ def neuroelectrics(eeg, folder):
 
 @writer
 def bcipy(eeg, folder):
-    lines = ["starting_offset offset -100.0"]
+    devices = [{"name": "Tobii", "content_type": "Eyetracker", "static_offset": 0}]
+    devices += [
+        {"name": name, "content_type": "EEG", "static_offset": lag}
+        for name, lag in (("g", 0.3), ("DSI", 0.1))
+    ]
+    (folder / "devices.json").write_text(json.dumps(devices))
+    lines = ["starting_offset offset -100.1"]
     for at, (onset, target) in enumerate(zip(eeg.onsets, eeg.target, strict=True)):
         lines += [f"E prompt {99.9 + onset}", f"+ fixation {99.95 + onset}"] * (at % 5 == 0)
         lines.append(f"{'ABCDE'[at % 5]} {'target' if target else 'nontarget'} {100 + onset}")
@@ -252,6 +284,37 @@ def bcipy(eeg, folder):
     frame.insert(0, "timestamp", 1 + np.arange(len(frame)))
     csv(frame, folder / "raw_data.csv", f"daq_type,DSI\nsample_rate,{eeg.rate}\n")
     return folder
+
+
+@writer
+def bcipy_bids(eeg, folder):
+    rows = [
+        (onset, 0.5, name, value)
+        for at, (onset, target) in enumerate(zip(eeg.onsets, eeg.target, strict=True))
+        for name, value in (("target" if target else "nontarget", 7 + target), ("AB<_E"[at % 5], 1 + at % 5))
+    ]
+    starts = [(eeg.onsets[at] - 0.1, 0.5, "fixation", 9) for at in (0, 20)]
+    frame = pd.DataFrame(sorted(rows + starts), columns=["onset", "duration", "trial_type", "value"])
+    csv(frame, folder / "run_events.tsv", sep="\t")
+    return european(eeg, folder / "run_eeg.edf")
+
+
+@writer
+def openvibe_1(eeg, folder, events=None):
+    frame = pd.DataFrame(
+        events or zip(eeg.onsets, eeg.labels, strict=True), columns=["Time (s)", "Identifier"]
+    )
+    csv(frame.assign(Duration=0), folder / "run-stims.csv", sep=";")
+    frame = pd.DataFrame({"Time (s)": eeg.times, **dict(zip(eeg.names, eeg.signal, strict=True))})
+    return csv(frame.assign(**{"Sampling Rate": pd.Series([eeg.rate])}), folder / "run-signal.csv", sep=";")
+
+
+@writer
+def bdf_status(eeg, folder):
+    """The codes are stored as they are, under the EEG's scaling."""
+    step, limit = 187_470 / 2**23, 187_470
+    status = step * (eeg.pulses(eeg.target + 1) + 0.5)
+    return european(eeg, folder / "run.bdf", ("Status", status, {"physical_range": (-limit, limit)}))
 
 
 @writer

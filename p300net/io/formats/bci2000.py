@@ -1,16 +1,19 @@
 """BCI2000 `.dat` files (Schalk et al. 2004). MNE's own reader ignores their gains and channel names."""
 
+from collections.abc import Mapping
+from itertools import takewhile
+
 import numpy as np
 
 from p300net.errors import InputError, warn
 from p300net.io.candidate import Candidate
 from p300net.io.codes import code_onsets, coded_flashes
 from p300net.io.continuous import THE_FILE, Columns, assemble
-from p300net.io.formats.bci2000_header import Header, quantity, read_header
+from p300net.io.formats.bci2000_header import CHECKERBOARD_LABELS, FLASHING, Header, quantity, read_header
 from p300net.io.options import ReadOptions, check_size, unlabelled_grid
 from p300net.io.timeline import Timeline
 from p300net.paradigms.keyboard import SPACE, Keyboard
-from p300net.recording import Ints, Recording
+from p300net.recording import Flashes, Ints, Recording
 
 
 def read(file: Candidate, options: ReadOptions) -> Recording | None:
@@ -30,28 +33,67 @@ def read(file: Candidate, options: ReadOptions) -> Recording | None:
         signal -= _per_channel(header, "SourceChOffset", 0.0)
         signal *= _per_channel(header, "SourceChGain", 1.0)
 
-    code = _state(header, samples["states"], "StimulusCode")
-    if code is None:
-        raise InputError("It has no StimulusCode state, so it is not a P300 recording.")
-    begins = _state(header, samples["states"], "StimulusBegin")
+    stated = None if options.rate else (quantity(header.value("SamplingRate"), "SamplingRate"), THE_FILE)
+    timeline, names = Timeline(file.name, options, stated), header.values("ChannelNames")
+    columns = Columns(
+        file.name,
+        signal,
+        timeline,
+        names if all(names) and names != ["auto"] else [],
+        units=["uV"] if header.values("SourceChGain") not in ([], ["auto"]) else [],
+        flashes=_flashes(header, samples["states"], timeline, options),
+        as_stated=True,
+    )
+    if (phase := _state(header, samples["states"], "PhaseInSequence")) is not None:
+        columns.trial_starts = timeline.at(code_onsets(phase == FLASHING))
+    return assemble(columns, file.path, options)
+
+
+def _flashes(header: Header, vectors: np.ndarray, timeline: Timeline, options: ReadOptions) -> Flashes:
+    code, begins = (_state(header, vectors, name) for name in ("StimulusCode", "StimulusBegin"))
+    if code is None or not code.any():
+        return Flashes.build([])
     # StimulusBegin separates two flashes of one code that follow each other with no gap.
     onsets = code_onsets(code)
     if begins is not None:
         again = code_onsets(begins)
         onsets = np.union1d(onsets, again[code[again] > 0])
-    keyboard = options.keyboard() or _keyboard(header)
-    stated = None if options.rate else (quantity(header.value("SamplingRate"), "SamplingRate"), THE_FILE)
-    timeline = Timeline(file.name, options, stated)
-    flags = _state(header, samples["states"], "StimulusType")
-    lines = options.groups(keyboard, code.max(initial=0), "rows") if keyboard else None
-    flashes = coded_flashes(
-        timeline.at(onsets), code[onsets], lines, None if flags is None else flags[onsets]
-    )
-    names = header.values("ChannelNames")
-    names = names if len(names) == header.n_channels and all(names) else []
-    units = ["uV"] if header.values("SourceChGain") not in ([], ["auto"]) else []
-    columns = Columns(file.name, signal, timeline, names, units=units, flashes=flashes, as_stated=True)
-    return assemble(columns, file.path, options)
+    codes, listed = code[onsets], _listed_keys(header, vectors[onsets])
+    groups, keyboard = None, options.keyboard() or _keyboard(header, CHECKERBOARD_LABELS if listed else {})
+    if keyboard and listed and all(group and max(group) <= len(keyboard.keys) for group in listed):
+        groups = [tuple(keyboard.keys[place - 1] for place in group) for group in listed]
+        codes = np.arange(len(groups)) + 1
+    elif listed or (_is_checkerboard(header) and not options.grid):
+        warn(
+            "Its flashes are groups of keys, but its Targ states do not list those among the keys of its grid, so "
+            "the lit keys are unknown: this file can train and test a detector, but not spell."
+        )
+    elif keyboard:
+        groups = options.groups(keyboard, codes.max(), "rows")
+    return coded_flashes(timeline.at(onsets), codes, groups, _state(header, vectors[onsets], "StimulusType"))
+
+
+def _is_checkerboard(header: Header) -> bool:
+    """Whether a parameter says that the stimulus code is no row or column."""
+    if header.value("Standard") in ("0", "1"):
+        return header.value("Standard") == "0"
+    return "1" in map(header.value, ("UseCheckerboard", "UseParadigmFile", "UseAdaptiveParadigm"))
+
+
+def _listed_keys(header: Header, vectors: np.ndarray) -> list[list[int]]:
+    """For each flash, the places from 1 of the keys that it lit, if states list them; else nothing.
+
+    Targ00 counts them, and Targ01 and so on hold them. Those beyond the count hold what an earlier flash left.
+    """
+    counts = _state(header, vectors, "Targ00")
+    if counts is None or not counts.any() or header.value("Standard") == "1":
+        return []
+    states = (_state(header, vectors, f"Targ{number:02}") for number in range(1, counts.max() + 1))
+    places = np.array([*takewhile(lambda state: state is not None, states)]).reshape(-1, len(counts))
+    return [
+        [place for place in own[:count] if place] if count <= len(own) else []
+        for own, count in zip(places.T.tolist(), counts, strict=True)
+    ]
 
 
 def _per_channel(header: Header, name: str, default: float) -> np.ndarray:
@@ -76,7 +118,7 @@ def _state(header: Header, vectors: np.ndarray, name: str) -> Ints | None:
     return (value >> (first % 8)) & ((1 << n_bits) - 1)
 
 
-def _keyboard(header: Header) -> Keyboard | None:
+def _keyboard(header: Header, renamed: Mapping[str, str]) -> Keyboard | None:
     """The speller's grid, or None for a plain oddball."""
     sizes = [header.value("NumMatrixRows"), header.value("NumMatrixColumns")]
     if not all(size.isdecimal() for size in sizes):
@@ -91,5 +133,6 @@ def _keyboard(header: Header) -> Keyboard | None:
     labels: list[str] = []
     for number, (shown, *typed) in enumerate(definitions, start=1):
         label = SPACE if typed[:1] == [" "] else SPACE.join((shown or "".join(typed[:1])).split())
+        label = renamed.get(label, label)
         labels.append(label if label and label not in labels else f"{label}#{number}")
     return Keyboard(tuple(labels), n_columns)

@@ -7,7 +7,12 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from p300net.errors import InputError
+from p300net.paradigms.keyboard import SPACE
 
+#: The state PhaseInSequence has this value through all the flashes of a trial.
+FLASHING = 2
+#: The labels of the checkerboard speller's editing keys, and what p300net calls those.
+CHECKERBOARD_LABELS = {"Sp": SPACE, "Prd": ".", "Ret": "Enter", "Bs": "Backspace"}
 _SAMPLE_TYPES = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([A-Za-z]*)")
 #: Factors to Hz and to µV.

@@ -6,12 +6,11 @@ import numpy as np
 
 from p300net.io.codes import code_onsets
 from p300net.io.continuous import Columns
+from p300net.io.formats.bci2000_header import CHECKERBOARD_LABELS, FLASHING
 from p300net.paradigms.keyboard import SPACE
 from p300net.recording import Flashes
 
 _KEY = re.compile(r"(.*)_(\d+)_(\d+)")
-_FLASHING = 2
-_LABELS = {"Sp": SPACE, "Prd": ".", "Ret": "Enter", "Bs": "Backspace"}
 
 
 def is_bigp3bci(names: list[str]) -> bool:
@@ -35,9 +34,9 @@ def read_flashes(columns: Columns) -> None:
         for m in map(_KEY.fullmatch, columns.names)
         if m and not m[0].startswith("EEG_")
     )
-    labels = [_LABELS.get(label) or SPACE.join(label.split()) or SPACE for _, _, label, _ in keys]
+    labels = [CHECKERBOARD_LABELS.get(label) or SPACE.join(label.split()) or SPACE for _, _, label, _ in keys]
     labels = [label if labels.count(label) == 1 else key[3] for label, key in zip(labels, keys, strict=True)]
-    flashing = state("PhaseInSequence") == _FLASHING
+    flashing = state("PhaseInSequence") == FLASHING
     onsets = code_onsets(state("StimulusBegin") * (flashing if flashing.any() else 1))
     lit = np.array([state(name)[onsets] > 0 for *_, name in keys]).T
     target, current = state("StimulusType")[onsets] > 0, state("CurrentTarget")[onsets]

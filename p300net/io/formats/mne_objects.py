@@ -80,14 +80,21 @@ def _check_rate(sfreq: float, options: ReadOptions) -> None:
         raise InputError(f"It states its rate, {sfreq:g} Hz. Leave out --rate.")
 
 
+def stated_values(raw: mne.io.BaseRaw, label: str) -> np.ndarray:
+    """One channel, in the unit that its file states."""
+    pick = [raw.ch_names.index(label)]
+    scaled = raw.get_channel_types(pick) != ["stim"] and not isinstance(raw, mne.io.Raw)
+    return raw.get_data(pick)[0] * (_UNDO.get(str(raw._orig_units.get(label)).lower(), 1) if scaled else 1)
+
+
 def from_raw(
     raw: mne.io.BaseRaw,
     name: str,
     options: ReadOptions,
     path: Path | None = None,
-    alone: Callable[[str], mne.io.BaseRaw] | None = None,
+    alone: Callable[[str], tuple[np.ndarray, float]] | None = None,
 ) -> Recording:
-    """`alone` reads one channel again, at its own rate and with none of its values cut to whole numbers."""
+    """`alone` reads one channel again: its values, with none cut to a whole number, and its own rate."""
     check_size(len(raw.ch_names), raw.n_times)
     values = np.empty((len(raw.ch_names), raw.n_times), dtype=np.float32)
     step = max(1, 4_000_000 // len(raw.ch_names))
@@ -96,24 +103,27 @@ def from_raw(
     if path:
         _check_rate(raw.info["sfreq"], options)
 
-    def timeline_of(source: mne.io.BaseRaw) -> Timeline:
-        return Timeline(name, ReadOptions(), (float(source.info["sfreq"]), THE_FILE))
+    def timeline_at(sfreq: float) -> Timeline:
+        return Timeline(name, ReadOptions(), (float(sfreq), THE_FILE))
 
     def trigger(index: int) -> dict[str, Events]:
         label = raw.ch_names[index]
-        source = alone(label) if alone else raw
-        pick = [source.ch_names.index(label)]
-        codes = source.get_data(pick)[0]
-        if source.get_channel_types(pick) != ["stim"] and not isinstance(source, mne.io.Raw):
-            codes = codes * _UNDO.get(str(source._orig_units.get(label)).lower(), 1)
+        codes, sfreq = alone(label) if alone else (stated_values(raw, label), raw.info["sfreq"])
         if label == "Status" and np.abs(codes).max() > _BIOSEMI_CODES:
             codes = np.rint(codes).astype(np.int64) & _BIOSEMI_CODES
-        return channel_events(label, codes, timeline_of(source))
+        return channel_events(label, codes, timeline_at(sfreq))
 
     notes = Events(raw.annotations.onset - raw.first_time, list(map(str, raw.annotations.description)))
     names, kinds = list(raw.ch_names), _kinds(raw.info, path)
     columns = Columns(
-        name, values, timeline_of(raw), names, kinds, ["V"], {"annotations": notes}, trigger=trigger
+        name,
+        values,
+        timeline_at(raw.info["sfreq"]),
+        names,
+        kinds,
+        ["V"],
+        {"annotations": notes},
+        trigger=trigger,
     )
     if not isinstance(raw, mne.io.Raw | mne.io.RawArray):
         stored = Counter(known_unit(str(unit)) for unit in raw._orig_units.values())

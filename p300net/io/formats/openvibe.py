@@ -139,4 +139,4 @@ def _signal(name: str, buffers: Buffers, options: ReadOptions) -> Columns:
     stamps = np.concatenate([start + np.arange(n_samples) / rate for start, _ in blocks])
     labels = [bytes(label).decode(errors="replace").strip("\0 ") for label in _find(dimensions[0], _LABEL)]
     timeline = Timeline(name, options, (float(rate), THE_FILE), stamps)
-    return Columns(name, values, timeline, labels if len(labels) == n_channels else ())
+    return Columns(name, values, timeline, labels)

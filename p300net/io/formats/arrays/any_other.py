@@ -118,7 +118,7 @@ def _epochs(
             f"--events must name the array with a label for each epoch. It has: {_listing(others)}."
         )
     values = np.moveaxis(signal, signal.shape.index(len(labels)), 0)
-    named = [count for count in values.shape[1:] if stated_names(count, beside, file.arrays)]
+    named = [count for count in values.shape[1:] if len(stated_names(count, beside, file.arrays)) == count]
     if values.shape[1] != (named or [min(values.shape[1:])])[0]:
         values = values.swapaxes(1, 2)
     check_size(values.shape[1])

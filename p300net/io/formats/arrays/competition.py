@@ -6,9 +6,11 @@ import numpy as np
 
 from p300net.errors import InputError
 from p300net.io.candidate import Candidate
+from p300net.io.codes import code_onsets
 from p300net.io.continuous import Columns, assemble
 from p300net.io.formats.arrays.loading import Variables
 from p300net.io.formats.arrays.stated import line_flashes, stated_names, stated_rate
+from p300net.io.formats.bci2000_header import FLASHING
 from p300net.io.options import ReadOptions
 from p300net.io.timeline import Timeline
 from p300net.paradigms.keyboard import Keyboard
@@ -43,7 +45,11 @@ def read(file: Candidate, options: ReadOptions) -> Recording | None:
     columns = Columns(
         file.name, signal, timeline, names, flashes=flashes, origins={"grid": _LAYOUT}, as_stated=True
     )
-    if own and not names:
+    if segmented:
+        columns.trial_starts = timeline.at(states["starts"])
+    elif "PhaseInSequence" in states:
+        columns.trial_starts = timeline.at(code_onsets(states["PhaseInSequence"] == FLASHING))
+    if own and len(names) != n_channels:
         columns.names, columns.origins["names"] = _CHANNELS.split(), _LAYOUT
     return assemble(columns, file.path, options)
 
@@ -77,4 +83,4 @@ def _end_to_end(variables: Variables, sfreq: float) -> tuple[np.ndarray, Variabl
         for state in _STATES
         if state in variables
     }
-    return signal.reshape(n_channels, -1), states
+    return signal.reshape(n_channels, -1), states | {"starts": length * np.arange(n_keys)}

@@ -49,9 +49,9 @@ def read(file: Candidate, options: ReadOptions) -> Recording | None:
         events["stim"] = events["stim"]._replace(
             labels=[words.get(code, code) for code in events["stim"].labels]
         )
-    sensors = stated_names(len(values), acquisition)
-    columns = Columns(
-        file.name, values, timeline, sensors or stated_names(len(values), file.arrays), events=events
+    names = stated_names(len(values), acquisition, file.arrays)
+    columns = Columns(file.name, values, timeline, names, events=events)
+    columns.origins = (
+        {"names": Origin(own)} if names and names == stated_names(len(values), acquisition) else {}
     )
-    columns.origins = {"names": Origin(own)} if sensors else {}
     return assemble(columns, file.path, options)

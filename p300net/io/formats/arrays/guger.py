@@ -46,6 +46,6 @@ def read(file: Candidate, options: ReadOptions) -> Recording | None:
     columns = Columns(
         file.name, rows[1:9], timeline, names, flashes=flashes, origins={"grid": _LAYOUT}, as_stated=True
     )
-    if own and not names:
+    if own and len(names) != 8:
         columns.names, columns.origins["names"] = _CHANNELS.split(), _LAYOUT
     return assemble(columns, file.path, options)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from p300net.channels import is_electrode
 from p300net.io.candidate import Candidate
 from p300net.io.codes import code_onsets, coded_flashes
 from p300net.io.formats.arrays.loading import leaves, structs
@@ -34,14 +35,18 @@ def stated_rate(*places: Mapping[str, Any]) -> Rate | None:
 
 
 def stated_names(count: int, *places: Mapping[str, Any]) -> list[str]:
-    """Empty unless a variable has a name for each channel."""
+    """A variable with a name for each channel; or else one that names another number of electrodes."""
+    misfit: list[str] = []
     for variables in places:
         for name, value in variables.items():
             if _NAMES.fullmatch(name):
-                names = [each.get("labels") for each in structs(value)] or np.atleast_1d(value).tolist()
-                if len(names) == count and all(isinstance(each, str) for each in names):
-                    return ["".join(str(each).split()) for each in names]
-    return []
+                cells = [each.get("labels") for each in structs(value)] or np.atleast_1d(value).tolist()
+                if all(isinstance(each, str) for each in cells):
+                    names = ["".join(str(each).split()) for each in cells]
+                    if len(names) == count:
+                        return names
+                    misfit = misfit or names * (sum(map(is_electrode, names)) >= 2)
+    return misfit
 
 
 def line_flashes(

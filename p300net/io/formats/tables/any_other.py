@@ -15,7 +15,9 @@ from p300net.recording import Recording
 
 
 def read(file: Candidate, options: ReadOptions) -> Recording | None:
-    if not file.text:
+    if not file.text or (
+        file.layout is None and "\0" in file.text
+    ):  # A binary file may have a header of text.
         return None
     if options.transpose:
         with TemporaryDirectory() as scratch:

@@ -1,10 +1,11 @@
 """BciPy's sessions: `raw_data.csv`, with `triggers.txt` beside it."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 
-from p300net.errors import InputError
+from p300net.errors import InputError, first_line
 from p300net.files import read_text
 from p300net.io.candidate import Candidate
 from p300net.io.codes import Events
@@ -14,6 +15,7 @@ from p300net.io.options import ReadOptions
 from p300net.recording import Flashes, Origin, Recording
 
 _FLASHES, _STARTS = ("target", "nontarget"), ("prompt", "fixation")
+_MAX_OFFSET = 10
 
 
 def _triggers(path: Path) -> tuple[list[str], list[str], np.ndarray]:
@@ -38,10 +40,38 @@ def _triggers(path: Path) -> tuple[list[str], list[str], np.ndarray]:
     return labels, kinds, times + offsets[0]
 
 
+def _static_offset(file: Candidate) -> tuple[float, str] | None:
+    """The seconds by which the amplifier lags, and the file that says so. Older versions keep it in a parameter."""
+    device = file.text.partition("\n")[0].replace('"', "").partition(",")[2].strip(" ,\r")
+    for name in ("devices.json", "parameters.json"):
+        if not (path := file.path.with_name(name)).is_file():
+            continue
+        try:
+            stated = json.loads(read_text(path))
+            if name == "devices.json":
+                eeg = [each for each in stated if str(each.get("content_type", "EEG")).upper() == "EEG"]
+                eeg = [each for each in eeg if each.get("name") == device] or eeg
+                value = eeg[0].get("static_offset") if eeg else None
+            else:
+                value = stated.get("static_trigger_offset", {}).get("value")
+            if value is not None:
+                if not abs(float(value)) < _MAX_OFFSET:
+                    raise ValueError(f"an offset of {value} s")
+                return float(value), name
+        except (ValueError, TypeError, AttributeError) as error:
+            raise InputError(
+                f"{name} does not state the static offset as BciPy does ({first_line(error)}). Mend it, or give "
+                "the offset with --clock-offset."
+            ) from error
+    return None
+
+
 def read(file: Candidate, options: ReadOptions) -> Recording | None:
     if not (file.text.lstrip('"').startswith("daq_type") and file.path.with_name("triggers.txt").is_file()):
         return None
     labels, kinds, seconds = _triggers(file.path.with_name("triggers.txt"))
+    offset = _static_offset(file) if options.clock_offset is None else None  # That option takes its place.
+    seconds += offset[0] if offset else 0
     table = Table(file, options)
     columns, rows = table.columns, np.flatnonzero(np.isin(kinds, _FLASHES))
     onsets = columns.timeline.place(columns.timeline.start + seconds, "triggers.txt")
@@ -65,4 +95,8 @@ def read(file: Candidate, options: ReadOptions) -> Recording | None:
         target=target if target.any() else None,
     )
     columns.convention, columns.origins["grid"] = "the symbols of triggers.txt", Origin("triggers.txt")
+    if offset:
+        columns.convention += ", with a static offset of {:g} s from {}".format(*offset)
+    elif options.clock_offset is None:
+        columns.convention += ", with no static offset, since no devices.json states one (see --clock-offset)"
     return table.recording()

@@ -1,7 +1,9 @@
 """Reading a table's cells, a piece at a time."""
 
+import io
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from typing import TextIO
 
 import numpy as np
 import pandas as pd
@@ -38,6 +40,16 @@ def as_written(cells: pd.Series, layout: Layout) -> pd.Series:
     )
 
 
+class _Trimmed(io.TextIOBase):
+    """Lines without the separators at their ends, of which a program or a spreadsheet may leave any number."""
+
+    def __init__(self, stream: TextIO, delimiter: str) -> None:
+        self._stream, self._ends = stream, delimiter + " \n"
+
+    def read(self, size: int | None = -1) -> str:
+        return "".join([line.rstrip(self._ends) + "\n" for line in self._stream.readlines(size or -1)])
+
+
 def _pieces(file: Candidate, layout: Layout, as_text: Collection[int]) -> Iterator[pd.DataFrame]:
     check_size(layout.n_columns)
     with file.data.open(encoding=file.encoding, errors="replace") as stream:
@@ -45,7 +57,7 @@ def _pieces(file: Candidate, layout: Layout, as_text: Collection[int]) -> Iterat
             stream.readline()
         try:
             for frame in pd.read_csv(
-                stream,
+                _Trimmed(stream, layout.delimiter),
                 sep=r"\s+" if layout.delimiter == " " else layout.delimiter,
                 decimal=layout.decimal,
                 names=range(layout.n_columns),

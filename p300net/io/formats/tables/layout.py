@@ -44,6 +44,33 @@ def _is_samples(cells: list[str]) -> bool:
     return numbers >= 2 and 2 * numbers > len(filled)
 
 
+def _is_units(cells: list[str]) -> bool:
+    return all(re.fullmatch(r"[(\[].*[)\]]|[mnµμu]?[vs]|sec|-?", cell.lower()) for cell in cells)
+
+
+def _is_under_header(cells: list[str], width: int) -> bool:
+    """A lone sample; or an event, which leaves most cells empty or has only its time and its name."""
+    filled, timed = sum(map(bool, cells)), re.fullmatch(r"\d[\d\s:.,/TZ+-]*", cells[0])
+    if cells[0].startswith("%") or _is_units(cells):
+        return False
+    return bool(2 * filled <= width < 2 * len(cells) or (timed and (filled <= 2 or _is_samples(cells))))
+
+
+def _header(above: list[list[str]], sample: list[list[str]]) -> tuple[list[str] | None, list[str], int]:
+    """The headings, the units under them, and how many of the rows above the run of samples are not the table's.
+
+    Rows that hold only an event may come straight after the header, or between the first samples.
+    """
+    width = max(index for cells in sample for index, cell in enumerate(cells) if cell) + 1
+    end = len(above)
+    while end > 1 and _is_under_header(above[end - 1], width):
+        end -= 1
+    units = above[end - 1] if end > 1 and _is_units(above[end - 1]) else []
+    header = above[end - 1 - bool(units)] if end else []
+    titled = 2 * sum(map(bool, header)) <= width or header[0].startswith("%") or _is_samples(header)
+    return (None, [], len(above)) if titled else (header, units, end)
+
+
 def find_layout(start: str) -> Layout | None:
     """From the first lines of a file. The samples begin at the first run of lines that are mostly numbers."""
     lines = re.split(r"\r\n|\r|\n", start)
@@ -57,31 +84,21 @@ def find_layout(start: str) -> Layout | None:
         first = next((index for index in range(len(rows) - 1) if all(numeric[index : index + 2])), None)
         if first is None:
             continue
-        header, units = rows[first - 1][1] if first else None, []
-        if header and header[0].startswith("%"):
-            header = None
-        if (
-            header
-            and first > 1
-            and all(re.fullmatch(r"[(\[].*[)\]]|[mnµμu]?[vs]|sec|-?", cell.lower()) for cell in header)
-        ):
-            header, units = rows[first - 2][1], header
         sample = [cells for _, cells in rows[first : first + _LOOKED_AT]]
-        width = max(index for cells in sample for index, cell in enumerate(cells) if cell) + 1
-        if header and 2 * sum(map(bool, header)) <= width:
-            header = None  # That was a title.
+        header, units, skipped = _header([cells for _, cells in rows[:first]], sample)
+        skip = rows[skipped][0]
         # Some programs add a marker column only once the first marker has come.
-        n_columns = max(len(header or ()), *(len(cells) for _, cells in rows[first:]))
+        n_columns = max(len(header or ()), *(len(cells) for _, cells in rows[skipped:]))
         if delimiter != " " and '"' not in start:
-            n_columns = max(n_columns, *(line.count(delimiter) + 1 for line in lines[rows[first][0] :]))
+            n_columns = max(n_columns, *(line.count(delimiter) + 1 for line in lines[skip:]))
         commas = any("," in cell and _NUMBER.fullmatch(cell) for cells in sample for cell in cells)
         return Layout(
             delimiter,
             "," if commas else ".",
             header,
             n_columns,
-            rows[first][0],
-            "\n".join(lines[: rows[first][0]]),
+            skip,
+            "\n".join(lines[:skip]),
             sample,
             units,
         )

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from p300net.channels import canonical, is_eeg, is_electrode, is_sensor
+from p300net.channels import canonical, is_eeg, is_electrode, is_sensor, unreferenced
 from p300net.errors import InputError
 from p300net.io.candidate import Candidate
 from p300net.io.codes import Events
@@ -15,14 +15,12 @@ from p300net.io.continuous import Columns, assemble
 from p300net.io.formats.tables.cells import as_written, numbers_in, read_cells
 from p300net.io.formats.tables.layout import Layout
 from p300net.io.options import ReadOptions, check_size, known_unit
+from p300net.io.plausibility import MARKER_NAME
 from p300net.io.timeline import Rate, Timeline
 from p300net.io.triggers import channel_events, exact, is_trigger
 from p300net.recording import Floats, Ints, Origin, Recording
 
 _TIME = re.compile(r"(lsl|unix)?[ _]?(time|t$|sec|ms$)", re.IGNORECASE)
-_MARKER = re.compile(
-    r"mark|trig|trg|stim|event|target|label|class|code|flash|annot|status|type|elements", re.IGNORECASE
-)
 _STATED_RATE = re.compile(
     r"(?:time:(?=\d+hz)|\b(?:sampl\w*[ _]?(?:rate|freq\w*)|srate|sfreq|fs)\b(?: ?[(\[]hz[)\]])?[^\w\n]*)"
     r"(\d+(?:\.\d+)?)(?![:\d]) ?(khz)?",
@@ -62,7 +60,7 @@ class Table:
         if (empty := np.isnan(values).all(axis=0)).any():
             for name, column in others.items():
                 marked |= (
-                    bool(_MARKER.search(name))
+                    bool(MARKER_NAME.search(name))
                     & ~as_written(column, layout).map(exact).isin(["", "0"]).to_numpy()
                 )
         sample = ~(empty & marked)
@@ -94,11 +92,9 @@ class Table:
 
     def _eeg_columns(self) -> list[int]:
         """Where some columns are named for electrodes, the others are not EEG, unless they are asked for."""
-        asked, electrodes = (
-            set(map(canonical, self._options.channel_names)),
-            sum(map(is_electrode, self._names)) >= 2,
-        )
-        if not asked <= set(map(canonical, self._names)):
+        asked, short = set(map(canonical, self._options.channel_names)), unreferenced(self._names)
+        electrodes = sum(map(is_electrode, short)) >= 2
+        if not asked <= set(map(canonical, (*self._names, *short))):
             asked = set()
         return [
             at
@@ -106,8 +102,8 @@ class Table:
             if name
             and name.lower() != (self._options.events or "").lower()
             and (
-                canonical(name) in asked
-                or (is_eeg(name) and not _TIME.match(name) and (is_electrode(name) or not electrodes))
+                {canonical(name), canonical(short[at])} & asked
+                or (is_eeg(name) and not _TIME.match(name) and (is_electrode(short[at]) or not electrodes))
             )
         ]
 
@@ -122,7 +118,7 @@ class Table:
             for at, name in enumerate(names)
             if name and at not in eeg and (name.lower() == chosen or not is_sensor(name))
         ]
-        as_text = [at for at in others if _MARKER.search(names[at]) and not _TIME.match(names[at])]
+        as_text = [at for at in others if MARKER_NAME.search(names[at]) and not _TIME.match(names[at])]
         values, cells = read_cells(self._file, self._layout, names, eeg, others, as_text)
         # Codes in a column with an EEG's name may be too long for its float32.
         exact_rows = [
@@ -173,6 +169,9 @@ def _unit(heading: str, below: list[str]) -> str | None:
 
 
 def _stated_rate(layout: Layout) -> Rate | None:
+    headings = [name.lower() for name in layout.header or ()]
+    if "sampling rate" in headings and (rate := layout.number(0, headings.index("sampling rate"))) > 0:
+        return rate, Origin("its Sampling Rate column")  # OpenViBE 1 fills the first row's cell.
     match = _STATED_RATE.search(layout.preamble)
     return (float(match[1]) * (1000 if match[2] else 1), Origin("its header")) if match else None
 

@@ -1,0 +1,110 @@
+"""A file's own marks make its trials. Without any, its pauses do, as far as its labels and repetitions agree."""
+
+import warnings
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from p300net.errors import InputWarning
+from p300net.io.dataset import read
+from p300net.recording import spelled_text
+from tests.io import spellers, writers
+from tests.io.spellers import LINES, MARKED, UNMARKED, Run
+
+
+def runs(pauses):
+    return st.builds(
+        Run,
+        rate=st.sampled_from([128, 250]),
+        rest=st.sampled_from([0, 0.3, 1, 2]),
+        spare=st.sampled_from(["", *writers.NOISES]),
+        text=st.text("AHL9", min_size=2, max_size=3),
+        repetitions=st.integers(2, 4),
+        pause=st.sampled_from(pauses),
+    )
+
+
+def assert_round_trip(write, run):
+    with TemporaryDirectory() as folder:
+        found = read(write(run, Path(folder)), grid=None if write is spellers.flash_table else "classic")
+    assert found.channels == ("Fz", "Cz", "Pz", "Oz")
+    np.testing.assert_allclose(found.flashes.onset, run.onsets, atol=0.5 / run.rate)
+    assert found.flashes.trial.tolist() == run.trial.tolist()
+    assert [set(found.flashes.lit_labels(row)) for row in range(len(run.lines))] == [
+        set(LINES[at]) for at in run.lines
+    ]
+    return found
+
+
+@pytest.mark.parametrize("write", MARKED)
+@settings(max_examples=8)
+@given(runs([0.5, 1, 4]))
+def test_marked_trials_read_back_whatever_the_rests_and_pauses(write, run):
+    assert not assert_round_trip(write, run).flashes.trials_inferred
+
+
+@pytest.mark.parametrize("write", UNMARKED)
+@settings(max_examples=8)
+@given(runs([4]))
+def test_unmarked_trials_read_back_if_the_pauses_outlast_the_rests(write, run):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        assert assert_round_trip(write, run).flashes.trials_inferred
+    assert ["are inferred" in str(each.message) for each in caught] == [True] * (run.rest >= 1)
+
+
+@pytest.mark.parametrize(("rest", "pause"), [(1.5, 1.5), (0, 0)])
+def test_labels_divide_the_trials_where_pauses_cannot(tmp_path, rest, pause):
+    with pytest.warns(InputWarning, match="labels show 5"):
+        found = read(spellers.openvibe_unmarked(Run(rest=rest, pause=pause), tmp_path), grid="classic")
+    assert spelled_text([found]) == "HELLO"
+
+
+def test_trials_of_one_repetition_stay_apart(tmp_path):
+    assert (
+        spelled_text([read(spellers.openvibe_unmarked(Run(repetitions=1), tmp_path), grid="classic")])
+        == "HELLO"
+    )
+
+
+def test_rests_that_cannot_be_told_from_pauses_are_a_warning(tmp_path):
+    with pytest.warns(InputWarning, match="15 trials of run.edf are inferred .* one repetition each"):
+        read(spellers.trigger(Run(rest=2, pause=2), tmp_path), grid="classic")
+
+
+def test_a_hold_up_within_a_repetition_starts_no_trial(tmp_path):
+    run = Run()
+    run.onsets[41:72] += 1.5
+    with pytest.warns(InputWarning, match="would make 6"):
+        assert spelled_text([read(spellers.flash_table(run, tmp_path))]) == "HELLO"
+
+
+def test_labels_that_fit_no_key_are_a_warning(tmp_path):
+    run = Run()
+    run.target[40:44] = True
+    with pytest.warns(InputWarning, match="targets of trial 2 fit no one key"):
+        read(spellers.openvibe_unmarked(run, tmp_path), grid="classic")
+
+
+@pytest.mark.parametrize("rows", [slice(1), slice(None)], ids=["once for the run", "before every flash"])
+def test_marks_that_are_of_no_selection_are_passed_over(tmp_path, rows):
+    run = Run()
+    events = run.stimulations(marks=False) + [(onset - 0.05, 32773) for onset in run.onsets[rows]]
+    assert spelled_text([read(writers.openvibe_1(run, tmp_path, sorted(events)), grid="classic")]) == "HELLO"
+
+
+def test_inspect_says_whether_trials_were_inferred_and_finds_no_fault_in_rests(cli, tmp_path):
+    result = cli(
+        "inspect", spellers.ov(Run(rest=1), tmp_path), "--grid", "classic", "--text", "HELLO", "--json"
+    )
+    assert ("trials" in result.json["origins"], result.json["quality"], "inferred" in result.err) == (
+        False,
+        [],
+        False,
+    )
+    result = cli("inspect", spellers.openvibe_unmarked(Run(), tmp_path), "--json")
+    assert result.json["origins"]["trials"]["source"] == "the pauses"
+    assert "Trials: inferred from the pauses" in result.err
