@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from tempfile import TemporaryDirectory
 
 from benchmarks.cases import data_folder
+from benchmarks.common import parser_for
 from benchmarks.results import record
 
 
@@ -27,6 +28,7 @@ def busy_process() -> Iterator[None]:
 
 
 def main() -> None:
+    parser_for(__doc__).parse_args()
     with TemporaryDirectory() as scratch:
         train = ["train", str(data_folder() / "guger/s8.mat"), "--out", scratch, "--overwrite"]
         times = {"`--help`": seconds("--help"), "`train`, 900 epochs of 8 channels": seconds(*train)}

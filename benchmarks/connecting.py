@@ -12,6 +12,7 @@ from urllib.request import urlopen
 import numpy as np
 import pylsl
 
+from benchmarks.common import parser_for
 from benchmarks.results import record
 from p300net.online.acquisition import lsl
 
@@ -53,6 +54,7 @@ def one_start(outlets: list[pylsl.StreamOutlet]) -> float | None:
 
 
 def main() -> None:
+    parser_for(__doc__).parse_args()
     lsl.confine()
     outlets = [
         pylsl.StreamOutlet(pylsl.StreamInfo("Amp", kind, count, 250, "float32", kind))

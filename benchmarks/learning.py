@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 
+from benchmarks.common import parser_for
 from benchmarks.live import CHUNK, megabytes, percentiles, wide_recording
 from benchmarks.results import record
 from p300net.analysis.replay import replay
@@ -54,6 +55,7 @@ def sitting(recording: Recording, n_keys: int) -> list[str]:
 
 
 def main() -> None:
+    parser_for(__doc__).parse_args()
     warnings.simplefilter("ignore", InputWarning)
     text = "THE_QUICK_BROWN_FOX_JUMPS"
     rows = [sitting(simulate(text, strength=1.5), 2000), sitting(wide_recording(text), 200)]

@@ -20,6 +20,7 @@ import psutil
 import pylsl
 from scipy.signal import resample_poly
 
+from benchmarks.common import parser_for
 from benchmarks.results import record
 from p300net.analysis.replay import replay
 from p300net.config import load_config
@@ -152,6 +153,7 @@ async def client_latency(
 
 
 def main() -> None:
+    parser_for(__doc__).parse_args()
     from p300net.training.run import train
 
     lsl.confine()

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from scipy.io import savemat
 
-from benchmarks.common import peak_bytes
+from benchmarks.common import parser_for, peak_bytes
 from benchmarks.results import record
 from p300net.analysis.summary import summarise
 from p300net.config import load_config
@@ -53,6 +53,7 @@ def measure(path: Path, small: Path) -> tuple[float, int]:
 
 
 def main() -> None:
+    parser_for(__doc__).parse_args()
     rows = []
     with TemporaryDirectory() as scratch:
         path, small = Path(scratch) / "large.mat", Path(scratch) / "small.mat"
