@@ -31,8 +31,9 @@ _SENSOR = re.compile(
 _OTHER = re.compile(
     r"time|stamp|mark|trig|trg|stim|sti ?\d|event|status|target|label|class|code|flash|trial|epoch|aux|misc"
     r"|analog|digital|other|unused|not used|photo|diode|annot|elements|response|button|^unnamed|^bad$|^[xyz]$"
-    r"|common.?mode|(^|[ _.:])(cm[fs]?|drl|flags?)([ _.:-]|$)"
 )
+#: An amplifier's common-mode sensor, and its flags. They lie among the EEG, and are kept only if asked for.
+_BESIDE = re.compile(r"common.?mode|(^|[ _.:])(cm[fs]?|drl|flags?)([ _.:-]|$)")
 
 
 def canonical(name: str) -> str:
@@ -94,7 +95,8 @@ def match_channels(wanted: Sequence[str], present: Sequence[str], source: str) -
         return list(range(len(wanted)))
     raise InputError(
         f"Channel {', '.join(missing)} is needed, but {source} has {', '.join(present)}. "
-        "Rename one with --rename OLD=NEW, or train on the channels that are there."
+        "Rename one with --rename OLD=NEW, or train on the channels that are there. "
+        "--channel-names keeps one that was left out."
     )
 
 
@@ -118,9 +120,10 @@ def renamed(channels: Sequence[str], names: Mapping[str, str], source: str) -> t
     return tuple(new.get(canonical(channel), channel) for channel in channels)
 
 
-def is_eeg(name: str, kind: str = "") -> bool:
+def is_eeg(name: str, kind: str = "", asked: bool = False) -> bool:
     """False for a channel whose name or stated type marks it as time, a trigger or another sensor."""
-    return not any(is_sensor(text) or _OTHER.search(text.lower()) for text in (name, kind))
+    other = any(is_sensor(text) or _OTHER.search(text.lower()) for text in (name, kind))
+    return not other and (asked or not _BESIDE.search(name.lower()))
 
 
 def is_sensor(name: str) -> bool:

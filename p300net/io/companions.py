@@ -2,7 +2,6 @@
 
 import csv
 import re
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +25,7 @@ _ON_THE_CLOCK = ("timestamp", "timestamps", "time stamp", "time", "time (s)", "l
 #: OpenViBE 1 writes its stimulations to a second file, which the user names.
 _STIMULATIONS = re.compile(r"\W*time \(s\)\W+identifier\W+duration", re.IGNORECASE)
 _ROLE = re.compile(
-    r"stim(ulation|ul[ui])?s?|events?|markers?|triggers?|signals?|record(ing)?|data|eeg|raw|[\W_]"
+    r"stim(ulation|ul[ui])?s?|events?|markers?|triggers?|labels?|sig(nals?)?|record(ing)?|data|eeg|raw"
 )
 
 
@@ -46,10 +45,27 @@ def other_events_file(path: Path) -> Path | None:
     """A table of events that is not the flash table."""
     stem = Path(path.name.removesuffix(".gz")).stem
     stems = (stem, re.sub(r"(?i)[_-](raw|eeg|exg)$", "", stem))
-    others = [each for each in sorted(path.parent.iterdir()) if each != path]
-    named = [each for each in others if each.name not in stems and _EVENTS_NAME.sub("", each.name) in stems]
-    alike = (each for each in others if _ROLE.sub("", each.stem.lower()) == _ROLE.sub("", stem.lower()))
-    return next(chain(named, filter(is_stimulations, alike)), None)
+    others = [each for each in sorted(path.parent.iterdir()) if each != path and each.name not in stems]
+    if named := [each for each in others if _EVENTS_NAME.sub("", each.name) in stems]:
+        return named[0]
+    alike = [each for each in others if _run_of(each.stem) == _run_of(stem) and is_stimulations(each)]
+    return alike[0] if len(alike) == 1 else None
+
+
+def _run_of(stem: str) -> list[str]:
+    """The words and numbers of a name, less those that say which of a pair it is."""
+    return [word for word in re.findall(r"[^\W\d_]+|\d+", stem.lower()) if not _ROLE.fullmatch(word)]
+
+
+def where_events_belong(path: Path | None) -> str:
+    """What to tell of a file that has none."""
+    if (
+        path
+        and path.suffix.lower() == ".csv"
+        and (stray := next(filter(is_stimulations, path.parent.iterdir()), None))
+    ):
+        return f"If {stray.name} or another file holds its stimulations, call that {path.stem}_events.csv."
+    return "If there were flashes, put a flash table, <name>_events.tsv, beside it."
 
 
 def read_events_file(path: Path, timeline: Timeline, options: ReadOptions) -> Flashes | dict[str, Events]:

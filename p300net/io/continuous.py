@@ -11,7 +11,7 @@ import numpy as np
 from p300net.channels import is_sensor
 from p300net.errors import InputError, warn
 from p300net.io.codes import Events, NoFlashesError
-from p300net.io.companions import other_events_file, read_events_file
+from p300net.io.companions import other_events_file, read_events_file, where_events_belong
 from p300net.io.events import interpret
 from p300net.io.flash_table import table_beside
 from p300net.io.options import MICROVOLTS, ReadOptions
@@ -84,7 +84,7 @@ def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recor
         if not len(flashes):
             raise NoFlashesError("It marks no stimulus. Is it a P300 recording, and whole?")
     except NoFlashesError as error:
-        remedy = "If there were flashes, put a flash table, <name>_events.tsv, beside it."
+        remedy = where_events_belong(path)
         if not options.flashless:
             raise InputError(f"{error} {remedy}") from error
         warn(f"{columns.name} has no flashes, so it cannot train or spell. {error} {remedy}")
@@ -126,11 +126,8 @@ def _flashes(
     if columns.flashes is not None:
         return marked(columns.flashes, columns.trial_starts), columns.convention, grid
     other = path and other_events_file(path)
-    if (
-        other
-        and not options.events
-        and not any(each.labels and is_declared(name, each) for name, each in events.items())
-    ):
+    declared = any(each.labels and is_declared(name, each) for name, each in events.items())
+    if other and not (declared or options.events):
         with suppress(InputError):  # It comes before a channel that only looks like a trigger.
             return beside(other, events)
     try:

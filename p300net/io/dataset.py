@@ -16,6 +16,7 @@ from p300net.io.companions import is_events_file
 from p300net.io.finding import files_of, main_file
 from p300net.io.options import ReadOptions
 from p300net.io.readers import read_file
+from p300net.io.trials import divided
 from p300net.paradigms.keyboard import split_keys
 from p300net.recording import Recording
 
@@ -92,8 +93,10 @@ def with_text(recordings: Sequence[Recording], text: str) -> list[Recording]:
     for recording in recordings:
         if not recording.flashes.keys:
             raise InputError(f"--text needs the lit keys, but {recording.name} does not hold them.")
-    counts = [len(recording.flashes.trials()) for recording in recordings]
     labels = sorted({key for recording in recordings for key in recording.flashes.keys})
+    if len(recordings) == 1 and not any(recordings[0].flashes.attended_keys) and max(map(len, labels)) == 1:
+        recordings = [replace(recordings[0], flashes=divided(recordings[0].flashes, len(text)))]
+    counts = [len(recording.flashes.trials()) for recording in recordings]
     keys = iter(split_keys(text, labels, sum(counts)))
     return [
         replace(recording, flashes=recording.flashes.labelled([next(keys) for _ in range(count)]))

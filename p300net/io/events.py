@@ -8,24 +8,17 @@ import numpy as np
 
 from p300net.errors import InputError
 from p300net.io.codes import SAME_MOMENT, Events, NoFlashesError, coded_flashes, near
-from p300net.io.conventions import CONVENTIONS, Reading, as_told, code_values, plain, usual_events
+from p300net.io.conventions import CONVENTIONS, Reading, as_told, code_values, plain
 from p300net.io.options import ReadOptions
-from p300net.io.plausibility import is_declared, is_erratic, is_noise, keeps_time
-from p300net.io.trials import marked, misfits
+from p300net.io.plausibility import TRIAL_NAME, is_declared, is_erratic, is_noise, keeps_time
+from p300net.io.trials import marked, misfits, trial_starts
 from p300net.io.triggers import pins
-from p300net.recording import Flashes, Floats
+from p300net.recording import Flashes
 
 Sources = Mapping[str, Events]
 
 _HOUSEKEEPING = re.compile(r"|n/a|nan|boundary|new segment.*|(bad|edge)([_ ].*)?|/muse/.*")
-#: The events that start a trial, the surest first: OpenViBE's and their like, BciPy's, and last a trial's end.
-_TRIAL_MARKS = (
-    re.compile(r"32773|(ovtkstimulationid)?trial(start(ed|s)?|begins?)|(start(of)?|begin|new)trial"),
-    re.compile(r"prompt|fixation"),
-    re.compile(r"32774|(ovtkstimulationid)?trial(stop|end(ed|s)?)|end(of)?trial"),
-)
-_TRIAL_COLUMN = re.compile(r"trial[ _]?(n[or]?|num(ber)?|id|index)?", re.IGNORECASE)
-#: So few events, of which none comes again and again, are notes such as a start and a stop.
+#: Fewer events than this that fit no convention are notes, such as a start and a stop.
 _FEW = 10
 
 
@@ -34,10 +27,7 @@ def interpret(sources: Sources, options: ReadOptions) -> Reading:
     options.use("events", "target", "non_target")
     tidy = {name: _tidied(events) for name, events in sources.items()}
     sound = _plausible(tidy)
-    candidates = sound if options.events is None else _named(tidy | pins(tidy), options.events)
-    candidates = {name: events for name, events in candidates.items() if events.labels}
-    if options.events is None and len(candidates) > 1:
-        candidates = {name: events for name, events in candidates.items() if name != "trial"}
+    candidates = _candidates(tidy, sound, options)
     noise = ", ".join(name for name in tidy if name not in sound and name not in candidates)
     passed_over = f" What changes in {noise} is taken for noise; --events says otherwise." * bool(noise)
     if not candidates:
@@ -52,13 +42,13 @@ def interpret(sources: Sources, options: ReadOptions) -> Reading:
     sound |= candidates
     if reading := _declared_first(candidates, sound, options):
         flashes = _with_keys(reading.flashes, sound, options)
-        return Reading(marked(flashes, _trial_starts(sound)), reading.convention)
+        return Reading(marked(flashes, trial_starts(sound, flashes)), reading.convention)
     found = _listing(candidates) + passed_over
     if missing := [name for name in told if plain(name) not in present]:
         raise InputError(
             f"No event is called '{missing[0]}'. {found} Name them with --target and --non-target."
         )
-    if not any(len(events.labels) >= _FEW or usual_events(events) for events in candidates.values()):
+    if not any(len(events.labels) >= _FEW for events in candidates.values()):
         raise NoFlashesError(f"It holds no events that could be flashes. {found}")
     raise InputError(
         f"It is not clear which events are the flashes. {found} Name them with --target and "
@@ -82,8 +72,23 @@ def _plausible(sources: Sources) -> dict[str, Events]:
     return {
         name: events
         for name, events in sound.items()
-        if is_declared(name, events) or _TRIAL_COLUMN.fullmatch(name) or not is_erratic(events)
+        if is_declared(name, events) or TRIAL_NAME.fullmatch(name) or not is_erratic(events)
     }
+
+
+def _candidates(sources: Sources, sound: Sources, options: ReadOptions) -> dict[str, Events]:
+    """What the user names is read, whatever it looks like: a source, or events that no plausible source has."""
+    told = set(map(plain, (*options.target, *options.non_target)))
+
+    def holding(some: Sources) -> dict[str, Events]:
+        return {name: events for name, events in some.items() if told <= set(map(plain, set(events.labels)))}
+
+    if options.events is not None:
+        chosen = _named({**sources, **sound}, options.events)
+    else:
+        chosen = {**sound, **({} if holding(sound) or not told else holding(sources))}
+        chosen = {name: events for name, events in chosen.items() if name != "trial"} or chosen
+    return {name: events for name, events in chosen.items() if events.labels}
 
 
 def _named(sources: Sources, asked: str) -> dict[str, Events]:
@@ -100,13 +105,17 @@ def _named(sources: Sources, asked: str) -> dict[str, Events]:
 
 
 def _declared_first(candidates: Sources, sources: Sources, options: ReadOptions) -> Reading | None:
-    """Other sources are read only if the declared ones fit no convention, and show no flashes at other moments."""
+    """Other sources are read only if the declared ones fit no convention, and hold no codes for other flashes."""
     declared = {name: events for name, events in candidates.items() if is_declared(name, events)}
     reading = _by_convention(declared, sources, options)
     if reading or len(declared) == len(candidates):
         return reading
     reading = _by_convention(candidates, sources, options)
-    runs = [events.onsets for events in declared.values() if keeps_time(events.onsets)]
+    runs = [
+        events.onsets
+        for events in declared.values()
+        if len(set(events.labels)) > 1 and keeps_time(events.onsets)
+    ]
     if reading and runs and not (options.events or options.target or options.non_target):
         return reading if any(near(reading.flashes.onset, run).mean() > 0.5 for run in runs) else None
     return reading
@@ -151,20 +160,6 @@ def _agree(first: Flashes, second: Flashes) -> bool:
     )
 
 
-def _trial_starts(sources: Sources) -> Floats | None:
-    for mark in _TRIAL_MARKS:
-        for events in sources.values():
-            if labels := [label for label in set(events.labels) if mark.fullmatch(plain(label))]:
-                return events.onsets[np.isin(events.labels, labels)]
-    for name, events in sources.items():
-        if _TRIAL_COLUMN.fullmatch(name) and events.labels:
-            numbers = np.array(events.labels)
-            changes = np.r_[True, numbers[1:] != numbers[:-1]]
-            if changes.sum() == len(set(numbers)):  # A number that comes again is a class, not a count.
-                return events.onsets[changes]
-    return None
-
-
 def _with_keys(flashes: Flashes, sources: Sources, options: ReadOptions) -> Flashes:
     """Add the lit keys to labelled flashes: by --grid, from a source with a code for each, or else from symbols."""
     if flashes.keys:
@@ -192,5 +187,6 @@ def _with_symbols(flashes: Flashes, events: Events, sources: Sources) -> Flashes
     if not np.allclose(events.onsets[own], flashes.onset, rtol=0, atol=SAME_MOMENT):
         return None
     lit = [["_".join(name.split())] for name in names[own]]
-    keyed = marked(Flashes.build(flashes.onset, lit=lit, target=flashes.target), _trial_starts(sources))
+    keyed = Flashes.build(flashes.onset, lit=lit, target=flashes.target)
+    keyed = marked(keyed, trial_starts(sources, keyed))
     return keyed if len(keyed.keys) > 2 and not misfits(keyed) else None

@@ -9,7 +9,7 @@ from p300net.io.codes import SAME_MOMENT, coded_flashes, near
 from p300net.io.options import ReadOptions, unlabelled_grid
 from p300net.recording import Flashes, Floats, Ints
 
-_TARGET, _NON_TARGET, _TRIAL_START, _TRIAL_STOP = 33285, 33286, 32773, 32774
+_TARGET, _NON_TARGET, TRIAL_START, TRIAL_STOP = 33285, 33286, 32773, 32774
 _LABEL_0, _N_LABELS = 33024, 255
 _NAMES = {"ovtkstimulationidtarget": _TARGET, "ovtkstimulationidnontarget": _NON_TARGET}
 
@@ -28,9 +28,9 @@ def read_stimulations(
     if marked.any():
         coded &= near(onsets, onsets[marked])  # Label codes also announce the prompt and the result.
     else:
-        edges = np.isin(ids, (_TRIAL_START, _TRIAL_STOP))
+        edges = np.isin(ids, (TRIAL_START, TRIAL_STOP))
         latest = np.searchsorted(onsets[edges], onsets + SAME_MOMENT) - 1
-        coded &= np.append(ids[edges] == _TRIAL_START, False)[latest]
+        coded &= np.append(ids[edges] == TRIAL_START, False)[latest]
     rows = np.flatnonzero(coded if coded.any() else marked)
     if not len(rows):
         return None

@@ -107,7 +107,7 @@ def _as_told(
     ):  # They name the columns, of which some may be a time or a trigger.
         named = [name * (name != "-") for name in (*given, *[""] * (len(labels) - len(given)))]
         chosen = [
-            name * (is_eeg(name) and kind not in ("stim", "counter"))
+            name * (is_eeg(name, asked=True) and kind not in ("stim", "counter"))
             for name, kind in zip(named, kinds, strict=True)
         ]
     else:

@@ -12,8 +12,11 @@ from p300net.recording import Floats
 _FASTEST = 0.045
 #: A flash comes with at most so many events, such as its code, its class and its end.
 _MOST_EVENTS = 4
-#: In a rhythm, few intervals are shorter than this share of the usual one. By chance, over a quarter are.
-_SHORTEST = 0.45
+#: As shares of the usual interval: few in a steady rhythm are shorter than the first, and none in a jittered one
+#: than the second. Of intervals that come by chance, 27% and 13% are.
+_STEADY, _FLOOR = 0.45, 0.2
+#: What comes this many seconds apart or fewer, from the very start and with no break, is a sensor being read.
+_SENSOR_STEP = 0.11
 #: Fewer events than this show no rhythm.
 _FEWEST = 12
 #: What the columns and channels that are meant for events are called.
@@ -21,6 +24,7 @@ MARKER_NAME = re.compile(
     r"mark|trig|trg|stim|sti ?\d|event|target|label|class|code|flash|annot|status|type|elements",
     re.IGNORECASE,
 )
+TRIAL_NAME = re.compile(r"trial[ _]?(n[or]?|num(ber)?|id|index)?", re.IGNORECASE)
 
 
 def is_declared(name: str, events: Events) -> bool:
@@ -29,16 +33,19 @@ def is_declared(name: str, events: Events) -> bool:
 
 
 def is_noise(name: str, events: Events) -> bool:
-    """Whether it changes faster than flashes come; or, if it is not declared, in steps that are no codes."""
+    """Whether a channel changes too fast for flashes; or, if it is not declared, reads like another sensor."""
     if not events.sampled or len(events.labels) < _FEWEST:
         return False
     onsets, again = np.sort(events.onsets), np.diff(_commonest(events))
-    spans = onsets[_MOST_EVENTS:] - onsets[:-_MOST_EVENTS]
+    steps, spans = np.diff(onsets), onsets[_MOST_EVENTS:] - onsets[:-_MOST_EVENTS]
     if np.median(spans) < _FASTEST or (len(again) and np.median(again) < _FASTEST):
         return True
-    return not is_declared(name, events) and not all(
-        re.fullmatch(r"-?\d+", each) for each in set(events.labels)
-    )
+    if (steps < _FASTEST).mean() > 0.05 and is_erratic(events):
+        return True
+    levels = set(events.labels)
+    measured = len(levels) > _MOST_EVENTS and not all(re.fullmatch(r"-?\d+", each) for each in levels)
+    ceaseless = max(onsets[0], steps.max()) < 2 * _SENSOR_STEP and np.median(steps) < _SENSOR_STEP
+    return bool(measured or ceaseless) and not is_declared(name, events)
 
 
 def is_erratic(events: Events) -> bool:
@@ -47,12 +54,12 @@ def is_erratic(events: Events) -> bool:
 
 
 def keeps_time(onsets: Floats) -> bool:
-    """Whether these could be the moments of a run of flashes."""
+    """Whether these could be the moments of a run of flashes: steady, or with a jitter that has a floor."""
     steps = np.diff(np.sort(onsets))
-    if len(steps := steps[steps > SAME_MOMENT]) < _FEWEST - 1:
+    if len(apart := steps[steps > SAME_MOMENT]) < _FEWEST - 1:
         return False
-    short, usual = np.quantile(steps, (0.1, 0.5))
-    return bool(short >= max(_FASTEST, _SHORTEST * usual))
+    short, usual = np.quantile(apart, (0.1, 0.5))
+    return bool(short >= _FASTEST and (short >= _STEADY * usual or steps.min() >= _FLOOR * usual))
 
 
 def _commonest(events: Events) -> Floats:

@@ -1,14 +1,22 @@
 """A file's trials: from its own marks, or else from its pauses, checked against its labels and repetitions."""
 
 import math
+import re
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from p300net.errors import warn
-from p300net.io.codes import SAME_MOMENT
+from p300net.io.codes import SAME_MOMENT, Events
+from p300net.io.conventions import plain
+from p300net.io.openvibe_codes import TRIAL_START, TRIAL_STOP
+from p300net.io.plausibility import TRIAL_NAME
 from p300net.recording import UNKNOWN, Bools, Flashes, Floats, Ints
 
+BCIPY_CUES = ("prompt", "fixation")
+_START = rf"{TRIAL_START}|(ovtkstimulationid)?trial(start(ed|s)?|begins?)|(start(of)?|begin|new)trial"
+_END = rf"{TRIAL_STOP}|(ovtkstimulationid)?trial(stop|end(ed|s)?)|end(of)?trial"
 #: Marks that come with fewer flashes than this between them announce a stimulus, not a selection.
 _FEWEST_FLASHES = 3
 #: A pause between trials is at least this many times as long as a rest within one.
@@ -16,14 +24,39 @@ _LONGER = 1.5
 _REMEDY = "A flash table with a 'trial' column says otherwise."
 
 
+def trial_starts(sources: Mapping[str, Events], flashes: Flashes) -> Floats | None:
+    """By the surest of a file's marks: a start, a trial's number, BciPy's cues for single keys, or an end."""
+
+    def called(pattern: str) -> Floats | None:
+        for events in sources.values():
+            if labels := [label for label in set(events.labels) if re.fullmatch(pattern, plain(label))]:
+                return events.onsets[np.isin(events.labels, labels)]
+        return None
+
+    if (starts := called(_START)) is not None:
+        return starts
+    for name, events in sources.items():
+        if TRIAL_NAME.fullmatch(name) and events.labels:
+            numbers = np.array(events.labels)
+            changes = np.r_[True, numbers[1:] != numbers[:-1]]
+            if changes.sum() == len(set(numbers)):  # A number that comes again is a class, not a count.
+                return events.onsets[changes]
+    if (flashes.lit.sum(axis=1) == 1).all() and (starts := called("|".join(BCIPY_CUES))) is not None:
+        return starts
+    return None if (ends := called(_END)) is None else ends + 1.1 * SAME_MOMENT
+
+
 def marked(flashes: Flashes, starts: Floats | None) -> Flashes:
-    """With a trial from each of these moments on, unless trials are stated already or the labels forbid it."""
+    """With a trial from each of these moments on, unless trials are stated already or these mark something else."""
     if starts is None or not len(starts) or not len(flashes) or not flashes.trials_inferred:
         return flashes
     trial = np.searchsorted(np.sort(starts), flashes.onset + SAME_MOMENT)
-    _, trial, sizes = np.unique(trial, return_inverse=True, return_counts=True)
-    stated = replace(flashes, trial=trial + 1, trials_inferred=False)
-    if np.median(sizes) < _FEWEST_FLASHES or len(misfits(stated)) > len(misfits(flashes)):
+    stated = replace(flashes, trial=np.unique(trial, return_inverse=True)[1] + 1, trials_inferred=False)
+    own, pieces = stated.trials(), flashes.trials()
+    of_stimuli = np.median([len(rows) for rows in own]) < _FEWEST_FLASHES
+    of_the_run = len(own) == 1 < len(pieces) and not _are_repetitions(flashes, pieces)
+    of_repetitions = 1 < len(pieces) < len(own) and _are_repetitions(flashes, own) and not misfits(flashes)
+    if of_stimuli or of_the_run or of_repetitions or len(misfits(stated)) > len(misfits(flashes)):
         return flashes
     return stated.completed()
 
@@ -47,10 +80,7 @@ def checked(flashes: Flashes, name: str) -> Flashes:
             f"The trials of {name} are inferred: its pauses alone would make {len(pieces)}, but its repetitions "
             f"and labels show {len(trials)}. {_REMEDY}"
         )
-        trial = np.empty(len(flashes), dtype=int)
-        for number, rows in enumerate(trials, 1):
-            trial[rows] = number
-        flashes = replace(flashes, trial=trial).completed()
+        flashes = _numbered(flashes, trials).completed()
     elif single and not any(flashes.attended_keys):
         warn(
             f"The {len(pieces)} trials of {name} are inferred from its pauses, and have one repetition each. "
@@ -62,6 +92,26 @@ def checked(flashes: Flashes, name: str) -> Flashes:
             f"Check --grid and --order. {_REMEDY}"
         )
     return flashes
+
+
+def divided(flashes: Flashes, count: int) -> Flashes:
+    """Into so many equal trials, if the file's own are inferred from pauses that come after every repetition."""
+    pieces = Flashes.build(flashes.onset).trials()
+    if (
+        not flashes.trials_inferred
+        or not count
+        or len(pieces) % count
+        or not _are_repetitions(flashes, pieces)
+    ):
+        return flashes
+    return _numbered(flashes, _joined(pieces, np.arange(len(pieces))[:: len(pieces) // count][1:]))
+
+
+def _numbered(flashes: Flashes, trials: list[Ints]) -> Flashes:
+    trial = np.empty(len(flashes), dtype=int)
+    for number, rows in enumerate(trials, 1):
+        trial[rows] = number
+    return replace(flashes, trial=trial)
 
 
 def _fitting(flashes: Flashes, rows: Ints) -> Bools:
@@ -76,6 +126,8 @@ def _fitting(flashes: Flashes, rows: Ints) -> Bools:
 
 
 def _are_repetitions(flashes: Flashes, pieces: list[Ints]) -> bool:
+    if not flashes.keys:
+        return False
     whole = [
         len(rows) < 1.5 * flashes.sequence_length and flashes.lit[rows].any(axis=0).all() for rows in pieces
     ]

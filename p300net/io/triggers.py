@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from p300net.io.codes import Events, code_onsets
-from p300net.io.plausibility import is_declared
+from p300net.io.plausibility import TRIAL_NAME, is_declared
 from p300net.io.timeline import Timeline
 from p300net.recording import Floats, Ints
 
@@ -43,11 +43,17 @@ def is_trigger(values: Floats) -> bool:
 def channel_events(name: str, values: np.ndarray, timeline: Timeline) -> dict[str, Events]:
     """By source. Bits that are held while codes come and go are a source of their own."""
     values, sources = _whole(np.nan_to_num(values, posinf=0, neginf=0)), {}
-    if values.dtype.kind == "i" and values.min(initial=0) >= 0 and (held := _held_bits(values)):
+    counts = TRIAL_NAME.fullmatch(name)  # A trial's number has no resting level, and no bits of its own.
+    if (
+        not counts
+        and values.dtype.kind == "i"
+        and values.min(initial=0) >= 0
+        and (held := _held_bits(values))
+    ):
         sources[f"{name} (held bits)"] = values & held
         values = values & ~held
     events = {}
-    for source, codes in {name: _from_rest(values), **sources}.items():
+    for source, codes in {name: values if counts else _from_rest(values), **sources}.items():
         rows = code_onsets(codes)
         labels = [exact(code) if codes.dtype.kind == "i" else f"{code:.10g}" for code in codes[rows]]
         events[source] = Events(timeline.at(rows), labels, sampled=True, declared=False)

@@ -102,7 +102,7 @@ def bci2000(run, folder):
 
 
 def trial_column(run, folder):
-    trial = np.searchsorted(run.samples[run.firsts] - 2, np.arange(len(run.times)))
+    trial = np.searchsorted(run.samples[run.firsts] - 2, np.arange(len(run.times))).clip(1)
     return csv(run.table(Trial=trial), folder / "run.csv")
 
 

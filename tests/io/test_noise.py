@@ -29,12 +29,22 @@ def test_an_aux_channels_noise_is_no_events(cli, tmp_path, kind):
     assert "Aux 2 is taken for noise" in found["warnings"][0]
 
 
-def test_a_declared_trigger_may_be_unplugged_too_and_events_overrules(tmp_path):
+@pytest.mark.parametrize("kind", ["flicker", "rare flicker"])
+def test_a_declared_trigger_may_be_unplugged_too_and_events_overrules(tmp_path, kind):
     eeg = Oddball()
-    path = csv(eeg.table(Marker=noise("flicker", len(eeg.times), 250).astype(int)), tmp_path / "a.csv")
+    path = csv(eeg.table(Marker=noise(kind, len(eeg.times), 250).astype(int)), tmp_path / "a.csv")
     with pytest.raises(InputError, match="Marker is taken for noise"):
         read(path)
-    assert len(read(path, events="Marker").flashes) > 300
+    assert len(read(path, events="Marker").flashes) == len(read(path, target=("2",)).flashes) > 40
+
+
+@pytest.mark.parametrize("levels", [(1, 2), (1.65, 3.3)])
+def test_a_widely_jittered_oddball_on_an_aux_channel_is_no_noise(tmp_path, levels):
+    eeg, pulses = Oddball(rest=4), np.zeros(40 * 250)
+    samples = np.cumsum(np.random.default_rng(0).integers(50, 300, 40))
+    pulses[samples] = np.take(levels, eeg.target)
+    found = read(csv(eeg.table(Marker=0, AUX=pulses), tmp_path / "a.csv"))
+    assert found.flashes.target.tolist() == eeg.target.tolist()
 
 
 def test_a_declared_trigger_comes_before_a_channel_that_only_looks_like_one(tmp_path):

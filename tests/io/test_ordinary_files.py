@@ -43,6 +43,13 @@ def test_a_bdfs_status_holds_its_codes_as_stored(tmp_path):
     assert read(path, target=("2",), non_target=("1",)).flashes.target.tolist() == eeg.target.tolist()
 
 
+@pytest.mark.parametrize("limits", [(-8192, 8192), (-16000, 16000), (0, 5)])
+def test_an_edfs_trigger_that_was_scaled_keeps_its_values(tmp_path, limits):
+    eeg = Oddball()
+    path = european(eeg, tmp_path / "a.edf", ("Trigger", eeg.pulses(), {"physical_range": limits}))
+    assert read(path, target=("2",)).flashes.target.tolist() == eeg.target.tolist()
+
+
 @pytest.fixture
 def against_pz(tmp_path):
     eeg = Oddball(names=(*AGAINST_PZ, "EEG CM-Pz", "EEG X1-Pz"))
@@ -53,6 +60,7 @@ def test_a_shared_reference_is_no_part_of_a_name(against_pz):
     assert read(against_pz).channels == ELECTRODES
     for names in (("EEG O1-Pz", "EEG CM-Pz"), ("O1", "CM")):
         assert read(against_pz, channel_names=names).channels == ("O1", "CM")
+    assert read(against_pz, channel_names=(*ELECTRODES, "CM", "X1")).channels == (*ELECTRODES, "CM", "X1")
     assert read_dataset([against_pz], rename={"EEG O1-Pz": "Oz"})[0].channels[-1] == "Oz"
 
 
@@ -88,8 +96,11 @@ def test_openvibe_1s_pair_is_one_recording(tmp_path):
         read(tmp_path / "run-stims.csv")
     (tmp_path / "run-stims.csv").rename(tmp_path / "run_events.csv")
     assert len(read((tmp_path / "run-signal.csv").rename(tmp_path / "run.csv")).flashes) == 40
-    with pytest.raises(InputError, match="holds no events"):
+    with pytest.raises(InputError, match=r"If run_events.csv .* call that run2_events.csv"):
         read((tmp_path / "run.csv").rename(tmp_path / "run2.csv"))
+    (tmp_path / "run_events.csv").rename(tmp_path / "stims-1-11.csv")
+    with pytest.raises(InputError, match="holds no events"):
+        read((tmp_path / "run2.csv").rename(tmp_path / "signal-11-1.csv"))
 
 
 def test_names_that_are_too_few_are_told_of(tmp_path):

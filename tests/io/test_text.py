@@ -137,6 +137,12 @@ def test_options_supply_what_the_file_lacks(tmp_path, short, frame):
     np.testing.assert_array_equal(read_text(tmp_path, bare, **given).flashes.lit, short.flashes.lit)
 
 
+def test_notes_above_a_table_with_no_header_are_no_events(tmp_path, short, frame):
+    notes = "a,b,c,d,e,f,g,h,i,j,k\n,Sampling rate,250" + "," * 8 + "\n"
+    found = read_text(tmp_path, notes + text(frame, header=False), channel_names=tuple(frame.columns))
+    assert_same_recording(found, short)
+
+
 def test_volts_are_noticed(tmp_path, short, frame):
     content = frame.assign(**{name: frame[name] * 1e-6 for name in short.channels}).to_csv(index=False)
     with pytest.warns(InputWarning, match="read as V"):

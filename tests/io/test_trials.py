@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from p300net.errors import InputWarning
-from p300net.io.dataset import read
+from p300net.io.dataset import read, with_text
 from p300net.recording import spelled_text
 from tests.io import spellers, writers
 from tests.io.spellers import LINES, MARKED, UNMARKED, Run
@@ -72,7 +72,8 @@ def test_trials_of_one_repetition_stay_apart(tmp_path):
 
 def test_rests_that_cannot_be_told_from_pauses_are_a_warning(tmp_path):
     with pytest.warns(InputWarning, match="15 trials of run.edf are inferred .* one repetition each"):
-        read(spellers.trigger(Run(rest=2, pause=2), tmp_path), grid="classic")
+        found = read(spellers.trigger(run := Run(rest=2, pause=2), tmp_path), grid="classic")
+    assert with_text([found], "HELLO")[0].flashes.target.tolist() == run.target.tolist()
 
 
 def test_a_hold_up_within_a_repetition_starts_no_trial(tmp_path):
@@ -94,6 +95,23 @@ def test_marks_that_are_of_no_selection_are_passed_over(tmp_path, rows):
     run = Run()
     events = run.stimulations(marks=False) + [(onset - 0.05, 32773) for onset in run.onsets[rows]]
     assert spelled_text([read(writers.openvibe_1(run, tmp_path, sorted(events)), grid="classic")]) == "HELLO"
+
+
+@pytest.mark.parametrize(
+    ("mark", "rows", "after"),
+    [
+        ("start trial", slice(1), -0.05),
+        ("start trial", slice(None, None, 12), -0.05),
+        ("fixation", slice(None, None, 12), -0.05),
+        ("trial end", slice(35, None, 36), 0.005),
+    ],
+)
+def test_loose_marks_spoil_no_unlabelled_file(tmp_path, mark, rows, after):
+    run = Run()
+    raw = run.raw()
+    raw.annotations.append(run.onsets[rows] + after, 0, mark)
+    raw.save(tmp_path / "a_raw.fif", verbose="error")
+    assert read(tmp_path / "a_raw.fif", grid="classic").flashes.trial.tolist() == run.trial.tolist()
 
 
 def test_inspect_says_whether_trials_were_inferred_and_finds_no_fault_in_rests(cli, tmp_path):

@@ -119,13 +119,12 @@ def _codes(values: np.ndarray, label: str, header: bytes) -> np.ndarray:
     if most == least or high == low:
         return values
     step, levels = (high - low) / (most - least), np.unique(values)
-    whole = np.rint(levels)
-    slack = (
-        1.01 * abs(step) if abs(step) < 0.25 else 0.01
-    )  # In coarser steps, every value is near a whole number.
-    if len(np.unique(whole)) == len(levels) and (np.abs(levels - whole) <= slack).all():
+    whole, zero = np.rint(levels), least - low / step
+    near = (np.abs(levels - whole) <= min(1.01 * abs(step), 0.25)).all()
+    # Codes that were stored as they are lie about a stored zero.
+    if abs(zero) > 1 or (near and len(np.unique(whole)) == len(levels)):
         return values
-    return np.rint((values - low) / step + least)
+    return np.rint(values / step + zero)
 
 
 def _check_header(file: Candidate, kind: str) -> None:

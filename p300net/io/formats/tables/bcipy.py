@@ -12,9 +12,10 @@ from p300net.io.codes import Events
 from p300net.io.flash_table import numbers_of
 from p300net.io.formats.tables.reading import Table
 from p300net.io.options import ReadOptions
+from p300net.io.trials import BCIPY_CUES
 from p300net.recording import Flashes, Origin, Recording
 
-_FLASHES, _STARTS = ("target", "nontarget"), ("prompt", "fixation")
+_FLASHES = ("target", "nontarget")
 _MAX_OFFSET = 10
 
 
@@ -78,7 +79,7 @@ def read(file: Candidate, options: ReadOptions) -> Recording | None:
     if options.events or options.target or options.non_target:
         columns.events["triggers.txt"] = Events(onsets, kinds)
         return table.recording()
-    trial = np.cumsum(np.isin(kinds, _STARTS))[rows]
+    trial = np.cumsum(np.isin(kinds, BCIPY_CUES))[rows]
     lit, target = [["_".join(labels[row].split())] for row in rows], np.array(kinds)[rows] == "target"
     # An inquiry may lack its prompt's key.
     prompts = {

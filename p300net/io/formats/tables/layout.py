@@ -48,10 +48,11 @@ def _is_units(cells: list[str]) -> bool:
     return all(re.fullmatch(r"[(\[].*[)\]]|[mnµμu]?[vs]|sec|-?", cell.lower()) for cell in cells)
 
 
-def _is_under_header(cells: list[str], width: int) -> bool:
+def _is_under_header(cells: list[str], width: int, measured: list[int]) -> bool:
     """A lone sample; or an event, which leaves most cells empty or has only its time and its name."""
     filled, timed = sum(map(bool, cells)), re.fullmatch(r"\d[\d\s:.,/TZ+-]*", cells[0])
-    if cells[0].startswith("%") or _is_units(cells):
+    worded = any(cells[at] and not _NUMBER.fullmatch(cells[at]) for at in measured if at < len(cells))
+    if worded or cells[0].startswith("%") or _is_units(cells):
         return False
     return bool(2 * filled <= width < 2 * len(cells) or (timed and (filled <= 2 or _is_samples(cells))))
 
@@ -62,8 +63,10 @@ def _header(above: list[list[str]], sample: list[list[str]]) -> tuple[list[str] 
     Rows that hold only an event may come straight after the header, or between the first samples.
     """
     width = max(index for cells in sample for index, cell in enumerate(cells) if cell) + 1
+    columns = enumerate(zip(*sample, strict=False))
+    measured = [at for at, cells in columns if len({*cells}) > 3 and all(map(_NUMBER.fullmatch, cells))]
     end = len(above)
-    while end > 1 and _is_under_header(above[end - 1], width):
+    while end > 1 and _is_under_header(above[end - 1], width, measured):
         end -= 1
     units = above[end - 1] if end > 1 and _is_units(above[end - 1]) else []
     header = above[end - 1 - bool(units)] if end else []
