@@ -97,12 +97,8 @@ def checked(flashes: Flashes, name: str) -> Flashes:
 def divided(flashes: Flashes, count: int) -> Flashes:
     """Into so many equal trials, if the file's own are inferred from pauses that come after every repetition."""
     pieces = Flashes.build(flashes.onset).trials()
-    if (
-        not flashes.trials_inferred
-        or not count
-        or len(pieces) % count
-        or not _are_repetitions(flashes, pieces)
-    ):
+    doubtful = flashes.trials_inferred and len(pieces) in (count, len(flashes.trials()))
+    if not (doubtful and count and len(pieces) % count == 0 and _are_repetitions(flashes, pieces)):
         return flashes
     return _numbered(flashes, _joined(pieces, np.arange(len(pieces))[:: len(pieces) // count][1:]))
 

@@ -76,6 +76,14 @@ def test_rests_that_cannot_be_told_from_pauses_are_a_warning(tmp_path):
     assert with_text([found], "HELLO")[0].flashes.target.tolist() == run.target.tolist()
 
 
+def test_a_text_of_the_wrong_length_does_not_undo_what_the_rests_show(cli, tmp_path):
+    path = spellers.trigger(Run(rest=1), tmp_path)
+    assert (
+        "is 3 keys, but there are 5 trials"
+        in cli("inspect", path, "--grid", "classic", "--text", "HEL").error
+    )
+
+
 def test_a_hold_up_within_a_repetition_starts_no_trial(tmp_path):
     run = Run()
     run.onsets[41:72] += 1.5
