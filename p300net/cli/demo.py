@@ -20,6 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="keep the run in this folder")
     parser.add_argument("--live", action="store_true", help="open the speller page with the simulated person")
+    parser.add_argument("--no-lsl-out", action="store_true", help="with --live, send no LSL markers")
     add_seed(parser)
 
 
@@ -38,6 +39,7 @@ def _live(args: Namespace) -> None:
     serve.add_arguments(parser)
     with TemporaryDirectory() as scratch, printing_in_background():
         options = ["--source", "simulator", "--port", "0", "--out", str(args.out or scratch)]
+        options += ["--no-lsl-out"] * args.no_lsl_out
         serve_here(
             parser.parse_args(options, Namespace(json=args.json)), strength=args.strength, home=Path(scratch)
         )

@@ -48,6 +48,8 @@ def run(args: Namespace) -> None:
         f"\nSelected: {', '.join(choice.selected)}.",
         f"On trials that the selection never saw: {choice.unseen_selected:.3f}, against {choice.unseen_whole:.3f} "
         f"for the whole epoch ({100 * choice.gain:+.1f} points).",
-        f"Train with: --config {path}",
+        *["The selection did not help here, so the whole epoch is the better choice."]
+        * bool(choice.gain <= 0),
+        f"The config is for {choice.config.model}. Train with: --config {path}",
     ]
     emit(args, {**vars(choice), "config": str(path)}, "\n".join(lines))
