@@ -87,7 +87,7 @@ def _candidates(sources: Sources, sound: Sources, options: ReadOptions) -> dict[
         chosen = _named({**sources, **sound}, options.events)
     else:
         chosen = {**sound, **({} if holding(sound) or not told else holding(sources))}
-        chosen = {name: events for name, events in chosen.items() if name != "trial"} or chosen
+        chosen = {name: events for name, events in chosen.items() if not TRIAL_NAME.fullmatch(name)} or chosen
     return {name: events for name, events in chosen.items() if events.labels}
 
 

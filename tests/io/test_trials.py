@@ -5,6 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -134,3 +135,15 @@ def test_inspect_says_whether_trials_were_inferred_and_finds_no_fault_in_rests(c
     result = cli("inspect", spellers.openvibe_unmarked(Run(), tmp_path), "--json")
     assert result.json["origins"]["trials"]["source"] == "the pauses"
     assert "Trials: inferred from the pauses" in result.err
+
+
+@pytest.mark.parametrize("name", ["trial", "trial_no", "TrialID"])
+def test_trial_numbers_are_not_taken_for_the_flashes_codes(tmp_path, name):
+    run = Run(text="HELLO_WORLD_", repetitions=1)  # As many trials as there are rows and columns.
+    frame = pd.DataFrame({"onset": run.onsets, name: run.trial, "line": run.labels})
+    writers.csv(frame, tmp_path / "run_events.tsv", sep="\t")
+    flashes = read(writers.european(run, tmp_path / "run.edf"), grid="classic").flashes
+    assert flashes.trial.tolist() == run.trial.tolist()
+    assert [set(flashes.lit_labels(row)) for row in range(len(flashes))] == [
+        set(LINES[at]) for at in run.lines
+    ]
