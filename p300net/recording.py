@@ -117,10 +117,8 @@ class Flashes:
                     f"'{named[0]}'. Correct one of the columns, or remove it."
                 )
             self.attended[rows], self.target[rows] = named[0], implied[rows]
-        elif self.target[known].any():
-            fits = (self.lit[known] == self.target[known, None]).all(axis=0)
-            if fits.sum() == 1:
-                self.attended[rows] = self.keys[int(fits.argmax())]
+        elif self.target[known].any() and (fits := fitting_keys(self, rows)).sum() == 1:
+            self.attended[rows] = self.keys[int(fits.argmax())]
 
     def __len__(self) -> int:
         return len(self.onset)
@@ -162,11 +160,21 @@ class Flashes:
 
     def labelled(self, attended: Sequence[str]) -> Flashes:
         """The same flashes with the given key attended in each trial."""
-        flashes = replace(self, attended=self.attended.copy(), target=np.full(len(self), UNKNOWN))
+        keys = self.attended.copy()
         for rows, key in zip(self.trials(), attended, strict=True):
-            flashes.attended[rows] = key
-            flashes._complete_labels(rows)
-        return flashes
+            keys[rows] = key
+        return replace(self, attended=keys, target=np.full(len(self), UNKNOWN)).completed()
+
+
+def fitting_keys(flashes: Flashes, rows: Ints) -> Bools:
+    """The keys that the labels of these flashes allow."""
+    known = rows[flashes.target[rows] != UNKNOWN]
+    if not flashes.target[known].any():
+        known = known[:0]  # Nobody was watching, or the key did not flash.
+    fits = (flashes.lit[known] == flashes.target[known, None]).all(axis=0)
+    for key in set(flashes.attended[rows]) & set(flashes.keys):
+        fits &= np.array(flashes.keys) == key
+    return fits
 
 
 def _renumber(labels: NDArray[Any], onset: Floats) -> Ints:

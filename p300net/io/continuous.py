@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -26,6 +25,8 @@ from p300net.recording import Flashes, Floats, Origin, Provenance, Recording
 VOLTS_BELOW, _TOO_LARGE = 0.002, 20_000
 THE_FILE = Origin("the file")
 _TRIGGER_KINDS = ("stim", "trigger", "marker", "markers")
+#: The flashes, the convention that they were read by, and where their grid came from.
+_Found = tuple[Flashes, str, Origin]
 
 
 @dataclass
@@ -110,13 +111,11 @@ def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recor
     )
 
 
-def _flashes(
-    columns: Columns, events: dict[str, Events], path: Path | None, options: ReadOptions
-) -> tuple[Flashes, str, Origin]:
+def _flashes(columns: Columns, events: dict[str, Events], path: Path | None, options: ReadOptions) -> _Found:
     """From the flash table; else from the file itself; else from any other table of events beside it."""
     grid = columns.origins.get("grid", THE_FILE)
 
-    def beside(table: Path, own: dict[str, Events]) -> tuple[Flashes, str, Origin]:
+    def beside(table: Path, own: dict[str, Events]) -> _Found:
         if isinstance(found := read_events_file(table, columns.timeline, options), Flashes):
             return found, "", Origin(table.name)
         return (*interpret(own | found, options), grid)
@@ -125,17 +124,23 @@ def _flashes(
         return beside(table_beside(path), {})
     if columns.flashes is not None:
         return marked(columns.flashes, columns.trial_starts), columns.convention, grid
-    other = path and other_events_file(path)
-    declared = any(each.labels and is_declared(name, each) for name, each in events.items())
-    if other and not (declared or options.events):
-        with suppress(InputError):  # It comes before a channel that only looks like a trigger.
-            return beside(other, events)
-    try:
+
+    def within() -> _Found:
         return (*interpret(events, options), grid)
-    except InputError:
-        if not other:
-            raise
-    return beside(other, events)
+
+    def elsewhere() -> _Found | None:
+        return beside(table, events) if path and (table := other_events_file(path)) else None
+
+    # A table of events comes before a channel that only looks like a trigger.
+    declared = options.events or any(each.labels and is_declared(name, each) for name, each in events.items())
+    errors: dict[Callable[[], _Found | None], InputError] = {}
+    for attempt in (within, elsewhere) if declared else (elsewhere, within):
+        try:
+            if found := attempt():
+                return found
+        except InputError as error:
+            errors[attempt] = error
+    raise errors.get(elsewhere) or errors[within]
 
 
 def _kind_of(values: np.ndarray, stated: str) -> str:

@@ -12,7 +12,7 @@ from p300net.io.codes import SAME_MOMENT, Events
 from p300net.io.conventions import plain
 from p300net.io.openvibe_codes import TRIAL_START, TRIAL_STOP
 from p300net.io.plausibility import TRIAL_NAME
-from p300net.recording import UNKNOWN, Bools, Flashes, Floats, Ints
+from p300net.recording import Flashes, Floats, Ints, fitting_keys
 
 BCIPY_CUES = ("prompt", "fixation")
 _START = rf"{TRIAL_START}|(ovtkstimulationid)?trial(start(ed|s)?|begins?)|(start(of)?|begin|new)trial"
@@ -64,7 +64,7 @@ def marked(flashes: Flashes, starts: Floats | None) -> Flashes:
 def misfits(flashes: Flashes) -> list[int]:
     """The trials whose labels fit no one key."""
     trials = flashes.trials() if flashes.keys else []
-    return [number for number, rows in enumerate(trials, 1) if not _fitting(flashes, rows).any()]
+    return [number for number, rows in enumerate(trials, 1) if not fitting_keys(flashes, rows).any()]
 
 
 def checked(flashes: Flashes, name: str) -> Flashes:
@@ -110,17 +110,6 @@ def _numbered(flashes: Flashes, trials: list[Ints]) -> Flashes:
     return replace(flashes, trial=trial)
 
 
-def _fitting(flashes: Flashes, rows: Ints) -> Bools:
-    """The keys that the labels of these flashes allow."""
-    known = rows[flashes.target[rows] != UNKNOWN]
-    if not flashes.target[known].any():
-        known = known[:0]  # Nobody was watching, or the key did not flash.
-    fits = (flashes.lit[known] == flashes.target[known, None]).all(axis=0)
-    for key in set(flashes.attended[rows]) & set(flashes.keys):
-        fits &= np.array(flashes.keys) == key
-    return fits
-
-
 def _are_repetitions(flashes: Flashes, pieces: list[Ints]) -> bool:
     if not flashes.keys:
         return False
@@ -145,13 +134,15 @@ def _by_rests(flashes: Flashes, repetitions: list[Ints]) -> list[Ints] | None:
     # With no labels, only a steady number of repetitions tells this from a break between words.
     borne_out = any(flashes.attended_keys) or len(set(counts[: max(2, len(counts) - 1)])) == 1
     return (
-        trials if long.any() and borne_out and all(_fitting(flashes, rows).any() for rows in trials) else None
+        trials
+        if long.any() and borne_out and all(fitting_keys(flashes, rows).any() for rows in trials)
+        else None
     )
 
 
 def _by_keys(flashes: Flashes, repetitions: list[Ints]) -> list[Ints]:
     """Repetitions for one key are one trial; or two, if there are twice as many as usual, as in a double letter."""
-    fits = np.array([_fitting(flashes, rows) for rows in repetitions])
+    fits = np.array([fitting_keys(flashes, rows) for rows in repetitions])
     unknown = fits.sum(axis=1) != 1
     if unknown[:-1].any():
         return repetitions
@@ -169,14 +160,14 @@ def _mended(flashes: Flashes, pieces: list[Ints]) -> list[Ints]:
     length, trials = flashes.sequence_length, list[Ints]()
     for rows in pieces:
         parts = [rows]
-        if not _fitting(flashes, rows).any():
+        if not fitting_keys(flashes, rows).any():
             parts = _by_keys(flashes, np.split(rows, range(length, len(rows), length)))
-        trials += parts if all(_fitting(flashes, part).any() for part in parts) else [rows]
+        trials += parts if all(fitting_keys(flashes, part).any() for part in parts) else [rows]
     sizes = [len(rows) for rows in trials]
     usual = max(sizes)
     for at in range(len(trials) - 1, 0, -1):
         both = np.concatenate(trials[at - 1 : at + 1])
         steady = 2 * sizes.count(usual) >= len(sizes) - 2
-        if steady and len(both) == usual and sizes[at - 1] % length and _fitting(flashes, both).any():
+        if steady and len(both) == usual and sizes[at - 1] % length and fitting_keys(flashes, both).any():
             trials[at - 1 : at + 1] = [both]
     return trials
