@@ -42,6 +42,10 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(choices)}."
 
 
+def how_to_install(extra: str) -> str:
+    return f'In the p300net folder, run: pip install -e ".[{extra}]"'
+
+
 def first_line(error: BaseException) -> str:
     """A library's complaint, short enough to quote inside a message."""
     lines = str(error).strip().splitlines()

@@ -13,7 +13,7 @@ from uuid import uuid4
 
 from joblib import Parallel, delayed
 
-from p300net.errors import InputError, first_line, warn
+from p300net.errors import InputError, first_line, how_to_install, warn
 
 Result = TypeVar("Result")
 _CONNECT_SECONDS = 10
@@ -56,7 +56,7 @@ def run_on_cluster(
             warnings.simplefilter("ignore")
             import distributed
     except ImportError as error:
-        raise InputError('--dask needs Dask. In the p300net folder, run: pip install ".[dask]"') from error
+        raise InputError(f"--dask needs Dask. {how_to_install('dask')}") from error
     logging.getLogger("distributed.client").setLevel(
         logging.CRITICAL
     )  # It prints tracebacks while it retries.

@@ -3,7 +3,7 @@
 import sys
 from importlib.resources import files
 
-from p300net.errors import InputError, first_line, suggest
+from p300net.errors import InputError, first_line, how_to_install, suggest
 
 try:
     from brainflow import board_shim
@@ -11,9 +11,7 @@ try:
     from brainflow.exit_codes import BrainFlowError
 except ImportError as error:
     state = "is not installed" if error.name == "brainflow" else f"cannot be loaded ({first_line(error)})"
-    raise InputError(
-        f'BrainFlow {state}. In the project\'s folder, run: pip install ".[brainflow]"'
-    ) from error
+    raise InputError(f"BrainFlow {state}. {how_to_install('brainflow')}") from error
 
 __all__ = ["BOARDS", "BoardIds", "BoardShim", "BrainFlowError", "BrainFlowInputParams", "board_id"]
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import mne
 
-from p300net.errors import InputError, first_line, suggest
+from p300net.errors import InputError, first_line, how_to_install, suggest
 from p300net.io.formats.mne_objects import from_raw, quiet_mne
 from p300net.io.options import ReadOptions
 from p300net.recording import Recording
@@ -24,9 +24,7 @@ def read_moabb(spec: str, options: ReadOptions) -> list[Recording]:
         try:
             from moabb import datasets
         except ImportError as error:
-            raise InputError(
-                'MOABB is not installed. In the project\'s folder, run: pip install ".[moabb]"'
-            ) from error
+            raise InputError(f"MOABB is not installed. {how_to_install('moabb')}") from error
         known = {key: value for key, value in vars(datasets).items() if isinstance(value, type)}
         if name not in known:
             raise InputError(f"MOABB has no data set '{name}'. {suggest(name, known)}")

@@ -15,7 +15,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, STDOUT
 
-from p300net.errors import InputError
+from p300net.errors import InputError, how_to_install
 from p300net.home import find_home
 from p300net.writing.causal.folder import FORMAT, Manifest, is_converted
 
@@ -28,8 +28,7 @@ _HUB_NAME = re.compile(r"(\w[\w.-]*/)?\w[\w.-]*", re.ASCII)
 def require_extra(*modules: str) -> None:
     if missing := [module for module in modules if not find_spec(module)]:
         raise InputError(
-            f"A language model needs {missing[0]}, which is not installed. "
-            'In the p300net folder, run: pip install ".[transformer]"'
+            f"A language model needs {missing[0]}, which is not installed. {how_to_install('transformer')}"
         )
 
 
