@@ -16,18 +16,18 @@ from tests.online.firefox import firefox
 
 @pytest.fixture
 def serve(tmp_path):
-    """Starts `p300net serve`, and returns the process with its address and folder."""
+    """Starts `p300net serve`, or another command that serves, and returns the process with its address and folder."""
 
     def stop(process, log):
         process.send_signal(signal.SIGINT)
         process.wait(60)
         assert "Traceback" not in log.read_text(), log.read_text()
 
-    def start(*args):
-        options = ["--port", "0", "--json", "--out", tmp_path / "sessions", *args]
+    def start(*args, command=("serve", "--port", "0")):
+        options = [*command, "--json", "--out", tmp_path / "sessions", *args]
         with (log := unused(tmp_path / "serve.log")).open("w") as errors:
-            command = [sys.executable, "-m", "p300net", "serve", *map(str, options)]
-            process = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors))
+            argv = [sys.executable, "-m", "p300net", *map(str, options)]
+            process = stack.enter_context(subprocess.Popen(argv, stdout=subprocess.PIPE, stderr=errors))
         stack.callback(process.kill)
         stack.callback(stop, process, log)
         line = process.stdout.readline()

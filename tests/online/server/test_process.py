@@ -16,6 +16,7 @@ from urllib.parse import urlsplit
 import aiohttp
 import mne
 import psutil
+import pylsl
 import pytest
 
 from p300net.io.dataset import read
@@ -192,3 +193,12 @@ def test_ctrl_c_does_not_reach_the_browser(serve, computer):
     )
     process, _ = serve(MODEL, "--source", "simulator")
     assert int(wait_for(lambda: computer.lines("group"))[0]) != os.getpgid(process.pid)
+
+
+def test_the_live_demo_sends_lsl_markers_unless_told_not_to(serve):
+    def outlets(process, seconds):
+        return pylsl.resolve_byprop("source_id", f"p300net-selections-{process.pid}", timeout=seconds)
+
+    silent, plain = (serve(*flags, command=("demo", "--live"))[0] for flags in (["--no-lsl-out"], []))
+    assert outlets(plain, 60)
+    assert not outlets(silent, 2)
