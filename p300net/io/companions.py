@@ -54,7 +54,8 @@ def other_events_file(path: Path) -> Path | None:
 
 def _run_of(stem: str) -> list[str]:
     """The words and numbers of a name, less those that say which of a pair it is."""
-    return [word for word in re.findall(r"[^\W\d_]+|\d+", stem.lower()) if not _ROLE.fullmatch(word)]
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", stem).lower()
+    return [word for word in re.findall(r"[^\W\d_]+|\d+", spaced) if not _ROLE.fullmatch(word)]
 
 
 def where_events_belong(path: Path | None) -> str:

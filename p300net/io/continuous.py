@@ -11,13 +11,13 @@ from p300net.channels import is_sensor
 from p300net.errors import InputError, warn
 from p300net.io.codes import Events, NoFlashesError
 from p300net.io.companions import other_events_file, read_events_file, where_events_belong
-from p300net.io.events import interpret
+from p300net.io.events import FEW, interpret
 from p300net.io.flash_table import table_beside
 from p300net.io.options import MICROVOLTS, ReadOptions
 from p300net.io.picking import fitting_names, is_clock, pick_eeg
 from p300net.io.plausibility import is_declared
 from p300net.io.timeline import Timeline
-from p300net.io.trials import checked, marked
+from p300net.io.trials import Marks, checked, marked
 from p300net.io.triggers import channel_events, is_trigger
 from p300net.recording import Flashes, Floats, Origin, Provenance, Recording
 
@@ -39,7 +39,7 @@ class Columns:
     units: Sequence[str | None] = ()  #: for each column or for all, a key of `MICROVOLTS`; None if unknown
     events: dict[str, Events] = field(default_factory=dict)
     flashes: Flashes | None = None  #: if the reader knows them already
-    trial_starts: Floats | None = None  #: of those flashes, where the file marks them
+    trial_marks: Marks | None = None  #: of those flashes, where the file has them
     convention: str = ""
     origins: dict[str, Origin] = field(
         default_factory=dict
@@ -123,7 +123,7 @@ def _flashes(columns: Columns, events: dict[str, Events], path: Path | None, opt
     if path and table_beside(path).is_file():
         return beside(table_beside(path), {})
     if columns.flashes is not None:
-        return marked(columns.flashes, columns.trial_starts), columns.convention, grid
+        return marked(columns.flashes, columns.trial_marks), columns.convention, grid
 
     def within() -> _Found:
         return (*interpret(events, options), grid)
@@ -132,7 +132,9 @@ def _flashes(columns: Columns, events: dict[str, Events], path: Path | None, opt
         return beside(table, events) if path and (table := other_events_file(path)) else None
 
     # A table of events comes before a channel that only looks like a trigger.
-    declared = options.events or any(each.labels and is_declared(name, each) for name, each in events.items())
+    declared = options.events or any(
+        len(each.labels) >= FEW and is_declared(name, each) for name, each in events.items()
+    )
     errors: dict[Callable[[], _Found | None], InputError] = {}
     for attempt in (within, elsewhere) if declared else (elsewhere, within):
         try:

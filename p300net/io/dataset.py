@@ -95,7 +95,9 @@ def with_text(recordings: Sequence[Recording], text: str) -> list[Recording]:
             raise InputError(f"--text needs the lit keys, but {recording.name} does not hold them.")
     labels = sorted({key for recording in recordings for key in recording.flashes.keys})
     if len(recordings) == 1 and not any(recordings[0].flashes.attended_keys) and max(map(len, labels)) == 1:
-        recordings = [replace(recordings[0], flashes=divided(recordings[0].flashes, len(text)))]
+        recordings = [
+            replace(each, flashes=divided(each.flashes, len(text), each.name)) for each in recordings
+        ]
     counts = [len(recording.flashes.trials()) for recording in recordings]
     keys = iter(split_keys(text, labels, sum(counts)))
     return [

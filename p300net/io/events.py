@@ -11,7 +11,7 @@ from p300net.io.codes import SAME_MOMENT, Events, NoFlashesError, coded_flashes,
 from p300net.io.conventions import CONVENTIONS, Reading, as_told, code_values, plain
 from p300net.io.options import ReadOptions
 from p300net.io.plausibility import TRIAL_NAME, is_declared, is_erratic, is_noise, keeps_time
-from p300net.io.trials import marked, misfits, trial_starts
+from p300net.io.trials import marked, misfits, trial_marks
 from p300net.io.triggers import pins
 from p300net.recording import Flashes
 
@@ -19,7 +19,7 @@ Sources = Mapping[str, Events]
 
 _HOUSEKEEPING = re.compile(r"|n/a|nan|boundary|new segment.*|(bad|edge)([_ ].*)?|/muse/.*")
 #: Fewer events than this that fit no convention are notes, such as a start and a stop.
-_FEW = 10
+FEW = 10
 
 
 def interpret(sources: Sources, options: ReadOptions) -> Reading:
@@ -42,13 +42,13 @@ def interpret(sources: Sources, options: ReadOptions) -> Reading:
     sound |= candidates
     if reading := _declared_first(candidates, sound, options):
         flashes = _with_keys(reading.flashes, sound, options)
-        return Reading(marked(flashes, trial_starts(sound, flashes)), reading.convention)
+        return Reading(marked(flashes, trial_marks(sound, flashes)), reading.convention)
     found = _listing(candidates) + passed_over
     if missing := [name for name in told if plain(name) not in present]:
         raise InputError(
             f"No event is called '{missing[0]}'. {found} Name them with --target and --non-target."
         )
-    if not any(len(events.labels) >= _FEW for events in candidates.values()):
+    if not any(len(events.labels) >= FEW for events in candidates.values()):
         raise NoFlashesError(f"It holds no events that could be flashes. {found}")
     raise InputError(
         f"It is not clear which events are the flashes. {found} Name them with --target and "
@@ -85,10 +85,20 @@ def _candidates(sources: Sources, sound: Sources, options: ReadOptions) -> dict[
 
     if options.events is not None:
         chosen = _named({**sources, **sound}, options.events)
-    else:
-        chosen = {**sound, **({} if holding(sound) or not told else holding(sources))}
-        chosen = {name: events for name, events in chosen.items() if not TRIAL_NAME.fullmatch(name)} or chosen
-    return {name: events for name, events in chosen.items() if events.labels}
+        return {name: events for name, events in chosen.items() if events.labels}
+    chosen = {**sound, **({} if holding(sound) or not told else holding(sources))}
+    chosen = {name: events for name, events in chosen.items() if events.labels}
+    others = _without_trials(chosen)
+    return others if holding(others) else chosen
+
+
+def _without_trials(sources: Sources) -> dict[str, Events]:
+    """The numbers of trials may look like codes."""
+    return {
+        name: events
+        for name, events in sources.items()
+        if not (TRIAL_NAME.fullmatch(name) and all(map(str.isdecimal, events.labels)))
+    }
 
 
 def _named(sources: Sources, asked: str) -> dict[str, Events]:
@@ -157,6 +167,7 @@ def _agree(first: Flashes, second: Flashes) -> bool:
         len(first) == len(second)
         and np.allclose(first.onset, second.onset, rtol=0, atol=0.02)
         and (first.target == second.target).all()
+        and (first.keys != second.keys or (first.lit == second.lit).all())
     )
 
 
@@ -168,7 +179,7 @@ def _with_keys(flashes: Flashes, sources: Sources, options: ReadOptions) -> Flas
         return next(
             filter(None, (_with_symbols(flashes, each, sources) for each in sources.values())), flashes
         )
-    for events in sources.values():
+    for events in _without_trials(sources).values():
         found = code_values(events, options)
         if found and (same := near(events.onsets, flashes.onset) & (found[0] > 0)).sum() == len(flashes):
             return coded_flashes(flashes.onset, found[0][same], found[1], flashes.target)
@@ -188,5 +199,5 @@ def _with_symbols(flashes: Flashes, events: Events, sources: Sources) -> Flashes
         return None
     lit = [["_".join(name.split())] for name in names[own]]
     keyed = Flashes.build(flashes.onset, lit=lit, target=flashes.target)
-    keyed = marked(keyed, trial_starts(sources, keyed))
+    keyed = marked(keyed, trial_marks(sources, keyed))
     return keyed if len(keyed.keys) > 2 and not misfits(keyed) else None

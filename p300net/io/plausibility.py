@@ -15,8 +15,8 @@ _MOST_EVENTS = 4
 #: As shares of the usual interval: few in a steady rhythm are shorter than the first, and none in a jittered one
 #: than the second. Of intervals that come by chance, 27% and 13% are.
 _STEADY, _FLOOR = 0.45, 0.2
-#: What comes this many seconds apart or fewer, from the very start and with no break, is a sensor being read.
-_SENSOR_STEP = 0.11
+#: A sensor is read at most this many seconds apart, from the start. Its gaps are shorter than a pause of flashes.
+_SENSOR_STEP, _PAUSE = 0.11, 1
 #: Fewer events than this show no rhythm.
 _FEWEST = 12
 #: What the columns and channels that are meant for events are called.
@@ -42,9 +42,10 @@ def is_noise(name: str, events: Events) -> bool:
         return True
     if (steps < _FASTEST).mean() > 0.05 and is_erratic(events):
         return True
-    levels = set(events.labels)
-    measured = len(levels) > _MOST_EVENTS and not all(re.fullmatch(r"-?\d+", each) for each in levels)
-    ceaseless = max(onsets[0], steps.max()) < 2 * _SENSOR_STEP and np.median(steps) < _SENSOR_STEP
+    levels, brisk = set(events.labels), np.median(steps) < _SENSOR_STEP
+    fractions = not all(re.fullmatch(r"-?\d+", each) for each in levels)
+    measured = fractions and (brisk or len(levels) > _MOST_EVENTS)
+    ceaseless = brisk and max(onsets[0], steps.max()) < _PAUSE
     return bool(measured or ceaseless) and not is_declared(name, events)
 
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,12 @@ from p300net.io.plausibility import TRIAL_NAME
 from p300net.recording import Flashes, Floats, Ints, fitting_keys
 
 BCIPY_CUES = ("prompt", "fixation")
-_START = rf"{TRIAL_START}|(ovtkstimulationid)?trial(start(ed|s)?|begins?)|(start(of)?|begin|new)trial"
-_END = rf"{TRIAL_STOP}|(ovtkstimulationid)?trial(stop|end(ed|s)?)|end(of)?trial"
+#: OpenViBE's marks, and then the words of other programs.
+_START = (
+    rf"{TRIAL_START}|ovtkstimulationidtrialstart",
+    r"trial(start(ed|s)?|begins?)|(start(of)?|begin|new)trial",
+)
+_END = rf"{TRIAL_STOP}|ovtkstimulationidtrialstop", r"trial(stop|end(ed|s)?)|end(of)?trial"
 #: Marks that come with fewer flashes than this between them announce a stimulus, not a selection.
 _FEWEST_FLASHES = 3
 #: A pause between trials is at least this many times as long as a rest within one.
@@ -24,41 +29,55 @@ _LONGER = 1.5
 _REMEDY = "A flash table with a 'trial' column says otherwise."
 
 
-def trial_starts(sources: Mapping[str, Events], flashes: Flashes) -> Floats | None:
-    """By the surest of a file's marks: a start, a trial's number, BciPy's cues for single keys, or an end."""
+class Marks(NamedTuple):
+    starts: Floats
+    loose: bool = False  #: they are words, which some programs use for a run or a repetition
 
-    def called(pattern: str) -> Floats | None:
+
+def trial_marks(sources: Mapping[str, Events], flashes: Flashes) -> Marks | None:
+    """The surest of a file's marks: a start, a trial's number, BciPy's cues for single keys, or an end."""
+
+    def called(pattern: str, loose: bool, after: float = 0) -> Marks | None:
         for events in sources.values():
             if labels := [label for label in set(events.labels) if re.fullmatch(pattern, plain(label))]:
-                return events.onsets[np.isin(events.labels, labels)]
+                return Marks(events.onsets[np.isin(events.labels, labels)] + after, loose)
         return None
 
-    if (starts := called(_START)) is not None:
-        return starts
+    if marks := called(_START[0], loose=False) or called(_START[1], loose=True):
+        return marks
     for name, events in sources.items():
         if TRIAL_NAME.fullmatch(name) and events.labels:
             numbers = np.array(events.labels)
             changes = np.r_[True, numbers[1:] != numbers[:-1]]
             if changes.sum() == len(set(numbers)):  # A number that comes again is a class, not a count.
-                return events.onsets[changes]
-    if (flashes.lit.sum(axis=1) == 1).all() and (starts := called("|".join(BCIPY_CUES))) is not None:
-        return starts
-    return None if (ends := called(_END)) is None else ends + 1.1 * SAME_MOMENT
+                return Marks(events.onsets[changes])
+    if (flashes.lit.sum(axis=1) == 1).all() and (marks := called("|".join(BCIPY_CUES), loose=True)):
+        return marks
+    after = 1.1 * SAME_MOMENT
+    return called(_END[0], loose=False, after=after) or called(_END[1], loose=True, after=after)
 
 
-def marked(flashes: Flashes, starts: Floats | None) -> Flashes:
-    """With a trial from each of these moments on, unless trials are stated already or these mark something else."""
-    if starts is None or not len(starts) or not len(flashes) or not flashes.trials_inferred:
+def marked(flashes: Flashes, marks: Marks | None) -> Flashes:
+    """With a trial from each mark on, unless trials are stated already or these mark something else."""
+    if marks is None or not len(marks.starts) or not len(flashes) or not flashes.trials_inferred:
         return flashes
-    trial = np.searchsorted(np.sort(starts), flashes.onset + SAME_MOMENT)
+    trial = np.searchsorted(np.sort(marks.starts), flashes.onset + SAME_MOMENT)
     stated = replace(flashes, trial=np.unique(trial, return_inverse=True)[1] + 1, trials_inferred=False)
-    own, pieces = stated.trials(), flashes.trials()
+    own = stated.trials()
     of_stimuli = np.median([len(rows) for rows in own]) < _FEWEST_FLASHES
-    of_the_run = len(own) == 1 < len(pieces) and not _are_repetitions(flashes, pieces)
-    of_repetitions = 1 < len(pieces) < len(own) and _are_repetitions(flashes, own) and not misfits(flashes)
-    if of_stimuli or of_the_run or of_repetitions or len(misfits(stated)) > len(misfits(flashes)):
+    if of_stimuli or len(misfits(stated)) > len(misfits(flashes)):
         return flashes
-    return stated.completed()
+    return flashes if marks.loose and _is_run_or_repetitions(flashes, own) else stated.completed()
+
+
+def _is_run_or_repetitions(flashes: Flashes, own: list[Ints]) -> bool:
+    """Whether the pauses show several trials in one marked stretch, or several marked repetitions in a trial."""
+    pieces = flashes.trials()
+    if len(pieces) == 1:
+        return False
+    if len(own) == 1:
+        return not _are_repetitions(flashes, pieces) or bool(_by_rests(flashes, pieces))
+    return len(pieces) < len(own) and _are_repetitions(flashes, own) and not misfits(flashes)
 
 
 def misfits(flashes: Flashes) -> list[int]:
@@ -94,12 +113,17 @@ def checked(flashes: Flashes, name: str) -> Flashes:
     return flashes
 
 
-def divided(flashes: Flashes, count: int) -> Flashes:
+def divided(flashes: Flashes, count: int, name: str) -> Flashes:
     """Into so many equal trials, if the file's own are inferred from pauses that come after every repetition."""
     pieces = Flashes.build(flashes.onset).trials()
     doubtful = flashes.trials_inferred and len(pieces) in (count, len(flashes.trials()))
     if not (doubtful and count and len(pieces) % count == 0 and _are_repetitions(flashes, pieces)):
         return flashes
+    if count < len(pieces):
+        warn(
+            f"The text has {count} keys, so the {len(pieces)} repetitions of {name} are taken to be "
+            f"{len(pieces) // count} for each. Check that the text is whole."
+        )
     return _numbered(flashes, _joined(pieces, np.arange(len(pieces))[:: len(pieces) // count][1:]))
 
 

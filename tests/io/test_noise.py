@@ -29,6 +29,16 @@ def test_an_aux_channels_noise_is_no_events(cli, tmp_path, kind):
     assert "Aux 2 is taken for noise" in found["warnings"][0]
 
 
+@pytest.mark.parametrize("scale", [1, 125], ids=["in g", "in counts"])
+@pytest.mark.parametrize("gap", [slice(60), slice(1000, 1060)], ids=["late", "with a gap"])
+def test_an_accelerometer_that_misses_some_readings_is_no_events(tmp_path, gap, scale):
+    eeg = Oddball()
+    motion = noise("motion", len(eeg.times), 250) * scale
+    motion[gap] = 0
+    with pytest.raises(InputError, match="AUX is taken for noise"):
+        read(csv(eeg.table(Marker=0, AUX=motion), tmp_path / "a.csv"))
+
+
 @pytest.mark.parametrize("kind", ["flicker", "rare flicker"])
 def test_a_declared_trigger_may_be_unplugged_too_and_events_overrules(tmp_path, kind):
     eeg = Oddball()
@@ -57,9 +67,10 @@ def test_a_declared_trigger_comes_before_a_channel_that_only_looks_like_one(tmp_
     assert len(read(path, events="Ch9").flashes) == len(other[17::90])
 
 
-def test_a_file_of_markers_comes_before_such_a_channel_too(tmp_path):
+@pytest.mark.parametrize("note", [0, 99])
+def test_a_file_of_markers_comes_before_such_a_channel_too(tmp_path, note):
     eeg = Oddball()
-    path = csv(eeg.table(Marker=0, aux=np.roll(eeg.pulses(), 30)), tmp_path / "a.csv")
+    path = csv(eeg.table(Marker=note * (eeg.times == 0.2), aux=np.roll(eeg.pulses(), 30)), tmp_path / "a.csv")
     (tmp_path / "a_markers.csv").write_text("what,who\nstarted,me\n")
     np.testing.assert_allclose(read(path).flashes.onset, eeg.onsets + 30 / 250)
     csv(pd.DataFrame({"sample": eeg.samples, "value": eeg.labels}), tmp_path / "a_markers.csv")

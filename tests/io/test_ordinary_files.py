@@ -43,6 +43,18 @@ def test_a_bdfs_status_holds_its_codes_as_stored(tmp_path):
     assert read(path, target=("2",), non_target=("1",)).flashes.target.tolist() == eeg.target.tolist()
 
 
+@pytest.mark.parametrize(
+    ("name", "low", "high", "bits"), [("a.bdf", -262144, 262143, 24), ("a.edf", -3277, 3276, 16)]
+)
+def test_a_status_holds_its_codes_under_a_scaling_that_is_not_quite_symmetric(
+    tmp_path, name, low, high, bits
+):
+    eeg = Oddball()
+    scaled = low + (high - low) / (2**bits - 1) * (eeg.pulses() + 2 ** (bits - 1))
+    path = european(eeg, tmp_path / name, ("Status", scaled, {"physical_range": (low, high)}))
+    assert read(path, target=("2",), non_target=("1",)).flashes.target.tolist() == eeg.target.tolist()
+
+
 @pytest.mark.parametrize("limits", [(-8192, 8192), (-16000, 16000), (0, 5)])
 def test_an_edfs_trigger_that_was_scaled_keeps_its_values(tmp_path, limits):
     eeg = Oddball()
@@ -101,6 +113,24 @@ def test_openvibe_1s_pair_is_one_recording(tmp_path):
     (tmp_path / "run_events.csv").rename(tmp_path / "stims-1-11.csv")
     with pytest.raises(InputError, match="holds no events"):
         read((tmp_path / "run2.csv").rename(tmp_path / "signal-11-1.csv"))
+
+
+def test_openvibe_1s_pair_may_be_named_in_camel_case(tmp_path):
+    path = writers.openvibe_1(Oddball(codes=(33286, 33285)), tmp_path)
+    (tmp_path / "run-stims.csv").rename(tmp_path / "runStims.csv")
+    assert len(read(path.rename(tmp_path / "runSignal.csv")).flashes) == 40
+
+
+def test_only_electrodes_are_eeg_in_a_table_whose_names_carry_their_reference(tmp_path):
+    eeg = Oddball(names=(*AGAINST_PZ, "Noise", "Lux"))
+    assert read(csv(eeg.table(), tmp_path / "a.csv")).channels == ELECTRODES
+
+
+def test_a_word_among_the_eeg_straight_under_the_header_is_named(tmp_path):
+    header, rest = Oddball().table().to_csv(index=False).split("\n", 1)
+    (tmp_path / "a.csv").write_text(f"{header}\n1700000000.0,start\n{rest}")
+    with pytest.raises(InputError, match="column 'Fz' should be a number, but is 'start'"):
+        read(tmp_path / "a.csv")
 
 
 def test_names_that_are_too_few_are_told_of(tmp_path):

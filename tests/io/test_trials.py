@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from p300net.errors import InputWarning
+from p300net.errors import InputError, InputWarning
 from p300net.io.dataset import read, with_text
 from p300net.recording import spelled_text
 from tests.io import spellers, writers
@@ -74,7 +74,8 @@ def test_trials_of_one_repetition_stay_apart(tmp_path):
 def test_rests_that_cannot_be_told_from_pauses_are_a_warning(tmp_path):
     with pytest.warns(InputWarning, match="15 trials of run.edf are inferred .* one repetition each"):
         found = read(spellers.trigger(run := Run(rest=2, pause=2), tmp_path), grid="classic")
-    assert with_text([found], "HELLO")[0].flashes.target.tolist() == run.target.tolist()
+    with pytest.warns(InputWarning, match="15 repetitions of run.edf are taken to be 3 for each"):
+        assert with_text([found], "HELLO")[0].flashes.target.tolist() == run.target.tolist()
 
 
 def test_a_text_of_the_wrong_length_does_not_undo_what_the_rests_show(cli, tmp_path):
@@ -123,6 +124,23 @@ def test_loose_marks_spoil_no_unlabelled_file(tmp_path, mark, rows, after):
     assert read(tmp_path / "a_raw.fif", grid="classic").flashes.trial.tolist() == run.trial.tolist()
 
 
+def test_one_loose_mark_does_not_join_trials_that_have_rests(tmp_path):
+    raw = (run := Run(rest=1)).raw()
+    raw.annotations.append(run.onsets[0] - 0.05, 0, "start trial")
+    raw.save(tmp_path / "a_raw.fif", verbose="error")
+    with pytest.warns(InputWarning, match="show 5"):
+        assert read(tmp_path / "a_raw.fif", grid="classic").flashes.trial.tolist() == run.trial.tolist()
+
+
+@pytest.mark.parametrize("write", MARKED, ids=lambda write: write.__name__)
+@pytest.mark.parametrize(("text", "repetitions", "held_up"), [("HELLOWORLD", 1, 60), ("H", 5, 30)])
+def test_a_hold_up_does_not_overrule_a_files_own_marks(write, text, repetitions, held_up):
+    run = Run(text=text, repetitions=repetitions, pause=0.5)
+    run.samples[held_up:] += 300
+    run.onsets = run.samples / run.rate
+    assert_round_trip(write, run)
+
+
 def test_inspect_says_whether_trials_were_inferred_and_finds_no_fault_in_rests(cli, tmp_path):
     result = cli(
         "inspect", spellers.ov(Run(rest=1), tmp_path), "--grid", "classic", "--text", "HELLO", "--json"
@@ -137,13 +155,33 @@ def test_inspect_says_whether_trials_were_inferred_and_finds_no_fault_in_rests(c
     assert "Trials: inferred from the pauses" in result.err
 
 
+def beside_an_edf(run, folder, **columns):
+    writers.csv(pd.DataFrame({"onset": run.onsets, **columns}), folder / "run_markers.csv")
+    return writers.european(run, folder / "run.edf")
+
+
+@pytest.mark.parametrize("labelled", [False, True])
 @pytest.mark.parametrize("name", ["trial", "trial_no", "TrialID"])
-def test_trial_numbers_are_not_taken_for_the_flashes_codes(tmp_path, name):
+def test_trial_numbers_are_not_taken_for_the_flashes_codes(tmp_path, name, labelled):
     run = Run(text="HELLO_WORLD_", repetitions=1)  # As many trials as there are rows and columns.
-    frame = pd.DataFrame({"onset": run.onsets, name: run.trial, "line": run.labels})
-    writers.csv(frame, tmp_path / "run_events.tsv", sep="\t")
-    flashes = read(writers.european(run, tmp_path / "run.edf"), grid="classic").flashes
+    classes = {"kind": np.where(run.target, "target", "nontarget")} if labelled else {}
+    path = beside_an_edf(run, tmp_path, **{name: run.trial}, line=run.labels, **classes)
+    flashes = read(path, grid="classic").flashes
     assert flashes.trial.tolist() == run.trial.tolist()
     assert [set(flashes.lit_labels(row)) for row in range(len(flashes))] == [
         set(LINES[at]) for at in run.lines
     ]
+
+
+def test_two_columns_that_would_light_other_keys_are_an_error(tmp_path):
+    run = Run()
+    path = beside_an_edf(run, tmp_path, place=np.arange(180) % 12 + 1, line=run.labels)
+    with pytest.raises(InputError, match=r"events disagree.*--events NAME"):
+        read(path, grid="classic")
+
+
+@pytest.mark.parametrize("told", [{}, {"target": ("2",), "non_target": ("1",)}])
+def test_a_column_called_trial_may_hold_the_classes(tmp_path, told):
+    eeg = writers.Oddball()
+    path = writers.csv(eeg.table(Marker=0, Trial=eeg.pulses()), tmp_path / "a.csv")
+    assert read(path, **told).flashes.target.tolist() == eeg.target.tolist()

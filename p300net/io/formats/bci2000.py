@@ -12,6 +12,7 @@ from p300net.io.continuous import THE_FILE, Columns, assemble
 from p300net.io.formats.bci2000_header import CHECKERBOARD_LABELS, FLASHING, Header, quantity, read_header
 from p300net.io.options import ReadOptions, check_size, unlabelled_grid
 from p300net.io.timeline import Timeline
+from p300net.io.trials import Marks
 from p300net.paradigms.keyboard import SPACE, Keyboard
 from p300net.recording import Flashes, Ints, Recording
 
@@ -45,7 +46,7 @@ def read(file: Candidate, options: ReadOptions) -> Recording | None:
         as_stated=True,
     )
     if (phase := _state(header, samples["states"], "PhaseInSequence")) is not None:
-        columns.trial_starts = timeline.at(code_onsets(phase == FLASHING))
+        columns.trial_marks = Marks(timeline.at(code_onsets(phase == FLASHING)))
     return assemble(columns, file.path, options)
 
 

@@ -121,8 +121,8 @@ def _codes(values: np.ndarray, label: str, header: bytes) -> np.ndarray:
     step, levels = (high - low) / (most - least), np.unique(values)
     whole, zero = np.rint(levels), least - low / step
     near = (np.abs(levels - whole) <= min(1.01 * abs(step), 0.25)).all()
-    # Codes that were stored as they are lie about a stored zero.
-    if abs(zero) > 1 or (near and len(np.unique(whole)) == len(levels)):
+    # The EEG's scaling is about symmetric: BioSemi's puts 0 µV at a stored 15.5.
+    if abs(zero) > 0.01 * abs(most - least) or (near and len(np.unique(whole)) == len(levels)):
         return values
     return np.rint(values / step + zero)
 

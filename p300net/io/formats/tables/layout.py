@@ -52,7 +52,7 @@ def _is_under_header(cells: list[str], width: int, measured: list[int]) -> bool:
     """A lone sample; or an event, which leaves most cells empty or has only its time and its name."""
     filled, timed = sum(map(bool, cells)), re.fullmatch(r"\d[\d\s:.,/TZ+-]*", cells[0])
     worded = any(cells[at] and not _NUMBER.fullmatch(cells[at]) for at in measured if at < len(cells))
-    if worded or cells[0].startswith("%") or _is_units(cells):
+    if (worded and not timed) or cells[0].startswith("%") or _is_units(cells):
         return False
     return bool(2 * filled <= width < 2 * len(cells) or (timed and (filled <= 2 or _is_samples(cells))))
 

@@ -93,7 +93,7 @@ class Table:
     def _eeg_columns(self) -> list[int]:
         """Where some columns are named for electrodes, the others are not EEG, unless they are asked for."""
         asked, short = set(map(canonical, self._options.channel_names)), unreferenced(self._names)
-        electrodes = sum(map(is_electrode, self._names)) >= 2
+        electrodes = sum(map(is_electrode, short)) >= 2
         if not asked <= set(map(canonical, (*self._names, *short))):
             asked = set()
         return [
@@ -103,7 +103,7 @@ class Table:
             and name.lower() != (self._options.events or "").lower()
             and (
                 {canonical(name), canonical(short[at])} & asked
-                or (is_eeg(name) and not _TIME.match(name) and (is_electrode(name) or not electrodes))
+                or (is_eeg(name) and not _TIME.match(name) and (is_electrode(short[at]) or not electrodes))
             )
         ]
 
