@@ -13,7 +13,7 @@ from p300net.cli.output import emit, note, table
 from p300net.errors import InputError
 
 if TYPE_CHECKING:
-    from p300net.analysis.comparison import Arm, Comparison
+    from p300net.analysis.comparison import Arm, Comparison, PairedTest
     from p300net.analysis.measurement import Row
 
 
@@ -137,13 +137,14 @@ def _describe(result: Comparison, means: list[list[Row]]) -> str:
                 [[str(n), *(f"{v:.0%}" for v in step)] for n, step in steps],
             )
         )
-    tests = [
-        f"{test.arm} less {arms[0]}, {test.measure}: {test.difference:+.3f}, n = {test.n_people}"
-        + (
-            f" (95% interval {test.interval[0]:+.3f} to {test.interval[1]:+.3f}; paired t-test p = {test.p_value:.3f})"
-            if test.interval
-            else " (no spread to test)"
-        )
-        for test in result.tests
-    ]
-    return "\n\n".join([*parts, "\n".join(tests)]).rstrip()
+    tests = "\n".join(_describe_test(test, arms[0]) for test in result.tests)
+    return "\n\n".join([*parts, tests]).rstrip()
+
+
+def _describe_test(test: PairedTest, first_arm: str) -> str:
+    form = "+.3f" if test.measure == "AUC" else "+.1%"
+    said = f"{test.arm} less {first_arm}, {test.measure}: {test.difference:{form}}, n = {test.n_people}"
+    if not test.interval:
+        return f"{said} (no spread to test)"
+    low, high = test.interval
+    return f"{said} (95% interval {low:{form}} to {high:{form}}; paired t-test p = {test.p_value:.3f})"

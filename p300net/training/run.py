@@ -1,6 +1,7 @@
 """A run's folder: claiming it, resuming in it, and filling it."""
 
 import hashlib
+import logging
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
@@ -26,6 +27,7 @@ _RESULTS = (CONFIG_FILE, CURVES_TABLE, CURVES_PICTURE, CHECKPOINT_FILE, MODEL_FI
 _EXPORT_SHARE = 0.2
 #: The version of the files in an unfinished run. One of another version cannot be resumed.
 _LAYOUT = "2:"
+_log = logging.getLogger(__name__)
 
 
 def train(
@@ -51,6 +53,8 @@ def train(
     was_there = folder.exists()
     with leading(devices):
         work = _claim(folder, _identity([*recordings, *unlabelled], config, init), resume, overwrite)
+        if resume:
+            _log.info(f"Resuming the run in {folder}.")
         try:
             trained = fit_detector(
                 recordings,

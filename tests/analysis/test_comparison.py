@@ -42,6 +42,9 @@ def test_two_conditions_are_paired_and_a_bad_file_costs_its_row(cli, tmp_path):
     assert 0 < test["interval"][0] < test["difference"]
     assert len(result.json["accuracy_by_repetitions"]["face"]) == 5
     assert "absent.fif" in result.err
+    said = cli("compare", *conditions, "--model", "toeplitz_lda").out
+    assert f"AUC: {test['difference']:+.3f}" in said
+    assert f"after 5 repetitions: {100 * result.json['tests'][1]['difference']:+.1f}%" in said
     assert "twice" in cli("compare", "absent.fif", "--model", "svm", "svm").error
     assert "No person" in cli("compare", "absent.fif").error
 

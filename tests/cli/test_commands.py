@@ -126,7 +126,9 @@ def test_an_existing_run_outlives_refusal_and_interruption(
     marker.write_text(identity.partition(":")[2])
     assert "another version" in cli(*command, "--resume").error
     marker.write_text(identity)
-    assert cli(*command, "--resume").status == 0
+    resumed = cli(*command, "--resume")
+    assert resumed.status == 0
+    assert "Resuming the run" in resumed.err
     assert (copy / "model.onnx").read_bytes() != (run / "model.onnx").read_bytes()
 
 
