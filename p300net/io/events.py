@@ -10,7 +10,7 @@ from p300net.errors import InputError
 from p300net.io.codes import SAME_MOMENT, Events, NoFlashesError, coded_flashes, near
 from p300net.io.conventions import CONVENTIONS, Reading, as_told, code_values, plain
 from p300net.io.options import ReadOptions
-from p300net.io.plausibility import TRIAL_NAME, is_declared, is_erratic, is_noise, keeps_time
+from p300net.io.plausibility import TRIAL_NAME, is_count, is_declared, is_erratic, is_noise, keeps_time
 from p300net.io.trials import marked, misfits, trial_marks
 from p300net.io.triggers import pins
 from p300net.recording import Flashes
@@ -87,17 +87,18 @@ def _candidates(sources: Sources, sound: Sources, options: ReadOptions) -> dict[
         chosen = _named({**sources, **sound}, options.events)
         return {name: events for name, events in chosen.items() if events.labels}
     chosen = {**sound, **({} if holding(sound) or not told else holding(sources))}
-    chosen = {name: events for name, events in chosen.items() if events.labels}
-    others = _without_trials(chosen)
-    return others if holding(others) else chosen
+    return {name: events for name, events in _without_trials(chosen).items() if events.labels}
 
 
 def _without_trials(sources: Sources) -> dict[str, Events]:
-    """The numbers of trials may look like codes."""
+    """The numbers of trials may look like codes. But words in such a column, or two numbers in turn, are classes."""
+
+    def are_classes(events: Events) -> bool:
+        numbers = all(map(str.isdecimal, events.labels))
+        return not numbers or (len(set(events.labels)) == 2 and not is_count(events))
+
     return {
-        name: events
-        for name, events in sources.items()
-        if not (TRIAL_NAME.fullmatch(name) and all(map(str.isdecimal, events.labels)))
+        name: each for name, each in sources.items() if not TRIAL_NAME.fullmatch(name) or are_classes(each)
     }
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import groupby
 
 import numpy as np
 
@@ -30,6 +31,11 @@ TRIAL_NAME = re.compile(r"trial[ _]?(n[or]?|num(ber)?|id|index)?", re.IGNORECASE
 def is_declared(name: str, events: Events) -> bool:
     """Whether the file says that this source holds events, by its name or its kind."""
     return events.declared or bool(MARKER_NAME.search(name))
+
+
+def is_count(events: Events) -> bool:
+    """Whether no value comes again once another has followed it, as a class would."""
+    return len(list(groupby(events.labels))) == len(set(events.labels))
 
 
 def is_noise(name: str, events: Events) -> bool:

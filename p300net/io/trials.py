@@ -12,7 +12,7 @@ from p300net.errors import warn
 from p300net.io.codes import SAME_MOMENT, Events
 from p300net.io.conventions import plain
 from p300net.io.openvibe_codes import TRIAL_START, TRIAL_STOP
-from p300net.io.plausibility import TRIAL_NAME
+from p300net.io.plausibility import TRIAL_NAME, is_count
 from p300net.recording import Flashes, Floats, Ints, fitting_keys
 
 BCIPY_CUES = ("prompt", "fixation")
@@ -31,7 +31,7 @@ _REMEDY = "A flash table with a 'trial' column says otherwise."
 
 class Marks(NamedTuple):
     starts: Floats
-    loose: bool = False  #: they are words, which some programs use for a run or a repetition
+    loose: bool = False  #: they go by a word, which some programs use for a run or a repetition
 
 
 def trial_marks(sources: Mapping[str, Events], flashes: Flashes) -> Marks | None:
@@ -46,11 +46,8 @@ def trial_marks(sources: Mapping[str, Events], flashes: Flashes) -> Marks | None
     if marks := called(_START[0], loose=False) or called(_START[1], loose=True):
         return marks
     for name, events in sources.items():
-        if TRIAL_NAME.fullmatch(name) and events.labels:
-            numbers = np.array(events.labels)
-            changes = np.r_[True, numbers[1:] != numbers[:-1]]
-            if changes.sum() == len(set(numbers)):  # A number that comes again is a class, not a count.
-                return Marks(events.onsets[changes])
+        if TRIAL_NAME.fullmatch(name) and events.labels and is_count(events):
+            return Marks(events.onsets[np.unique(events.labels, return_index=True)[1]], loose=True)
     if (flashes.lit.sum(axis=1) == 1).all() and (marks := called("|".join(BCIPY_CUES), loose=True)):
         return marks
     after = 1.1 * SAME_MOMENT
@@ -73,11 +70,16 @@ def marked(flashes: Flashes, marks: Marks | None) -> Flashes:
 def _is_run_or_repetitions(flashes: Flashes, own: list[Ints]) -> bool:
     """Whether the pauses show several trials in one marked stretch, or several marked repetitions in a trial."""
     pieces = flashes.trials()
-    if len(pieces) == 1:
+    if len(pieces) == 1 or (len(pieces) == 2 and _is_hold_up(flashes, pieces[0], own)):
         return False
     if len(own) == 1:
         return not _are_repetitions(flashes, pieces) or bool(_by_rests(flashes, pieces))
     return len(pieces) < len(own) and _are_repetitions(flashes, own) and not misfits(flashes)
+
+
+def _is_hold_up(flashes: Flashes, before: Ints, own: list[Ints]) -> bool:
+    """Whether a file's only pause may be a mishap: it is outnumbered by the marks, or cuts a repetition."""
+    return len(own) > 1 or bool(flashes.keys and len(before) % flashes.sequence_length)
 
 
 def misfits(flashes: Flashes) -> list[int]:

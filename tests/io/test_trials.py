@@ -185,3 +185,23 @@ def test_a_column_called_trial_may_hold_the_classes(tmp_path, told):
     eeg = writers.Oddball()
     path = writers.csv(eeg.table(Marker=0, Trial=eeg.pulses()), tmp_path / "a.csv")
     assert read(path, **told).flashes.target.tolist() == eeg.target.tolist()
+
+
+@pytest.mark.parametrize(
+    ("text", "numbers"),
+    [("HELLO", 3), ("HI", 3), ("HELLO", np.arange(180) // 12 + 1)],
+    ids=["the run", "a run of two", "each repetition"],
+)
+def test_a_trial_column_may_number_something_else(tmp_path, text, numbers):
+    path = beside_an_edf(run := Run(text=text), tmp_path, trial=numbers, value=run.labels)
+    flashes = read(path, grid="classic").flashes
+    assert flashes.trial.tolist() == run.trial.tolist()
+    assert flashes.trials_inferred
+
+
+@pytest.mark.parametrize("text", ["HI", "HELLO"])
+def test_trial_numbers_are_not_taken_for_classes_that_are_missing(tmp_path, text):
+    run = Run(text=text)
+    path = beside_an_edf(run, tmp_path, trial=run.trial, kind=np.where(run.target, "target", "nontarget"))
+    with pytest.raises(InputError, match="No event is called '2'"):
+        read(path, target=("2",), non_target=("1",))
