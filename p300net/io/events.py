@@ -20,6 +20,8 @@ Sources = Mapping[str, Events]
 _HOUSEKEEPING = re.compile(r"|n/a|nan|boundary|new segment.*|(bad|edge)([_ ].*)?|/muse/.*")
 #: Fewer events than this that fit no convention are notes, such as a start and a stop.
 FEW = 10
+#: A target, a non-target, a distractor, and a code for the start.
+_MOST_CLASSES = 4
 
 
 def interpret(sources: Sources, options: ReadOptions) -> Reading:
@@ -91,11 +93,11 @@ def _candidates(sources: Sources, sound: Sources, options: ReadOptions) -> dict[
 
 
 def _without_trials(sources: Sources) -> dict[str, Events]:
-    """The numbers of trials may look like codes. But words in such a column, or two numbers in turn, are classes."""
+    """The numbers of trials may look like codes. But words in such a column, or a few numbers in turn, are classes."""
 
     def are_classes(events: Events) -> bool:
         numbers = all(map(str.isdecimal, events.labels))
-        return not numbers or (len(set(events.labels)) == 2 and not is_count(events))
+        return not numbers or (len(set(events.labels)) <= _MOST_CLASSES and not is_count(events))
 
     return {
         name: each for name, each in sources.items() if not TRIAL_NAME.fullmatch(name) or are_classes(each)

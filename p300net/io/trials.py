@@ -78,8 +78,9 @@ def _is_run_or_repetitions(flashes: Flashes, own: list[Ints]) -> bool:
 
 
 def _is_hold_up(flashes: Flashes, before: Ints, own: list[Ints]) -> bool:
-    """Whether a file's only pause may be a mishap: it is outnumbered by the marks, or cuts a repetition."""
-    return len(own) > 1 or bool(flashes.keys and len(before) % flashes.sequence_length)
+    """Whether a file's only pause may be a mishap: it cuts a repetition, or only marks tell of the trials."""
+    cuts = bool(flashes.keys and len(before) % flashes.sequence_length)
+    return cuts or (len(own) > 1 and not any(flashes.attended_keys))
 
 
 def misfits(flashes: Flashes) -> list[int]:

@@ -205,3 +205,16 @@ def test_trial_numbers_are_not_taken_for_classes_that_are_missing(tmp_path, text
     path = beside_an_edf(run, tmp_path, trial=run.trial, kind=np.where(run.target, "target", "nontarget"))
     with pytest.raises(InputError, match="No event is called '2'"):
         read(path, target=("2",), non_target=("1",))
+
+
+def test_a_column_called_trial_may_hold_a_third_code(tmp_path):
+    eeg = writers.Oddball()
+    path = writers.csv(eeg.table(Marker=0, Trial=eeg.pulses() + 9 * (eeg.times == 0.2)), tmp_path / "a.csv")
+    assert read(path, target=("2",), non_target=("1",)).flashes.target.tolist() == eeg.target.tolist()
+
+
+def test_labels_bear_out_the_only_pause_among_numbered_repetitions(tmp_path):
+    run = Run(text="HI")
+    kind = np.where(run.target, "target", "nontarget")
+    path = beside_an_edf(run, tmp_path, trial=np.arange(72) // 12 + 1, value=run.labels, kind=kind)
+    assert spelled_text([read(path, grid="classic")]) == "HI"
