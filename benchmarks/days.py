@@ -4,6 +4,7 @@ import asyncio
 import warnings
 from collections import defaultdict
 from collections.abc import Sequence
+from difflib import SequenceMatcher
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -92,6 +93,18 @@ def another_day(scratch: Path, runs: Path) -> None:
     record("days.stored", header, rows)
 
 
+def count_kept(spoken: Sequence[str], stored: Sequence[str]) -> int:
+    """A spoken line that is missing is printed among its neighbours, and costs no other its count."""
+    count = 0
+    for change, start, stop, first, last in SequenceMatcher(None, spoken, stored, False).get_opcodes():
+        if change == "equal":
+            count += stop - start
+        elif stop > start:
+            print("Spoken:", spoken[max(0, start - 1) : stop + 1])
+            print("Stored:", stored[max(0, first - 1) : last + 1])
+    return count
+
+
 def long_day(home: Path, hours: float) -> None:
     """Each sentence is spoken, and after every twentieth the person rests for five minutes."""
     profiles, process, spoken, sizes = Profiles(home), psutil.Process(), list[str](), list[float]()
@@ -137,14 +150,14 @@ def long_day(home: Path, hours: float) -> None:
     disk.close()
     with profiles.editing("Simulated") as stored:
         kept = (stored.editor.earlier + stored.editor.text).split("\n")
-    lines = iter(line.strip() for line in kept)
+    n_kept = count_kept(spoken, [line.strip() for line in kept])
     cells = {
         "Hours": f"{day.now / 3600:.1f}",
         "Keys": f"{n_keys:,}",
         "Memory, MB: after an hour": f"{sizes[0]:.0f}",
         "the highest hour": f"{max(sizes):.0f}",
         "at the end": f"{sizes[-1]:.0f}",
-        "Spoken lines that were stored, in order": f"{sum(line in lines for line in spoken)} of {len(spoken)}",
+        "Spoken lines that were stored, in order": f"{n_kept} of {len(spoken)}",
     }
     record("days.long", list(cells), [list(cells.values())])
 

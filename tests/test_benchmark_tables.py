@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from benchmarks import labels, provenance, results, tables
+from benchmarks.days import count_kept
 
 
 def test_the_pages_show_the_stored_results():
@@ -185,3 +186,8 @@ def test_a_run_is_stamped_with_its_own_tree_as_it_was_at_the_start(tmp_path):
     (tmp_path / "configs").mkdir()
     (tmp_path / "configs/new.yaml").touch()
     assert provenance.commit(tmp_path).endswith("-dirty")
+
+
+def test_a_line_spoken_twice_costs_the_long_days_later_lines_nothing(capsys):
+    assert count_kept(["Yes", "Tea", "Tea", "No", "Thanks"], ["Yes", "Tea", "No", "Thanks", ""]) == 4
+    assert "'Tea', 'Tea'" in capsys.readouterr().out
