@@ -11,7 +11,7 @@ from p300net.channels import is_sensor
 from p300net.errors import InputError, warn
 from p300net.io.codes import Events, NoFlashesError
 from p300net.io.companions import other_events_file, read_events_file, where_events_belong
-from p300net.io.events import FEW, interpret
+from p300net.io.events import are_notes, interpret
 from p300net.io.flash_table import table_beside
 from p300net.io.options import MICROVOLTS, ReadOptions
 from p300net.io.picking import fitting_names, is_clock, pick_eeg
@@ -133,7 +133,7 @@ def _flashes(columns: Columns, events: dict[str, Events], path: Path | None, opt
 
     # A table of events comes before a channel that only looks like a trigger.
     declared = options.events or any(
-        len(each.labels) >= FEW and is_declared(name, each) for name, each in events.items()
+        is_declared(name, each) and not are_notes(each) for name, each in events.items()
     )
     errors: dict[Callable[[], _Found | None], InputError] = {}
     for attempt in (within, elsewhere) if declared else (elsewhere, within):

@@ -19,7 +19,7 @@ Sources = Mapping[str, Events]
 
 _HOUSEKEEPING = re.compile(r"|n/a|nan|boundary|new segment.*|(bad|edge)([_ ].*)?|/muse/.*")
 #: Fewer events than this that fit no convention are notes, such as a start and a stop.
-FEW = 10
+_FEW = 10
 #: A target, a non-target, a distractor, and a code for the start.
 _MOST_CLASSES = 4
 
@@ -50,12 +50,16 @@ def interpret(sources: Sources, options: ReadOptions) -> Reading:
         raise InputError(
             f"No event is called '{missing[0]}'. {found} Name them with --target and --non-target."
         )
-    if not any(len(events.labels) >= FEW for events in candidates.values()):
+    if all(map(are_notes, candidates.values())):
         raise NoFlashesError(f"It holds no events that could be flashes. {found}")
     raise InputError(
         f"It is not clear which events are the flashes. {found} Name them with --target and "
         "--non-target; or, if they are row and column codes, give --grid."
     )
+
+
+def are_notes(events: Events) -> bool:
+    return len(events.labels) < _FEW
 
 
 def _tidied(events: Events) -> Events:
@@ -87,9 +91,9 @@ def _candidates(sources: Sources, sound: Sources, options: ReadOptions) -> dict[
 
     if options.events is not None:
         chosen = _named({**sources, **sound}, options.events)
-        return {name: events for name, events in chosen.items() if events.labels}
-    chosen = {**sound, **({} if holding(sound) or not told else holding(sources))}
-    return {name: events for name, events in _without_trials(chosen).items() if events.labels}
+    else:
+        chosen = _without_trials({**sound, **({} if holding(sound) or not told else holding(sources))})
+    return {name: events for name, events in chosen.items() if events.labels}
 
 
 def _without_trials(sources: Sources) -> dict[str, Events]:

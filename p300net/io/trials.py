@@ -16,12 +16,10 @@ from p300net.io.plausibility import TRIAL_NAME, is_count
 from p300net.recording import Flashes, Floats, Ints, fitting_keys
 
 BCIPY_CUES = ("prompt", "fixation")
-#: OpenViBE's marks, and then the words of other programs.
-_START = (
-    rf"{TRIAL_START}|ovtkstimulationidtrialstart",
-    r"trial(start(ed|s)?|begins?)|(start(of)?|begin|new)trial",
-)
-_END = rf"{TRIAL_STOP}|ovtkstimulationidtrialstop", r"trial(stop|end(ed|s)?)|end(of)?trial"
+_OPENVIBE_START = rf"{TRIAL_START}|ovtkstimulationidtrialstart"
+_OPENVIBE_END = rf"{TRIAL_STOP}|ovtkstimulationidtrialstop"
+_START_WORDS = r"trial(start(ed|s)?|begins?)|(start(of)?|begin|new)trial"
+_END_WORDS = r"trial(stop|end(ed|s)?)|end(of)?trial"
 #: Marks that come with fewer flashes than this between them announce a stimulus, not a selection.
 _FEWEST_FLASHES = 3
 #: A pause between trials is at least this many times as long as a rest within one.
@@ -43,7 +41,7 @@ def trial_marks(sources: Mapping[str, Events], flashes: Flashes) -> Marks | None
                 return Marks(events.onsets[np.isin(events.labels, labels)] + after, loose)
         return None
 
-    if marks := called(_START[0], loose=False) or called(_START[1], loose=True):
+    if marks := called(_OPENVIBE_START, loose=False) or called(_START_WORDS, loose=True):
         return marks
     for name, events in sources.items():
         if TRIAL_NAME.fullmatch(name) and events.labels and is_count(events):
@@ -51,7 +49,7 @@ def trial_marks(sources: Mapping[str, Events], flashes: Flashes) -> Marks | None
     if (flashes.lit.sum(axis=1) == 1).all() and (marks := called("|".join(BCIPY_CUES), loose=True)):
         return marks
     after = 1.1 * SAME_MOMENT
-    return called(_END[0], loose=False, after=after) or called(_END[1], loose=True, after=after)
+    return called(_OPENVIBE_END, loose=False, after=after) or called(_END_WORDS, loose=True, after=after)
 
 
 def marked(flashes: Flashes, marks: Marks | None) -> Flashes:
