@@ -10,7 +10,7 @@ from p300net.errors import InputError
 from p300net.io.codes import SAME_MOMENT, Events, NoFlashesError, coded_flashes, near
 from p300net.io.conventions import CONVENTIONS, Reading, as_told, code_values, plain
 from p300net.io.options import ReadOptions
-from p300net.io.plausibility import TRIAL_NAME, is_count, is_declared, is_erratic, is_noise, keeps_time
+from p300net.io.plausibility import TRIAL_NAME, are_classes, is_declared, is_erratic, is_noise, keeps_time
 from p300net.io.trials import marked, misfits, trial_marks
 from p300net.io.triggers import pins
 from p300net.recording import Flashes
@@ -20,8 +20,6 @@ Sources = Mapping[str, Events]
 _HOUSEKEEPING = re.compile(r"|n/a|nan|boundary|new segment.*|(bad|edge)([_ ].*)?|/muse/.*")
 #: Fewer events than this that fit no convention are notes, such as a start and a stop.
 _FEW = 10
-#: A target, a non-target, a distractor, and a code for the start.
-_MOST_CLASSES = 4
 
 
 def interpret(sources: Sources, options: ReadOptions) -> Reading:
@@ -97,12 +95,7 @@ def _candidates(sources: Sources, sound: Sources, options: ReadOptions) -> dict[
 
 
 def _without_trials(sources: Sources) -> dict[str, Events]:
-    """The numbers of trials may look like codes. But words in such a column, or a few numbers in turn, are classes."""
-
-    def are_classes(events: Events) -> bool:
-        numbers = all(map(str.isdecimal, events.labels))
-        return not numbers or (len(set(events.labels)) <= _MOST_CLASSES and not is_count(events))
-
+    """The numbers of trials may look like codes. But some programs call a flash's class its trial."""
     return {
         name: each for name, each in sources.items() if not TRIAL_NAME.fullmatch(name) or are_classes(each)
     }

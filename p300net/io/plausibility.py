@@ -20,6 +20,10 @@ _STEADY, _FLOOR = 0.45, 0.2
 _SENSOR_STEP, _PAUSE = 0.11, 1
 #: Fewer events than this show no rhythm.
 _FEWEST = 12
+#: A target, a non-target, a distractor, and a code for the start.
+_MOST_CLASSES = 4
+#: Targets are at least this share of the flashes.
+_RAREST = 1 / 40
 #: What the columns and channels that are meant for events are called.
 MARKER_NAME = re.compile(
     r"mark|trig|trg|stim|sti ?\d|event|target|label|class|code|flash|annot|status|type|elements",
@@ -36,6 +40,17 @@ def is_declared(name: str, events: Events) -> bool:
 def is_count(events: Events) -> bool:
     """Whether no value comes again once another has followed it, as a class would."""
     return len(list(groupby(events.labels))) == len(set(events.labels))
+
+
+def are_classes(events: Events) -> bool:
+    """Words; or a few numbers, of which some come in a row and some alone. A trial's number does only one of these."""
+    if not all(map(str.isdecimal, events.labels)):
+        return True
+    runs = [len(list(run)) for _, run in groupby(events.labels)]
+    alone = runs.count(1)  # Two of them may be a start and a stop.
+    return len(set(events.labels)) <= _MOST_CLASSES and max(2, _RAREST * len(events.labels)) < alone < len(
+        runs
+    )
 
 
 def is_noise(name: str, events: Events) -> bool:

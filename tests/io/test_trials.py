@@ -218,3 +218,29 @@ def test_labels_bear_out_the_only_pause_among_numbered_repetitions(tmp_path):
     kind = np.where(run.target, "target", "nontarget")
     path = beside_an_edf(run, tmp_path, trial=np.arange(72) // 12 + 1, value=run.labels, kind=kind)
     assert spelled_text([read(path, grid="classic")]) == "HI"
+
+
+@pytest.mark.parametrize("in_a_block", [2, 3, 4])
+def test_trial_numbers_that_begin_again_in_each_block_are_not_classes(tmp_path, in_a_block):
+    run = Run(text="FISHBIRD")
+    path = beside_an_edf(run, tmp_path, trial=(run.trial - 1) % in_a_block + 1, value=run.target + 1)
+    flashes = read(path, target=("2",), non_target=("1",)).flashes
+    assert flashes.target.tolist() == run.target.tolist()
+    assert flashes.trial.tolist() == run.trial.tolist()
+
+
+def test_nor_are_they_in_a_channel(tmp_path):
+    run = Run(text="CATDOG")
+    trial = np.searchsorted(run.samples[run.firsts] - 2, np.arange(len(run.times))).clip(1)
+    table = run.table(Marker=run.pulses(run.target * 10 + 10), Trial=(trial - 1) % 3 + 1)
+    with pytest.raises(InputError, match="No event is called '2'"):
+        read(writers.csv(table, tmp_path / "a.csv"), target=("2",), non_target=("1",))
+
+
+def test_rows_of_trial_zero_before_and_after_the_trials_make_no_class(tmp_path):
+    run = Run(text="HI")
+    onsets = np.r_[0.1, run.onsets, run.onsets[-1] + 0.5]
+    path = beside_an_edf(
+        run, tmp_path, onset=onsets, trial=np.r_[0, run.trial, 0], value=["n/a", *(run.target + 1), "n/a"]
+    )
+    assert read(path, target=("2",), non_target=("1",)).flashes.target.tolist() == run.target.tolist()
