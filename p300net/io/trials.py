@@ -89,7 +89,14 @@ def misfits(flashes: Flashes) -> list[int]:
 
 def checked(flashes: Flashes, name: str) -> Flashes:
     """A pause may be a rest within a trial, and a trial may follow another with none. Doubts are warnings."""
-    if not (flashes.trials_inferred and flashes.keys and np.isfinite(flashes.onset).all()):
+    if not np.isfinite(flashes.onset).all():
+        return flashes
+    if (np.diff(flashes.trial[np.lexsort((flashes.trial, flashes.onset))]) < 0).any():
+        warn(
+            f"A trial's number comes back in {name} after another has begun, and all its flashes count as one "
+            "selection. Give each selection its own number in the 'trial' column."
+        )
+    if not (flashes.trials_inferred and flashes.keys):
         return flashes
     pieces = flashes.trials()
     single = len(pieces) > 1 and _are_repetitions(flashes, pieces)

@@ -244,3 +244,11 @@ def test_rows_of_trial_zero_before_and_after_the_trials_make_no_class(tmp_path):
         run, tmp_path, onset=onsets, trial=np.r_[0, run.trial, 0], value=["n/a", *(run.target + 1), "n/a"]
     )
     assert read(path, target=("2",), non_target=("1",)).flashes.target.tolist() == run.target.tolist()
+
+
+def test_a_flash_table_whose_trial_numbers_begin_again_is_warned_of(tmp_path):
+    run = Run(text="CATDOG")
+    table = pd.DataFrame({"onset": run.onsets, "trial": (run.trial - 1) % 3 + 1, "target": run.target * 1})
+    table.to_csv(tmp_path / "run_events.tsv", sep="\t", index=False)
+    with pytest.warns(InputWarning, match="number comes back in run.edf"):
+        read(writers.european(run, tmp_path / "run.edf"))
