@@ -69,7 +69,8 @@ extra_css: [reference/style.css]
 
 markdown_extensions:
   - pymdownx.highlight
-  - pymdownx.superfences
+  - pymdownx.superfences:
+      preserve_tabs: true  # A flash table that is copied from a page needs them.
   - sane_lists  # A list that goes on after a picture keeps its numbers.
   - toc:
       permalink: true
