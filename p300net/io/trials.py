@@ -12,7 +12,7 @@ from p300net.errors import warn
 from p300net.io.codes import SAME_MOMENT, Events
 from p300net.io.conventions import plain
 from p300net.io.openvibe_codes import TRIAL_START, TRIAL_STOP
-from p300net.io.plausibility import TRIAL_NAME, is_count
+from p300net.io.plausibility import TRIAL_NAME, are_classes, is_count
 from p300net.recording import Flashes, Floats, Ints, fitting_keys
 
 BCIPY_CUES = ("prompt", "fixation")
@@ -24,6 +24,8 @@ _END_WORDS = r"trial(stop|end(ed|s)?)|end(of)?trial"
 _FEWEST_FLASHES = 3
 #: A pause between trials is at least this many times as long as a rest within one.
 _LONGER = 1.5
+#: Flashes are more than one repetition from this many times its length on.
+_SEVERAL = 1.5
 _REMEDY = "A flash table with a 'trial' column says otherwise."
 
 
@@ -44,12 +46,20 @@ def trial_marks(sources: Mapping[str, Events], flashes: Flashes) -> Marks | None
     if marks := called(_OPENVIBE_START, loose=False) or called(_START_WORDS, loose=True):
         return marks
     for name, events in sources.items():
-        if TRIAL_NAME.fullmatch(name) and events.labels and is_count(events):
-            return Marks(events.onsets[np.unique(events.labels, return_index=True)[1]], loose=True)
+        if TRIAL_NAME.fullmatch(name) and events.labels and (marks := _by_number(events, flashes)):
+            return marks
     if (flashes.lit.sum(axis=1) == 1).all() and (marks := called("|".join(BCIPY_CUES), loose=True)):
         return marks
     after = 1.1 * SAME_MOMENT
     return called(_OPENVIBE_END, loose=False, after=after) or called(_END_WORDS, loose=True, after=after)
+
+
+def _by_number(numbers: Events, flashes: Flashes) -> Marks | None:
+    """Numbers may begin again in each block. But if each lasts one repetition, they may as well count those."""
+    labels = np.array(numbers.labels)
+    starts = numbers.onsets[np.r_[True, labels[1:] != labels[:-1]]]
+    lasting = bool(flashes.keys) and len(flashes) >= _SEVERAL * flashes.sequence_length * len(starts)
+    return Marks(starts, loose=True) if is_count(numbers) or (lasting and not are_classes(numbers)) else None
 
 
 def marked(flashes: Flashes, marks: Marks | None) -> Flashes:
@@ -146,7 +156,8 @@ def _are_repetitions(flashes: Flashes, pieces: list[Ints]) -> bool:
     if not flashes.keys:
         return False
     whole = [
-        len(rows) < 1.5 * flashes.sequence_length and flashes.lit[rows].any(axis=0).all() for rows in pieces
+        len(rows) < _SEVERAL * flashes.sequence_length and flashes.lit[rows].any(axis=0).all()
+        for rows in pieces
     ]
     return bool(2 * sum(whole) > len(pieces))
 

@@ -252,3 +252,19 @@ def test_a_flash_table_whose_trial_numbers_begin_again_is_warned_of(tmp_path):
     table.to_csv(tmp_path / "run_events.tsv", sep="\t", index=False)
     with pytest.warns(InputWarning, match="number comes back in run.edf"):
         read(writers.european(run, tmp_path / "run.edf"))
+
+
+@pytest.mark.parametrize("pause", [0.5, 3])
+def test_trial_numbers_that_begin_again_in_each_block_mark_the_trials(tmp_path, pause):
+    run = Run(text="CATDOG", pause=pause)
+    path = beside_an_edf(run, tmp_path, trial=(run.trial - 1) % 3 + 1, value=run.labels)
+    flashes = read(path, grid="classic").flashes
+    assert flashes.trial.tolist() == run.trial.tolist()
+    assert not flashes.trials_inferred
+
+
+def test_numbers_that_count_each_keys_repetitions_mark_no_trials(tmp_path):
+    run = Run(text="CATDOG", rest=1.2, pause=4)
+    path = beside_an_edf(run, tmp_path, trial=np.arange(216) // 12 % 3 + 1, value=run.labels)
+    with pytest.warns(InputWarning, match="inferred"):
+        assert read(path, grid="classic").flashes.trial.tolist() == run.trial.tolist()
