@@ -27,7 +27,7 @@ def run(args: Namespace) -> None:
     rows = {
         "Rate": f"{summary.sfreq:g} Hz{source('rate')}" + (", in filtered epochs" if summary.epoched else ""),
         "Unit": summary.origins["unit"]["value"] + source("unit"),
-        "Channels": f"{len(summary.channels)}: {' '.join(summary.channels)}{source('names')}",
+        "Channels": f"{len(summary.channels)}: {', '.join(summary.channels)}{source('names')}",
         **({"Not EEG": ", ".join(summary.not_eeg)} if summary.not_eeg else {}),
         "Flashes": summary.n_flashes,
         "Targets": "not labelled" if summary.n_targets is None else summary.n_targets,
