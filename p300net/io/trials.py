@@ -12,7 +12,7 @@ from p300net.errors import warn
 from p300net.io.codes import SAME_MOMENT, Events
 from p300net.io.conventions import plain
 from p300net.io.openvibe_codes import TRIAL_START, TRIAL_STOP
-from p300net.io.plausibility import TRIAL_NAME, are_classes, is_count
+from p300net.io.plausibility import TRIAL_NAME, is_count
 from p300net.recording import Flashes, Floats, Ints, fitting_keys
 
 BCIPY_CUES = ("prompt", "fixation")
@@ -55,19 +55,24 @@ def trial_marks(sources: Mapping[str, Events], flashes: Flashes) -> Marks | None
 
 
 def _by_number(numbers: Events, flashes: Flashes) -> Marks | None:
-    """Numbers may begin again in each block. But if each lasts one repetition, they may as well count those."""
+    """Numbers that begin again may count repetitions, or hide a start. Long, equal trials do neither."""
     labels = np.array(numbers.labels)
     starts = numbers.onsets[np.r_[True, labels[1:] != labels[:-1]]]
-    lasting = bool(flashes.keys) and len(flashes) >= _SEVERAL * flashes.sequence_length * len(starts)
-    return Marks(starts, loose=True) if is_count(numbers) or (lasting and not are_classes(numbers)) else None
+    sizes = set(np.bincount(_trial_from(starts, flashes)))
+    steady = len(sizes) == 1 and bool(flashes.keys) and max(sizes) >= _SEVERAL * flashes.sequence_length
+    return Marks(starts, loose=True) if is_count(numbers) or steady else None
+
+
+def _trial_from(starts: Floats, flashes: Flashes) -> Ints:
+    """Each flash's trial, counted from 0."""
+    return np.unique(np.searchsorted(np.sort(starts), flashes.onset + SAME_MOMENT), return_inverse=True)[1]
 
 
 def marked(flashes: Flashes, marks: Marks | None) -> Flashes:
     """With a trial from each mark on, unless trials are stated already or these mark something else."""
     if marks is None or not len(marks.starts) or not len(flashes) or not flashes.trials_inferred:
         return flashes
-    trial = np.searchsorted(np.sort(marks.starts), flashes.onset + SAME_MOMENT)
-    stated = replace(flashes, trial=np.unique(trial, return_inverse=True)[1] + 1, trials_inferred=False)
+    stated = replace(flashes, trial=_trial_from(marks.starts, flashes) + 1, trials_inferred=False)
     own = stated.trials()
     of_stimuli = np.median([len(rows) for rows in own]) < _FEWEST_FLASHES
     if of_stimuli or len(misfits(stated)) > len(misfits(flashes)):
@@ -99,14 +104,12 @@ def misfits(flashes: Flashes) -> list[int]:
 
 def checked(flashes: Flashes, name: str) -> Flashes:
     """A pause may be a rest within a trial, and a trial may follow another with none. Doubts are warnings."""
-    if not np.isfinite(flashes.onset).all():
-        return flashes
-    if (np.diff(flashes.trial[np.lexsort((flashes.trial, flashes.onset))]) < 0).any():
+    if _comes_back(flashes.trial) and _comes_back(flashes.trial[np.argsort(flashes.onset, kind="stable")]):
         warn(
             f"A trial's number comes back in {name} after another has begun, and all its flashes count as one "
-            "selection. Give each selection its own number in the 'trial' column."
+            "selection. If they are several, give each its own number in the 'trial' column."
         )
-    if not (flashes.trials_inferred and flashes.keys):
+    if not (flashes.trials_inferred and flashes.keys and np.isfinite(flashes.onset).all()):
         return flashes
     pieces = flashes.trials()
     single = len(pieces) > 1 and _are_repetitions(flashes, pieces)
@@ -143,6 +146,10 @@ def divided(flashes: Flashes, count: int, name: str) -> Flashes:
             f"{len(pieces) // count} for each. Check that the text is whole."
         )
     return _numbered(flashes, _joined(pieces, np.arange(len(pieces))[:: len(pieces) // count][1:]))
+
+
+def _comes_back(trial: Ints) -> bool:
+    return 0 < len(np.unique(trial)) <= int(np.count_nonzero(np.diff(trial)))
 
 
 def _numbered(flashes: Flashes, trials: list[Ints]) -> Flashes:

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 from p300net.errors import InputError, InputWarning
 from p300net.io.dataset import read, with_text
-from p300net.recording import spelled_text
+from p300net.io.trials import checked
+from p300net.recording import Flashes, spelled_text
 from tests.io import spellers, writers
 from tests.io.spellers import LINES, MARKED, UNMARKED, Run
 
@@ -237,11 +238,16 @@ def test_nor_are_they_in_a_channel(tmp_path):
         read(writers.csv(table, tmp_path / "a.csv"), target=("2",), non_target=("1",))
 
 
-def test_rows_of_trial_zero_before_and_after_the_trials_make_no_class(tmp_path):
-    run = Run(text="HI")
-    onsets = np.r_[0.1, run.onsets, run.onsets[-1] + 0.5]
+@pytest.mark.parametrize(("text", "before"), [("HI", [0]), ("ALL", [0, 60, 120])])
+def test_rows_of_trial_zero_around_the_trials_make_no_class(tmp_path, text, before):
+    run = Run(text=text, repetitions=5)
+    rows = [*before, len(run.onsets)]
     path = beside_an_edf(
-        run, tmp_path, onset=onsets, trial=np.r_[0, run.trial, 0], value=["n/a", *(run.target + 1), "n/a"]
+        run,
+        tmp_path,
+        onset=np.insert(run.onsets, rows, [*run.onsets[before] - 0.5, run.onsets[-1] + 0.5]),
+        trial=np.insert(run.trial, rows, 0),
+        value=np.insert((run.target + 1).astype(object), rows, "n/a"),
     )
     assert read(path, target=("2",), non_target=("1",)).flashes.target.tolist() == run.target.tolist()
 
@@ -268,3 +274,31 @@ def test_numbers_that_count_each_keys_repetitions_mark_no_trials(tmp_path):
     path = beside_an_edf(run, tmp_path, trial=np.arange(216) // 12 % 3 + 1, value=run.labels)
     with pytest.warns(InputWarning, match="inferred"):
         assert read(path, grid="classic").flashes.trial.tolist() == run.trial.tolist()
+
+
+def test_a_channel_that_counts_each_block_from_zero_loses_no_trial(tmp_path):
+    run = Run(text="CATDOG")
+    trial = np.searchsorted(run.samples[run.firsts] - 2, np.arange(len(run.times))).clip(1)
+    table = run.table(Marker=run.pulses(run.labels.astype(int)), Trial=(trial - 1) % 3)
+    assert (
+        read(writers.csv(table, tmp_path / "a.csv"), grid="classic").flashes.trial.tolist()
+        == run.trial.tolist()
+    )
+
+
+def test_a_block_of_one_trial_is_not_joined_to_the_next(tmp_path):
+    run = Run(text="ACATDOG")
+    path = beside_an_edf(
+        run, tmp_path, trial=np.array([1, 1, 2, 3, 1, 2, 3])[run.trial - 1], value=run.labels
+    )
+    assert read(path, grid="classic").flashes.trial.tolist() == run.trial.tolist()
+
+
+def test_trial_numbers_that_come_back_are_warned_of_in_epochs_with_no_onsets():
+    with pytest.warns(InputWarning, match="number comes back"):
+        checked(Flashes.build([np.nan] * 8, trial=[1, 1, 2, 2] * 2), "a-epo.fif")
+
+
+def test_runs_that_were_joined_with_their_own_onsets_have_no_number_that_comes_back():
+    flashes = Flashes.build([1, 2, 5, 6] * 2, trial=[1, 1, 2, 2, 3, 3, 4, 4])
+    assert len(checked(flashes, "a-epo.fif").trials()) == 4
