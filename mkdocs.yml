@@ -4,7 +4,7 @@ site_description: Train deep P300 detectors on EEG, export them to ONNX, and spe
 strict: true
 use_directory_urls: false  # So that the pages also open from disk.
 hooks: [docs/hooks.py]
-watch: [README.md, CONTRIBUTING.md, p300net]
+watch: [README.md, CHANGELOG.md, CONTRIBUTING.md, p300net]
 exclude_docs: |
   /hooks.py
   __pycache__/
@@ -52,6 +52,7 @@ nav:
       - Benchmarks: benchmarks.md
       - The four studies: studies.md
   - Development:
+      - Changelog: changelog.md
       - Contributing: contributing.md
       - Architecture: architecture.md
       - Timing: timing.md

@@ -1,7 +1,7 @@
 """MkDocs hooks, so that links which are written for a git host work on the site too.
 
-The README and CONTRIBUTING.md become pages, as does each file or folder outside docs/ that a page links to. A
-link to one that is missing is a warning, which fails a strict build.
+The README, CHANGELOG.md and CONTRIBUTING.md become pages, as does each file or folder outside docs/ that a page
+links to. A link to one that is missing is a warning, which fails a strict build.
 """
 
 import ast
@@ -19,7 +19,12 @@ from mkdocs.structure.files import File, Files
 log = logging.getLogger("mkdocs.hooks")
 
 #: By their paths in the repository, the pages that are in the navigation but not in docs/.
-PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "contributing.md", "examples": "examples.md"}
+PAGES = {
+    "README.md": "index.md",
+    "CHANGELOG.md": "changelog.md",
+    "CONTRIBUTING.md": "contributing.md",
+    "examples": "examples.md",
+}
 #: The files that are shown as text, and how they are highlighted. Any other is copied as it is.
 LANGUAGES = {
     **dict.fromkeys(("", ".csv", ".tsv", ".txt"), "text"),

@@ -69,6 +69,7 @@ NOTEBOOK = {"cells": [{"cell_type": "code", "source": ["6 * 7"], "outputs": [{"t
 PROJECT = {
     "README.md": "# Home\n\n[`guide`](docs/guide.md#a--b) [licence](LICENSE) ![picture](docs/a.png)",
     "CONTRIBUTING.md": "[run](.ci/run) `[code](absent)`\n\n```\n[code](absent)\n```",
+    "CHANGELOG.md": "# Changes",
     "LICENSE": "Free.",
     ".ci/run": "make",
     "configs/a.yaml": "fence: '```'",

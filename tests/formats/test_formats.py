@@ -1,6 +1,7 @@
 """Files as each format version wrote them, from simulated EEG. Every later release must open them whole.
 
-Never change or remake a numbered folder. When a format changes, raise its version and add a folder.
+Never change or remake a numbered folder. When a format changes, raise its version and add a folder. An "extended"
+folder has the same version, with the fields that were added to it later.
 """
 
 import json
@@ -8,6 +9,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import onnx
 import pytest
 import yaml
 
@@ -17,6 +19,7 @@ from p300net.config import load_config
 from p300net.decoding import metadata
 from p300net.io import writer
 from p300net.paradigms.keyboard import Keyboard
+from p300net.profiles.register import Profiles
 from p300net.training import checkpoint
 
 HERE = Path(__file__).parent
@@ -50,7 +53,8 @@ def test_every_current_version_has_its_files():
 def test_the_recording(stored):
     expected = json.loads((stored / "expected.json").read_text())
     (recording,) = p300net.read(stored / "01-copy_eeg.vhdr")
-    assert (recording.channels, recording.sfreq, recording.simulated) == (("Cz", "Pz", "Oz"), 250, True)
+    assert list(recording.channels) == expected.get("channels", ["Cz", "Pz", "Oz"])
+    assert (recording.sfreq, recording.simulated) == (250, True)
     assert recording.signal.shape[1] == expected["samples"]
     assert np.abs(recording.signal).sum(dtype=float) == pytest.approx(expected["sum"])
     assert "".join(recording.flashes.attended_keys) == expected["text"]
@@ -84,3 +88,30 @@ def test_the_configs(stored, name):
 
 def test_the_keyboard(stored):
     assert ["".join(row) for row in Keyboard.load(stored / "keyboard.yaml").rows[::5]] == ["ABCDEF", "56789_"]
+
+
+def test_the_heads_of_a_model_are_exported_again(cli, tmp_path):
+    run = shutil.copytree(HERE / "1-extended/run", tmp_path / "run")
+    before = p300net.load(run).info
+    (run / "model.onnx").unlink()
+    assert cli("export", run).status == 0
+    assert [output.name for output in onnx.load(run / "model.onnx").graph.output] == ["llr", "verdicts"]
+    assert p300net.load(run).info == before
+
+
+def test_a_person_with_a_photograph_a_keyboard_a_model_and_learning(start, home):
+    folder = shutil.copytree(HERE / "person-1-extended/Simulated", home / "people/Simulated")
+    rig = start(person="Simulated", seed=1).type()
+    state = rig.state
+    assert (state["text"], state["keyboard"][1]) == ("Hi all", tuple("ABCDEF"))
+    assert (state["model"]["simulated"], state["learning"]["known"]) == (True, True)
+    settings = [state["settings"][name] for name in ("face", "switch", "eeg_megabytes")]
+    assert settings == ["photograph", "F9", 500]
+    rig.choose(".")
+    rig.close()
+    with Profiles().editing("Simulated") as profile:
+        assert (profile.editor.text, profile.phrases) == ("Hi all. ", ["Open the window."])
+        assert profile.photograph and profile.model
+        assert profile.days.on("2027-01-02").calls == 1
+    assert len(p300net.read(folder / "sittings/sitting-20270102-135200")[0].flashes) > 100
+    assert not (folder / "damaged").exists()
