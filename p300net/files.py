@@ -120,6 +120,29 @@ def replacing(path: Path, move: Callable[[Path, Path], None] = move_over) -> Ite
         temporary.unlink(missing_ok=True)
 
 
+def write_private(path: Path, text: str) -> None:
+    """Write a file that only its owner can read, at no moment in part or with wider permissions."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as temporary:
+        temporary.touch(0o600)
+        temporary.write_text(text, encoding="utf-8")
+
+
+def is_hidden(path: Path) -> bool:
+    """Whether a relative path is hidden, or is inside a hidden folder. Unfinished output always is."""
+    return any(part.startswith(".") for part in path.parts)
+
+
+@contextmanager
+def owner_only() -> Iterator[None]:
+    """Make the files that this process and its children create in the block readable by their owner alone."""
+    before = os.umask(0o077)
+    try:
+        yield
+    finally:
+        os.umask(before)
+
+
 def unused(path: Path, separator: str = " ") -> Path:
     """This path, or if it is taken, one with a number."""
     paths = (path.with_stem(f"{path.stem}{separator}{number}") if number > 1 else path for number in count(1))

@@ -1,5 +1,6 @@
 import signal
 import socket
+import subprocess
 import sys
 import threading
 import time
@@ -215,3 +216,12 @@ class Computer:
         before = len(self.lines("tones"))
         time.sleep(2)
         return len(self.lines("tones")) > before
+
+
+def run_until_killed(*args, at):
+    """Run a command that dies, with no chance to tidy up, when it first calls that method of a `Path`."""
+    code = (
+        "import os, pathlib, sys; from p300net.cli import main;"
+        f"pathlib.Path.{at} = lambda *_: os._exit(9); main(sys.argv[1:])"
+    )
+    assert subprocess.run([sys.executable, "-c", code, *map(str, args)], check=False).returncode == 9

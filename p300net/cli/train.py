@@ -7,7 +7,6 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from p300net.cli.options import add_files, add_seed, read_files, read_options, within
@@ -86,9 +85,10 @@ def run(args: Namespace) -> None:
         raise InputError("--resume needs --out, the folder of the run that was stopped.")
     folder = args.out or dated_folder(Path("checkpoints"), config.label(config.model))
     if folder.exists() or args.resume:  # Otherwise a bad file is told of before torch has to load.
-        from p300net.training.run import check_folder
+        from p300net.training.run import check_folder, locked_folder
 
-        check_folder(folder, args.resume, args.overwrite)
+        with locked_folder(folder):
+            check_folder(folder, args.resume, args.overwrite)
     try:
         with _examples(args, config, folder) as (recordings, pool):
             from p300net.training.run import train
@@ -122,6 +122,7 @@ def _examples(args: Namespace, config: Config, folder: Path) -> Iterator[tuple[l
     from p300net.io.dataset import one_by_one, pick_trials
 
     if args.from_disk:
+        from p300net.scratch import scratch_folder
         from p300net.training.pool import spool
 
         if not args.files or args.trials or args.text or args.self_label or args.init:
@@ -129,8 +130,8 @@ def _examples(args: Namespace, config: Config, folder: Path) -> Iterator[tuple[l
                 "--from-disk takes labelled FILEs whole: no --trials, --text, --self-label or --init."
             )
         folder.parent.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(prefix=f".{folder.name}-epochs-", dir=folder.parent) as scratch:
-            yield spool(one_by_one(args.files, **read_options(args)), config, Path(scratch).absolute())
+        with scratch_folder(folder.parent) as scratch:
+            yield spool(one_by_one(args.files, **read_options(args)), config, scratch.absolute())
         return
     if args.files:
         recordings = read_files(args)

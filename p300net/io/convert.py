@@ -3,7 +3,6 @@
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import mne
 import numpy as np
@@ -14,6 +13,7 @@ from p300net.io.flash_table import HEADER, as_text, table_beside, table_rows
 from p300net.io.formats.mne_objects import quiet_mne
 from p300net.io.writer import SIMULATED, RecordingWriter
 from p300net.recording import UNKNOWN, Recording
+from p300net.scratch import scratch_folder
 
 _COLUMNS = {
     "trial": "The number of the selection that the flash belongs to.",
@@ -32,8 +32,8 @@ def convert(recordings: Sequence[Recording], out: Path) -> list[Path]:
     """Write a FIF file, or else a BIDS folder, and return what was made. Nothing is overwritten."""
     out.parent.mkdir(parents=True, exist_ok=True)
     check_free(out)
-    with TemporaryDirectory(dir=out.parent) as scratch:
-        draft = Path(scratch) / out.name
+    with scratch_folder(out.parent) as scratch:
+        draft = scratch / out.name
         with quiet_mne(out.name):
             if out.suffix == ".fif":
                 _write_fif(recordings, draft)
@@ -41,7 +41,7 @@ def convert(recordings: Sequence[Recording], out: Path) -> list[Path]:
                 raise InputError(f"--out must be a .fif file, or a folder for BIDS, but is {out.name}.")
             else:
                 _write_bids(recordings, draft)
-        made = {path: out.with_name(path.name) for path in sorted(Path(scratch).iterdir())}
+        made = {path: out.with_name(path.name) for path in sorted(scratch.iterdir())}
         check_free(*made.values())
         return [path.replace(place) for path, place in made.items()]
 

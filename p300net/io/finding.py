@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from p300net.errors import InputError
+from p300net.files import is_hidden
 from p300net.io.companions import is_events_file
 
 #: The files of a folder that are taken to be recordings, perhaps gzipped.
@@ -42,7 +43,8 @@ def files_of(path: Path) -> list[Path]:
     if not path.is_dir() or path.suffix.lower() in MNE_ONLY:
         return [main_file(path)]
     for pattern in ("sub-*/**/*_eeg.*", "**/sub-*_eeg.*", "triggers.txt", "*", "*/triggers.txt", "**/*.edf"):
-        if found := _recordings(filter(_is_recording, map(main_file, path.glob(pattern)))):
+        visible = (file for file in path.glob(pattern) if not is_hidden(file.relative_to(path)))
+        if found := _recordings(filter(_is_recording, map(main_file, visible))):
             # Data sets are published in both forms, and OpenBCI's program saves each session twice.
             saved_twice = any(file.name.startswith("OpenBCI-RAW") for file in found)
             return [
@@ -61,4 +63,4 @@ def _recordings(paths: Iterable[Path]) -> list[Path]:
 
 def _is_recording(path: Path) -> bool:
     name = path.name.lower().removesuffix(".gz")
-    return (name.endswith(_ENDINGS) or name.startswith("openbci-raw")) and not name.startswith(".")
+    return name.endswith(_ENDINGS) or name.startswith("openbci-raw")

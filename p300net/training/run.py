@@ -3,8 +3,11 @@
 import hashlib
 import logging
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+from filelock import Timeout
 
 from p300net.config import CUSTOM, Config
 from p300net.decoding.detector import MODEL_FILE
@@ -12,6 +15,7 @@ from p300net.decoding.metadata import ModelInfo
 from p300net.errors import InputError, warn
 from p300net.files import move_over
 from p300net.recording import Recording
+from p300net.scratch import temporary_lock
 from p300net.training.checkpoint import CHECKPOINT_FILE, Checkpoint
 from p300net.training.curves import CURVES_PICTURE, CURVES_TABLE, save_curves
 from p300net.training.ddp.launch import leading
@@ -23,6 +27,7 @@ from p300net.training.pool import Pool
 CONFIG_FILE = "config.yaml"
 UNFINISHED = "unfinished"
 _IDENTITY = "identity"
+_LOCK_FILE = ".lock"
 _RESULTS = (CONFIG_FILE, CURVES_TABLE, CURVES_PICTURE, CHECKPOINT_FILE, MODEL_FILE)
 _EXPORT_SHARE = 0.2
 #: The version of the files in an unfinished run. One of another version cannot be resumed.
@@ -50,31 +55,59 @@ def train(
         warn(f"{config.model} has no network, so there is nothing for --logger to log.")
     if CUSTOM in config.members:
         config.custom.load()
-    was_there = folder.exists()
-    with leading(devices):
-        work = _claim(folder, _identity([*recordings, *unlabelled], config, init), resume, overwrite)
-        if resume:
-            _log.info(f"Resuming the run in {folder}.")
+    with locked_folder(folder):
+        with leading(devices):
+            work = _claim(folder, _identity([*recordings, *unlabelled], config, init), resume, overwrite)
+            if resume:
+                _log.info(f"Resuming the run in {folder}.")
+            try:
+                trained = fit_detector(
+                    recordings,
+                    config,
+                    work,
+                    lambda done: progress((1 - _EXPORT_SHARE) * done),
+                    init,
+                    unlabelled,
+                    pool,
+                    logger,
+                )
+            except InputError:
+                if not resume:
+                    shutil.rmtree(work)
+                raise
+        (work / CONFIG_FILE).write_text(config.to_yaml(), encoding="utf-8")
+        if trained.curves:
+            save_curves(trained.curves, work)
+        trained.checkpoint.save(work / CHECKPOINT_FILE)
+        export(trained.checkpoint, work)
+        _move_results(work, folder)
+    progress(1.0)
+    return trained.checkpoint.info
+
+
+@contextmanager
+def locked_folder(folder: Path) -> Iterator[None]:
+    """Keep other runs out of a run's folder. A folder that is created for the lock is removed if it stays empty."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"--out must be a folder, but {folder} is a file.")
+    with ExitStack() as stack:
+        if not folder.exists():
+            stack.callback(_remove_if_empty, folder)
         try:
-            trained = fit_detector(
-                recordings,
-                config,
-                work,
-                lambda done: progress((1 - _EXPORT_SHARE) * done),
-                init,
-                unlabelled,
-                pool,
-                logger,
-            )
-        except InputError:
-            if not resume:
-                shutil.rmtree(work if was_there else folder)
-            raise
-    (work / CONFIG_FILE).write_text(config.to_yaml(), encoding="utf-8")
-    if trained.curves:
-        save_curves(trained.curves, work)
-    trained.checkpoint.save(work / CHECKPOINT_FILE)
-    export(trained.checkpoint, work)
+            stack.enter_context(temporary_lock(folder / _LOCK_FILE))
+        except Timeout:
+            raise InputError(
+                f"{folder} is in use by another training or export. Wait for it to end, or choose another --out."
+            ) from None
+        yield
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
+
+
+def _move_results(work: Path, folder: Path) -> None:
     for name in _RESULTS:
         if (work / name).exists():
             move_over(work / name, folder / name)
@@ -84,8 +117,6 @@ def train(
     if (work / LOGS_FOLDER).exists():
         shutil.copytree(work / LOGS_FOLDER, folder / LOGS_FOLDER, dirs_exist_ok=True)
     shutil.rmtree(work, ignore_errors=True)  # The run is whole, even if another program holds a leftover.
-    progress(1.0)
-    return trained.checkpoint.info
 
 
 def _identity(recordings: Sequence[Recording], config: Config, init: Checkpoint | None) -> str:
@@ -100,8 +131,6 @@ def _identity(recordings: Sequence[Recording], config: Config, init: Checkpoint 
 def check_folder(folder: Path, resume: bool, overwrite: bool) -> None:
     """Refuse a folder that cannot take the run, as far as that can be told before the files are read."""
     marker = folder / UNFINISHED / _IDENTITY
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"--out must be a folder, but {folder} is a file.")
     if resume:
         if not marker.is_file():
             raise InputError(f"There is no unfinished run in {folder} to resume. Leave out --resume.")

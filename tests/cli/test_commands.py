@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 import torch
 
+from p300net.config import load_config
 from p300net.training import conversion
 from p300net.training import run as training_run
-from tests.helpers import save_raw
+from p300net.training.run import train
+from tests.helpers import run_until_killed, save_raw
 
 TOP = Path(__file__).parents[2]
 
@@ -188,3 +190,26 @@ def test_training_says_what_it_fits_and_logs_it(cli, calibration_file, quick, tm
     assert "learning_rate: 0.02" in next(tmp_path.rglob("hparams.yaml")).read_text()
     assert cli(*command, "--overwrite", "--model", "fisher_lda").status == 0
     assert not (tmp_path / "training_logs").exists()
+
+
+def test_what_a_killed_convert_leaves_is_not_read_and_is_swept(cli, calibration_file, tmp_path):
+    run_until_killed("convert", calibration_file, "--out", tmp_path / "bids", at="replace")
+    assert [*tmp_path.rglob("*_eeg.vhdr")]
+    assert cli("inspect", tmp_path).error
+    assert cli("convert", calibration_file, "--out", tmp_path / "bids").status == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["bids"]
+
+
+@pytest.mark.slow
+def test_a_second_training_cannot_enter_the_folder_of_one_that_is_running(
+    cli, calibration, spelling_file, quick, tmp_path
+):
+    def intrude(done):
+        if not errors and done > 0:
+            for flags in ([], ["--overwrite"], ["--resume"]):
+                errors.append(cli("train", spelling_file, "--config", quick, "--out", tmp_path, *flags).error)
+
+    errors = []
+    train([calibration], load_config(quick), tmp_path, progress=intrude)
+    assert ["in use by another training" in error for error in errors] == [True] * 3
+    assert not (tmp_path / ".lock").exists()
