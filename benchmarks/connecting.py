@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import sys
 import time
+from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.request import urlopen
 
@@ -40,11 +41,12 @@ def one_start(outlets: list[pylsl.StreamOutlet]) -> float | None:
         assert server.stdout is not None
         try:
             url = server.stdout.readline().split()[-1]
+            token = Path(home, "token").read_text()
             while time.perf_counter() - start < _PATIENCE_SECONDS:
                 time.sleep(0.1)
                 for outlet in outlets:
                     outlet.push_chunk(rng.normal(0, 10, (25, outlet.channel_count)).astype(np.float32))
-                with urlopen(url + "v1/health") as response:
+                with urlopen(f"{url}v1/health?token={token}") as response:
                     health = json.load(response)
                 if health["ready"] and len(health["signal"]["channels"]) == _STREAMS["EEG"]:
                     return time.perf_counter() - start

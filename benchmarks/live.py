@@ -123,7 +123,7 @@ async def client_latency(
             elif message["type"] == "score":
                 latencies.append(received - pushed[needs[message["trial"]].pop(0)])
 
-    async with aiohttp.ClientSession(url) as http, http.ws_connect("/v1/ws") as socket:
+    async with aiohttp.ClientSession() as http, http.ws_connect(url.replace("/?", "/v1/ws?")) as socket:
         listener = asyncio.create_task(listen(socket))
         for number in range(min(75 * RATE, recording.signal.shape[1]) // CHUNK):
             samples = np.arange(number * CHUNK, (number + 1) * CHUNK)
@@ -160,7 +160,8 @@ def main() -> None:
     recording, name = wide_recording("GREAT"), f"benchmark-{os.getpid()}"
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        train([recording], load_config(), folder)
+        # The server takes EEG from LSL for real, and would not decode it with a model marked as simulated.
+        train([replace(recording, simulated=False)], load_config(), folder)
         detector = Detector.load(folder)
         engine = replay(detector, [recording] * 3, DecodeOptions(), chunk=CHUNK)[1]
         info = pylsl.StreamInfo(name, "EEG", N_CHANNELS, RATE, "float32", name)

@@ -59,7 +59,12 @@ def copied(sentences: list[str], model: str | None) -> Copied:
 
 
 async def _begin_typing(url: str) -> None:
-    async with aiohttp.ClientSession(url) as http, http.ws_connect("/v1/ws") as socket, asyncio.timeout(120):
+    socket_address = url.replace("/?", "/v1/ws?")
+    async with (
+        aiohttp.ClientSession() as http,
+        http.ws_connect(socket_address) as socket,
+        asyncio.timeout(120),
+    ):
         await asyncio.sleep(3)  # For the first EEG.
         await socket.send_json({"type": "start", "mode": "free"})
         async for frame in socket:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from p300net.errors import InputError, first_line
+from p300net.errors import InputError
 from p300net.files import passing_error
 
 #: What zipfile raises on a damaged or encrypted archive.
@@ -16,7 +16,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplemente
 
 @contextmanager
 def open_archive(
-    path: Path, max_members: int, max_bytes: int, unread_over: float = math.inf
+    path: Path, max_members: float, max_bytes: float, unread_over: float = math.inf
 ) -> Iterator[zipfile.ZipFile]:
     """No member gives more than the size that it states, so these limits hold whatever the data says.
 
@@ -43,7 +43,7 @@ def open_archive(
                 )
             yield archive
     except _DAMAGE as error:
-        raise InputError(f"{path.name} is damaged, or not a zip archive ({first_line(error)}).") from error
+        raise InputError(f"{path.name} is damaged, or not a zip archive.") from error
 
 
 def read_member(archive: zipfile.ZipFile, name: str) -> bytes:

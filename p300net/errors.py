@@ -56,4 +56,5 @@ def explained(error: InputError | OSError) -> str:
     """What to tell the user of an error that ends a command."""
     if isinstance(error, InputError):
         return str(error)
-    return f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}."
+    reason = str(error.strerror or error).rstrip(".")
+    return f"{reason}: {error.filename}." if error.filename else f"{reason}."

@@ -1,3 +1,5 @@
+import json
+import re
 import signal
 import socket
 import subprocess
@@ -11,9 +13,13 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import import_module
 from itertools import combinations
+from pathlib import Path
+from urllib.parse import urljoin, urlsplit
+from urllib.request import Request, url2pathname, urlopen
 
 import mne
 import numpy as np
+import onnx
 import psutil
 import pytest
 
@@ -21,6 +27,7 @@ from p300net.analysis.summary import summarise
 from p300net.config import load_config
 from p300net.errors import InputError, InputWarning
 from p300net.io.readers import READERS
+from p300net.online.access import find_token
 from p300net.online.supervision.heartbeat import ORDERS
 from p300net.paradigms.keyboard import Keyboard
 
@@ -216,6 +223,36 @@ class Computer:
         before = len(self.lines("tones"))
         time.sleep(2)
         return len(self.lines("tones")) > before
+
+
+def token():
+    """That of the servers which this test starts."""
+    return find_token("127.0.0.1")
+
+
+def authorization():
+    return {"Authorization": f"Bearer {token()}"}
+
+
+def get_json(url, route):
+    """`url` is the server's address, with or without its token."""
+    with urlopen(Request(urljoin(url, f"/v1/{route}"), headers=authorization())) as response:
+        return json.load(response)
+
+
+def redirected(page):
+    """The address that a file which was given to the browser leads to."""
+    return re.search('href="(.*?)"', Path(url2pathname(urlsplit(page).path)).read_text())[1]
+
+
+def as_if_real(run, folder):
+    """A copy of a model of simulated EEG that is not marked so, for a simulated person who is behind LSL."""
+    model = onnx.load(run / "model.onnx")
+    for entry in model.metadata_props:
+        entry.value = re.sub(r'"simulated": ?true', '"simulated":false', entry.value)
+    folder.mkdir(exist_ok=True)
+    onnx.save(model, folder / "model.onnx")
+    return folder
 
 
 def run_until_killed(*args, at):

@@ -121,7 +121,6 @@ class Rig(Presenter):
         """As a client would."""
         if kind == "start":
             self.disk.measure()
-            fields["room"] = self.disk.room
         try:
             self.send(EVENTS[kind](**fields))
         except InputError as error:

@@ -69,6 +69,7 @@ words:
   ask_clear: Den ganzen Text löschen?
   ask_clear_both: Den ganzen Text löschen, auch im anderen Programm?
   watch_wake: Zum Schreiben „Wecken“ ansehen.
+  timed_rest: Pause. Die Tasten kommen von selbst zurück.
   watch_yes: Jetzt „Ja“ ansehen.
   unsure: Noch nicht sicher. Weiter dieselbe Taste ansehen.
   learning: 'Lernt: {} Tasten sicher.'

@@ -69,6 +69,7 @@ words:
   ask_clear: Clear all the text?
   ask_clear_both: Clear all the text, in the other program too?
   watch_wake: Watch Wake to type.
+  timed_rest: Rest. The keys come back by themselves.
   watch_yes: Now watch Yes.
   unsure: Not sure yet, so nothing was typed. Keep watching the same key.
   learning: 'Learning: sure of {} keys.'

@@ -69,6 +69,7 @@ words:
   ask_clear: ¿Borrar todo el texto?
   ask_clear_both: ¿Borrar todo el texto, también en el otro programa?
   watch_wake: Mira «Seguir» para escribir.
+  timed_rest: Descansa. Las teclas volverán solas.
   watch_yes: Ahora mira «Sí».
   unsure: Aún hay dudas. Sigue mirando la misma tecla.
   learning: 'Aprendiendo: {} teclas seguras.'

@@ -69,6 +69,7 @@ words:
   ask_clear: Effacer tout le texte ?
   ask_clear_both: Effacer tout le texte, aussi dans l'autre programme ?
   watch_wake: Regardez « Réveil » pour écrire.
+  timed_rest: Repos. Les touches reviendront toutes seules.
   watch_yes: Regardez « Oui ».
   unsure: Pas encore sûr. Regardez toujours la même touche.
   learning: 'Apprentissage : {} touches sûres.'

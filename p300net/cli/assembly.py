@@ -9,11 +9,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from p300net.cli.options import is_experiment, language_model
+from p300net.cli.options import is_experiment, language_model, last_person_applies
 from p300net.cli.output import note
 from p300net.config import load_config
 from p300net.decoding.blank import load_model
 from p300net.errors import InputError, warn
+from p300net.online.access import Access, is_loopback
 from p300net.online.acquisition import lsl
 from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.sources.base import Source
@@ -22,7 +23,6 @@ from p300net.online.host import Host
 from p300net.online.outputs import keystrokes
 from p300net.online.outputs.browser import open_page
 from p300net.online.people import ProfileSwitcher
-from p300net.online.server.access import Access, is_loopback
 from p300net.online.server.serving import serving
 from p300net.online.server.watchdog import PageKeeper, beat_of, beating_on_change
 from p300net.online.supervision.heartbeat import Beat, Restart
@@ -43,11 +43,16 @@ class Server:
     """Making it shows the user's mistakes, and opens the person's folder."""
 
     def __init__(
-        self, args: Namespace, restart: Restart | None = None, strength: float = 1.0, home: Path | None = None
+        self,
+        args: Namespace,
+        access: Access,
+        restart: Restart | None = None,
+        strength: float = 1.0,
+        home: Path | None = None,
     ) -> None:
         lsl.confine(args.lsl_network)
         self._args, self._restart = args, restart
-        self._access = Access(args.host, os.environ.get("P300NET_TOKEN"), args.allow_origin)
+        self._access = access
         self._opener, fixed = _opener(args, strength), _fixed(args)
         if args.keystrokes:
             _check_keystrokes(args, unattended=bool(restart or args.resume))
@@ -97,7 +102,7 @@ class Server:
             self._access,
             restart.port if restart else args.port,
             markers_in=args.markers,
-            markers_out=False if args.no_lsl_out else args.lsl_out or None,
+            markers_out=args.lsl_out,
             fixed=self._given,
             on_call=on_call,
             ticked=ticked,
@@ -143,7 +148,7 @@ def _shared(fixed: dict[str, Any]) -> dict[str, Any]:
 
 
 def _person(args: Namespace, profiles: Profiles, fixed: dict[str, Any]) -> Profile | None:
-    name = None if is_experiment(args) else profiles.last if args.person is None else args.person
+    name = profiles.last if last_person_applies(args) else args.person
     if name is None:
         return None
     if not profiles.find(name):

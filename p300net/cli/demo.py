@@ -1,6 +1,6 @@
 """Calibrate and spell with a simulated person."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -8,6 +8,7 @@ from p300net.cli import serve
 from p300net.cli.evaluate import describe
 from p300net.cli.options import add_seed, within
 from p300net.cli.output import emit, note, progress_bar
+from p300net.files import owner_only
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,7 +21,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="keep the run in this folder")
     parser.add_argument("--live", action="store_true", help="open the speller page with the simulated person")
-    parser.add_argument("--no-lsl-out", action="store_true", help="with --live, send no LSL markers")
+    parser.add_argument(
+        "--lsl-out",
+        action=BooleanOptionalAction,
+        default=False,
+        help="with --live, send LSL markers (default: no)",
+    )
+    parser.add_argument(
+        "--no-browser", action="store_true", help="with --live, only print the page's address"
+    )
     add_seed(parser)
 
 
@@ -37,9 +46,9 @@ def _live(args: Namespace) -> None:
 
     parser = ArgumentParser()
     serve.add_arguments(parser)
-    with TemporaryDirectory() as scratch, printing_in_background():
+    with owner_only(), TemporaryDirectory() as scratch, printing_in_background():
         options = ["--source", "simulator", "--port", "0", "--out", str(args.out or scratch)]
-        options += ["--no-lsl-out"] * args.no_lsl_out
+        options += ["--lsl-out"] * args.lsl_out + ["--no-browser"] * args.no_browser
         serve_here(
             parser.parse_args(options, Namespace(json=args.json)), strength=args.strength, home=Path(scratch)
         )

@@ -3,7 +3,6 @@
 import asyncio
 import os
 import signal
-import sys
 import traceback
 from argparse import Namespace
 from collections.abc import Coroutine
@@ -11,22 +10,21 @@ from contextlib import ExitStack, closing, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
-from urllib.parse import urlsplit
 
 from filelock import FileLock, Timeout
 
-from p300net.cli.options import is_experiment, language_model
+from p300net.cli.options import is_experiment, language_model, last_person_applies
 from p300net.cli.output import emit
 from p300net.errors import InputError, explained, first_line, warn
+from p300net.files import owner_only
 from p300net.home import find_home
+from p300net.online.access import Access, address, find_token, token_file
 from p300net.online.desktop.terminal import printing_in_background
 from p300net.online.desktop.windowless import BROWSER_SECONDS, windowless
 from p300net.online.lookout import Lookout
 from p300net.online.outputs import on_call
-from p300net.online.outputs.browser import open_page
-from p300net.online.server.access import Access, address
+from p300net.online.outputs.browser import open_page, with_token
 from p300net.online.server.stand_in import StandIn
-from p300net.online.supervision import last_call
 from p300net.online.supervision.heartbeat import ORDERS, Beat, Heartbeat, Restart
 from p300net.online.supervision.supervisor import Supervisor
 from p300net.online.supervision.unfinished import unfinished_day
@@ -35,6 +33,7 @@ from p300net.online.supervision.unfinished import unfinished_day
 def launch(args: Namespace) -> None:
     supervised = ORDERS in os.environ
     with (
+        owner_only(),
         windowless() if args.windowless and not supervised else nullcontext() as log,
         printing_in_background(),
     ):
@@ -53,10 +52,12 @@ def _start(args: Namespace, log: IO[str] | None) -> None:
     access, command = _access(args), _on_call(args)
     with ExitStack() as stack:
         if _claim(args.port, stack):
+            stand_in = StandIn(access, not args.no_browser)
             supervisor = Supervisor(
-                args.argv, command, partial(_announce, args), StandIn(access, not args.no_browser), log
+                args.argv, access, command, partial(_announce, args, access), stand_in, log
             )
-            last = unfinished_day(args.person, args.own_text) if args.resume else None
+            resumes = args.resume and (args.person or last_person_applies(args))
+            last = unfinished_day(args.person, args.own_text) if resumes else None
             _run(supervisor.run(last and Restart(args.port, last)))
         elif args.windowless:
             open_page(address(access.host, args.port), access.token).join(BROWSER_SECONDS)
@@ -81,30 +82,23 @@ def serve_here(args: Namespace, strength: float = 1.0, home: Path | None = None)
     def beat(beat: Beat) -> None:
         lookout.update(bool(beat.place), beat.call_after(0))
 
+    access = _access(args)
     with closing(lookout := Lookout(command := _on_call(args))):
-        _run(Server(args, strength=strength, home=home).run(command, partial(_announce, args), beat))
+        server = Server(args, access, strength=strength, home=home)
+        _run(server.run(command, partial(_announce, args, access), beat))
 
 
 def _serve_for_supervisor(args: Namespace) -> None:
     """The supervisor does the talking."""
-    port = args.port
 
     def ready(fields: dict[str, Any]) -> None:
-        nonlocal port
-        port = urlsplit(fields["url"]).port or 80
         heartbeat.say(ready=fields)
 
-    def orphaned(last: Beat) -> None:
-        last_call.leave(last, address(args.host, port), heartbeat.on_call)
-
-    if sys.platform != "win32":  # A terminal that is closed ends the supervisor, and that must be called for.
-        signal.signal(signal.SIGHUP, signal.SIG_IGN)
-    heartbeat = Heartbeat(orphaned)
-    port = heartbeat.restart.port if heartbeat.restart else port
+    heartbeat = Heartbeat()
     try:
         from p300net.cli.assembly import Server
 
-        server, since = Server(args, heartbeat.restart), heartbeat.silent_since
+        server, since = Server(args, heartbeat.access, heartbeat.restart), heartbeat.silent_since
         if _run(server.run(heartbeat.on_call, ready, heartbeat.beat, heartbeat.supervisor, since)):
             heartbeat.say(finished=True)
     except (InputError, OSError) as error:
@@ -135,7 +129,7 @@ def _run(work: Coroutine[Any, Any, None]) -> bool:
 
 
 def _access(args: Namespace) -> Access:
-    return Access(args.host, os.environ.get("P300NET_TOKEN"), args.allow_origin)
+    return Access(find_token(args.host), args.host, args.allow_origin)
 
 
 def _on_call(args: Namespace) -> list[str]:
@@ -148,7 +142,12 @@ def _on_call(args: Namespace) -> list[str]:
     return command
 
 
-def _announce(args: Namespace, ready: dict[str, Any]) -> None:
+def _announce(args: Namespace, access: Access, ready: dict[str, Any]) -> None:
+    """The token is shown only if no browser gets it."""
+    file = token_file()
+    ready = ready | {"token_file": file and str(file)}
+    if args.no_browser:
+        ready["url"] = with_token(ready["url"], access.token)
     whose = f" of {ready['person']}" if ready["person"] else ""
     said = f"The speller{whose} is at {ready['url']}\nRecordings go to {ready['folder']}. Ctrl-C stops it."
     emit(args, ready, said)

@@ -223,3 +223,9 @@ def add_seed(parser: ArgumentParser) -> None:
 def is_experiment(args: Namespace) -> bool:
     """A `serve` that names a model or another program's flashes is one, and is not for the last person."""
     return args.person is None and bool(args.no_person or args.model or args.markers)
+
+
+def last_person_applies(args: Namespace) -> bool:
+    """Whether `serve` comes back as the last person. Simulated or replayed EEG must not type into their text."""
+    is_live = args.source not in ("simulator", "brainflow:synthetic") and not args.source.startswith("file:")
+    return args.person is None and is_live and not is_experiment(args)

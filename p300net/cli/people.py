@@ -34,7 +34,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_language_model(add)
     action("rename", "give them another name", "NAME", "NEW")
     export = action("export", "write them to a zip file, for another computer", "NAME", "FILE")
-    export.add_argument("--with-eeg", action="store_true", help="with their recordings")
+    recordings = export.add_mutually_exclusive_group()
+    recordings.add_argument(
+        "--with-eeg", action="store_true", default=True, help="with their recordings (default)"
+    )
+    recordings.add_argument("--without-eeg", action="store_false", dest="with_eeg", help="leave them out")
     action("import", "add someone from such a file", "FILE").add_argument(
         "--name", help="in place of their own"
     )
@@ -76,7 +80,8 @@ def _act(people: Profiles, args: Namespace) -> str:
             return f"{args.name} is now called {args.new}."
         case "export":
             people.export(args.name, args.file, args.with_eeg)
-            return f"Wrote {args.file}. It holds all that {args.name} has typed, and is not encrypted."
+            contents = f"all that {args.name} has typed, {'with' if args.with_eeg else 'without'} their EEG"
+            return f"Wrote {args.file}. It holds {contents}, and is not encrypted."
         case "import":
             return f"Added {people.receive(args.file, args.name)}."
         case "delete":

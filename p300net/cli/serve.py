@@ -1,6 +1,6 @@
 """Run the live speller, and open its page."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
 
 from p300net.cli.options import add_aids, add_language_model, add_rename, assignment, comma_separated, within
@@ -27,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--person",
         metavar="NAME",
         help="who is typing; a new name adds them, and MODEL and the speller's options but --own-text become "
-        "theirs (default: the last one, or with MODEL or --markers, no person)",
+        "theirs (default: the last one, or no person with MODEL, --markers, or a simulated or replayed --source)",
     )
     who.add_argument("--no-person", action="store_true", help="do not come back as the last person")
     parser.add_argument(
@@ -87,12 +87,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     signal.add_argument(
         "--lsl-network", action="store_true", help="look for LSL streams on other machines too"
     )
-    outlets = signal.add_mutually_exclusive_group()
-    outlets.add_argument(
-        "--no-lsl-out", action="store_true", help="send no flashes or selections as LSL markers"
-    )
-    outlets.add_argument(
-        "--lsl-out", action="store_true", help="send them for a person too, who otherwise has none"
+    signal.add_argument(
+        "--lsl-out",
+        action=BooleanOptionalAction,
+        default=False,
+        help="send flashes and selections as LSL markers, which other machines can read (default: no)",
     )
     speller = parser.add_argument_group(
         "the speller",
@@ -137,7 +136,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     server.add_argument(
         "--allow-origin", action="append", default=[], metavar="URL", help="of another front end's page"
     )
-    server.add_argument("--no-browser", action="store_true", help="do not open the page")
+    server.add_argument(
+        "--no-browser", action="store_true", help="do not open the page, but print its address with the token"
+    )
 
 
 def run(args: Namespace) -> None:

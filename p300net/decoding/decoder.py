@@ -134,9 +134,9 @@ class Decoder:
             self.believed.append((selection.key, selection.probability))
         return selection
 
-    def learn(self, deleted: tuple[int, str] | None = None) -> None:
+    def learn(self, deleted: tuple[int, str] | None = None, private: bool = False) -> None:
         """Give a learner the trial that has finished. `deleted` is an earlier trial's number and key, if the
-        person has just taken that back."""
+        person has just taken that back. The key of a `private` trial is never saved."""
         if self.learner and isinstance(trial := self.posterior.likelihood, LearnerLikelihood):
             if deleted:
                 self.learner.deleted(*deleted)
@@ -144,9 +144,8 @@ class Decoder:
             posterior, (key, _) = self.posterior, self.believed[-1]
             prior = self._log_prior + posterior.provisional_nats()
             first = posterior.arrival(key) if key else 0
-            self.learner.learn(
-                len(self.believed) - 1, posterior.keys, trial, prior - np.logaddexp.reduce(prior), first
-            )
+            prior -= np.logaddexp.reduce(prior)
+            self.learner.learn(len(self.believed) - 1, posterior.keys, trial, prior, first, private)
 
     def settle(self) -> dict[int, str] | None:
         """Take up a learner's update, if it has one, and return the keys that it is sure of, by trial."""

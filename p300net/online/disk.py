@@ -10,7 +10,7 @@ from pathlib import Path
 from p300net.errors import first_line, warn
 from p300net.files import unused
 from p300net.io.writer import RecordingWriter
-from p300net.profiles.budget import REMEDY, eeg_bytes, make_room
+from p300net.profiles.budget import budget_left, disk_left, make_room
 from p300net.profiles.profile import Profile
 from p300net.session.effects import Record, Save, StartRecording, StopRecording, Storage
 from p300net.session.events import Advise, Tick
@@ -18,7 +18,14 @@ from p300net.session.events import Advise, Tick
 #: The longest that clients wait for the disk, and that closing does.
 _WAIT_SECONDS, _CLOSE_SECONDS = 1, 3
 _FLUSH_SECONDS, _DAMAGE_SECONDS = 0.2, 120
-_USED_UP = f"The disk budget for EEG is used up, so no more is kept. Typing goes on. {REMEDY}"
+_BUDGET_USED_UP = (
+    "The disk budget for EEG is used up, so no more is kept. Typing goes on. "
+    "In the settings, raise the budget or have the oldest EEG deleted."
+)
+_DISK_FULL = (
+    "The disk is nearly full, so no more EEG is kept. Typing goes on. "
+    "Free some space, or in the settings, have the oldest EEG deleted."
+)
 
 
 class Saver(threading.Thread):
@@ -58,7 +65,8 @@ class Disk:
     def __init__(self, profile: Profile) -> None:
         self._recordings: dict[RecordingWriter, Saver] = {}  #: the task's, and any that have yet to be saved
         self._writer: RecordingWriter | None = None
-        self.room = inf  #: for the next recording, in bytes
+        self._essential = False  # The task's recording has no limit.
+        self._budget_left = self._disk_left = inf  # in bytes, as they were before the task's recording
         self.open(profile)
 
     def open(self, profile: Profile) -> None:
@@ -77,11 +85,15 @@ class Disk:
                 if flash:
                     writer.add_flash(*flash)
                 writer.text = writer.text if text is None else text
-            case StartRecording(stem, source), _:
-                writer = RecordingWriter(stem, source.sfreq, source.channels, source.simulated, self.room)
+            case StartRecording(stem, source, essential), _:
+                self._essential = essential
+                room = inf if essential else self.room
+                writer = RecordingWriter(stem, source.sfreq, source.channels, source.simulated, room)
                 self._writer, self._recordings[writer] = writer, Saver(writer.flush, writer.close)
             case StopRecording(), RecordingWriter() as writer:
-                self._writer, self.room = None, writer.room - writer.size
+                self._writer = None
+                self._budget_left -= writer.size
+                self._disk_left -= writer.size
                 return partial(self._recordings[writer].finish, _WAIT_SECONDS)
             case Save(files, urgent), _ if self._store:
                 self._store.write(files)
@@ -89,6 +101,11 @@ class Disk:
                 if urgent:
                     return partial(self._store.texts_saved.wait, _WAIT_SECONDS)
         return None
+
+    @property
+    def room(self) -> float:
+        """The bytes that the task's recording may take in all, or the next one's."""
+        return min(self._budget_left, self._disk_left)
 
     @property
     def in_use(self) -> list[Path]:
@@ -99,20 +116,31 @@ class Disk:
         self._recordings = {writer: saver for writer, saver in self._recordings.items() if saver.is_alive()}
         failures = [_failure(w.path.parent, saver, w.seconds_lost) for w, saver in self._recordings.items()]
         yield Advise("saving", next(filter(None, reversed(failures)), None))
-        yield Advise("budget", _USED_UP if full and self._profile.settings.eeg_megabytes else None)
+        reason = _DISK_FULL if self._disk_left < self._budget_left else _BUDGET_USED_UP
+        yield Advise("budget", reason if full and self._profile.settings.eeg_megabytes != 0 else None)
         yield Advise("person", _failure(store.folder, self._saver) if store else None)
         if store and (damage := [store.damage.pop(0) for _ in range(len(store.damage))]):
             yield Advise("damage", " ".join(damage), _DAMAGE_SECONDS)
         yield Tick(time.strftime("%Y-%m-%d"), recording=not full)
 
     def measure(self, delete: bool = True) -> None:
-        budget = 1e6 * self._profile.settings.eeg_megabytes
-        room = budget - eeg_bytes(self._profile.sittings) if self._store else inf
-        self.room = room + (make_room(self._profile, room, self.in_use) if delete else 0)
+        """Find the room for the next recording."""
+        self._budget_left = budget_left(self._profile)
+        self._disk_left = disk_left(self._profile)
+        if delete:
+            self._delete_oldest(self.room)
 
     def make_room(self) -> None:
-        if (writer := self._writer) and not writer.full:
-            writer.room += make_room(self._profile, writer.room - writer.size, self.in_use)
+        """Bring the limit of the task's recording up to date. Other programs fill and free the disk too."""
+        if (writer := self._writer) and not (writer.full or self._essential):
+            self._disk_left = writer.size + disk_left(self._profile)
+            self._delete_oldest(self.room - writer.size)
+            writer.room = self.room
+
+    def _delete_oldest(self, room: float) -> None:
+        freed = make_room(self._profile, room, self.in_use)
+        self._budget_left += freed
+        self._disk_left += freed
 
     def save_document(self, text: str) -> Path:
         path = unused(self._profile.sittings.with_name("documents") / time.strftime("%Y-%m-%d %H.%M.%S.txt"))
@@ -123,7 +151,7 @@ class Disk:
         """A text that could not be saved is printed."""
         left = [(w.path, saver, w.text != w.saved_text and w.text) for w, saver in self._recordings.items()]
         store, self._recordings, self._store = self._store, {}, None
-        left += [(store.folder, self._saver, self._profile.editor.text)] if store else []
+        left += [(store.folder, self._saver, self._profile.editor.stored.text)] if store else []
         for path, saver, text in left:
             saved, saver.abandoned = saver.finish(_CLOSE_SECONDS), True
             if not saved:

@@ -9,7 +9,7 @@ from contextlib import asynccontextmanager
 from functools import partial
 from typing import Any
 
-from p300net.errors import InputError, first_line, warn
+from p300net.errors import InputError, explained, first_line, warn
 from p300net.online.acquisition.clocks import now
 from p300net.online.disk import Disk
 from p300net.online.outputs import keystrokes, voice
@@ -47,16 +47,30 @@ class Host:
             self.carry_out(effect)
 
     @asynccontextmanager
-    async def turn(self) -> AsyncIterator[None]:
-        """For a request that would be refused while the profile is being changed: it waits instead."""
+    async def turn(self, person: str | None = None) -> AsyncIterator[None]:
+        """For a request that would be refused while the profile is being changed: it waits instead.
+
+        It is refused if it is for a `person` who by then is not the one chosen.
+        """
         async with self._turn:
             await self._finish("load", "learn")
             if self._closing:
                 raise InputError("The speller program is stopping.")
+            self.require(person)
             yield
 
-    async def change_profile(self, work: Callable[[Profile], object], leaving: bool = False) -> None:
-        async with self.turn():
+    def require(self, person: str | None) -> None:
+        """Refuse a request for anyone but the chosen person. "" names a guest, and None whoever is chosen."""
+        if person is not None and person != (self.session.profile.name or ""):
+            who = self.session.profile.name or "nobody"
+            raise InputError(
+                f"This was meant for {person or 'a guest'}, but {who} is chosen now. Nothing was done."
+            )
+
+    async def change_profile(
+        self, work: Callable[[Profile], object], leaving: bool = False, person: str | None = None
+    ) -> None:
+        async with self.turn(person):
             self.send(events.ChangeProfile(work, leaving))
             await self._finish("load")
 
@@ -118,7 +132,7 @@ class Host:
         try:
             done = events.JobDone(job, await self._result(job))
         except (InputError, OSError) as error:
-            done = events.JobDone(job, error=str(error))
+            done = events.JobDone(job, error=explained(error))
         except Exception as error:  # Whatever it was, the session must not be left waiting.
             done = events.JobDone(job, error=f"Something went wrong ({first_line(error)}).")
         self.send(done)
@@ -150,7 +164,7 @@ class Host:
         try:
             result = await self._run(kind, partial(outputs[effect.to], effect.content))
         except (InputError, OSError) as error:
-            return self.send(events.Advise(effect.to, str(error), _ADVICE_SECONDS))
+            return self.send(events.Advise(effect.to, explained(error), _ADVICE_SECONDS))
         if effect.done:
             self.carry_out(effects.Message("told", {"message": effect.done.format(result)}))
 

@@ -18,10 +18,13 @@ class ProfileSwitcher:
     out: Path  #: where guests' recordings and calibrations go
     options: dict[str, Any]  #: the command line's settings, which hold for everyone
 
-    async def switch(self, name: str | None, first: Callable[[], None] | None = None) -> None:
+    async def switch(
+        self, name: str | None, first: Callable[[], None] | None = None, person: str | None = None
+    ) -> None:
         """Close the profile, do `first` to its folder, and open that person's or a guest's.
 
         If that fails, the one who left comes back. The command line's own text is theirs alone.
+        `person` is who must be chosen until then, as in `Host.turn`.
         """
 
         def work(left: Profile) -> Profile:
@@ -29,7 +32,9 @@ class ProfileSwitcher:
             try:
                 if first:
                     first()
-                profile = self._open(name, left.own_text if first else None)
+                profile = (
+                    self._open(name, left.own_text if first else None) if name else self._next_guest(left)
+                )
             except Exception as error:  # Whatever it was, nobody may be left with nothing being saved.
                 failures.append(error)
                 try:
@@ -37,14 +42,22 @@ class ProfileSwitcher:
                 except Exception:
                     profile = self.guest()
             self.host.disk.open(profile)
-            if profile is not left:
+            if profile.name or left.name:
                 self.profiles.set_last(profile.name)
             return profile
 
         failures: list[Exception] = []
-        await self.host.change_profile(work, leaving=True)
+        await self.host.change_profile(work, leaving=True, person=person)
         if failures:
             raise failures[0]
 
-    def _open(self, name: str | None, own_text: Path | None) -> Profile:
-        return self.profiles.open(name, self.options, own_text) if name else self.guest()
+    def _open(self, name: str, own_text: Path | None) -> Profile:
+        return self.profiles.open(name, self.options, own_text)
+
+    def _next_guest(self, left: Profile) -> Profile:
+        """Start clean. A guest who has not begun passes on the folder that was announced, and the own text."""
+        guest = self.guest()
+        if not (left.name or left.sitting.exists()):
+            guest.sitting = left.sitting
+            guest.own_text = left.own_text
+        return guest

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from p300net.paradigms.flash_rate import DISPLAY_SLACK, MAX_FLASHES_PER_SECOND
 from p300net.paradigms.keyboard import Keyboard
 from p300net.recording import Bools, Floats
 
-#: No key flashes more often than this, each second. A display may run a tenth faster than it was asked to.
-MAX_RATE, _DISPLAY_SLACK = 3, 0.9
 #: No more keys than this flash together.
 MAX_LIT = 7
 #: A flash that lights one of two keys and not the other leaves about this share of the doubt between them.
@@ -21,7 +20,7 @@ _TO_COME = 0.2
 
 def rest_between(interval: float) -> int:
     """A key may flash again this many flashes later, when those are `interval` seconds apart."""
-    return math.ceil(1 / (MAX_RATE * _DISPLAY_SLACK * interval))
+    return math.ceil(1 / (MAX_FLASHES_PER_SECOND * DISPLAY_SLACK * interval))
 
 
 class FlashSelector:

@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from p300net.decoding.blank import Model
+from p300net.decoding.detector import Detector
 from p300net.errors import InputError
 from p300net.files import one_line
 from p300net.paradigms.keyboard import Keyboard
+from p300net.profiles import undo_history
 from p300net.profiles.days import Days
 from p300net.profiles.settings import Settings, adjusted
 from p300net.profiles.store import FACTS, Files, Store
@@ -43,6 +45,8 @@ class Profile:
     typing: Place | None = None
     model: Model | None = None
     model_place: str | None = None  #: under `sittings`
+    real_model: Model | None = None  #: it decodes real EEG while `model` is of simulated EEG
+    real_model_place: str | None = None
     saved_models: dict[str, bool] = field(default_factory=dict)  #: by place, whether each is of simulated EEG
     pictures: list[PictureSet] = field(default_factory=list)
     photograph: bytes | None = None  #: a JPEG, for the setting `face`
@@ -64,9 +68,13 @@ class Profile:
         phrases = [*self.phrases, *self.wording.phrases]
         return BoardContents(self.wording, phrases, self.pictures, self.settings.large_keys)
 
-    def call(self, date: str) -> None:
-        self.calling = True
-        self.days.on(date).calls += 1
+    def set_model(self, model: Model | None, place: str | None) -> None:
+        """A model of simulated EEG does not displace the one for real EEG."""
+        self.model = model
+        self.model_place = place
+        if not is_simulated(model):
+            self.real_model = model
+            self.real_model_place = place
 
     def adjust(self, key: str) -> None:
         """Obey a key of the settings board."""
@@ -92,17 +100,28 @@ class Profile:
 
         Text that moves is first written where it goes, so that a kill loses none.
         """
-        texts = [("earlier.txt", self.editor.earlier), ("text.txt", self.editor.text)]
-        came_back = len(self.editor.earlier) < len(str(self.saved.get("earlier.txt", "")))
-        facts = {"model": self.model_place, "calling": self.calling, "version": FORMAT_VERSION}
+        draft = self.editor.stored
+        texts = [("earlier.txt", draft.earlier), ("text.txt", draft.text)]
+        came_back = len(draft.earlier) < len(str(self.saved.get("earlier.txt", "")))
+        facts = {"model": self.real_model_place, "calling": self.calling, "version": FORMAT_VERSION}
+        if self.model_place != self.real_model_place:
+            facts["simulated_model"] = self.model_place
+        if self.typing:
+            facts["typing"] = self.typing
         latest: Files = {
-            FACTS: facts | ({"typing": self.typing} if self.typing else {}),
+            FACTS: facts,
             **dict(texts[::-1] if came_back else texts),
             "settings.json": self.chosen,
             "phrases.txt": "".join(f"{phrase}\n" for phrase in self.phrases),
+            undo_history.FILE: undo_history.UndoHistory(draft, self.editor.stored_history),
         }
         saved, self.saved = self.saved, latest
         return {name: data for name, data in latest.items() if data != saved.get(name)}
+
+
+def is_simulated(model: Model | None) -> bool:
+    """Whether the model was trained on simulated EEG."""
+    return isinstance(model, Detector) and model.info.simulated
 
 
 def as_phrases(lines: Sequence[str]) -> list[str]:

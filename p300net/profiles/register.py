@@ -1,30 +1,47 @@
 """Adding, opening, renaming, moving and deleting people."""
 
-import json
+import os
 import shutil
-import zipfile
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from hashlib import sha256
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from filelock import FileLock, Timeout
 
-from p300net.archives import open_archive
 from p300net.errors import InputError, suggest
-from p300net.files import replacing
 from p300net.profiles import storage
-from p300net.profiles.budget import is_eeg
 from p300net.profiles.folders import Folders
 from p300net.profiles.profile import Profile
-from p300net.profiles.store import FACTS, Store, checked, from_file_name, to_file_name
+from p300net.profiles.store import Store, checked, from_file_name, to_file_name
+from p300net.profiles.transfer import open_exported, write_archive
+from p300net.scratch import scratch_folder, sweep
 
-MAX_FILES, MAX_BYTES = 100_000, 20_000_000_000
+#: Every hidden folder but `.locks` is a scratch folder, whichever release made it. None has a shorter name.
+_SCRATCH_FOLDERS = ".????????*"
 
 
 class Profiles(Folders):
+    def __init__(self, home: Path | None = None) -> None:
+        super().__init__(home)
+        sweep(self.folder, _SCRATCH_FOLDERS)
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """Yield a temporary folder for private files. If the process is killed, the next one removes it."""
+        self.folder.mkdir(0o700, parents=True, exist_ok=True)
+        with scratch_folder(self.folder) as folder:
+            yield folder
+
+    def check_space(self, n_bytes: int, what: str) -> None:
+        free = shutil.disk_usage(self.folder).free
+        if n_bytes > free:
+            raise InputError(
+                f"There is no room for {what} in {self.folder}: it needs {n_bytes / 1e6:,.0f} MB, and "
+                f"{free / 1e6:,.0f} MB are free. Free some space."
+            )
+
     def _existing(self, name: str) -> Path:
         if (folder := self.find(name)) is None:
             hint = suggest(name, self.names()) if self.names() else "Nobody has been added yet."
@@ -83,49 +100,29 @@ class Profiles(Folders):
             if self.last == from_file_name(store.folder.name):
                 self.set_last(None)
             shutil.rmtree(store.folder)
+        sweep(self.folder, _SCRATCH_FOLDERS)
 
-    def export(self, name: str, path: Path, with_eeg: bool = False) -> None:
-        """A zip archive of the folder. Each of its files is whole at every moment, so the person may be typing."""
+    def export(self, name: str, path: Path, with_eeg: bool = True) -> None:
         folder = self._existing(name)
         if path.exists():
             raise InputError(f"{path} exists already. Give another file name.")
-        files = [each for each in sorted(folder.rglob("*")) if each.is_file() and each.name[0] != "."]
-        with replacing(path) as temporary:
-            temporary.touch(0o600)
-            with zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
-                for file in (file for file in files if with_eeg or not is_eeg(file)):
-                    archive.write(file, file.relative_to(self.folder).as_posix())
+        if not path.parent.is_dir():
+            raise InputError(f"There is no folder {path.parent} to write {path.name} in.")
+        with scratch_folder(path.parent) as scratch:
+            draft = scratch / path.name
+            draft.touch(0o600)
+            with draft.open("wb") as file:
+                write_archive(folder, file, with_eeg)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.rename(path)
 
     def receive(self, path: Path, name: str | None = None) -> str:
         """Add the person in an exported archive, and return their name."""
-        with open_archive(path, MAX_FILES, MAX_BYTES) as archive:
-            members = {
-                tuple(each.filename.split("/")): each
-                for each in archive.infolist()
-                if not each.is_dir() and not each.filename.startswith("__MACOSX/")
-            }
-            tops = {parts[0] for parts in members}
-            if len(tops) != 1 or (top := min(tops), FACTS) not in members:
-                said = f"{path.name} is not an exported person. Make one with 'p300net people export'."
-                raise InputError(said)
-            for parts in members:
-                if len(parts) < 2 or any(not part.strip(". ") or {*part} & {*"\\:"} for part in parts):
-                    raise InputError(f"{path.name} names a file outside its folder, '{'/'.join(parts)}'.")
-            with (
-                suppress(json.JSONDecodeError, UnicodeError, AttributeError),
-                archive.open(members[top, FACTS]) as file,
-            ):
-                storage.check_version(json.loads(file.read(100_000)), path.name)
-            folder = self._free(name or from_file_name(top))
-            if sum(member.file_size for member in members.values()) > shutil.disk_usage(self.folder).free:
-                raise InputError(f"There is no room for {path.name} in {self.folder}. Free some space.")
-            with TemporaryDirectory(prefix=".", dir=self.folder) as scratch:
-                for parts, member in members.items():
-                    target = Path(scratch, "new", *parts[1:])
-                    target.parent.mkdir(0o700, parents=True, exist_ok=True)
-                    target.touch(0o600)
-                    with archive.open(member) as source, target.open("wb") as copy:
-                        shutil.copyfileobj(source, copy)
-                Path(scratch, "new").chmod(0o700)
-                Path(scratch, "new").rename(folder)
+        with open_exported(path) as exported:
+            folder = self._free(name or exported.name)
+            self.check_space(exported.n_bytes, path.name)
+            with self.scratch() as scratch:
+                exported.unpack(scratch / "person")
+                (scratch / "person").rename(folder)
         return from_file_name(folder.name)

@@ -31,6 +31,25 @@ _SCALES = (
     ("stop", (0.9, 0.95, 0.99, 0.999)),
     ("standby_seconds", (30, 60, 120, 300, 900, inf)),
 )
+#: By pydantic's type of error, the rule that was broken.
+_RULES = {
+    "missing": "it is missing",
+    "extra_forbidden": "there is no such field",
+    "greater_than_equal": "it must be at least {ge:g}",
+    "less_than_equal": "it must be at most {le:g}",
+    "literal_error": "it must be {expected}",
+    "union_tag_invalid": "its type must be one of {expected_tags}",
+    "union_tag_not_found": "it needs a type",
+    "string_too_long": "it can have at most {max_length} characters",
+    "string_pattern_mismatch": "it must be the name of a key or a mouse button",
+    "json_invalid": "Invalid JSON",
+    **dict.fromkeys(("string_too_short", "too_short"), "it must not be empty"),
+    **dict.fromkeys(("float_type", "float_parsing", "finite_number"), "it must be a number"),
+    **dict.fromkeys(("int_type", "int_parsing", "int_from_float"), "it must be a whole number"),
+    **dict.fromkeys(("bool_type", "bool_parsing"), "it must be true or false"),
+    "string_type": "it must be text",
+    "list_type": "it must be a list",
+}
 
 
 class Strict(BaseModel):
@@ -63,7 +82,9 @@ class Settings(Strict):
     call_seconds: Annotated[float, Field(ge=1, le=MAX_CALL_SECONDS)] | None = CALL_SECONDS
     #: The browser's code for a key, such as `Space`, or for a mouse button `Mouse0` to `Mouse4`.
     switch: Annotated[str, Field(pattern=r"^[A-Z][A-Za-z0-9]{1,30}$")] | None = None
-    eeg_megabytes: Annotated[float, Field(ge=0, le=10_000_000)] = 2000
+    eeg_megabytes: Annotated[float, Field(ge=0, le=10_000_000)] | None = (
+        None  #: None: all that the disk holds
+    )
     delete_oldest_eeg: bool = False
 
     @field_validator("language")
@@ -73,9 +94,12 @@ class Settings(Strict):
 
 
 def explain(error: ValidationError) -> InputError:
+    """Say in plain words what is wrong with the first bad value."""
     problem = error.errors()[0]
     place = ".".join(map(str, problem["loc"])) or "message"
-    return InputError(f"Bad {place}: {problem['msg'][:200]} (got {problem['input']!r:.60}).")
+    rule = _RULES.get(problem["type"], "it is not of the right kind").format(**problem.get("ctx", {}))
+    seen = "" if problem["type"] == "missing" else f" (got {problem['input']!r:.60})"
+    return InputError(f"Bad {place}: {rule}{seen}.")
 
 
 def resolved(chosen: dict[str, Any], own_text: Path | None = None) -> Settings:
@@ -91,12 +115,10 @@ def resolved(chosen: dict[str, Any], own_text: Path | None = None) -> Settings:
     fitted = {
         own: getattr(new, other) for own, other in _FOLLOW.items() if other in chosen and own not in chosen
     }
-    native = wording_for(new.language).keyboard
-    if chosen.get("keyboard", "everyday") == "everyday" and "A" not in Keyboard.load(native).keys:
-        fitted["keyboard"] = native
-    if "face" not in chosen and fitted.get("keyboard", new.keyboard) != usual.keyboard:
+    fitted["keyboard"] = keyboard_for(chosen.get("keyboard"), new.language)
+    if "face" not in chosen and fitted["keyboard"] != usual.keyboard:
         fitted["face"] = "calm"
-    keys = Keyboard.load(fitted.get("keyboard", new.keyboard)).keys
+    keys = Keyboard.load(fitted["keyboard"]).keys
     for name, words in (("calibration_text", new.calibration_text.split()), ("copy_text", [new.copy_text])):
         try:
             if getattr(new, name) == getattr(usual, name):
@@ -108,6 +130,14 @@ def resolved(chosen: dict[str, Any], own_text: Path | None = None) -> Settings:
     if own_text or new.keyboard != usual.keyboard or new.language != usual.language:
         fitted["language"] = _usable_language(new.language, own_text, keys)
     return new.model_copy(update=fitted)
+
+
+def keyboard_for(chosen: str | None, language: str | None) -> str:
+    """Return the keyboard that is used. The default gives way to a language with another alphabet."""
+    native = wording_for(language).keyboard
+    if chosen in (None, "everyday") and "A" not in Keyboard.load(native).keys:
+        return native
+    return chosen or Settings().keyboard
 
 
 def adjusted(settings: Settings, key: str) -> dict[str, Any]:

@@ -1,9 +1,11 @@
 """Opening and changing a profile, where that takes the disk. docs/people.md describes the folder."""
 
 import shutil
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from hashlib import sha256
+from itertools import islice
 from pathlib import Path
 from typing import Any, get_args
 
@@ -11,16 +13,18 @@ from p300net.decoding.detector import MODEL_FILE, Detector
 from p300net.errors import InputError, suggest, warn
 from p300net.files import dated_folder, patiently, replacing, unused
 from p300net.paradigms.keyboard import Keyboard
-from p300net.profiles import photograph
+from p300net.profiles import photograph, undo_history
 from p300net.profiles.days import Days
-from p300net.profiles.profile import FORMAT_VERSION, Profile, as_phrases
-from p300net.profiles.settings import Settings, resolved
+from p300net.profiles.profile import FORMAT_VERSION, Profile, as_phrases, is_simulated
+from p300net.profiles.settings import Settings, keyboard_for, resolved
 from p300net.profiles.store import FACTS, Store, from_file_name, json_object, sound_text, to_file_name
 from p300net.profiles.watch import FINISHED, Place
+from p300net.writing.alphabet import alphabet_of
 from p300net.writing.boards.pictures import load_pictures
 from p300net.writing.boards.wording import wording_for, wordings
-from p300net.writing.editor import Editor
+from p300net.writing.editor import Draft, Editor
 from p300net.writing.keys import idle_keys
+from p300net.writing.vocabulary import can_spell, languages
 
 _OFFERED_MODELS = 5
 
@@ -33,7 +37,8 @@ def check_version(facts: dict[str, Any], source: object) -> None:
 
 def _facts(path: Path) -> dict[str, Any]:
     facts = json_object(path)
-    if not (isinstance(facts["version"], int) and isinstance(facts.get("model"), str | None)):
+    places = [facts.get("model"), facts.get("simulated_model")]
+    if not (isinstance(facts["version"], int) and all(isinstance(place, str | None) for place in places)):
         raise ValueError("its values are of the wrong kind")
     return facts
 
@@ -42,6 +47,7 @@ def unstored(out: Path | None = None, name: str | None = None, **fields: Any) ->
     """A profile that is not kept, as a guest's. Its recordings and calibrations outlast it, under `out`."""
     profile = Profile(name, out or Path(), dated_folder(out or Path(), "sitting"), **fields)
     profile.saved_models = latest_models(out) if out else {}
+    profile.set_model(profile.model, None)
     configure(profile, {})
     return profile
 
@@ -54,14 +60,14 @@ def load(store: Store, options: dict[str, Any], own_text: Path | None) -> Profil
         half_written.unlink()
     name, sittings = from_file_name(store.folder.name), store.folder / "sittings"
     profile = Profile(name, sittings, dated_folder(sittings, "sitting"), store, own_text, options=options)
-    profile.editor = Editor(store.read("text.txt", sound_text, ""), store.read("earlier.txt", sound_text, ""))
+    profile.editor = _load_editor(store)
     profile.phrases = as_phrases(store.read("phrases.txt", sound_text, "").split("\n"))
     profile.days = store.read("days.json", lambda path: Days.model_validate(json_object(path)), Days())
     profile.photograph = store.read(photograph.FILE, photograph.prepared, None)
     profile.chosen = _usable(profile, store, store.read("settings.json", json_object, {}))
-    profile.calling, profile.model_place = bool(facts.get("calling")), facts.get("model")
+    profile.calling = bool(facts.get("calling"))
     profile.typing = facts["typing"] if facts.get("typing") in get_args(Place) else None
-    profile.model, profile.saved_models = stored_model(profile, profile.model_place), latest_models(sittings)
+    _load_models(profile, facts)
     due = [name for name in (FACTS, "settings.json") if not (store.folder / name).exists()]
     if (finished := store.folder / FINISHED).exists():
         profile.typing, profile.calling, due = None, False, [*due, FACTS]
@@ -71,6 +77,25 @@ def load(store: Store, options: dict[str, Any], own_text: Path | None) -> Profil
         store.flush()
     configure(profile, {})
     return profile
+
+
+def _load_editor(store: Store) -> Editor:
+    draft = Draft(store.read("text.txt", sound_text, ""), earlier=store.read("earlier.txt", sound_text, ""))
+    history: list[Draft] = store.read(
+        undo_history.FILE, partial(undo_history.read_history, current=draft), []
+    )
+    return Editor(draft.text, draft.earlier, history)
+
+
+def _load_models(profile: Profile, facts: dict[str, Any]) -> None:
+    profile.set_model(stored_model(profile, facts.get("model")), facts.get("model"))
+    if is_simulated(profile.model):  # Earlier releases let it take the real model's place in the file.
+        real = (place for place, simulated in _calibrations(profile.sittings) if not simulated)
+        profile.real_model_place = next(real, None)
+        profile.real_model = stored_model(profile, profile.real_model_place)
+    if simulated := stored_model(profile, facts.get("simulated_model")):
+        profile.set_model(simulated, facts["simulated_model"])
+    profile.saved_models = latest_models(profile.sittings)
 
 
 def configure(profile: Profile, changes: dict[str, Any]) -> None:
@@ -100,6 +125,10 @@ def configure(profile: Profile, changes: dict[str, Any]) -> None:
 
 
 def _settings(profile: Profile, chosen: dict[str, Any], own_text: Path | None = None) -> Settings:
+    return resolved(_with_personal_defaults(profile, chosen), own_text)
+
+
+def _with_personal_defaults(profile: Profile, chosen: dict[str, Any]) -> dict[str, Any]:
     """A person adapts, with a calm face on the everyday keyboard of their language, unless they choose otherwise."""
     if profile.name:
         chosen = {"adapt": True, "keyboard": "everyday", "face": "calm", **chosen}
@@ -110,7 +139,19 @@ def _settings(profile: Profile, chosen: dict[str, Any], own_text: Path | None = 
             chosen["keyboard"] = wording_for(str(chosen.get("language"))).keyboard
         elif profile.store and (own := profile.store.folder / "keyboards" / keyboard.name).is_file():
             chosen["keyboard"] = chosen["keyboard"] if keyboard.is_file() else str(own)
-    return resolved(chosen, own_text)
+    return chosen
+
+
+def usable_languages(profile: Profile, keyboard: str | None = None) -> list[str]:
+    """Return the languages that can be chosen with this keyboard, or else with the profile's."""
+    chosen = profile.chosen | profile.options | ({"keyboard": keyboard} if keyboard else {})
+    usable = []
+    for language in languages():
+        wanted = _with_personal_defaults(profile, chosen | {"language": language}).get("keyboard")
+        keys = Keyboard.load(keyboard_for(wanted, language)).keys
+        if can_spell(alphabet_of(keys, language), language):
+            usable.append(language)
+    return usable
 
 
 def _usable(profile: Profile, store: Store, stored: dict[str, Any]) -> dict[str, Any]:
@@ -146,15 +187,18 @@ def stored_model(profile: Profile, place: str | None) -> Detector | None:
 
 def latest_models(folder: Path) -> dict[str, bool]:
     """The newest calibrations that open, by their places: whether each is of simulated EEG."""
-    dated, models = [], dict[str, bool]()
+    return dict(islice(_calibrations(folder), _OFFERED_MODELS))
+
+
+def _calibrations(folder: Path) -> Iterator[tuple[str, bool]]:
+    """Yield the place of each model that opens, and whether it is of simulated EEG, the newest first."""
+    dated = []
     for file in folder.glob(f"*/*/{MODEL_FILE}"):
         with suppress(OSError):
             dated.append((file.stat().st_mtime, file.parent.relative_to(folder).as_posix()))
     for _, place in sorted(dated, reverse=True):
         with suppress(InputError, OSError):
-            if len(models) < _OFFERED_MODELS:
-                models[place] = Detector((folder / place / MODEL_FILE).read_bytes(), place).info.simulated
-    return models
+            yield place, Detector((folder / place / MODEL_FILE).read_bytes(), place).info.simulated
 
 
 def use_model(profile: Profile, path: Path | None) -> None:
@@ -166,7 +210,7 @@ def use_model(profile: Profile, path: Path | None) -> None:
             given, digest = file, sha256(detector.data).hexdigest()[:8]
             _copy(given, file := profile.sittings / "given" / digest / MODEL_FILE)
         place = file.parent.relative_to(profile.sittings).as_posix()
-    profile.model, profile.model_place = detector, place
+    profile.set_model(detector, place)
     profile.saved_models = latest_models(profile.sittings)
 
 

@@ -107,7 +107,8 @@ class Store:
                 self._unread.add(name)
                 self.damage.append(said)
                 return default
-            self.set_aside(path.relative_to(self.folder).as_posix(), first_line(error))
+            why = first_line(error) if isinstance(error, InputError) else "it is damaged"
+            self.set_aside(path.relative_to(self.folder).as_posix(), why)
         return self.read(name, parse, default)  # If that was a spare, the file itself may be sound.
 
     def set_aside(self, name: str, why: str) -> None:

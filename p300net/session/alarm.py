@@ -8,12 +8,12 @@ from p300net.session.effects import Send
 
 #: With no page to show the call, the system's voice says it this often.
 _SPOKEN_SECONDS = 10
-#: A pause this soon after an answer is taken for the carer's own.
+#: A deliberate pause this soon after an answer is taken for the carer's own.
 _ANSWERED_SECONDS = 60
 
 
 class Alarm:
-    """A call that was asked for is in the profile, and lasts until it is answered, through a restart too.
+    """A call that was asked for is in the profile, and lasts until an answer or Finish, through a restart too.
 
     One for a fault comes only while it is `watching`, and also ends when the person can reach Help again.
     """
@@ -34,7 +34,10 @@ class Alarm:
             self._cut_off_since = inf if self.carer else self._carer_until
 
     def stand_down(self) -> None:
+        """End the watch, and any call with it."""
         self._reset()
+        self._context.profile.calling = False
+        self._context.profile.typing = None
         self.finished = bool(self._context.profile.name)
 
     def _reset(self) -> None:
@@ -60,12 +63,11 @@ class Alarm:
         self._context.profile.calling, self._answered_at = False, self._context.now
         self._attend(self._context.now)
 
-    def paused(self, hold: bool) -> bool:
-        """Someone has paused, and with `hold` says that they are there. Return whether it is a carer's pause."""
+    def paused(self, hold: bool) -> None:
+        """Someone has paused on purpose, and with `hold` says that they are there."""
         now = self._context.now
-        if held := self.watching and (hold or now < self._answered_at + _ANSWERED_SECONDS):
+        if self.watching and (hold or now < self._answered_at + _ANSWERED_SECONDS):
             self._attend(now if hold else self._answered_at)
-        return held
 
     def _attend(self, since: float) -> None:
         self._carer_until = max(self._carer_until, since + CARER_SECONDS)

@@ -37,9 +37,21 @@ class Context:
         if message and re.sub(r"[\d.]+", "", message) != re.sub(r"[\d.]+", "", old):
             self.warn(message)
 
-    def save(self) -> None:
-        if self.profile.name and (files := self.profile.unsaved()):
+    def save(self, days: bool = False) -> None:
+        """Save what has changed. The counts of the `days` change at every tick, so they are saved on request."""
+        if not self.profile.name:
+            return
+        files = self.profile.unsaved()
+        if days:
+            files["days.json"] = self.profile.days.model_dump()
+        if files:
             self.emit(Save(files, urgent=True))
+
+    def call(self) -> None:
+        """The person calls for help."""
+        self.profile.calling = True
+        self.profile.days.on(self.date).calls += 1
+        self.save(days=True)
 
     def start(self, job: Job | Train) -> None:
         if self.jobs.setdefault(job.kind, job) is job:

@@ -34,6 +34,7 @@ class Save(NamedTuple):
 class StartRecording(NamedTuple):
     stem: Path
     source: SourceInfo
+    essential: bool = False  #: no budget limits it, since a calibration is trained on its recording
 
 
 class Record(NamedTuple):

@@ -93,7 +93,8 @@ class EpochQueue:
             if shown.lit is not None and moment is not None:
                 # A flash that lies before this recording, or in a break of the timeline, has no EEG.
                 shown.onset = onset = max(_NO_EEG, (timeline.position(moment) - self._first) / sfreq)
-                if onset >= 0 and not (trial := shown.trial).standby:  # Standby's marks are not keys.
+                trial = shown.trial
+                if onset >= 0 and not (trial.standby or trial.private):  # Standby's marks are not keys.
                     self._context.emit(Record(flash=(onset, trial.number, shown.lit, trial.attended)))
                 if self._filter and self._extractor:
                     shown.positions = epoch_positions(onset, self._extractor.wide_times, sfreq)

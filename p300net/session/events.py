@@ -53,7 +53,7 @@ class Start(NamedTuple):
     mode: Literal["calibrate", "copy", "free"]
     standby: bool = False  #: whether the presenter can show it
     plans: bool = False  #: whether it follows them
-    room: float = inf  #: the bytes that the disk budget has left for EEG
+    wait: bool = False  #: a lack of signal is no refusal, since the presenter will ask again
 
 
 class Replay(NamedTuple):
@@ -66,6 +66,7 @@ class Replay(NamedTuple):
 class Pause(NamedTuple):
     reason: PauseReason = "user"
     hold: bool = False  #: a carer says that they are there, though not in answer to a call
+    stray: bool = False  #: it may be an accident, as from the space bar, so it is never taken for a carer's
 
 
 class Resume(NamedTuple):

@@ -2,7 +2,7 @@
 
 from itertools import compress, islice
 from math import inf
-from typing import Any, Literal
+from typing import Any
 
 from p300net.decoding.decoder import Decoder
 from p300net.decoding.standby import HELP, MARKS, PACE, REPETITIONS, WAKE, WakeDetector
@@ -14,6 +14,7 @@ from p300net.session.context import Context
 from p300net.session.effects import Save, Send
 from p300net.session.events import Start
 from p300net.session.reach import Reach
+from p300net.session.rest import RestMonitor
 from p300net.session.states import PauseReason, Trial
 from p300net.session.trials import Task
 from p300net.spelling.speller import Speller
@@ -23,8 +24,10 @@ from p300net.writing.pauses import Pauses
 
 _SAVE_DAYS_SECONDS = 30
 #: A person's pause may have been a stray key or click, so unless a carer says that they are there, it lasts this long.
-#: So does standby, for someone who could not leave it.
 PAUSE_SECONDS = 15
+#: Someone whose ERP is not yet known could not leave standby or call from it. Their Pause lasts this long, and then
+#: for as long as the EEG shows rest.
+NEW_STANDBY_SECONDS = 60
 
 
 class Typing(Task):
@@ -41,12 +44,14 @@ class Typing(Task):
         self.entry = BoardEntry(*parts, profile.board_contents()) if profile.name else TextEntry(*parts)
         super().__init__(context, live, Speller(decoder, self.entry))
         self._decoder, self._shows_standby, self._follows_plans = decoder, start.standby, start.plans
-        self._pauses, self._length = Pauses(), len(editor.earlier) + len(editor.text)
+        self._pauses = Pauses()
         self._attended_at = self._looked_at = self._days_saved_at = self._paused_at = context.now
+        self._length = self._text_length()
         self.reach = Reach(context, trusted=not recovering)
-        self._signal: Literal["sound", "rest", "bad"] = "sound"
+        self.rest = RestMonitor()
+        self._keys_due_at = inf  # when standby ends, for someone who could not leave it
         if recovering and profile.typing == "standby" and start.standby:
-            self._rest()
+            self._begin_standby(PAUSE_SECONDS)
         elif recovering and profile.typing == "paused":
             self.pause("user")
 
@@ -57,6 +62,10 @@ class Typing(Task):
     @property
     def stalled(self) -> bool:
         return self.reach.stalled
+
+    @property
+    def at_rest(self) -> bool:
+        return bool(self.standby) or (self.rest.ongoing and not self._decoder.knows_response)
 
     @property
     def place(self) -> Place:
@@ -70,7 +79,11 @@ class Typing(Task):
             fields |= {"keystrokes": "direct", "held": sorted(entry.mirror.held)}
         if wake:
             steps = {"target": wake.target, "confirming": bool(wake.confirming), "targets": wake.targets}
-            fields["standby"] = {"marks": MARKS, **steps}
+            fields["standby"] = {
+                "marks": MARKS,
+                **steps,
+                "timed": bool(self.profile.name) and not self._could_wake,
+            }
         return fields | {"completions": entry.editor.completions}
 
     def ask_for_flashes(self) -> None:
@@ -87,8 +100,8 @@ class Typing(Task):
         pause = self._pauses.next(self.keyboard, offered, settings.reading_seconds, settings.pause_seconds)
         singly = self.profile.name and too_few_for_groups(self.keyboard)  # At standby's pace or slower.
         pace = {name: max(PACE[name], getattr(settings, name)) for name in ("flash_ms", "gap_ms") if singly}
-        self._ask("single" if singly else settings.typing_paradigm, pace={**pace, "pause_seconds": pause})
-        self.reach.asked(pause)
+        pace = self._ask("single" if singly else settings.typing_paradigm, {**pace, "pause_seconds": pause})
+        self.reach.asked(pace["pause_seconds"])
 
     def add_flash(self, number: int, lit: list[str], moment: float) -> None:
         super().add_flash(number, lit, moment)
@@ -97,24 +110,31 @@ class Typing(Task):
 
     def _scored(self, trial: Trial, had_eeg: bool) -> None:
         if trial is self.trial and trial.undecided:
-            self.reach.scored(had_eeg and self._signal != "bad")
+            self.reach.scored(had_eeg and self.rest.signal != "bad")
 
     def pause(self, reason: PauseReason | None) -> None:
         super().pause(reason)
         self._paused_at = self.context.now
         self.reach.interrupted()
 
-    def look_after(self, channels: list[dict[str, Any]], carer: bool) -> None:
-        """At each of a person's ticks: judge the signal, count the day, and end a pause or a stall that has lasted."""
+    def look_after(self, channels: list[dict[str, Any]], carer: bool, held: bool) -> None:
+        """At each of a person's ticks: judge the signal, count the day, and end a pause or a stall that has lasted.
+
+        `carer` says that one is there, and `held` that the pause is theirs.
+        """
+        if carer:
+            self.rest.restart()
         self._judge(channels)
-        lasted = self.context.now > self._paused_at + PAUSE_SECONDS and "recall" not in self.context.jobs
+        now = self.context.now
+        recalled = "recall" not in self.context.jobs  # Until then, it is not known whether they could wake.
         if self.paused != "user":
             self._count_day(channels)
-        elif lasted and not carer:
+        elif recalled and now > self._paused_at + PAUSE_SECONDS and not held:
             if self._could_wake:
-                self._rest()
+                self._begin_standby()
             self.resume(wake=False)
-        if lasted and self.standby and not (self.paused or self._could_wake):
+        rested = now > self._keys_due_at and (self.rest.too_long or not self.rest.ongoing)
+        if recalled and rested and self.standby and not (self.paused or self._could_wake):
             self.resume(wake=True)
         if self.reach.overdue:
             self.resume(wake=False)
@@ -126,31 +146,33 @@ class Typing(Task):
         return self._shows_standby and self._decoder.knows_response
 
     def _judge(self, channels: list[dict[str, Any]]) -> None:
-        """Closed eyes and sleep spoil the epochs as a loose cap does. They pass for rest wherever standby is near."""
-        artifacts, half = self._decoder.scorer.artifact_filter, len(channels) / 2
-        # A learner comes to take lasting noise for usual, so the channels' own check counts too.
-        noisy = sum(each["state"] == "good" for each in channels) < half or (
-            artifacts and artifacts.all_noisy
-        )
-        may_rest = self.standby or (self._could_wake and self.profile.settings.standby_seconds)
-        at_rest = may_rest and sum(each["restful"] for each in channels) >= half
-        self._signal = "sound" if not noisy else "rest" if at_rest else "bad"
+        """Rest is allowed wherever standby is near, and for a while to someone who could not use standby.
+
+        For them, noise that was there from the start is no rest.
+        """
+        artifacts = self._decoder.scorer.artifact_filter
+        is_new = not self._decoder.knows_response
+        near_standby = bool(self.standby or (self._could_wake and self.profile.settings.standby_seconds))
+        allowed = near_standby or (is_new and self.rest.has_been_sound)
+        all_noisy = bool(artifacts and artifacts.all_noisy)
+        self.rest.update(self.context.now, channels, all_noisy, allowed=allowed, limited=is_new)
 
     def _count_day(self, channels: list[dict[str, Any]]) -> None:
         context, artifacts = self.context, self._decoder.scorer.artifact_filter
         seconds, self._looked_at = min(context.now - self._looked_at, 5), context.now
         bad = {channel["name"] for channel in channels if channel["state"] == "dead"}
-        if artifacts and not self.standby and self._signal != "rest":
+        if artifacts and not self.standby and self.rest.signal != "rest":
             bad |= {*compress(self._decoder.extractor.channels, artifacts.left_out)}
         self.profile.days.on(context.date).spend(seconds, not (self.paused or self.standby), bad)
         if context.now > self._days_saved_at + _SAVE_DAYS_SECONDS:
             self._days_saved_at = context.now
             context.emit(Save({"days.json": self.profile.days.model_dump()}))
 
-    def _rest(self) -> None:
+    def _begin_standby(self, seconds: float = NEW_STANDBY_SECONDS) -> None:
         intents = (WAKE, HELP) if self.profile.name else (WAKE,)
         self.standby = WakeDetector(lambda count: self._decoder.scorer.plain_likelihood(count), intents)
-        self._notice, self._paused_at = None, self.context.now
+        self._notice = None
+        self._keys_due_at = self.context.now + seconds
         self.entry.rest()
         self._decoder.start_afresh()
 
@@ -169,14 +191,23 @@ class Typing(Task):
             return
         super()._selected(trial, key)
         self._pauses.last_key = key
+        if self.at_rest:  # That nothing was typed needs no explaining.
+            self._notice = None
         if key:
-            before, self._length = self._length, len(self.profile.editor.earlier) + len(self.text)
-            self.profile.days.on(self.context.date).count(key, self._length - before)
-        if key or not (self._decoder.posterior.idle or self._signal == "rest"):
+            self.rest.restart()
+            editor = self.profile.editor
+            same_draft = trial.private == editor.is_direct
+            added = self._text_length() - self._length if same_draft else 0
+            self.profile.days.on(self.context.date).count(key, added)
+            self._length = self._text_length()
+        if key or not (self._decoder.posterior.idle or self.rest.signal == "rest"):
             self._attended_at = self.context.now
         idle = self.context.now - self._attended_at > (self.profile.settings.standby_seconds or inf)
         if (idle and self._could_wake) or (self._shows_standby and self.entry.editor.resting):
-            self._rest()
+            self._begin_standby()
+
+    def _text_length(self) -> int:
+        return len(self.profile.editor.earlier) + len(self.profile.editor.text)
 
     def _edited(self) -> None:
         super()._edited()
@@ -200,7 +231,7 @@ class Typing(Task):
             case "save" if action.text:
                 context.emit(Send("document", action.text, words["saved"]))
             case "call":
-                profile.call(context.date)
+                context.call()
             case "keep" if action.text:
                 context.tell("told", message=profile.keep_phrase(action.text))
             case "adjust":

@@ -63,8 +63,11 @@ class Learning:
             return
         if at_once and not learner.busy:
             self._decoder.settle()
-        trials, usual = learner.estimate.trials, learner.estimate.features.usual
-        if learner.estimate is not self._saved and trials and usual is not None:
+        if learner.estimate is self._saved:
+            return
+        trials = learner.estimate.trials_to_save()
+        usual = learner.estimate.features.usual
+        if trials and usual is not None:
             memories = Memories(channels, trials, usual, self._place if self._stage == "in use" else None)
             context.emit(Save({self._file: memories.to_bytes}))
             self._save_at = context.now + sum(len(trial.rows) for trial in trials) / _EPOCHS_A_SECOND

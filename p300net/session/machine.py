@@ -15,7 +15,7 @@ from p300net.profiles.storage import use_model
 from p300net.session import events
 from p300net.session.alarm import Alarm
 from p300net.session.context import Context
-from p300net.session.effects import Effect, Job, Refused, Save, StartRecording, StopRecording, Train
+from p300net.session.effects import Effect, Job, Refused, StartRecording, StopRecording, Train
 from p300net.session.free_typing import Typing
 from p300net.session.learning import Learning
 from p300net.session.messages import idle_state
@@ -49,6 +49,8 @@ class Session:
         self._notice: str | None = None  # how the last task or training ended
         self._n_tasks, self._dropped_frames, self._recording = 0, 0, True
         self._failed_at = -inf
+        self._awaits_first_keys = False  # Whether the watch began by hand, before there was a signal.
+        self._stray_pause = False  # Whether the user's pause that is on may be an accident.
 
     @property
     def profile(self) -> Profile:
@@ -107,12 +109,10 @@ class Session:
                 task.end_trial(trial)
             case events.Start() | events.Replay(), _:
                 self._start(event)
-            case events.Pause(reason, hold), Task() as task if reason == "user" or not isinstance(
-                task, Following
-            ):
+            case events.Pause("user", hold, stray), Task() as task:
+                self._pause_on_request(task, hold, stray and not hold)
+            case events.Pause(reason), Task() as task if not isinstance(task, Following):
                 self._pause(task, reason)
-                if reason == "user" and self.alarm.paused(hold):
-                    self._announce()
             case events.Resume(wake), Task() as task if (
                 task.paused or task.stalled or (wake and task.standby)
             ):
@@ -121,8 +121,12 @@ class Session:
                 if finished:
                     self._stand_down()
                 self._stop(discard)
+            case events.Stop(finished=True), Loading():  # That saves at its end.
+                self.alarm.stand_down()
+                self._announce()
             case events.Answer(), state if self.profile.name:
                 self.alarm.answer()
+                self._stray_pause = False
                 if not isinstance(state, Loading):  # That saves at its end.
                     context.save()
                 self._announce()
@@ -131,13 +135,12 @@ class Session:
             case events.Switch(), Idle() | Training() | Task() if (
                 self.profile.name and not self.profile.calling
             ):
-                self.profile.call(context.date)
-                context.save()
+                context.call()
                 self._announce()
             case events.Recover(place, calling, safe_for), Idle():
                 stored = self.profile.calling and safe_for <= 0  # A carer may have answered the supervisor.
-                self.profile.typing, self.profile.calling = place, calling or stored
                 self.alarm.begin(safe_for) if place else self.alarm.stand_down()
+                self.profile.typing, self.profile.calling = place, calling or stored
             case events.Failed(error), Task() as task:
                 self._get_over(task, error)
             case events.ChangeProfile(work, leaving), _:
@@ -175,6 +178,7 @@ class Session:
                 if isinstance(result, Profile) and result is not self.profile:
                     self._forget_learning()
                     self._context.profile, self.alarm, self._notice = result, Alarm(self._context), None
+                    self._n_tasks = 0
                 self.monitor.match()
                 self._context.save()
                 if requested and error:
@@ -199,7 +203,8 @@ class Session:
         if not isinstance(task := self.state, Task):
             return
         for key in task.selections():
-            if self._learning and task.speller and self._recording:
+            recorded = self._recording and not (task.trial and task.trial.private)
+            if self._learning and task.speller and recorded:
                 self._learning.after_trial(key, header_of(self._path(task.mode)), self._path("model"))
             if task.prompts and not task.prompts.next_key:
                 return self._stop()
@@ -221,6 +226,10 @@ class Session:
         # With no model, typing starts blank. Another program's flashes are then only recorded.
         decodes = event.mode != "calibrate" if isinstance(event, events.Start) else bool(self.profile.model)
         problem = (decodes and self.monitor.model_problem) or self.monitor.status(decodes)["problem"]
+        if problem and isinstance(event, events.Start) and event.mode == "free":
+            self._watch_without_keys()
+            if event.wait and not self.monitor.model_problem:
+                return
         if not live or (problem and not isinstance(event, events.Replay)):
             raise InputError(problem)
         if decodes and (model := self.monitor.model) and not isinstance(event, events.Replay):
@@ -228,13 +237,13 @@ class Session:
         task: Task
         match event:
             case events.Start("free") if decoder:
-                self.state = task = Typing(context, live, decoder, event, recovering=self.alarm.watching)
+                recovering = self.alarm.watching and not self._awaits_first_keys
+                self._awaits_first_keys = False
+                self.state = task = Typing(context, live, decoder, event, recovering)
                 self.alarm.begin()
             case events.Start():
                 self.state = task = (
-                    Copying(context, live, decoder, event)
-                    if decoder
-                    else Calibrating(context, live, event.room)
+                    Copying(context, live, decoder, event) if decoder else Calibrating(context, live)
                 )
                 self._stand_down()  # Whoever starts these stays for them.
             case events.ExternalFlash():
@@ -246,8 +255,19 @@ class Session:
             self._forget_learning()
             self._learning = Learning(context, decoder, live.source.simulated)
         self._notice, self._n_tasks, self.profile.editor.resting = None, self._n_tasks + 1, False
-        context.emit(StartRecording(self._path(task.mode), live.source._replace(channels=live.channels)))
+        self._stray_pause = False
+        source = live.source._replace(channels=live.channels)
+        context.emit(StartRecording(self._path(task.mode), source, essential=isinstance(task, Calibrating)))
         self._advance()
+
+    def _watch_without_keys(self) -> None:
+        """The carer has started the typing and may walk away, so the watch does not wait for a signal."""
+        if self.profile.name and not self.alarm.watching:
+            self.alarm.begin()
+            self._awaits_first_keys = True
+            self.profile.typing = "keys"
+            self._context.save()
+            self._announce()
 
     def _path(self, name: str) -> Path:
         return self.profile.sitting / f"{self._n_tasks:02}-{name}"
@@ -262,6 +282,20 @@ class Session:
             return
         self._announce()
 
+    def _pause_on_request(self, task: Task, hold: bool, stray: bool) -> None:
+        was_held = self._pause_is_held
+        self._stray_pause = stray and (self._stray_pause or task.paused != "user")
+        self._pause(task, "user")
+        if not stray:
+            self.alarm.paused(hold)
+        if self._pause_is_held != was_held or hold:
+            self._announce()
+
+    @property
+    def _pause_is_held(self) -> bool:
+        """Whether the pause that is on is a carer's, and so lasts for their time."""
+        return bool(self.task and self.task.paused == "user") and self.alarm.carer and not self._stray_pause
+
     def _resume(self, task: Task, wake: bool) -> None:
         task.resume(wake)
         if isinstance(task, Typing):
@@ -270,11 +304,10 @@ class Session:
 
     def _would_wake(self, task: Typing) -> bool:
         """The switch does not undo a carer's pause, which may be for a seizure."""
-        return task.paused == "user" and not self.alarm.carer if task.paused else bool(task.standby)
+        return task.paused == "user" and not self._pause_is_held if task.paused else bool(task.standby)
 
     def _stand_down(self) -> None:
         self.alarm.stand_down()
-        self.profile.typing = None
         self._context.save()
 
     def _get_over(self, task: Task, error: str) -> None:
@@ -293,6 +326,8 @@ class Session:
         ended, self.state, notice, recording = self.state, Idle(), "", header_of(self._path("calibrate"))
         if isinstance(ended, Task):
             self._context.emit(StopRecording())
+            self.profile.editor.end_direct()
+            self._context.save(days=True)
         match ended:
             case Training():
                 self._context.cancel("calibration")
@@ -320,8 +355,7 @@ class Session:
             self._forget_learning()
         elif self._learning:
             self._learning.save(at_once=True)
-        if self.profile.name:
-            self._context.emit(Save(self.profile.unsaved() | {"days.json": self.profile.days.model_dump()}))
+        self._context.save(days=True)
 
     def _check(self) -> None:
         """Pause while the signal is of no use, go on when it is back, and look after a person."""
@@ -330,12 +364,16 @@ class Session:
             self._advance()
         task = self.task
         faults = (
-            task.speller.decoder.advice(bool(task.standby))
-            if task and task.speller and not task.paused
-            else []
+            task.speller.decoder.advice(task.at_rest) if task and task.speller and not task.paused else []
         )
         late = task.speller.decoder.scorer.conditions.advice() if task and task.speller else None
-        for topic, said in {**self.monitor.advice(), "guard": " ".join(faults), "latency": late}.items():
+        rest = task.rest.advice if isinstance(task, Typing) else None
+        for topic, said in {
+            **self.monitor.advice(),
+            "guard": " ".join(faults),
+            "latency": late,
+            "rest": rest,
+        }.items():
             self._context.advise(topic, said)
         self._context.tell("signal", **(signal := self.signal()))
         if task and signal["problem"] and not task.paused:
@@ -350,7 +388,7 @@ class Session:
     def _watch(self, task: Typing | None, channels: list[dict[str, Any]]) -> None:
         alarm = self.alarm
         if task:
-            task.look_after(channels, alarm.carer)
+            task.look_after(channels, alarm.carer, self._pause_is_held)
         self.profile.typing = task.place if task else self.profile.typing if alarm.watching else None
         self._context.save()
         if alarm.watch(in_reach=bool(task and task.reach.holds)):
@@ -361,16 +399,17 @@ class Session:
     def signal(self) -> dict[str, Any]:
         """The fields of the `signal` message."""
         context, task = self._context, self.task
-        status = self.monitor.status(bool(task and task.speller), resting=bool(task and task.standby))
+        status = self.monitor.status(bool(task and task.speller), resting=bool(task and task.at_rest))
         advice = [said for _, (said, until) in sorted(context.advice.items()) if context.now < until]
         return {**status, "dropped_frames": self._dropped_frames, "advice": advice}
 
     def describe(self) -> dict[str, Any]:
         """The fields of the `state` message."""
-        fields = idle_state(self._context, self.monitor.model_problem)
+        fields = idle_state(self._context, self.monitor)
         fields |= {"notice": self._notice, "alarm": self.alarm.state(), "finished": self.alarm.finished}
         if self.alarm.watching:
-            fields["watch"] = {"carer": self.alarm.carer, "stalled": bool(self.task and self.task.stalled)}
+            stalled = bool(self.task and self.task.stalled)
+            fields["watch"] = {"carer": self.alarm.carer, "stalled": stalled, "held": self._pause_is_held}
         fields["training"] = self.state.share if isinstance(self.state, Training) else None
         if self.task and self.task.speller and self._learning:
             fields["learning"] = self._learning.describe()

@@ -5,14 +5,15 @@ from typing import Any
 from p300net.decoding.decoder import NO_RESPONSE, Decoder
 from p300net.decoding.detector import Detector
 from p300net.session.context import Context
+from p300net.session.monitor import SignalMonitor
 
 
-def idle_state(context: Context, model_problem: str | None) -> dict[str, Any]:
+def idle_state(context: Context, monitor: SignalMonitor) -> dict[str, Any]:
     """The `state` message, as it is while no task is on."""
     profile, wording, model = context.profile, context.profile.wording, None
-    if isinstance(profile.model, Detector):
-        model = profile.model.info.model_dump(include={"model", "channels", "times", "simulated"})
-        model |= profile.model.info.validation.model_dump(include={"auc", "quality", "summary"})
+    if isinstance(detector := monitor.chosen_model, Detector):
+        model = detector.info.model_dump(include={"model", "channels", "times", "simulated"})
+        model |= detector.info.validation.model_dump(include={"auc", "quality", "summary"})
     return {
         **dict.fromkeys(("mode", "paused", "cursor", "standby", "learning", "script", "board", "watch")),
         **{name: [] for name in ("revisions", "completions", "held")},
@@ -25,7 +26,7 @@ def idle_state(context: Context, model_problem: str | None) -> dict[str, Any]:
         "keyboard": profile.keyboard.rows,
         "wording": {"code": wording.code, "direction": wording.direction, "words": wording.words},
         "language": profile.language,
-        "model": model and {**model, "problem": model_problem},
+        "model": model and {**model, "problem": monitor.model_problem},
         "saved_models": list(profile.saved_models),
         "simulated_models": [name for name, simulated in profile.saved_models.items() if simulated],
         "keystrokes": context.keystrokes and "line",

@@ -10,11 +10,12 @@ from p300net.decoding.other_caps import for_cap
 from p300net.errors import InputError
 from p300net.preprocessing.filtering import check_rate
 from p300net.preprocessing.streaming.live_signal import LiveSignal, SourceInfo
+from p300net.profiles.profile import is_simulated
 from p300net.session.context import Context
 from p300net.writing.boards.wording import wording_for
 
 _MAX_DELAY_SECONDS = 2
-_PRETEND = "This calibration is of simulated EEG, so it cannot read a real person. Calibrate again."
+_ADVICE_SECONDS = 60
 
 
 class SignalMonitor:
@@ -33,6 +34,7 @@ class SignalMonitor:
         self._connection_problem = None
         if self.live and (source.sfreq, source.channels) == (self.live.sfreq, self.live.source.channels):
             self.live.source = source
+            self.match()
             return True
         if source.assumption:
             said = f"EEG is coming from {source.name}. {source.assumption} --channel-names sets the channels."
@@ -51,12 +53,23 @@ class SignalMonitor:
             self._context.warn(problem)
         self._connection_problem, self._unusable = problem, unusable
 
+    @property
+    def chosen_model(self) -> Model | None:
+        """The profile's model for this source. A model of simulated EEG never decodes a live person's."""
+        profile = self._context.profile
+        is_real = self.live and not (self.live.source.simulated or self.live.source.epoched)
+        return profile.real_model if is_real and is_simulated(profile.model) else profile.model
+
     def match(self) -> None:
-        """Suit the profile's model to the signal. Beside a learner, a model serves other caps too."""
-        live, model, adapts = self.live, self._context.profile.model, self._context.profile.settings.adapt
-        if (live, model, adapts) == self._matched:
+        """Suit the chosen model to the signal. Beside a learner, a model serves other caps too."""
+        profile = self._context.profile
+        live, model, adapts = self.live, self.chosen_model, profile.settings.adapt
+        if (live, model, profile.model, adapts) == self._matched:
             return
-        self._matched, self.model, self.model_problem = (live, model, adapts), model, None
+        self._advise_on_model(model)
+        self._matched = (live, model, profile.model, adapts)
+        self.model = model
+        self.model_problem = None
         self._needed = {*range(len(live.channels) if live else 0)}
         if live and isinstance(model, Detector):
             try:
@@ -69,6 +82,14 @@ class SignalMonitor:
                 self._context.warn(self.model_problem)
         elif live and not (isinstance(model, Blank) and model.suited):
             self.model = self._blank
+
+    def _advise_on_model(self, model: Model | None) -> None:
+        if model is self._context.profile.model:
+            self._context.advise("model", None)
+            return
+        instead = "Their real calibration is used" if model else "Typing starts with no calibration"
+        message = f"The chosen calibration is of simulated EEG, and this EEG is real. {instead} instead."
+        self._context.advise("model", message, _ADVICE_SECONDS)
 
     def status(self, decoding: bool, resting: bool = False) -> dict[str, Any]:
         """It has a `problem` if flashing now would be in vain. Its `cause` names the same in a carer's words."""
@@ -114,6 +135,5 @@ class SignalMonitor:
     def advice(self) -> dict[str, str | None]:
         """By topic, what may be amiss though flashing can go on."""
         if not (live := self.live) or live.silent(self._context.now):
-            return {"clock": None, "model": None}
-        pretend = isinstance(self.model, Detector) and self.model.info.simulated and not live.source.simulated
-        return {"clock": live.least_delay.advice(live.source.name), "model": _PRETEND if pretend else None}
+            return {"clock": None}
+        return {"clock": live.least_delay.advice(live.source.name)}

@@ -53,6 +53,7 @@ class Trial:
     attended: str = ""
     layout: Layout | None = None
     standby: WakeDetector | None = None  #: it takes the speller's place
+    private: bool = False  #: its key goes directly to another program, so its flashes are not recorded
     selector: FlashSelector | None = None  #: if its flashes are being chosen
     phase: Phase = Phase.CUE
     n_shown: int = 0  #: this includes the flashes shown while the deciding epoch came in

@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 
 from p300net.decoding.decoder import Decoder
-from p300net.errors import InputError
 from p300net.paradigms.layout import Layout
 from p300net.preprocessing.streaming.live_signal import LiveSignal
-from p300net.profiles.budget import REMEDY
 from p300net.profiles.settings import prompted_keys
 from p300net.session.context import Context
 from p300net.session.events import Replay, Start
@@ -16,17 +14,12 @@ from p300net.spelling.speller import Speller
 from p300net.writing.editor import Editor
 from p300net.writing.prediction import Predictor
 
-#: A calibration needs room for this much EEG.
-_CALIBRATION_SECONDS = 900
-
 
 class Calibrating(Task):
     mode = "calibrate"
     prompts: Prompts
 
-    def __init__(self, context: Context, live: LiveSignal, room: float) -> None:
-        if room < 4 * len(live.channels) * live.sfreq * _CALIBRATION_SECONDS:
-            raise InputError(f"The disk budget for EEG has no room for a calibration. {REMEDY}")
+    def __init__(self, context: Context, live: LiveSignal) -> None:
         super().__init__(context, live, None)
         words = self.profile.settings.calibration_text.split()
         self.prompts = Prompts(prompted_keys(words, self.keys), context.now)

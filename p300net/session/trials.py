@@ -11,9 +11,10 @@ from p300net.decoding.posterior import Selection
 from p300net.decoding.standby import WakeDetector
 from p300net.errors import InputError
 from p300net.paradigms.adaptive import FlashSelector
+from p300net.paradigms.flash_rate import FlashLimiter, spaced_flashes
 from p300net.paradigms.keyboard import Keyboard
 from p300net.paradigms.layout import Layout, layout_of
-from p300net.paradigms.schedules import sequences
+from p300net.paradigms.schedules import Flash, sequences
 from p300net.preprocessing.streaming.live_signal import LiveSignal
 from p300net.recording import Floats
 from p300net.session.context import Context
@@ -44,6 +45,7 @@ class Task:
         self._notice: str | None = None  # what was amiss in the latest trial
         self._n_empty = 0  # trials in a row with no key
         self._follows_plans, self._news = False, True
+        self._limiter = FlashLimiter()
         self._scheduled: Keyboard | None = None  # the one that `_sequences` and `_selector` are for
 
     @property
@@ -90,6 +92,11 @@ class Task:
         """Whether another client may take over as presenter, though the task is not paused."""
         return False
 
+    @property
+    def at_rest(self) -> bool:
+        """Whether the person is taken to be resting, so that slow waves are no fault of the electrodes."""
+        return False
+
     def _wake(self) -> None:
         """The person is taken to be back at the keys."""
         self._n_empty = 0
@@ -123,13 +130,14 @@ class Task:
     def _edited(self) -> None:
         if self.profile.name:
             self.context.save()
-        else:
+        elif not self.profile.editor.is_direct:
             self.context.emit(Record(text=self.text))
 
     def ask_for_flashes(self) -> None:
-        self._ask(self.profile.settings.paradigm)
+        self._ask(self.profile.settings.paradigm, {})
 
-    def _ask(self, paradigm: str, **extras: Any) -> None:
+    def _ask(self, paradigm: str, pace: dict[str, float]) -> dict[str, float]:
+        """Ask for a trial, with `pace` in place of those settings. Return it as it was sent."""
         settings, keyboard, speller = self.profile.settings, self.keyboard, self.speller
         if keyboard != self._scheduled:
             self._scheduled, self._sequences = keyboard, sequences(paradigm, keyboard, self.context.rng)
@@ -139,17 +147,28 @@ class Task:
                 FlashSelector(keyboard, interval, [*LATENCIES]) if adaptive and self._follows_plans else None
             )
         count = settings.max_repetitions if speller and settings.stop else settings.repetitions
-        flashes = [flash for sequence in islice(self._sequences, count) for flash in sequence]
+        flashes, pace = self._draw(count, pace)
+        extras: dict[str, Any] = {"pace": pace} if pace else {}
         trial = self._open(self.keys, len(flashes) // count, self.prompts.next_key if self.prompts else "")
         if (selector := self._selector) and speller and speller.decoder.can_steer:
             selector.begin(speller.decoder.expectation(speller.writer.prepare(self.keys)))
             trial.selector, extras["rest"] = selector, selector.rest
         self._tell("trial", trial, attended=trial.attended or None, flashes=flashes, **extras)
         self._plan(trial)
+        return pace
+
+    def _draw(self, count: int, pace: dict[str, float]) -> tuple[list[Flash], dict[str, float]]:
+        """Return the flashes of so many sequences, and their pace. No key of a person's flashes too often."""
+        if not self.profile.name:
+            return [flash for sequence in islice(self._sequences, count) for flash in sequence], pace
+        times = self.profile.settings.model_dump(include={"flash_ms", "gap_ms", "pause_seconds"}) | pace
+        flashes = spaced_flashes(self._sequences, count, (times["flash_ms"] + times["gap_ms"]) / 1000)
+        return flashes, pace | self._limiter.limit(flashes, **times)
 
     def _open(self, keys: Sequence[str], sequence_length: int, attended: str) -> Trial:
         number = next(self.context.trial_numbers)
-        self.trial = Trial(number, keys, sequence_length, attended, self.layout, self.standby)
+        private = self.profile.editor.is_direct
+        self.trial = Trial(number, keys, sequence_length, attended, self.layout, self.standby, private)
         return self.trial
 
     def _tell(self, kind: str, trial: Trial, **fields: Any) -> None:
@@ -247,8 +266,10 @@ class Task:
         trial.phase, self._news, selection = Phase.FEEDBACK, True, Selection(None, 1.0, 0)
         if trial.standby:
             trial.standby.finish()
+        elif self.speller:
+            selection = self.speller.finish(self.at_rest)
         else:
-            selection = self.speller.finish() if self.speller else Selection(trial.attended or None, 1.0, 0)
+            selection = Selection(trial.attended or None, 1.0, 0)
         if self.speller:
             self._tell("selection", trial, **asdict(selection) | {"flashes": trial.n_shown})
         self._selected(trial, selection.key)

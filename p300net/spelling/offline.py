@@ -129,8 +129,8 @@ class Transcriber(Speller):
                 self._advice.update(self.decoder.advice())
         return evidence
 
-    def finish(self) -> Selection:
-        self._selections.append(selection := super().finish())
+    def finish(self, at_rest: bool = False) -> Selection:
+        self._selections.append(selection := super().finish(at_rest))
         return selection
 
     def end_file(self, flashes: Flashes) -> Decoded:

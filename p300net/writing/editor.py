@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -29,19 +29,27 @@ class Draft(NamedTuple):
     shifted: bool = False
     firm: bool = False  #: the person chose the space, or the lack of one, before the cursor
     back: tuple[tuple[str, bool], ...] = ()  #: `before` and `firm`, as each of the latest keys found them
-    private: int = 0  #: so many characters at the start of the text are not in the other program
+    sealed: int = 0  #: in direct typing, edits to so many characters at the start of the text are not sent
     scrolled: str = ""  #: what is in the other program, and has left the screen
+
+    @property
+    def text(self) -> str:
+        return self.before + self.after
 
 
 class Editor:
     """Each key and each method makes at most one edit. After Pause, every key but Pause is ignored.
 
     With `aids`, spaces and capitals come unasked. Without, just what is selected is typed.
+
+    What is typed directly into another program may be a password. It goes into a draft of its own, which is thrown
+    away afterwards, and only the `stored` draft is saved or learnt from.
     """
 
-    def __init__(self, text: str = "", earlier: str = "") -> None:
-        self.draft = Draft(text, earlier=earlier, private=len(text))
-        self._history: deque[Draft] = deque(maxlen=MAX_HISTORY)
+    def __init__(self, text: str = "", earlier: str = "", history: Iterable[Draft] = ()) -> None:
+        self.draft = Draft(text, earlier=earlier)
+        self._history = deque(history, MAX_HISTORY)
+        self._set_aside: tuple[Draft, deque[Draft]] | None = None  # during direct typing
         self._n_joined: int | None = None  # the changes so far, inside `one_edit`
         self.orthography = Orthography(Alphabet(()), punctuation_for(None))
         self.resting = self.aids = False
@@ -49,7 +57,17 @@ class Editor:
 
     @property
     def text(self) -> str:
-        return self.draft.before + self.draft.after
+        return self.draft.text
+
+    @property
+    def stored(self) -> Draft:
+        """The draft that may be saved and learnt from."""
+        return self._set_aside[0] if self._set_aside else self.draft
+
+    @property
+    def stored_history(self) -> tuple[Draft, ...]:
+        """The drafts that Undo goes back through from the `stored` one, the oldest first."""
+        return tuple(self._set_aside[1] if self._set_aside else self._history)
 
     @property
     def cursor(self) -> int:
@@ -139,6 +157,9 @@ class Editor:
         match = _NEXT_WORD.match(self.draft.after)
         self._commit(_moved(self.draft, self.cursor + (match.end() if match else 0)))
 
+    def move_to_end(self) -> None:
+        self.draft = _moved(self.draft, len(self.text))
+
     def clear(self) -> None:
         if self.text:
             self._commit(Draft(earlier=self.earlier + _ended(self.text), scrolled=self.draft.scrolled))
@@ -185,18 +206,32 @@ class Editor:
     # Another program
 
     @property
+    def is_direct(self) -> bool:
+        return self._set_aside is not None
+
+    def begin_direct(self) -> None:
+        """Set the text aside, and start an empty draft for what goes to the other program."""
+        self.end_direct()
+        self._set_aside = self.draft._replace(shifted=False), self._history
+        self.draft = Draft()
+        self._history = deque(maxlen=MAX_HISTORY)
+
+    def end_direct(self) -> None:
+        """Forget what was typed directly, and bring the text back."""
+        if self._set_aside:
+            self.draft, self._history = self._set_aside
+            self._set_aside = None
+
+    @property
     def shared(self) -> str:
-        """What has been written since `share`."""
-        return self.draft.scrolled + self.text[self.draft.private :]
+        """What has been written since `seal`."""
+        return self.draft.scrolled + self.text[self.draft.sealed :]
 
-    def share(self) -> None:
-        """The other program has none of what was written so far, or has it where it cannot be reached."""
-
-        def private(draft: Draft) -> Draft:
-            return draft._replace(private=len(draft.before + draft.after), scrolled="", back=())
-
-        self.draft = private(_moved(self.draft, len(self.text)))._replace(shifted=False)
-        self._history = deque(map(private, self._history), MAX_HISTORY)
+    def seal(self) -> None:
+        """Put what has been written out of reach of deletions and Undo, since the other program has moved on."""
+        self.move_to_end()
+        self.draft = self.draft._replace(sealed=len(self.text), scrolled="", back=(), shifted=False)
+        self._history.clear()
 
     # Reading
 
@@ -208,7 +243,7 @@ class Editor:
 
     def recent(self, count: int) -> list[str]:
         """Different sentences on the screen, of two words or more, that have been finished; the latest first."""
-        *finished, _ = map(str.strip, self.orthography.punctuation.sentences(self.text))
+        *finished, _ = map(str.strip, self.orthography.punctuation.sentences(self.stored.text))
         return [sentence for sentence in dict.fromkeys(finished[::-1]) if " " in sentence][:count]
 
     def pages(self) -> list[str]:
@@ -221,17 +256,17 @@ class Editor:
 
 
 def _rewritten(draft: Draft, before: str, firm: bool = False) -> Draft:
-    """With this before the cursor. What is written among private text is private too."""
-    if len(draft.before) < draft.private:
-        private = draft.private + len(before) - len(draft.before)
+    """With this before the cursor. What is written among sealed text is sealed too."""
+    if len(draft.before) < draft.sealed:
+        sealed = draft.sealed + len(before) - len(draft.before)
     else:
-        kept = draft.before[: draft.private]
-        private = len(kept) if before.startswith(kept) else n_same(_caseless(kept), _caseless(before))
-    return draft._replace(before=before, firm=firm, shifted=False, back=(), private=private)
+        kept = draft.before[: draft.sealed]
+        sealed = len(kept) if before.startswith(kept) else n_same(_caseless(kept), _caseless(before))
+    return draft._replace(before=before, firm=firm, shifted=False, back=(), sealed=sealed)
 
 
 def _caseless(text: str) -> list[str]:
-    """A word may take its capital when it ends. What is private of it stays so, or it would be sent twice."""
+    """A word may take its capital when it ends. What is sealed of it stays so, or it would be sent twice."""
     return [character.casefold() for character in text]
 
 
@@ -257,8 +292,8 @@ def _with_room(draft: Draft) -> Draft:
         before=before[cut:],
         earlier=draft.earlier + before[:cut],
         back=tuple((text[cut:], firm) for text, firm in draft.back),
-        private=max(0, draft.private - cut),
-        scrolled=draft.scrolled + before[draft.private : cut],
+        sealed=max(0, draft.sealed - cut),
+        scrolled=draft.scrolled + before[draft.sealed : cut],
     )
 
 

@@ -8,7 +8,7 @@ from p300net.paradigms.keyboard import Keyboard
 from p300net.recording import Floats
 from p300net.writing.editor import Editor
 from p300net.writing.keys import ENTER, SPEAK
-from p300net.writing.keystrokes import KeystrokeMirror, Stroke, strokes_for
+from p300net.writing.keystrokes import KeystrokeMirror, Stroke, ends_field, strokes_for
 from p300net.writing.prediction import Predictor
 
 #: Whether other programs get each line once it is entered, or each key at once.
@@ -55,11 +55,23 @@ class TextEntry:
         if awake and self.mirror and (strokes := self.mirror.intercept(key)) is not None:
             self._send(strokes)
             return
+        if awake and self.mirror and ends_field(key):
+            self.editor.move_to_end()
+            self._predictor.press(key, self._probability)
+            self._send(self.mirror.seal())
+            return
         if awake and key == SPEAK:
             self.ask(Action("speak", self.editor.line))
         self._predictor.press(key, self._probability)
         if awake and key == ENTER and self.keystrokes and not self.mirror:
             self.send(self.editor.draft.before[:-1].rpartition("\n")[2].rstrip() + "\n")
+
+    def begin_direct(self) -> None:
+        self.mirror = self.mirror or KeystrokeMirror(self.editor)
+
+    def end_direct(self) -> None:
+        self.mirror = None
+        self.editor.end_direct()
 
     def ask(self, action: Action) -> None:
         self._actions.append(action)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from p300net.writing.alphabet import characters, n_same
 from p300net.writing.editor import Editor
-from p300net.writing.keys import BACKSPACE, COMPUTER_KEYS, ENTER, MODIFIERS, SHIFT
+from p300net.writing.keys import BACKSPACE, COMPUTER_KEYS, ENTER, MODIFIERS, SHIFT, text_of
 
 _NAMES = {"\n": ENTER, "\t": "Tab"}
 
@@ -28,7 +28,7 @@ class KeystrokeMirror:
     def __init__(self, editor: Editor) -> None:
         self._editor, self._sent, self._steered = editor, "", False
         self.held: set[str] = set()  #: the modifiers that wait for their key
-        editor.share()
+        editor.begin_direct()
 
     def catch_up(self) -> list[Stroke]:
         if self._sent == (shared := self._editor.shared):
@@ -52,7 +52,21 @@ class KeystrokeMirror:
         if not (shortcut or beyond or key in COMPUTER_KEYS):
             return None
         stroke = Stroke(_NAMES.get(text, text or key), (*sorted(self.held), *[SHIFT] * shifted))
-        strokes = [*self.catch_up(), stroke]
-        self.held, self._sent, self._steered = set(), "", True
-        editor.share()  # The other program's cursor may now be anywhere.
+        self.held = set()
+        return [*self.seal(), stroke]
+
+    def seal(self) -> list[Stroke]:
+        """Return the strokes that are due, and mirror none of that text again.
+
+        After Enter, Tab or a shortcut, the other program may have sent the text, or moved its cursor anywhere.
+        """
+        strokes = self.catch_up()
+        self._sent = ""
+        self._steered = True
+        self._editor.seal()
         return strokes
+
+
+def ends_field(key: str) -> bool:
+    """Whether the key may send the text, or move to another field."""
+    return text_of(key) in _NAMES

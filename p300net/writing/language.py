@@ -65,9 +65,19 @@ class LanguageModel:
             index: slot for index, key in enumerate(keys) if (slot := completion_slot(key)) is not None
         }
 
-    def predict(self, draft: Draft, aids: bool = True, doubt: float = 0.0, deleted: str = "") -> Prediction:
-        """`doubt`, the chance that the last key was wrong, favours Backspace. `aids` are as an editor's."""
-        self._words.follow(draft)
+    def predict(
+        self,
+        draft: Draft,
+        aids: bool = True,
+        doubt: float = 0.0,
+        deleted: str = "",
+        stored: Draft | None = None,
+    ) -> Prediction:
+        """`doubt`, the chance that the last key was wrong, favours Backspace. `aids` are as an editor's.
+
+        Words are learnt from the `stored` draft, or if there is none, from `draft`.
+        """
+        self._words.follow(stored or draft)
         rules, begun = self.orthography, self._punctuation.begun(draft.before)
         stem, run = rules.stem(draft.before, draft.firm), self._alphabet.plain(begun)[-_CONTEXT:]
         run = run if self._letters.issuperset(run) else ""

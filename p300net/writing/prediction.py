@@ -42,21 +42,27 @@ class Predictor:
 
         It takes some tens of milliseconds after a word, and the first time it also reads the word lists.
         """
-        basis = (keys, self.editor.draft, self.editor.resting, self._doubt, self._deleted)
+        editor = self.editor
+        basis = (keys, editor.draft, editor.stored, editor.resting, self._doubt, self._deleted)
         return None if basis == self._latest[0] else partial(self._predict, *basis)
 
-    def _predict(self, keys: Sequence[str], draft: Draft, resting: bool, doubt: float, deleted: str) -> None:
+    def _predict(
+        self, keys: Sequence[str], draft: Draft, stored: Draft, resting: bool, doubt: float, deleted: str
+    ) -> None:
         prediction = even = Prediction([], np.full(len(keys), 1 / len(keys)))
         try:
             if model := self._model_for(keys):
-                prediction = model.predict(draft, self._aided(keys), doubt, deleted)
+                prediction = model.predict(draft, self._aided(keys), doubt, deleted, stored)
         except InputError:
             raise
         except Exception as error:  # No source of predictions may keep a person from typing.
             self._model, self._broken = None, True
             warn(f"Words cannot be predicted ({first_line(error)}), so typing goes on without that.")
         prior = even.prior if resting else prediction.prior
-        self._latest = (keys, draft, resting, doubt, deleted), Prediction(prediction.completions, prior)
+        self._latest = (
+            (keys, draft, stored, resting, doubt, deleted),
+            Prediction(prediction.completions, prior),
+        )
 
     def _model_for(self, keys: Sequence[str]) -> LanguageModel | None:
         if self._broken or not (self._sources.language or self._sources.own_text):

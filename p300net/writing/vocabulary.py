@@ -6,7 +6,8 @@ import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -35,6 +36,20 @@ def languages() -> list[str]:
     import wordfreq
 
     return sorted(wordfreq.available_languages("small"))
+
+
+def can_spell(alphabet: Alphabet, language: str) -> bool:
+    """Whether the keys spell enough of a language's words, judged by the commonest alone."""
+    return sum(_spelt(dict.fromkeys(_commonest_words(language), 1), alphabet, {}).values()) >= _SPELT
+
+
+@cache
+def _commonest_words(language: str) -> list[str]:
+    """The list is read without wordfreq's cache, which for all the languages would keep over a million words."""
+    import wordfreq
+
+    by_frequency = wordfreq.read_cBpack(wordfreq.available_languages("small")[language])
+    return list(islice(chain.from_iterable(by_frequency), 50))
 
 
 def language_frequencies(code: str) -> Mapping[str, float]:

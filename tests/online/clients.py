@@ -4,20 +4,22 @@ import asyncio
 import functools
 from contextlib import asynccontextmanager, suppress
 from types import SimpleNamespace
+from urllib.parse import urljoin
 
 import aiohttp
 
 from p300net.config import load_config
 from p300net.decoding.detector import Detector
+from p300net.online.access import Access
 from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.sources.simulator import SimulatorSource
 from p300net.online.host import Host
 from p300net.online.people import ProfileSwitcher
-from p300net.online.server.access import Access
 from p300net.online.server.serving import serving
 from p300net.profiles.register import Profiles
 from p300net.profiles.storage import unstored
 from p300net.session.machine import Session
+from tests.helpers import authorization, token
 from tests.rig import MODEL
 
 
@@ -29,13 +31,17 @@ def asynchronous(test):
     return run
 
 
+def client(url):
+    return aiohttp.ClientSession(urljoin(url, "/"), headers=authorization())
+
+
 async def until(condition):
     while not condition():
         await asyncio.sleep(0.02)
 
 
 @asynccontextmanager
-async def server(folder, source=None, access=None, opener=None, keystrokes=None, **options):
+async def server(folder, source=None, origins=(), opener=None, keystrokes=None, **options):
     """It starts with a guest, who has a model."""
     guest = functools.partial(unstored, folder, model=Detector.load(MODEL), options={"repetitions": 2})
     host = Host(session := Session(guest(), load_config(), keystrokes=keystrokes))
@@ -44,8 +50,10 @@ async def server(folder, source=None, access=None, opener=None, keystrokes=None,
         ProfileSwitcher(host, Profiles(), guest, folder, {}),
     )
     async with (
-        serving(host, switcher, opener or (lambda: source), access or Access(), **options) as url,
-        aiohttp.ClientSession(url) as http,
+        serving(
+            host, switcher, opener or (lambda: source), Access(token(), origins=origins), **options
+        ) as url,
+        client(url) as http,
     ):
         await until(lambda: not session.signal()["problem"])
         yield SimpleNamespace(host=host, session=session, http=http, source=source, url=url)
@@ -62,7 +70,7 @@ async def receive(socket, kind, condition=lambda message: True):
 async def state_at(url):
     """What a client that connects now is told, or None if it cannot connect."""
     with suppress(aiohttp.ClientError):
-        async with aiohttp.ClientSession(url) as http, http.ws_connect("/v1/ws") as socket:
+        async with client(url) as http, http.ws_connect("/v1/ws") as socket:
             return await receive(socket, "state")
 
 

@@ -1,22 +1,28 @@
 import json
 import os
-import re
 import shutil
 import signal
 import subprocess
 import sys
 from contextlib import ExitStack
+from urllib.parse import urljoin, urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from p300net.files import unused
+from p300net.online.outputs.browser import with_token
+from tests.helpers import as_if_real, token
 from tests.online.firefox import firefox
+from tests.rig import MODEL
 
 
 @pytest.fixture
 def serve(tmp_path):
-    """Starts `p300net serve`, or another command that serves, and returns the process with its address and folder."""
+    """Starts `p300net serve`, or another command that serves, and returns the process with what it prints.
+
+    That gains `page`, the address with the token.
+    """
 
     def stop(process, log):
         process.send_signal(signal.SIGINT)
@@ -32,10 +38,17 @@ def serve(tmp_path):
         stack.callback(stop, process, log)
         line = process.stdout.readline()
         assert line, log.read_text()
-        return process, json.loads(line)
+        printed = json.loads(line)
+        return process, printed | {"page": with_token(urljoin(printed["url"], "/"), token())}
 
     with ExitStack() as stack:
         yield start
+
+
+@pytest.fixture
+def headset_model(tmp_path):
+    """For a `Headset`, whose EEG the server takes for real."""
+    return as_if_real(MODEL, tmp_path / "headset-model")
 
 
 OFFLINE = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
@@ -69,9 +82,9 @@ def page(serve):
         page.tolerates = "no console error"
         page.on("pageerror", problems.append)
         page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-        page.on("request", lambda request: hosts.add(re.split("[/:]+", request.url.removeprefix("blob:"))[1]))
+        page.on("request", lambda request: hosts.add(urlsplit(request.url.removeprefix("blob:")).hostname))
         expect.set_options(timeout=90_000)
         yield page
         browser.close()
     assert not [problem for problem in problems if page.tolerates not in str(problem)]
-    assert hosts == {"127.0.0.1"}
+    assert hosts - {None} == {"127.0.0.1"}  # A file has no host.

@@ -7,6 +7,7 @@ from contextlib import suppress
 import aiohttp
 
 from tests.helpers import wait_for
+from tests.online.clients import client
 
 
 class Intent:
@@ -27,7 +28,7 @@ class Intent:
         self._thread.join()
 
     async def _follow(self):
-        async with aiohttp.ClientSession(self._url) as http:
+        async with client(self._url) as http:
             while not self._leaving.is_set():
                 with suppress(aiohttp.ClientError, TimeoutError, TypeError):
                     async with await asyncio.wait_for(http.ws_connect("/v1/ws"), 5) as socket:

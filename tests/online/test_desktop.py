@@ -1,7 +1,6 @@
 """Starting with no terminal. Linux's shortcut is run as a desktop would run it; the others are only read."""
 
 import asyncio
-import json
 import plistlib
 import re
 import shlex
@@ -14,7 +13,6 @@ from configparser import RawConfigParser
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from types import SimpleNamespace
-from urllib.request import urlopen
 
 import psutil
 import pytest
@@ -23,7 +21,7 @@ from playwright.sync_api import expect
 from p300net.online.desktop import shortcuts
 from p300net.online.supervision.unfinished import unfinished_day
 from p300net.profiles.register import Profiles
-from tests.helpers import free_port, wait_for
+from tests.helpers import free_port, get_json, redirected, wait_for
 from tests.online.clients import state_at
 from tests.rig import MODEL
 
@@ -57,8 +55,8 @@ def double_click():
 
 
 def health(url):
-    with suppress(OSError), urlopen(f"{url}v1/health") as response:
-        return json.load(response)
+    with suppress(OSError):
+        return get_json(url, "health")
 
 
 @pytest.mark.slow
@@ -68,14 +66,16 @@ def test_a_double_click_opens_the_page_and_another_opens_it_again(cli, computer,
     ]
     assert Path(made[0]).parent.name == "Desktop"
     first = double_click(made[0])
-    (url,) = wait_for(lambda: computer.lines("pages"))
+    (opened,) = wait_for(lambda: computer.lines("pages"))
+    url = redirected(opened)
     assert health(url)["person"] == ODD
     (server,) = psutil.Process(first.pid).children()
     server.suspend()  # Even then, a second speller must not take its place.
     assert double_click(made[1]).wait(60) == 0
     server.resume()
-    assert computer.lines("pages") == [url, url]
-    assert url in (home / "serve.log").read_text()
+    assert computer.lines("pages") == [opened, opened]
+    assert redirected(opened) == url
+    assert f"{url.partition('?')[0]}\n" in (home / "serve.log").read_text()
 
 
 @pytest.mark.slow
@@ -92,8 +92,8 @@ def test_only_the_start_at_login_keeps_watch_over_an_unfinished_day(
     double_click(made[-1 if at_login else 0])
     wait_for(computer.sounding if at_login else lambda: "typing" not in facts.read_text())
     assert computer.sounding() == at_login
-    with urlopen(f"{wait_for(lambda: computer.lines('pages'))[0]}v1/alarm") as response:
-        assert "not a program" in json.load(response)["problem"]
+    url = redirected(wait_for(lambda: computer.lines("pages"))[0])
+    assert "not a program" in get_json(url, "alarm")["problem"]
 
 
 @pytest.mark.slow
@@ -132,7 +132,7 @@ def test_at_login_a_full_log_and_a_failed_first_try_cost_neither_the_watch_nor_t
     (home / "serve.log").symlink_to("/dev/full")
     options = ("--at-login", "--display-lag-ms", 40, "--port", free_port(), "--json")
     double_click(cli("shortcut", *options).json["made"][-1])
-    url = wait_for(lambda: computer.lines("pages"))[0]
+    url = redirected(wait_for(lambda: computer.lines("pages"))[0])
     facts.write_text('{"version": 1, "typing": "keys"}')
     wait_for(lambda: health(url))
     time.sleep(1)  # For the supervisor to hear of it.

@@ -2,7 +2,9 @@
 
 import errno
 import os
+import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -61,6 +63,29 @@ def test_eeg_stays_in_budget_and_is_deleted_only_by_choice(start, deleting):
     assert eeg_bytes(rig.profile.sittings) < 520_000
     assert first.exists() != deleting
     assert ("budget for EEG is used up" in rig.advice) != deleting
-    rig = start(MODEL, "A")
+
+
+def test_no_budget_blocks_a_calibration(start):
+    Profiles().add("A", eeg_megabytes=0, calibration_text="GO", repetitions=1)
+    rig = start(person="A")
     rig.ask("start", mode="calibrate")
-    assert "no room for a calibration" in rig.said("error")[0]["message"]
+    for key in "GO":
+        rig.trial(key)
+    assert read(rig.trainings[0].recordings[0]).flashes.attended_keys == ["G", "O"]
+
+
+def test_by_default_eeg_is_kept_until_the_disk_is_nearly_full(start, monkeypatch):
+    usage = SimpleNamespace(free=50e9)
+    monkeypatch.setattr(shutil, "disk_usage", lambda folder: usage)
+    Profiles().add("A")
+    (old := Profiles().find("A") / "sittings/earlier").mkdir(parents=True)
+    with (old / "01-free_eeg.eeg").open("wb") as sparse:
+        sparse.truncate(2_100_000_000)
+    rig = start(MODEL, "A").type()
+    rig.choose("H")
+    assert "kept" not in rig.advice
+    usage.free = 100e6
+    rig.choose("I")
+    assert "The disk is nearly full" in rig.advice
+    rig.close()
+    assert read(rig.profile.sitting / "01-free_eeg.vhdr").flashes.trial[0] == 1

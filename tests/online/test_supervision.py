@@ -10,24 +10,27 @@ from argparse import ArgumentParser
 from contextlib import suppress
 from math import inf
 
-import aiohttp
 import pytest
 
 from p300net.cli import launch
 from p300net.cli.assembly import Server
 from p300net.cli.serve import add_arguments
 from p300net.errors import InputError
+from p300net.online.access import Access
 from p300net.online.lookout import Call, Lookout
 from p300net.online.server.watchdog import beat_of
 from p300net.online.supervision import supervisor
 from p300net.online.supervision.heartbeat import Beat, Restart, orders
+from p300net.online.supervision.last_beat import LastBeat
 from p300net.online.supervision.unfinished import unfinished_day
 from p300net.profiles.register import Profiles
 from p300net.profiles.watch import CARER_SECONDS
-from tests.online.clients import asynchronous, receive, until
+from tests.helpers import token
+from tests.online.clients import asynchronous, client, receive, until
 from tests.rig import MODEL
 
 ASKED, FAULT = Call("asked", "A is calling for help."), Call("fault", "A cannot type or call. Please come.")
+ACCESS = Access("t" * 16)
 OPTIONS = ["--person", "A", "--source", "simulator", "--port", "0", "--no-browser"]
 
 
@@ -88,7 +91,7 @@ def test_servers_that_die_as_soon_as_they_are_up_count_as_none(start, monkeypatc
     code = f"open({str(log)!r}, 'a').write('.'); print({json.dumps({'beat': beat})!r}); raise SystemExit(9)"
     monkeypatch.setattr(supervisor, "python_running", lambda module: [sys.executable, "-c", code])
     with pytest.raises(InputError, match="status 9"):
-        asyncio.run(asyncio.wait_for(supervisor.Supervisor([], [], print, stand_in).run(), 60))
+        asyncio.run(asyncio.wait_for(supervisor.Supervisor([], ACCESS, [], print, stand_in).run(), 60))
     assert stood_in == ([3] if place else [])
 
 
@@ -101,7 +104,7 @@ async def test_a_call_goes_on_when_a_slow_server_comes_up(monkeypatch):
     monkeypatch.setattr(supervisor, "python_running", lambda module: [sys.executable, "-c", code])
     monkeypatch.setattr(Lookout, "update", lambda _, watching, call: calls.append(call))
     calls, ready = [], []
-    serve = supervisor.Supervisor(["serve", *OPTIONS, "--resume"], [], ready.append, None)
+    serve = supervisor.Supervisor(["serve", *OPTIONS, "--resume"], ACCESS, [], ready.append, None)
     running = asyncio.create_task(serve.run(Restart(0, unfinished_day("A", None))))
     await until(lambda: ready or running.done())
     await asyncio.sleep(2)
@@ -115,9 +118,11 @@ async def test_a_call_goes_on_when_a_slow_server_comes_up(monkeypatch):
 async def test_a_beat_tells_of_a_start_or_a_finish_before_the_page_hears_of_it():
     add_arguments(parser := ArgumentParser())
     beats, ready = [], []
-    running = asyncio.create_task(Server(parser.parse_args(OPTIONS)).run([], ready.append, beats.append))
+    running = asyncio.create_task(
+        Server(parser.parse_args(OPTIONS), Access(token())).run([], ready.append, beats.append)
+    )
     await until(lambda: ready or running.done())
-    async with aiohttp.ClientSession(ready[0]["url"]) as http, http.ws_connect("/v1/ws") as socket:
+    async with client(ready[0]["url"]) as http, http.ws_connect("/v1/ws") as socket:
         await receive(socket, "signal", lambda message: not message["problem"])
         await socket.send_json({"type": "start", "mode": "free"})
         await receive(socket, "state", lambda state: state["watch"])
@@ -133,11 +138,11 @@ async def test_a_beat_tells_of_a_start_or_a_finish_before_the_page_hears_of_it()
 @pytest.mark.parametrize("places", [(None, None, "keys"), ("keys", "keys", None)])
 def test_the_beat_of_a_start_or_a_finish_outlasts_a_crash_right_after_it(places):
     code = (
-        "import os; from p300net.online.supervision.heartbeat import Beat, Heartbeat; heart = Heartbeat(print);"
+        "import os; from p300net.online.supervision.heartbeat import Beat, Heartbeat; heart = Heartbeat();"
         f"[heart.beat(Beat('A', place, 0, None, 60, {{}}, None, None)) for place in {places}]; os._exit(0)"
     )
     said = subprocess.check_output(
-        [sys.executable, "-c", code], env=os.environ | orders(None, 0, []), text=True
+        [sys.executable, "-c", code], env=os.environ | orders(None, 0, [], ACCESS), text=True
     )
     assert Beat(*json.loads(said.splitlines()[-1])["beat"]).place == places[-1]
 
@@ -150,7 +155,7 @@ def test_a_stop_is_not_lost_to_a_line_that_arrives_with_it(monkeypatch):
     code = f"import os, time; os.write(1, {lines.encode()}); time.sleep(10)"
     monkeypatch.setattr(supervisor, "python_running", lambda module: [sys.executable, "-c", code])
     with pytest.raises(asyncio.CancelledError):
-        asyncio.run(supervisor.Supervisor([], [], stop, None).run())
+        asyncio.run(supervisor.Supervisor([], ACCESS, [], stop, None).run())
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM to handle")
@@ -176,3 +181,13 @@ def test_the_supervisor_needs_no_library_that_could_keep_a_server_from_starting(
         "from p300net.cli.launch import unfinished_day; print(unfinished_day('A', None).words['asked'])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "A ruft um Hilfe.\n"
+
+
+def test_a_late_beat_does_not_interrupt_a_call_but_a_person_who_can_type_ends_it():
+    beat = Beat("A", "keys", -60.1, None, 60, {"fault": FAULT.message}, None, None)
+    last = LastBeat(beat)
+    assert last.call() == FAULT
+    last.hear(beat._replace(safe_for=-59.9))
+    assert last.call() == FAULT
+    last.hear(beat._replace(safe_for=0))
+    assert last.call() is None

@@ -13,10 +13,11 @@ from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
-from p300net.online.lookout import Call
-from p300net.online.server.access import Access
+from p300net.online.access import Access
 from p300net.online.server.scalp import place_of
 from p300net.online.server.stand_in import StandIn
+from p300net.online.supervision.heartbeat import Beat
+from p300net.online.supervision.last_beat import LastBeat
 from p300net.paradigms.keyboard import Keyboard
 from p300net.profiles import storage
 from p300net.profiles.days import Day
@@ -110,7 +111,7 @@ def first_run(page, url):
 
 
 def choose(page, url, name):
-    assert page.request.put(f"{url}v1/person", data={"name": name}).ok
+    assert page.request.put(url.replace("/?", "/v1/person?"), data={"name": name}).ok
     page.goto(url)
     expect(page.locator("#people [aria-pressed=true]")).to_have_text(name)
 
@@ -157,6 +158,12 @@ def carers_screens(page, rig):
     stage(page, signal=lost(rig), signal_check={"traces": [], "places": {}, "streams": streams})
     yield "set-up-with-no-headset"
     yield from dialog(page, "#streams button >> nth=0", "stream")
+    page.evaluate("document.getElementById('free').disabled = false; document.getElementById('free').click()")
+    expect(page.locator("#no-keys")).to_be_visible()
+    yield "waiting-for-a-signal"
+    page.click("#stop-waiting")
+    expect(page.locator("#finished")).to_be_visible()
+    yield "finished"
     stage(page, state=rig.state | {"training": 0.4})
     yield "training"
 
@@ -246,9 +253,8 @@ def stand_in(problem, message):
     """Yield the address of the page that is served while no server will start."""
 
     async def serve():
-        task = asyncio.create_task(
-            StandIn(Access(), False)(port, problem, {}, lambda: Call("fault", message))
-        )
+        last = LastBeat(Beat("A", "keys", 0, "fault", 60, {"fault": message}, None, None))
+        task = asyncio.create_task(StandIn(Access(secret), False)(port, problem, last))
         await asyncio.to_thread(over.wait)
         task.cancel()
         await asyncio.wait([task])
@@ -257,11 +263,11 @@ def stand_in(problem, message):
         with socket.socket() as probe:
             return not probe.connect_ex(("127.0.0.1", port))
 
-    port, over = free_port(), threading.Event()
+    port, over, secret = free_port(), threading.Event(), "t" * 16
     (thread := threading.Thread(target=lambda: asyncio.run(serve()))).start()
     try:
         wait_for(listens)
-        yield f"http://127.0.0.1:{port}/"
+        yield f"http://127.0.0.1:{port}/?token={secret}"
     finally:
         over.set()
         thread.join()

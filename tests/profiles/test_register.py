@@ -1,12 +1,15 @@
 """The command that manages people."""
 
 import json
+import shutil
 import stat
 import zipfile
+from types import SimpleNamespace
 
 import pytest
 
 from p300net.profiles.register import Profiles
+from tests.helpers import run_until_killed
 
 
 def test_rename_export_delete_and_import(folder, cli, tmp_path, home):
@@ -40,3 +43,27 @@ def test_a_person_in_use_is_not_deleted(folder, cli):
     with Profiles().editing("Simulated"):
         assert "in use" in cli("people", "delete", "Simulated", "--yes").error
     assert (folder / "text.txt").exists()
+
+
+@pytest.mark.parametrize("flags", [[], ["--with-eeg"], ["--without-eeg"]])
+def test_an_export_is_complete_unless_asked_otherwise(folder, cli, tmp_path, flags):
+    (folder / "sittings/day").mkdir(parents=True)
+    (folder / "sittings/day/01-free_eeg.eeg").write_bytes(bytes(100))
+    assert cli("people", "export", "Simulated", tmp_path / "all.zip", *flags).status == 0
+    assert cli("people", "import", tmp_path / "all.zip", "--name", "B").status == 0
+    assert (Profiles().find("B") / "sittings/day/01-free_eeg.eeg").exists() == (flags != ["--without-eeg"])
+
+
+def test_an_import_that_does_not_fit_is_refused(folder, cli, tmp_path, monkeypatch):
+    cli("people", "export", "Simulated", tmp_path / "all.zip")
+    monkeypatch.setattr(shutil, "disk_usage", lambda folder: SimpleNamespace(free=10))
+    assert "no room" in cli("people", "import", tmp_path / "all.zip", "--name", "B").error
+
+
+def test_a_killed_import_leaves_no_text_that_outlasts_the_person(folder, cli, tmp_path, home):
+    (folder / "text.txt").write_text("A secret")
+    cli("people", "export", "Simulated", tmp_path / "all.zip")
+    run_until_killed("people", "import", tmp_path / "all.zip", "--name", "B", at="rename")
+    assert len([*home.rglob("text.txt")]) == 2
+    assert cli("people", "delete", "Simulated", "--yes", "--json").json["people"] == []
+    assert not [*home.rglob("text.txt")]

@@ -1,6 +1,7 @@
 """Opening a person's folder."""
 
 import shutil
+from functools import partial
 
 import pytest
 
@@ -88,6 +89,26 @@ def test_a_keyboard_of_their_own_goes_with_a_person_and_an_option_does_not(folde
 def test_text_that_moves_is_first_written_where_it_goes(folder):
     with Profiles().editing("Simulated") as profile:
         profile.editor.clear()
-        assert [*profile.unsaved()] == ["earlier.txt", "text.txt"]
+        assert [*profile.unsaved()] == ["earlier.txt", "text.txt", ".undo.json"]
         profile.editor.press("Undo")
-        assert [*profile.unsaved()] == ["text.txt", "earlier.txt"]
+        assert [*profile.unsaved()] == ["text.txt", "earlier.txt", ".undo.json"]
+
+
+def test_undo_goes_back_through_a_restart_unless_the_text_was_edited_elsewhere(folder):
+    def state(editor):
+        return editor.earlier, editor.text, editor.cursor
+
+    with Profiles().editing("Simulated") as profile:
+        editor, states = profile.editor, []
+        edits = [partial(editor.add, "one two"), editor.word_left, partial(editor.add, "é "), editor.clear]
+        for edit in [*edits, partial(editor.add, "three")]:
+            states.append(state(editor))
+            edit()
+    for expected in states[:0:-1]:
+        with Profiles().editing("Simulated") as profile:
+            profile.editor.press("Undo")
+            assert state(profile.editor) == expected
+    (folder / "text.txt").write_text("By hand")
+    with Profiles().editing("Simulated") as profile:
+        profile.editor.press("Undo")
+        assert profile.editor.text == "By hand"

@@ -1,12 +1,14 @@
 """A simulated person with nobody there. `test_any_order` holds the rule itself; these are what it is to feel like."""
 
+import json
+
 import numpy as np
 import pytest
 
 from p300net.online.server.watchdog import beat_of
 from p300net.profiles.register import Profiles
 from p300net.profiles.watch import CARER_SECONDS
-from p300net.session import events
+from p300net.session import events, rest
 from p300net.simulation import resting_waves
 from tests.rig import MODEL, Rig
 
@@ -255,3 +257,88 @@ def test_a_signal_that_no_rest_explains_calls_at_the_keys_and_in_standby(rig, ke
         add(rig, NOISES[fault])
     go_on(rig, 35)
     assert rig.state["alarm"]["reason"] == "fault"
+
+
+@pytest.mark.parametrize("wait", [False, True])
+def test_the_watch_begins_at_the_start_although_there_is_no_signal(start, wait):
+    rig = start(MODEL, "A")
+    rig.send(events.Disconnected("It is switched off."))
+    rig.ask("start", mode="free", standby=True, **{"wait": True} if wait else {})
+    assert (bool(rig.state["watch"]), bool(rig.said("error"))) == (True, not wait)
+    rig.wait(62)
+    assert rig.state["alarm"]["reason"] == "fault"
+    rig.send(events.Connected(rig.eeg.source))
+    rig.type().choose("H")
+    rig.wait(0.5)
+    assert not rig.state["alarm"]
+
+
+def test_finish_ends_a_call_for_good_and_the_call_is_counted_at_once(rig, start):
+    rig.ask("switch", call=True)
+    days = json.loads((rig.profile.store.folder / "days.json").read_text())["days"]
+    assert [day["calls"] for day in days.values()] == [1]
+    rig.ask("stop")
+    assert (rig.state["alarm"], beat_of(rig.session).call) == (None, None)
+    days = json.loads((rig.profile.store.folder / "days.json").read_text())["days"]
+    assert [day["characters"] for day in days.values()] == [1]
+    rig.close()
+    assert start(person="A").state["alarm"] is None
+
+
+def test_a_brushed_space_bar_soon_after_an_answer_is_not_held_until_esc_follows(rig):
+    rig.ask("switch")
+    rig.ask("answer")
+    rig.ask("pause", stray=True)
+    assert not rig.state["watch"]["held"]
+    rig.wait(16)
+    assert not rig.state["paused"]
+    rig.ask("pause", stray=True)
+    rig.ask("pause")
+    rig.wait(60)
+    assert rig.state["paused"] and rig.state["watch"]["held"]
+
+
+@pytest.fixture
+def newcomer(start):
+    """They have selected Pause as their very first key."""
+    rig = start(person="A").type()
+    rig.choose("Pause")
+    assert rig.state["standby"] and not rig.state["learning"]["known"]
+    return rig
+
+
+def test_a_new_persons_pause_lasts_a_minute(newcomer):
+    go_on(newcomer, 50)
+    assert newcomer.state["standby"]["timed"]
+    go_on(newcomer, 15)
+    assert not newcomer.state["standby"]
+
+
+@pytest.mark.parametrize("from_standby", [True, False])
+def test_a_new_person_can_rest_up_to_a_limit_and_no_electrode_is_blamed(newcomer, from_standby, monkeypatch):
+    monkeypatch.setattr(rest, "MAX_NEW_REST_SECONDS", 120)
+    rig = newcomer
+    if not from_standby:
+        rig.ask("resume", wake=True)
+    add(rig, lambda times: resting_waves("sleep", times))
+    until = rig.now + 120
+    go_on(rig, 1)
+    heard = len(rig.said("signal"))
+    go_on(rig, until - rig.now - 40)
+    assert (calls(rig), bool(rig.state["standby"]), rig.state["notice"]) == (set(), from_standby, None)
+    assert {said for signal in rig.said("signal")[heard:] for said in signal["advice"]} == set()
+    go_on(rig, 130)
+    assert rig.state["alarm"]["reason"] == "fault"
+    assert rig.advice.startswith("They seem to have been resting for 10 minutes.")
+    rig.eeg.spoil = None
+    rig.choose("H I")
+    rig.wait(0.5)
+    assert (rig.state["alarm"], rig.state["text"]) == (None, "Hi")
+
+
+def test_noise_that_is_there_from_a_new_persons_first_flash_is_no_rest(start):
+    rig = start(person="A")
+    add(rig, lambda times: 150 * np.sin(2 * np.pi * 3 * times + np.arange(8)[:, None]))
+    rig.wait(2)
+    go_on(rig.type(), 80)
+    assert calls(rig) == {"fault"}

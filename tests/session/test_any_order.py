@@ -16,10 +16,11 @@ from p300net.preprocessing.streaming.live_signal import SourceInfo
 from p300net.profiles import storage
 from p300net.session import alarm, events
 from p300net.session.effects import Job, Message, Save, Train
+from p300net.session.free_typing import PAUSE_SECONDS
 from p300net.session.machine import Session
 from p300net.session.states import Loading, Phase
 from p300net.session.tasks import Following
-from p300net.simulation import CHANNELS, SFREQ, SimulatedPerson
+from p300net.simulation import CHANNELS, SFREQ, SimulatedPerson, resting_waves
 from tests.helpers import no_io
 from tests.rig import MODEL
 
@@ -82,6 +83,8 @@ class World:
                 each.editor.earlier,
                 each.editor.text,
             )
+        if isinstance(event, events.Stop) and event.finished:
+            assert self.session.describe()["alarm"] is None, "The call goes on after Finish."
         task = self.session.task
         self.seen[type(self.session.state).__name__] += 1
         if task and not (task.paused or self.jobs or isinstance(task, Following)):
@@ -157,7 +160,7 @@ class World:
 
     def start(self):
         mode = self.pick("free", "free", "free", "copy", "calibrate")
-        return events.Start(mode, *self.rng.random(2) < 0.8, room=self.pick(np.inf, np.inf, np.inf, 0))
+        return events.Start(mode, *self.rng.random(2) < 0.8)
 
     def external_flash(self):
         lit = [*self.rng.choice([*"ABCDEFGH"], 2, replace=False).tolist()]
@@ -185,6 +188,7 @@ class World:
             self.start(),
             events.Answer(),
             events.Pause(hold=True),
+            events.Pause(stray=True),
             events.Switch(pick(True, False)),
             events.Failed("It broke"),
             events.SaveAll(),
@@ -246,7 +250,7 @@ class Unattended(World):
             samples + np.random.default_rng(samples.view(np.uint32)[0]).normal(0, 300, samples.shape)
         ),
     }
-    FAULTS = (*SPOIL, "frames", "slow frames", "flapping", "ended", "restarts", "events")
+    FAULTS = (*SPOIL, "frames", "slow frames", "flapping", "ended", "restarts", "late headset", "events")
     #: A trial's pause and its first seconds are taken on trust, and ticks come at random.
     PATIENCE = QUICK["call_seconds"] + 16
 
@@ -273,10 +277,13 @@ class Unattended(World):
             case events.Pause(hold=True) if self.started and session.task and session.task.mode == "free":
                 self.held_until = self.now + alarm.CARER_SECONDS
                 self.send(events.Tick("2026-01-01"))
+            case events.Start("free") if not session.busy and session.profile.name:  # There is no signal.
+                self.unhelped *= self.started
+                self.started = True
             case events.Start(mode) if session.task and session.state is not before:
                 self.unhelped *= self.started
                 self.started = bool(session.profile.name) and mode == "free"
-            case events.Stop(finished=True) if not isinstance(before, Loading):
+            case events.Stop(finished=True):
                 self.started = False
             case events.ChangeProfile(leaving=True) if session.state is not before:
                 self.started = False
@@ -330,6 +337,10 @@ class Unattended(World):
         if fault == "events":  # The last thing to happen is anything at all, and the page does not resume.
             for _ in range(self.pick(1, 2, 3)):
                 self.surprise()
+        if fault == "late headset":
+            self.send(events.Stop())
+            self.send(events.Disconnected("It is switched off."))
+            self.send(events.Start("free", standby=True, wait=True))
         for step in range(8 * (self.PATIENCE + alarm.CARER_SECONDS + 3)):
             if self.to_show and fault != "frames" and not (fault == "slow frames" and step % 48):
                 self.send(events.FlashShown(self.showing, self.to_show.pop(0), self.now))
@@ -367,6 +378,66 @@ def test_a_person_can_reach_help_or_someone_is_called_or_a_carer_is_there(seed, 
         world.ensure_typing()
         world.leave_alone(fault)
     assert {*world.seen} >= {*world.FAULTS} - {"events"}
+
+
+class Attended(Unattended):
+    """After spells of all that, what a carer and a resting person must be able to count on."""
+
+    def idle(self, seconds, spoil=lambda samples: samples):
+        for step in range(8 * seconds):
+            if self.to_show:
+                self.send(events.FlashShown(self.showing, self.to_show.pop(0), self.now))
+                if not self.to_show:
+                    self.send(events.TrialEnded(self.showing))
+            self.feed(spoil)
+            while self.jobs:
+                self.finish_job()
+            if step % 4 == 0:
+                self.send(events.Tick("2026-01-01"))
+
+    def begin_afresh(self, model):
+        self.ensure_typing()
+        self.send(events.Stop())
+        self.send(events.ChangeProfile(lambda profile: profile.set_model(model, None)))
+        self.send(events.Connected(SOURCE))
+        self.idle(2)
+        self.send(events.Start("free", standby=True))
+        self.idle(1)
+
+    def brush_the_space_bar(self):
+        self.begin_afresh(self.model)
+        for _ in range(self.pick(1, 2)):
+            self.send(self.pick(events.Switch(call=True), events.Answer()))
+        self.send(events.Answer())
+        self.idle(self.pick(0, 1, 20))
+        self.send(events.Pause(stray=True))
+        self.idle(PAUSE_SECONDS + 1)
+        assert self.session.task.paused != "user", "A brushed key holds the pause."
+
+    def rest_as_a_newcomer(self):
+        def asleep(samples):
+            return samples + resting_waves("sleep", self.now + np.arange(samples.shape[1]) / SFREQ)
+
+        self.begin_afresh(self.model)  # This forgets what a blank start has learnt.
+        self.begin_afresh(None)
+        for _ in range(4):
+            self.idle(self.pick(5, 10), asleep)
+            assert not self.calling, "Rest is taken for a fault."
+            assert "electrode" not in " ".join(self.session.signal()["advice"])
+
+
+@pytest.mark.filterwarnings("ignore::p300net.errors.InputWarning")
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(1, 4))]
+)
+def test_whatever_came_before_a_stray_pause_ends_and_a_newcomer_may_rest(seed):
+    world = Attended(seed)
+    for promise in [world.brush_the_space_bar, world.rest_as_a_newcomer] * 3:
+        for _ in range(world.pick(10, 100)):
+            world.carry_on()
+            while world.rng.random() < 0.1:
+                world.surprise()
+        promise()
 
 
 def test_the_watch_on_files_and_threads_notices_them():

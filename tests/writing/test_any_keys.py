@@ -10,6 +10,7 @@ import regex
 
 from p300net.writing import editor as editor_module
 from p300net.writing.boards.pictures import load_pictures
+from p300net.writing.keystrokes import Stroke
 from tests.writing.entries import entry_for
 from tests.writing.test_alphabets import OWN
 
@@ -74,9 +75,10 @@ def test_undo_always_restores_the_text_before(make, seed, options):
     editor, n_edits = entry.editor, 0
     for key in wander(entry, seed, 1500):
         seen.add(entry.board.name)
-        before = editor.earlier, editor.text, editor.cursor
+        before, mirror = (editor.earlier, editor.text, editor.cursor), entry.mirror
         entry.press(key, 0.99)
-        if key != "Undo" and (editor.earlier, editor.text) != before[:2]:
+        is_final = entry.mirror is not mirror or (mirror and key in ("Enter", "Tab"))
+        if not is_final and key != "Undo" and (editor.earlier, editor.text) != before[:2]:
             n_edits += 1
             tried = copy(editor)
             tried._history = copy(editor._history)
@@ -88,36 +90,37 @@ def test_undo_always_restores_the_text_before(make, seed, options):
 
 
 @pytest.mark.parametrize(("seed", "options"), [(3, {}), (4, {"large": True}), (5, {"rows": OWN})])
-def test_the_other_program_always_holds_the_same_text(make, seed, options):
+def test_the_other_program_holds_the_same_line_and_gets_enter_only_from_that_key(make, seed, options):
     entry, other, seen = make(keystrokes="direct", **options), OtherProgram(), set()
-    editor, gone, cleared = entry.editor, {"": ""}, 0
-    for key in wander(entry, seed, 1500, avoiding=("Compose", "Computer")):
+    sent_lines, n_enters = THEIRS, 0
+    for key in wander(entry, seed, 1500, avoiding=("Compose", "Computer"), towards=("Enter", "Recent")):
         seen.add(entry.board.name)
-        if key in ("Enter", "Tab") and editor.draft.shifted:  # That is a shortcut.
+        if key in ("Enter", "Tab") and entry.editor.draft.shifted:  # That is a shortcut.
             continue
-        earlier, clears = editor.earlier, key == "Yes" and "otro programa" in entry.board.prompt
+        at_line_start = not entry.editor.shared
         entry.press(key, 0.99)
-        for action in entry.actions():
-            for stroke in action.strokes:
-                other.take(stroke)
-        # What has scrolled off the screen stays in the other program, and what was cleared does not.
-        if len(editor.earlier) > len(earlier):
-            gone[editor.earlier] = gone[earlier] + ("" if clears else editor.earlier[len(earlier) :])
-        cleared += clears
-        assert other.text == THEIRS + gone[editor.earlier] + editor.text
+        strokes = [stroke for action in entry.actions() for stroke in action.strokes]
+        for stroke in strokes:
+            other.take(stroke)
+        assert [stroke.key for stroke in strokes].count("Enter") == (key == "Enter")
+        n_enters += key == "Enter"
+        if key in ("Enter", "Tab") or (at_line_start and [stroke.key for stroke in strokes] == ["Backspace"]):
+            sent_lines = other.text
+        assert other.text == sent_lines + entry.editor.shared
     assert seen >= BOARDS
-    assert cleared
+    assert n_enters or options
 
 
 def test_with_shortcuts_too_it_holds_all_that_was_typed_since_the_last(make):
     entry, other, n_shortcuts = make(text="Privado. ", keystrokes="direct"), OtherProgram(), 0
     for key in wander(entry, 6, 1500, towards=("Share", "Computer", "Left", "Ctrl")):
-        mirror = entry.mirror
+        mirror, had_nothing = entry.mirror, not entry.editor.shared
         entry.press(key, 0.99)
         strokes = [stroke for action in entry.actions() for stroke in action.strokes]
         for stroke in strokes:
             other.take(stroke)
         passed_on = key in [stroke.key for stroke in strokes] and len(key) > 1 and not entry.editor.shared
+        passed_on |= had_nothing and key.startswith("Picture") and strokes == [Stroke("Backspace")]
         if entry.mirror is not mirror or passed_on or any(stroke.modifiers for stroke in strokes):
             other, n_shortcuts = OtherProgram(), n_shortcuts + (entry.board.name == "computer")
         assert not entry.mirror or other.text == THEIRS + entry.editor.shared

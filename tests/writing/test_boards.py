@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+from p300net.writing.boards.pictures import load_pictures
 from p300net.writing.boards.wording import wordings
 from tests.writing.entries import entry_for, said, select
+from tests.writing.test_pictures import write_obz
 
 
 @pytest.mark.parametrize("large", [False, True])
@@ -19,12 +21,13 @@ def test_wherever_a_person_wanders_help_is_in_the_corner_and_takes_two_selection
         key = str(
             rng.choice([key for key in keys if key in ("Menu", "Letters") or entry.board.keys[key].act])
         )
-        before = entry.editor.text
+        before, mirror = entry.editor.text, entry.mirror
         entry.press(key, 0.99)
         assert name == "question" or "call" not in [action.kind for action in entry.actions()]
         assert (
             name == "question"
             or key in ("DeleteWord", "DeleteSentence")
+            or entry.mirror is not mirror
             or len(entry.editor.text) >= len(before) - 1
         )
         entry.actions()
@@ -131,8 +134,9 @@ def test_a_word_that_takes_its_capital_after_a_shortcut_is_not_sent_again():
 def test_direct_typing_deletes_only_what_it_typed():
     entry = entry_for("Private. ", keystrokes="direct")
     sent = strokes(select(entry, "H E L L O DeleteWord Undo DeleteWord DeleteWord Undo Backspace"))
-    assert sent == [*"Hello", *["Backspace"] * 5] * 2
-    assert entry.editor.text == "Private."
+    assert sent == [*"Hello", *["Backspace"] * 5] * 2 + [*"Hello", "Backspace"]
+    select(entry, "Menu Share Compose")
+    assert entry.editor.text == "Private. "
 
 
 def test_backspace_reaches_the_other_programs_text_for_someone_who_moves_about_in_it():
@@ -157,3 +161,15 @@ def test_an_edit_in_direct_typing_sends_no_line_twice():
     entry = entry_for(keystrokes="direct")
     select(entry, "H I Enter O K")
     assert strokes(select(entry, "Edit WordLeft WordLeft Letters A")) == ["Backspace", "Backspace", *"AOk"]
+
+
+def test_clear_and_undo_in_direct_typing_send_no_line_again():
+    entry = entry_for(keystrokes="direct")
+    assert strokes(select(entry, "H I Enter O K Enter")) == [*"Hi", "Enter", *"Ok", "Enter"]
+    assert strokes(select(entry, "Edit Clear Yes Undo Undo Undo")) == []
+
+
+def test_two_picture_sets_with_one_name_have_different_captions(tmp_path):
+    sets = [load_pictures(write_obz(tmp_path / f"{name}.obz")) for name in ("food", "visits")]
+    select(entry := entry_for(pictures=sets), "Menu Pictures")
+    assert [*entry.view()["captions"].values()] == ["Home (food)", "Home (visits)"]

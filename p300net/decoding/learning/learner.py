@@ -148,7 +148,13 @@ class Learner:
             self.settle()
 
     def learn(
-        self, number: int, keys: Sequence[str], trial: LearnerLikelihood, log_prior: Floats, first: int
+        self,
+        number: int,
+        keys: Sequence[str],
+        trial: LearnerLikelihood,
+        log_prior: Floats,
+        first: int,
+        private: bool = False,
     ) -> None:
         """Make the update for a trial, from its `first` sample on. The prior ends with that of no key. The epochs are
         remembered as they are at the latency that was found, so that those of all trials and days line up."""
@@ -164,7 +170,7 @@ class Learner:
         sizes, beside = (classes[..., 0] * retained[:, None]).astype(np.float32), classes[..., 1:] > 0
         artifacts = self.artifact_filter
         channels = artifacts.left_out if artifacts else np.zeros(len(self._extractor.channels), bool)
-        latest = Remembered(number, keys, rows, sizes, beside, retained, log_prior, channels)
+        latest = Remembered(number, keys, rows, sizes, beside, retained, log_prior, channels, private)
         trials = [self._doubted(trial) for trial in self.estimate.trials]
         self._deleted = {}
         self.update = Update(partial(self._estimator, [*trials, latest], self.estimate.features.usual))

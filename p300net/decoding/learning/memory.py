@@ -39,6 +39,19 @@ class Remembered:
     retained: Floats  #: the share of each that the artifact filter left
     log_prior: Floats  #: of each key and, last, of no key
     left_out: Bools  #: the channels that were being rebuilt
+    private: bool = False  #: its key may be part of a password
+
+    def anonymised(self, key: str) -> Remembered:
+        """Keep which flashes were targets, which is what the ERP is learnt from, but not which key this was."""
+        column = [self.keys.index(key)]
+        return replace(
+            self,
+            keys=("?",),
+            sizes=self.sizes[:, column],
+            beside=np.zeros_like(self.beside[:, column]),
+            log_prior=np.log([0.5, 0.5]),
+            private=False,
+        )
 
     def contrasts(self, features: Features) -> Contrasts:
         values = features(self.rows)
@@ -82,6 +95,14 @@ class ResponseEstimate:
     @property
     def n_sure(self) -> int:
         return sum(map(self.is_sure, self.trials))
+
+    def trials_to_save(self) -> list[Remembered]:
+        """Return the trials with the private ones anonymised, or left out if their key is unsure."""
+        return [
+            trial.anonymised(str(self.keys[trial.number][0])) if trial.private else trial
+            for trial in self.trials
+            if not trial.private or self.is_sure(trial)
+        ]
 
     def is_sure(self, trial: Remembered) -> bool:
         key, probability = self.keys[trial.number]

@@ -8,7 +8,8 @@ from typing import Any
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
-from p300net.errors import InputError
+from p300net.errors import InputError, explained
+from p300net.online.access import Access, is_loopback
 from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.sources.lsl import StreamFinder
 from p300net.online.host import Host
@@ -59,13 +60,19 @@ class Clients:
     """The client that last started or resumed is the presenter: it alone draws and reports flashes."""
 
     def __init__(
-        self, host: Host, fixed: list[str], finder: StreamFinder | None, local: bool, experiment: bool
+        self, host: Host, fixed: list[str], finder: StreamFinder | None, access: Access, experiment: bool
     ) -> None:
         """`fixed` names the settings that the command line set, which a page should not restore over.
 
-        If `local`, every page is on this computer, and so on the person's screen. An `experiment` needs no person.
+        An `experiment` needs no person.
         """
-        self._hello = {"protocol": protocol.VERSION, "fixed": fixed, "local": local, "experiment": experiment}
+        self._hello = {
+            "protocol": protocol.VERSION,
+            "fixed": fixed,
+            "local": is_loopback(access.host),  # Every page is then on the person's screen.
+            "experiment": experiment,
+            "control_port": access.control_port,
+        }
         self._host, self._session, self._finder = host, host.session, finder
         self._clients: set[_Client] = set()
         self._presenter: _Client | None = None
@@ -134,7 +141,7 @@ class Clients:
         try:
             await self._obey(client, message)
         except (InputError, OSError) as error:
-            self._reply(client, "error", message=str(error), **asked)
+            self._reply(client, "error", message=explained(error), **asked)
         else:
             if asked:
                 self._reply(client, "done", **asked)
@@ -157,7 +164,7 @@ class Clients:
             case protocol.Configure():
                 if message.settings.get("keyboard", self._first) not in self._keyboards:
                     raise InputError(f"The keyboard must be one of: {', '.join(self._keyboards)}.")
-                await change_settings(host, message.settings)
+                await change_settings(host, message.settings, message.person)
             case protocol.SignalCheck():
                 client.reply("signal_check", **self._signal_check())
             case protocol.UseStream():
@@ -168,7 +175,7 @@ class Clients:
                         raise InputError(BUSY)
                     self._finder.choose(message.stream, message.channel_names)
             case protocol.UseModel():
-                await host.change_profile(partial(use_saved_model, name=message.name))
+                await host.change_profile(partial(use_saved_model, name=message.name), person=message.person)
             case protocol.Answer():
                 host.send(events.Answer())
             case protocol.Switch():
@@ -177,19 +184,21 @@ class Clients:
                 if message.text:
                     host.carry_out(Send("voice", message.text, language=session.profile.language))
             case protocol.Start():
-                async with host.turn():
+                async with host.turn(message.person):
                     if not session.busy:
                         await asyncio.to_thread(host.disk.measure)
                     if message.mode == "free":
                         await check_word_sources(host)
                     self._presenter = self._presenter if session.task else client
-                    host.send(events.Start(message.mode, message.standby, message.plans, host.disk.room))
+                    host.send(events.Start(message.mode, message.standby, message.plans, message.wait))
             case protocol.Control(type="resume"):
                 self._presenter = client if task and (task.paused or task.stalled) else self._presenter
                 host.send(events.Resume(message.wake))
             case protocol.Control(type="pause"):
                 if message.reason == "user" or client is self._presenter:
-                    host.send(events.Pause(message.reason, message.hold and message.reason == "user"))
+                    host.send(
+                        events.Pause(message.reason, message.hold and message.reason == "user", message.stray)
+                    )
             case protocol.Control():
                 host.send(events.Stop(message.discard))
             case _ if client is not self._presenter:

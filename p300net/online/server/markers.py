@@ -66,20 +66,14 @@ class MarkerInput:
 
 
 class MarkerOutput:
-    """A listener that repeats flashes and selections on streams of their own."""
+    """A listener that repeats flashes and selections on streams of their own. liblsl offers them on every interface."""
 
-    def __init__(self, wanted: Callable[[], bool], pid: int | None) -> None:
-        """The outlets listen on every interface, so they exist only while they are `wanted`."""
-        self._wanted, self._pid, self._outlets = wanted, pid, dict[str, lsl.MarkerOutlet]()
-        self({"type": "state"})
+    def __init__(self, pid: int | None) -> None:
+        self._outlets = {kind: lsl.MarkerOutlet(name, pid) for kind, name in lsl.OUTLETS.items()}
 
     def __call__(self, message: dict[str, Any]) -> None:
-        if (wanted := self._wanted()) != bool(self._outlets):
-            self._outlets = {
-                kind: lsl.MarkerOutlet(name, self._pid) for kind, name in lsl.OUTLETS.items() if wanted
-            }
         if outlet := self._outlets.get(message["type"]):
             outlet.push(message, message.get("time", now()))
 
     def close(self) -> None:
-        self._wanted, self._outlets = lambda: False, {}
+        self._outlets = {}

@@ -40,27 +40,35 @@ class SignalCheck(Strict):
     type: Literal["signal_check"]
 
 
-class Configure(Request):
+class Personal(Strict):
+    """With a `person`, it is refused unless they are the one chosen. "" names a guest."""
+
+    person: str | None = None
+
+
+class Configure(Request, Personal):
     type: Literal["configure"]
     settings: dict[str, Any]
 
 
-class Start(Strict):
+class Start(Personal):
     type: Literal["start"]
     mode: Literal["calibrate", "copy", "free"]
     standby: bool = False  #: whether this client can show it
     plans: bool = False  #: whether it follows them
+    wait: bool = False  #: a lack of signal is no error, since this client will ask again
 
 
 class Control(Strict):
     type: Literal["pause", "resume", "stop"]
     reason: Literal["user", "hidden"] = "user"
     hold: bool = False
+    stray: bool = False
     discard: bool = False
     wake: bool = False
 
 
-class UseModel(Strict):
+class UseModel(Personal):
     type: Literal["use_model"]
     name: Text
 

@@ -11,10 +11,10 @@ from aiohttp import web
 from p300net.decoding.detector import Detector
 from p300net.errors import InputError
 from p300net.metrics import latency_ms
+from p300net.online.access import Access
 from p300net.online.host import Host
 from p300net.online.people import ProfileSwitcher
 from p300net.online.server import protocol
-from p300net.online.server.access import Access
 from p300net.online.server.alarm_routes import AlarmRoutes
 from p300net.online.server.clients import Clients
 from p300net.online.server.people_routes import PeopleRoutes
@@ -58,7 +58,7 @@ def make_app(
         )
 
     async def score(request: web.Request) -> web.Response:
-        if not isinstance(detector := session.profile.model, Detector):
+        if not isinstance(detector := session.monitor.chosen_model, Detector):
             return web.json_response({"error": "There is no model yet. Calibrate first."}, status=409)
         if scoring.locked():
             return web.json_response(

@@ -9,6 +9,7 @@ from typing import Any
 from aiohttp import web
 
 from p300net.errors import InputError, warn
+from p300net.online.access import Access, address
 from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.lsl import UnusableStream
 from p300net.online.acquisition.readers import Reader, read_eeg, read_markers, stop_all
@@ -16,7 +17,6 @@ from p300net.online.acquisition.sources.base import Chunk, Source
 from p300net.online.acquisition.sources.lsl import StreamFinder
 from p300net.online.host import Host
 from p300net.online.people import ProfileSwitcher
-from p300net.online.server.access import Access, address, is_loopback
 from p300net.online.server.clients import Clients
 from p300net.online.server.markers import MarkerInput, MarkerOutput
 from p300net.online.server.routes import make_app
@@ -35,7 +35,7 @@ async def serving(
     port: int = 0,
     *,
     markers_in: str | None = None,
-    markers_out: bool | None = None,
+    markers_out: bool = False,
     fixed: Sequence[str] = (),
     on_call: Sequence[str] = (),
     ticked: Callable[[int], None] = lambda n_clients: None,
@@ -43,8 +43,7 @@ async def serving(
 ) -> AsyncIterator[str]:
     """Serve while the block runs, and yield the page's address. Port 0 takes a free one.
 
-    Unless `markers_out` says, LSL markers go out only while no person is chosen; `pid` is in their source ids.
-    It is the supervisor's, and an experiment has none.
+    `pid` is in the source ids of the LSL markers that go out. It is the supervisor's, and an experiment has none.
     `ticked` follows each tick that the session has taken without failing.
     """
     loop, session = asyncio.get_running_loop(), host.session
@@ -90,7 +89,7 @@ async def serving(
     chores: list[Callable[[], None]] = [report]
     host.listeners.append(lambda message: watchers[0](message) if watchers else None)
     finder = opener if isinstance(opener, StreamFinder) else None
-    clients = Clients(host, list(fixed), finder, is_loopback(access.host), experiment=pid is None)
+    clients = Clients(host, list(fixed), finder, access, experiment=pid is None)
     async with AsyncExitStack() as stack:
         after_saving = stack.enter_context(ExitStack())  # Closing an outlet can crash liblsl.
         app = make_app(host, switcher, access, clients, on_call)
@@ -119,8 +118,8 @@ async def serving(
             heard = on_loop(lambda text, moment: bridge.receive(text, moment, now()))
             markers = partial(read_markers, markers_in, on_loop(bridge.connect), heard)
             readers.append(Reader(markers, on_loop(bridge.disconnect)))
-        if markers_out is not False:
-            outlets = MarkerOutput(lambda: markers_out or not session.profile.name, pid)
+        if markers_out:
+            outlets = MarkerOutput(pid)
             host.listeners.append(outlets)
             after_saving.callback(outlets.close)
         for chore in (tick, make_room):

@@ -1,16 +1,15 @@
 """What answers on the speller's port while its server will not start, so that a carer can still silence the call."""
 
 import asyncio
-from collections.abc import Callable, Mapping
 from contextlib import suppress
 from html import escape
 from pathlib import Path
 
 from aiohttp import web
 
-from p300net.online.lookout import Call
+from p300net.online.access import Access, address
 from p300net.online.outputs.browser import open_page
-from p300net.online.server.access import Access, address
+from p300net.online.supervision.last_beat import REQUESTS, LastBeat
 
 _SECONDS, _MAX_PAGES = 10, 3
 _PAGE = """<!doctype html>
@@ -44,7 +43,8 @@ body { padding-top: 12vh; overflow-wrap: anywhere; }
 """
 )
 #: The port is closed during each try, so a click is sent until it arrives. The speller's own tab hears of it too.
-_SCRIPT = """let clicked = "";
+_SCRIPT = """history.replaceState(null, "", "/");
+let clicked = "";
 const DONE = { answer: "The alarm is silenced.", finish: "Finished. The person cannot call until it runs again." };
 const ask = (path, method) => fetch(`/v1/${path}`, { method }).catch(() => null);
 onclick = ({ target }) => {
@@ -59,7 +59,7 @@ setInterval(async () => {
   }
   const health = await ask("health", "GET");
   if (health?.ok) return location.reload();
-  if (health) calling.textContent = (await health.json()).call;
+  if (health) calling.textContent = (await health.json()).call ?? "";
   if (calling.textContent && health && !clicked) [said.textContent, trying.hidden] = ["", false];
 }, 1000);
 """
@@ -69,19 +69,13 @@ class StandIn:
     def __init__(self, access: Access, opens_pages: bool) -> None:
         self._access, self._pages_left = access, _MAX_PAGES * opens_pages
 
-    async def __call__(
-        self,
-        port: int,
-        problem: str,
-        requests: Mapping[str, Callable[[], None]],
-        call: Callable[[], Call | None],
-    ) -> None:
+    async def __call__(self, port: int, problem: str, last: LastBeat) -> None:
         """Serve for the time between two tries. If no page asks whether the server is back, open one."""
 
         async def handle(request: web.Request) -> web.Response:
             asked.set()
-            if request.method == "POST" and (obey := requests.get(request.path.removeprefix("/v1/"))):
-                obey()
+            if request.method == "POST" and (name := request.path.removeprefix("/v1/")) in REQUESTS:
+                last.obey(name)
                 return web.json_response({})
             if request.path == "/":
                 return web.Response(text=_PAGE.format(escape(problem)), content_type="text/html")
@@ -90,7 +84,7 @@ class StandIn:
             if request.path == "/stand-in.css":
                 return web.Response(text=_STYLE, content_type="text/css")
             return web.json_response(
-                {"error": problem, "call": due.message if (due := call()) else None}, status=503
+                {"error": problem, "call": due.message if (due := last.call()) else None}, status=503
             )
 
         app, asked = web.Application(middlewares=[self._access.guard]), asyncio.Event()

@@ -41,20 +41,22 @@ async def check_word_sources(host: Host) -> None:
         host.send(Advise("language model", said, _ADVICE_SECONDS))
 
 
-async def change_settings(host: Host, changes: dict[str, Any]) -> None:
+async def change_settings(host: Host, changes: dict[str, Any], person: str | None = None) -> None:
     """A language model may take minutes to fetch. The other settings do not wait, and the speller can be used."""
     name = changes.get("language_model")
     if not isinstance(name, str):
-        return await host.change_profile(partial(configure, changes=changes))
+        return await host.change_profile(partial(configure, changes=changes), person=person)
     others = {key: value for key, value in changes.items() if key != "language_model"}
-    await host.change_profile(partial(configure, changes=others))
-    person = host.session.profile.name
+    await host.change_profile(partial(configure, changes=others), person=person)
+    person = host.session.profile.name or ""
     abandoned: Future[None] = Future()
     try:
         await asyncio.to_thread(install, name, abandoned)
     finally:
         abandoned.set_result(None)
-    if host.session.profile.name != person or host.session.busy:
+    if (host.session.profile.name or "") != person or host.session.busy:
         why = "the speller is in use" if host.session.busy else "someone else is chosen"
         raise InputError(f"The language model is ready, but {why} now. Tick it again in the settings.")
-    await host.change_profile(partial(configure, changes={"language_model": lasting_name(name)}))
+    await host.change_profile(
+        partial(configure, changes={"language_model": lasting_name(name)}), person=person
+    )

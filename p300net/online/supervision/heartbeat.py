@@ -4,11 +4,13 @@ import json
 import os
 import queue
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import asdict
 from math import inf
 from typing import Any, NamedTuple
 
+from p300net.online.access import Access
 from p300net.online.lookout import Call
 
 ORDERS = "P300NET_SUPERVISED"
@@ -42,20 +44,20 @@ class Restart(NamedTuple):
     last: Beat
 
 
-def orders(restart: Restart | None, silent_since: float, on_call: Sequence[str]) -> dict[str, str]:
+def orders(
+    restart: Restart | None, silent_since: float, on_call: Sequence[str], access: Access
+) -> dict[str, str]:
     """`silent_since` is the time of the last beat, by `time.monotonic`, which all processes share."""
-    return {ORDERS: json.dumps([os.getpid(), restart, silent_since, on_call])}
+    return {ORDERS: json.dumps([os.getpid(), restart, silent_since, on_call, asdict(access)])}
 
 
 class Heartbeat:
     """The server's side. It exits as soon as nobody listens, so that killing `serve` frees its port and person."""
 
-    def __init__(self, orphaned: Callable[[Beat], None]) -> None:
-        """`orphaned` gets the last beat, if there has been one, once nobody listens."""
-        self._orphaned = orphaned
-        self.supervisor, restart, self.silent_since, self.on_call = json.loads(os.environ.pop(ORDERS))
+    def __init__(self) -> None:
+        self.supervisor, restart, self.silent_since, self.on_call, access = json.loads(os.environ.pop(ORDERS))
         self.restart = Restart(restart[0], Beat(*restart[1])) if restart else None
-        self._last = self.restart.last if self.restart else None
+        self.access = Access(**access)
         self._pipe = os.dup(1)  # No browser that is started from here inherits this one.
         with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
             os.dup2(nowhere.fileno(), 1)
@@ -74,8 +76,8 @@ class Heartbeat:
 
     def _pass_on(self) -> None:
         while True:
-            self._last, sent = self._beats.get()
-            self.say(beat=self._last)
+            beat, sent = self._beats.get()
+            self.say(beat=beat)
             sent.set()
 
     def say(self, **fields: Any) -> None:
@@ -84,8 +86,4 @@ class Heartbeat:
             try:
                 os.write(self._pipe, f"\n{json.dumps(fields)}\n".encode())
             except OSError:
-                try:
-                    if self._last:
-                        self._orphaned(self._last)
-                finally:
-                    os._exit(1)
+                os._exit(1)

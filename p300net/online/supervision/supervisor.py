@@ -5,22 +5,24 @@ import json
 import os
 import sys
 import time
-from collections.abc import Awaitable, Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import AsyncExitStack, suppress
+from dataclasses import replace
 from subprocess import DEVNULL, PIPE
 from typing import IO, Any
 from urllib.parse import urlsplit
 
 from p300net.errors import InputError, warn
-from p300net.online.lookout import Call, Lookout
+from p300net.online.access import Access
+from p300net.online.lookout import Lookout
 from p300net.online.processes import python_running
+from p300net.online.supervision.control import serving_control
+from p300net.online.supervision.guardian import Guardian
 from p300net.online.supervision.heartbeat import Beat, Restart, orders
-from p300net.online.supervision.unfinished import note_finish
-from p300net.profiles.watch import CARER_SECONDS
+from p300net.online.supervision.last_beat import STEP_SECONDS, LastBeat
 
 #: A server is hung after this long with no beat, or the second before its first. To end, it gets the third.
 HUNG_SECONDS, _START_SECONDS, _END_SECONDS = 15, 90, 30
-_STEP_SECONDS = 0.25
 #: After this many servers in a row that each gave fewer beats than the second, none is taken to have come up.
 _BRIEF_SERVERS, _BRIEF_BEATS = 3, 40
 
@@ -31,18 +33,23 @@ class Supervisor:
     def __init__(
         self,
         arguments: Sequence[str],
+        access: Access,
         on_call: Sequence[str],
         ready: Callable[[dict[str, Any]], None],
-        stand_in: Callable[
-            [int, str, Mapping[str, Callable[[], None]], Callable[[], Call | None]], Awaitable[None]
-        ],
+        stand_in: Callable[[int, str, LastBeat], Awaitable[None]],
         log: IO[str] | None = None,
     ) -> None:
-        """`stand_in` serves the port between two tries. It takes the problem, a carer's requests, and the call."""
-        self._command, self._log = [*python_running("p300net"), *arguments], log
-        self._on_call, self._lookout, self._ready, self._stand_in = on_call, Lookout(on_call), ready, stand_in
-        self._port, self._announced, self._beat_at = 0, False, time.monotonic()
-        self._beat: Beat | None = None
+        """`stand_in` serves the port between two tries. It takes the port, the problem and the last beat."""
+        self._command = [*python_running("p300net"), *arguments]
+        self._access = access
+        self._on_call = on_call
+        self._ready = ready
+        self._stand_in = stand_in
+        self._log = log
+        self._port = 0
+        self._announced = False
+        self._last = LastBeat()
+        self._server_pid: int | None = None
         self._n_beats = 0  # of the latest server
 
     async def run(self, unfinished: Restart | None = None) -> None:
@@ -50,66 +57,63 @@ class Supervisor:
 
         Someone whose day is `unfinished` depends on it even before the first server has started.
         """
-        self._port, self._beat = unfinished or (0, None)
-        requests = {
-            "answer": lambda: self._amend(call=None, safe_for=self._silence + CARER_SECONDS),
-            "finish": self._finish,
-            "call": lambda: self._amend(call="asked"),
-        }
-        watch, restart, n_brief = asyncio.create_task(self._watch()), None, 0
-        try:
-            while True:
-                if (problem := await self._serve(restart)) is None:
-                    return
-                n_brief = n_brief + 1 if self._n_beats < _BRIEF_BEATS else 0
-                beat, came_up = self._beat, self._n_beats and n_brief < _BRIEF_SERVERS
-                if not (beat and beat.person and (came_up or beat.place or beat.call)):
-                    raise InputError(problem)
-                # Equal warnings show only once, which suits a problem that lasts.
-                when = time.strftime("%Y-%m-%d %H:%M:%S: ") if came_up else ""
-                warn(f"{when}{problem} It is being started again.")
-                if not came_up:
-                    await self._stand_in(self._port, problem, requests, self._call)
-                restart = Restart(self._port, self._beat or beat)
-        except asyncio.CancelledError:
-            if self._beat and self._beat.place:
-                warn(
-                    f"{self._beat.person} had not finished, and cannot call for help until the speller runs again."
-                )
-            raise
-        finally:
-            watch.cancel()
-            self._lookout.close()
+        last = self._last
+        self._port, last.beat = unfinished or (0, None)
+        async with AsyncExitStack() as stack:
+            control_port = await stack.enter_async_context(
+                serving_control(self._access, lambda: self._port, last)
+            )
+            self._access = replace(self._access, control_port=control_port)
+            self._guardian = Guardian(self._access, self._on_call)
+            stack.push_async_callback(self._guardian.dismiss)
+            for duty in (last.sound_calls(Lookout(self._on_call)), self._keep_guardian()):
+                stack.callback(asyncio.create_task(duty).cancel)
+            try:
+                await self._keep_serving()
+            except asyncio.CancelledError:
+                if last.beat and last.beat.place:
+                    warn(
+                        f"{last.beat.person} had not finished, and cannot call for help until the speller runs again."
+                    )
+                raise
 
-    @property
-    def _silence(self) -> float:
-        """The seconds since the last beat."""
-        return time.monotonic() - self._beat_at
-
-    def _call(self) -> Call | None:
-        return self._beat.call_after(self._silence) if self._beat else None
-
-    async def _watch(self) -> None:
+    async def _keep_guardian(self) -> None:
         while True:
-            self._lookout.update(bool(self._beat and self._beat.place), self._call())
-            await asyncio.sleep(_STEP_SECONDS)
+            if self._last.is_depended_on:
+                await self._guardian.ensure_running()
+            self._tell_guardian()
+            await asyncio.sleep(STEP_SECONDS)
 
-    def _amend(self, **fields: Any) -> None:
-        self._beat = self._beat and self._beat._replace(**fields)
+    def _tell_guardian(self) -> None:
+        self._guardian.tell(self._last, self._port, self._server_pid)
 
-    def _finish(self) -> None:
-        self._amend(call=None, place=None)
-        note_finish(self._beat.person if self._beat else None)
+    async def _keep_serving(self) -> None:
+        restart = None
+        n_brief = 0
+        while (problem := await self._serve(restart)) is not None:
+            n_brief = n_brief + 1 if self._n_beats < _BRIEF_BEATS else 0
+            came_up = self._n_beats and n_brief < _BRIEF_SERVERS
+            beat = self._last.beat
+            if not (beat and beat.person and (came_up or self._last.is_depended_on)):
+                raise InputError(problem)
+            # Equal warnings show only once, which suits a problem that lasts.
+            when = time.strftime("%Y-%m-%d %H:%M:%S: ") if came_up else ""
+            warn(f"{when}{problem} It is being started again.")
+            if not came_up:
+                await self._stand_in(self._port, problem, self._last)
+            restart = Restart(self._port, self._last.beat or beat)
 
     async def _serve(self, restart: Restart | None) -> str | None:
         """Run one server to its end. Return why it ended, unless it was meant to."""
-        environment, self._n_beats = os.environ | orders(restart, self._beat_at, self._on_call), 0
+        environment = os.environ | orders(restart, self._last.heard_at, self._on_call, self._access)
+        self._n_beats = 0
         try:
             server = await asyncio.create_subprocess_exec(
                 *self._command, stdin=DEVNULL, stdout=PIPE, stderr=self._log, env=environment
             )
         except OSError as error:
             return f"The speller program could not be started ({error.strerror})."
+        self._server_pid = server.pid
         try:
             return await self._listen(server)
         except asyncio.CancelledError:
@@ -120,6 +124,7 @@ class Supervisor:
                     await server.communicate()
             raise
         finally:
+            self._server_pid = None
             with suppress(ProcessLookupError):
                 server.kill()
             await server.communicate()
@@ -127,21 +132,24 @@ class Supervisor:
     async def _listen(self, server: asyncio.subprocess.Process) -> str | None:
         assert server.stdout is not None
         left = float(_START_SECONDS)  # Counted in steps, since a clock may go on while the computer sleeps.
-        while left > 0 or not (self._beat and self._beat.person):
+        while left > 0 or not (self._last.beat and self._last.beat.person):
             try:
-                async with asyncio.timeout(_STEP_SECONDS):
+                async with asyncio.timeout(STEP_SECONDS):
                     line = await server.stdout.readline()
             except TimeoutError:
-                left -= _STEP_SECONDS
+                left -= STEP_SECONDS
                 continue
             if not line:
                 return f"The speller program ended with status {await server.wait()}."
             match _parsed(line):
                 case {"beat": fields}:
-                    self._beat, self._beat_at, left = Beat(*fields), time.monotonic(), HUNG_SECONDS
+                    self._last.hear(Beat(*fields))
+                    self._tell_guardian()
                     self._n_beats += 1
+                    left = HUNG_SECONDS
                 case {"ready": fields} if not self._announced:
                     self._port, self._announced = urlsplit(fields["url"]).port or 80, True
+                    self._tell_guardian()
                     self._ready(fields)
                 case {"error": str(error)}:
                     return error

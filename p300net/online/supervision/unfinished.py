@@ -42,6 +42,20 @@ def note_finish(name: str | None) -> None:
             (folder / FINISHED).touch(0o600)
 
 
+def withdraw_finish(name: str) -> None:
+    with suppress(OSError):
+        if folder := Folders().find(name):
+            (folder / FINISHED).unlink()
+
+
+def folder_state(name: str | None) -> int | None:
+    """Return a value that changes once a speller has opened this person again, or they have been deleted."""
+    with suppress(OSError):
+        if name and (folder := Folders().find(name)):
+            return newest(folder / FACTS).stat().st_mtime_ns
+    return None
+
+
 def _read(path: Path, default: dict[str, Any]) -> dict[str, Any]:
     with suppress(OSError, ValueError, RecursionError):
         return json_object(newest(path))

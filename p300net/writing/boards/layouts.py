@@ -1,6 +1,7 @@
 """Every board, and what its keys do. Help is always in the last corner, with the way back beside it."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,7 +13,6 @@ from p300net.writing.boards.pictures import Button, PictureSet
 from p300net.writing.boards.wording import Wording
 from p300net.writing.entry import Action, TextEntry
 from p300net.writing.keys import BACKSPACE, DELETIONS, PAUSE, SHIFT, SPEAK, UNDO, completion_slot, text_of
-from p300net.writing.keystrokes import KeystrokeMirror
 
 Make = Callable[[], Board]
 
@@ -105,12 +105,6 @@ class Layouts:
         return self._question(
             "ask_clear_both" if self._entry.mirror else "ask_clear", self._editor.clear, here
         )
-
-    def _toggle_direct(self) -> None:
-        self._entry.mirror = None if self._entry.mirror else KeystrokeMirror(self._editor)
-
-    def _type_directly(self) -> None:
-        self._entry.mirror = self._entry.mirror or KeystrokeMirror(self._editor)
 
     # Kinds of board
 
@@ -227,7 +221,7 @@ class Layouts:
         return self._board("yes_no", keys, self._yes_no, 2)
 
     def _edit(self) -> Board:
-        """In direct typing, an edit in an earlier line would press Enter again for all after it."""
+        """In direct typing, an earlier line has been sent and cannot be edited."""
         editor = self._editor
         keys = [
             *(
@@ -260,8 +254,10 @@ class Layouts:
         if entry.keystrokes:
             keys += [
                 None if entry.mirror else self._then("Send", partial(entry.send, line), self.letters),
-                self._then("Compose" if entry.mirror else "Direct", self._toggle_direct, self.letters),
-                self._then("Computer", self._type_directly, self._computer),
+                self._then("Compose", entry.end_direct, self.letters)
+                if entry.mirror
+                else self._then("Direct", entry.begin_direct, self.letters),
+                self._then("Computer", entry.begin_direct, self._computer),
             ]
         return self._board("share", keys, self._share, 4 if entry.keystrokes else 3)
 
@@ -282,10 +278,11 @@ class Layouts:
     def _picture_sets(self, page: int = 0) -> Board:
         if len(sets := self.contents.pictures) == 1:
             return self._pictures(sets[0], (sets[0].root,))
-        keys = [
-            self._go(f"Set{number}", partial(self._pictures, each, (each.root,)), each.name)
-            for number, each in enumerate(sets, start=1)
-        ]
+        names = Counter(each.name for each in sets)
+        keys = []
+        for number, each in enumerate(sets, start=1):
+            caption = each.name if names[each.name] == 1 else f"{each.name} ({each.path.stem})"
+            keys.append(self._go(f"Set{number}", partial(self._pictures, each, (each.root,)), caption))
         return self._paged("picture_sets", keys, self._picture_sets, page)
 
     def _pictures(self, pictures: PictureSet, trail: tuple[str, ...]) -> Board:

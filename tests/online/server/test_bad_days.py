@@ -16,20 +16,19 @@ from p300net.profiles.storage import use_model
 from tests.helpers import server_of, wait_for
 from tests.online.devices import Headset
 from tests.online.intent import Intent
-from tests.rig import MODEL
 
 PROMISED_SECONDS = 75
 
 
 @pytest.fixture
-def typing(page, serve, computer):
+def typing(page, serve, computer, headset_model):
     """Starts a day, and returns once the person has typed a letter."""
 
     @contextmanager
     def start(*options, **settings):
         Profiles().add("A", stop=0.999, pause_seconds=1, reading_seconds=1, **settings)
         with Profiles().editing("A") as profile:
-            use_model(profile, MODEL)
+            use_model(profile, headset_model)
         page.tolerates = "Failed to load resource"
         with Headset(strength=4) as headset:
             process, server = serve("--person", "A", "--lsl-out", *options)
@@ -119,7 +118,7 @@ def test_a_stray_key_or_leaving_full_screen_leads_to_standby_which_dims(typing, 
 
 
 def test_typing_that_begins_by_itself_closes_a_dialog_that_was_left_open(page, serve):
-    page.goto(serve("--person", "A")[1]["url"])
+    page.goto(serve("--person", "A")[1]["page"])
     page.click("#accept")
     page.click("#open-person")
     page.fill("#phrases", "Not saved")
@@ -136,7 +135,7 @@ def test_typing_that_begins_by_itself_closes_a_dialog_that_was_left_open(page, s
 def test_no_channel_stays_green_once_the_server_has_gone(page, serve):
     process, server = serve("--person", "A", "--source", "simulator")
     page.tolerates = "Failed to load resource"
-    page.goto(server["url"])
+    page.goto(server["page"])
     page.click("#accept-only")
     expect(page.locator("#channels .good")).to_have_count(8)
     process.terminate()
@@ -183,7 +182,7 @@ def test_the_carer_tests_the_alarm_and_chooses_a_switch_which_then_calls(page, s
         "window.AudioContext = class extends AudioContext { constructor() { super(); window.audio = this; } }"
     )
     ring = computer.program("ring", "rings", f"echo $P300NET_CALL >> '{computer.folder}/rings'; exit 3")
-    page.goto(serve("--person", "A", "--source", "simulator", "--on-call", ring)[1]["url"])
+    page.goto(serve("--person", "A", "--source", "simulator", "--on-call", ring)[1]["page"])
     page.click("#accept-only")
     page.click("#test-alarm")
     expect(page.locator("#alarm-summary")).to_contain_text("failed, with status 3")

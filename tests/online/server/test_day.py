@@ -41,7 +41,7 @@ def test_a_day_with_no_click_after_the_first_screen(request, browser, serve, com
     options = ("--lsl-out", "--port", port := free_port())
     with Headset(strength=3) as headset, Intent(f"http://127.0.0.1:{port}/", headset) as person:
         process, server = serve(*options)
-        page.goto(server["url"])
+        page.goto(server["page"])
         page.evaluate(VOICE)
         shows("#people button", "Add the person", "Nobody")
         page.click("#add-person")
@@ -90,7 +90,7 @@ def test_a_carer_looks_after_a_person_whose_selections_are_on_no_outlet(page, se
 
     process, server = serve("--source", "simulator", "--person", "<i>A")
     assert not outlets()
-    page.goto(server["url"])
+    page.goto(server["page"])
     page.click("#accept-only")
     expect(page.locator("#who")).to_have_text("<i>A")
     page.click("#open-person")
@@ -108,11 +108,10 @@ def test_a_carer_looks_after_a_person_whose_selections_are_on_no_outlet(page, se
     page.click("#delete")
     page.fill("#deleting [name=person]", "B")
     page.get_by_role("button", name="Delete", exact=True).click()
-    expect(page.locator("#who")).to_contain_text("Nobody")
+    expect(page.locator("#choose-first")).to_be_visible()
     assert cli("people", "--json").json["people"] == []
-    assert outlets()
+    assert not outlets()
 
-    page.click("#change-person")
     page.click("#add-person")
     page.set_input_files("#import-person", tmp_path / "B.zip")
     page.click("#add-newcomer")

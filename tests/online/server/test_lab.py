@@ -1,11 +1,9 @@
 """The documented commands, among the streams of a lab, each of which is a process of its own."""
 
-import json
 import subprocess
 import sys
 from contextlib import ExitStack, closing
 from pathlib import Path
-from urllib.request import urlopen
 
 import numpy as np
 import pytest
@@ -14,7 +12,7 @@ from p300net.io.dataset import read
 from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.discovery import scan
 from p300net.online.acquisition.sources.lsl import StreamFinder
-from tests.helpers import wait_for
+from tests.helpers import get_json, wait_for
 
 PLAYER = Path(__file__).parents[1] / "player.py"
 
@@ -53,8 +51,7 @@ def play(tmp_path):
 
 
 def signal_of(server):
-    with urlopen(server["url"] + "v1/health") as response:
-        return json.load(response)["signal"]
+    return get_json(server["url"], "health")["signal"]
 
 
 @pytest.mark.parametrize("server_first", [True, False])

@@ -13,7 +13,7 @@ from p300net.paradigms.keyboard import Keyboard
 from p300net.recording import spelled_text
 from p300net.writing.editor import Draft, Editor
 from p300net.writing.prediction import Predictor
-from tests.helpers import assert_checkerboard, wait_for
+from tests.helpers import as_if_real, assert_checkerboard, wait_for
 from tests.online.devices import Headset
 
 #: Logs what is really lit in the document, whatever the page tells the server.
@@ -40,10 +40,10 @@ def enter(page, url, **settings):
 
 def test_calibrate_train_and_type_over_lsl(page, serve, quick):
     with Headset(strength=5) as headset:
-        process, server = serve("--config", quick)
+        process, server = serve("--config", quick, "--lsl-out")
         headset.watch(process.pid)
         enter(
-            page, server["url"], repetitions=2, pause_seconds=0.5, calibration_text="GO UP", copy_text="HI*"
+            page, server["page"], repetitions=2, pause_seconds=0.5, calibration_text="GO UP", copy_text="HI*"
         )
         expect(page.locator("#channels li")).to_have_count(8)
         page.evaluate(WATCH_KEYS)
@@ -65,13 +65,13 @@ def test_calibrate_train_and_type_over_lsl(page, serve, quick):
     assert (Path(server["folder"]) / "02-copy_text.txt").read_text() == "HI*"
 
 
-def test_a_reload_or_a_hidden_tab_pauses_and_keeps_the_text(page, serve, run):
+def test_a_reload_or_a_hidden_tab_pauses_and_keeps_the_text(page, serve, headset_model):
     sent = []
     page.on("websocket", lambda socket: socket.on("framesent", lambda text: sent.append(json.loads(text))))
     with Headset(strength=5) as headset:
-        process, server = serve(run, "--repetitions", 2)
+        process, server = serve(headset_model, "--repetitions", 2, "--lsl-out")
         headset.watch(process.pid)
-        enter(page, server["url"], pause_seconds=0.5, copy_text="OK")
+        enter(page, server["page"], pause_seconds=0.5, copy_text="OK")
         page.click("#copy")
         expect(page.locator("#text")).to_have_text("O")
         wait_for(lambda: page.wait_for_timeout(10) or any(message.get("trial") == 2 for message in sent))
@@ -95,7 +95,7 @@ def test_a_reload_or_a_hidden_tab_pauses_and_keeps_the_text(page, serve, run):
 
 def test_finish_on_the_last_key_trains_on_what_there_is_and_marks_it_simulated(page, serve, quick):
     _, server = serve("--source", "simulator", "--config", quick)
-    enter(page, server["url"], repetitions=2, pause_seconds=0.5, calibration_text="GOT")
+    enter(page, server["page"], repetitions=2, pause_seconds=0.5, calibration_text="GOT")
     page.click("#calibrate")
     expect(page.locator("#prompt")).to_have_text("GOT (T)")
     page.keyboard.press("Escape")
@@ -103,11 +103,11 @@ def test_finish_on_the_last_key_trains_on_what_there_is_and_marks_it_simulated(p
     expect(page.locator("#model-summary")).to_contain_text("On simulated EEG: Calibration")
 
     with Headset(strength=1):
-        page.goto(serve("--no-person")[1]["url"])
+        page.goto(serve("--no-person")[1]["page"])
         page.click("#accept")
         expect(page.locator("#saved-models option").last).to_contain_text("(simulated EEG)")
         page.select_option("#saved-models", index=1)
-        expect(page.locator("#alert")).to_contain_text("cannot read a real person")
+        expect(page.locator("#alert")).to_contain_text("Typing starts with no calibration instead")
 
 
 def test_choosing_and_naming_a_stream_and_seeing_its_traces(page, serve):
@@ -118,7 +118,7 @@ def test_choosing_and_naming_a_stream_and_seeing_its_traces(page, serve):
     with Headset(1, "Ana"), Headset(1, "<b>Ben", [f"AUX{n}" for n in range(8)]) as ben, Headset(1, "Cy"):
         ben.spoil = hum
         _, server = serve("--markers", "Flashes")
-        enter(page, server["url"])
+        enter(page, server["page"])
         expect(page.locator("#signal-details")).to_contain_text("More than one LSL stream")
         expect(page.locator("#alert")).to_contain_text("no LSL stream called 'Flashes'")
         page.locator("#streams li", has_text="<b>Ben").get_by_role("button").click()
@@ -138,13 +138,17 @@ def test_settings_are_checked_when_saved_and_a_bad_one_from_before_costs_no_othe
     _, server = serve(run, "--source", "simulator")
     remembered = json.dumps({"language": "english", "keyboard": "classic", "pause_seconds": 9})
     page.add_init_script(f"localStorage.setItem('p300net-settings-1', '{remembered}')")
-    page.goto(server["url"])
+    page.goto(server["page"])
     page.click("#accept")
     expect(page.locator("#alert")).to_contain_text("A remembered setting was left out")
     page.click("#open-settings")
-    page.select_option("[name=language]", label="Greek")
+    expect(page.locator("[name=language] [value=it]")).to_have_text("Italian")
+    assert page.locator("[name=language] [value=el], [name=language] [value=ru]").count() == 0
+    page.select_option("[name=keyboard]", "everyday_ru")
+    expect(page.locator("[name=language] [value=uk]")).to_have_text("Ukrainian")
+    page.fill("[name=copy_text]", "Ω")
     page.get_by_role("button", name="Save").click()
-    expect(page.locator("#settings-problem")).to_contain_text("few words of 'el'")
+    expect(page.locator("#settings-problem")).to_contain_text("Bad copy_text")
     page.click("#close-settings")
     page.click("#copy")
     expect(page.locator("#prompt")).to_have_text("NEUROSCIENCE_LAB_IUST (N)")
@@ -174,7 +178,7 @@ KEY_PLACES = """() => [...document.querySelectorAll(".key")].map((key) => {
 def test_nothing_covers_or_moves_a_key_and_the_screen_stays_awake(page, serve, run):
     page.add_init_script(SAFARI)
     _, server = serve(run, "--source", "simulator", "--keyboard", "everyday")
-    enter(page, server["url"], pause_seconds=60)
+    enter(page, server["page"], pause_seconds=60)
     page.click("#open-settings")
     page.check("[name=photodiode]")
     page.get_by_role("button", name="Save").click()
@@ -196,7 +200,7 @@ def test_nothing_covers_or_moves_a_key_and_the_screen_stays_awake(page, serve, r
     expect(page.locator("#alert")).to_be_hidden()
 
     second = page.context.new_page()
-    second.goto(server["url"])
+    second.goto(server["page"])
     second.click("#accept")
     expect(second.get_by_text("another tab or window")).to_be_visible()
     assert page.locator("#elsewhere").is_hidden()
@@ -205,11 +209,11 @@ def test_nothing_covers_or_moves_a_key_and_the_screen_stays_awake(page, serve, r
     expect(second.locator("#elsewhere")).to_be_hidden()
 
 
-def test_an_idle_person_goes_to_standby_and_wakes_alone(page, serve, run):
+def test_an_idle_person_goes_to_standby_and_wakes_alone(page, serve, run, tmp_path):
     with Headset(strength=0) as headset:
-        process, server = serve(run)
+        process, server = serve(as_if_real(run, tmp_path / "real"), "--lsl-out")
         headset.watch(process.pid)
-        enter(page, server["url"], pause_seconds=0.5, standby_seconds=1, max_repetitions=2)
+        enter(page, server["page"], pause_seconds=0.5, standby_seconds=1, max_repetitions=2)
         page.click("#free")
         expect(page.locator("#prompt")).to_contain_text("Watch Wake")
         expect(page.locator(".key")).to_have_text(["Wake", "•", "•", "•"])
@@ -223,9 +227,9 @@ def test_an_idle_person_goes_to_standby_and_wakes_alone(page, serve, run):
 
 def test_sit_down_and_type_over_lsl(page, serve):
     with Headset(strength=3) as headset:
-        process, server = serve()
+        process, server = serve("--lsl-out")
         headset.watch(process.pid)
-        enter(page, server["url"], pause_seconds=1)
+        enter(page, server["page"], pause_seconds=1)
         page.get_by_role("button", name="Start typing").click()
         expect(page.locator("#status")).to_contain_text("Learning: sure of 0 keys")
         expect(page.locator("#text")).to_contain_text("hello")
@@ -251,9 +255,9 @@ def test_a_sentence_is_typed_with_chosen_flashes_and_the_recording_trains_and_re
     user.start("I want some water.")
     page.on("websocket", lambda socket: socket.on("framereceived", listen))
     with Headset(strength=2.5) as headset:
-        process, server = serve(run, "--keyboard", "everyday")
+        process, server = serve(as_if_real(run, tmp_path / "real"), "--keyboard", "everyday", "--lsl-out")
         headset.watch(process.pid)
-        enter(page, server["url"], reading_seconds=1)
+        enter(page, server["page"], reading_seconds=1)
         page.click("#free")
         expect(page.locator("#text")).to_contain_text("I want some water.")
         page.keyboard.press("Escape")

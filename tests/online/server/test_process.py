@@ -13,7 +13,6 @@ from pathlib import Path
 from socket import create_server
 from urllib.parse import urlsplit
 
-import aiohttp
 import mne
 import psutil
 import pylsl
@@ -23,7 +22,7 @@ from p300net.io.dataset import read
 from p300net.online.acquisition.clocks import now
 from p300net.profiles.register import Profiles
 from tests.helpers import free_port, server_of, wait_for
-from tests.online.clients import state_at
+from tests.online.clients import client, state_at
 from tests.rig import MODEL
 
 
@@ -31,7 +30,7 @@ def test_after_kill_9_the_recording_opens_with_all_but_its_last_second(serve):
     process, server = serve(MODEL, "--source", "simulator")
 
     async def type_and_kill():
-        async with aiohttp.ClientSession(server["url"]) as http, http.ws_connect("/v1/ws") as socket:
+        async with client(server["url"]) as http, http.ws_connect("/v1/ws") as socket:
             while (await socket.receive_json()).get("problem", True):
                 pass
             await socket.send_json({"type": "start", "mode": "copy"})
@@ -81,14 +80,14 @@ def test_killing_the_supervisor_frees_the_person_and_the_port(serve):
     process, server = serve("--person", "A", "--source", "simulator")
     process.kill()
     process.wait()
-    assert serve("--port", urlsplit(server["url"]).port, "--source", "simulator")[1]["person"] == "A"
+    assert serve("--port", urlsplit(server["url"]).port)[1]["person"] == "A"
 
 
 @pytest.mark.slow
 def test_a_restart_is_for_the_person_and_the_settings_that_were_last_chosen(serve):
     async def ask(method, path, **body):
         async with (
-            aiohttp.ClientSession(server["url"]) as http,
+            client(server["url"]) as http,
             http.request(method, path, **body) as response,
         ):
             return await response.json()
@@ -174,9 +173,9 @@ def test_with_no_page_a_killed_supervisor_is_called_for_until_the_port_is_served
     process, server = serve("--person", "A", "--resume", "--source", "simulator", "--on-call", f"{ring} now")
     if ending == "SIGHUP":  # A closed terminal sends it to both.
         server_of(process).send_signal(signal.SIGHUP)
+    before = len(computer.lines("rings"))
     process.send_signal(signal.Signals[ending])
     process.wait(60)
-    before = len(computer.lines("rings"))
     try:
         wait_for(lambda: computer.lines("rings")[before:][-2:] == ["now", reason])
         wait_for(computer.sounding)
@@ -195,10 +194,10 @@ def test_ctrl_c_does_not_reach_the_browser(serve, computer):
     assert int(wait_for(lambda: computer.lines("group"))[0]) != os.getpgid(process.pid)
 
 
-def test_the_live_demo_sends_lsl_markers_unless_told_not_to(serve):
+def test_the_live_demo_sends_lsl_markers_only_on_request(serve):
     def outlets(process, seconds):
         return pylsl.resolve_byprop("source_id", f"p300net-selections-{process.pid}", timeout=seconds)
 
-    silent, plain = (serve(*flags, command=("demo", "--live"))[0] for flags in (["--no-lsl-out"], []))
-    assert outlets(plain, 60)
-    assert not outlets(silent, 2)
+    plain, asked = (serve(*flags, command=("demo", "--live"))[0] for flags in ([], ["--lsl-out"]))
+    assert outlets(asked, 60)
+    assert not outlets(plain, 2)

@@ -20,8 +20,9 @@ def test_the_first_front_end_calibrates_copies_and_types(headset, page, serve, q
     def name_of(route):
         return route.request.url.removeprefix(server["url"]) or "index.html"
 
-    process, server = serve("--config", quick)
+    process, server = serve("--config", quick, "--lsl-out")
     headset.watch(process.pid)
+    page.request.get(server["page"])  # For the cookie.
     page.context.grant_permissions(["local-network-access"])
     page.route(f"{server['url']}*", lambda route: route.fulfill(path=RELEASED / name_of(route)))
     page.goto(server["url"])

@@ -13,13 +13,11 @@ import pylsl
 import pytest
 
 from p300net.decoding.detector import Detector
-from p300net.errors import InputError
 from p300net.online.acquisition import lsl
 from p300net.online.acquisition.clocks import now
 from p300net.online.acquisition.sources.lsl import StreamFinder
 from p300net.online.acquisition.sources.simulator import SimulatorSource
 from p300net.online.server import protocol
-from p300net.online.server.access import Access
 from p300net.session.effects import Message
 from p300net.session.events import Start
 from tests.online.clients import asynchronous, next_key, receive, server, until
@@ -98,7 +96,7 @@ async def test_two_headsets_are_not_called_none(tmp_path):
 async def test_flashes_come_in_and_selections_go_out_as_lsl_markers(tmp_path, spelling):
     name = unique_name()
     outlet = marker_outlet(name)
-    async with server(tmp_path, markers_in=name) as s:
+    async with server(tmp_path, markers_in=name, markers_out=True) as s:
         (found,) = pylsl.resolve_byprop("source_id", f"p300net-selections-{os.getpid()}", timeout=60)
         inlet = await asyncio.to_thread(lsl.Inlet, found)
         await until(outlet.have_consumers)
@@ -152,31 +150,17 @@ async def test_scoring_and_health(spelling, tmp_path):
 
 
 @asynchronous
-async def test_other_origins_and_hosts_are_refused(tmp_path):
-    async with server(tmp_path, access=Access(origins=["http://localhost:5173"])) as s:
+async def test_other_origins_are_refused(tmp_path):
+    async with server(tmp_path, origins=["http://localhost:5173"]) as s:
         for headers, status in (
             ({"Origin": s.url.rstrip("/")}, 200),
             ({"Origin": "http://localhost:5173"}, 200),
             ({"Origin": "http://localhost:1"}, 403),
             ({"Origin": "null"}, 403),
-            ({"Host": "rebound.invalid"}, 403),
         ):
             assert (await s.http.get("/", headers=headers)).status == status
         with pytest.raises(aiohttp.WSServerHandshakeError):
             await s.http.ws_connect("/v1/ws", origin="http://localhost:1")
-
-
-@asynchronous
-async def test_a_token_is_demanded(tmp_path):
-    with pytest.raises(InputError, match="P300NET_TOKEN"):
-        Access("0.0.0.0")
-    token = "t" * 16
-    async with server(tmp_path, access=Access(token=token)) as s:
-        assert (await s.http.get("/v1/health")).status == 401
-        assert (await s.http.get("/?token=é")).status == 401
-        assert (await s.http.get("/v1/health", headers={"Authorization": f"Bearer {token}"})).status == 200
-        cookies = (await s.http.get(f"/?token={token}")).cookies
-        assert (await s.http.get("/app.js", cookies=cookies)).status == 200
 
 
 @asynchronous

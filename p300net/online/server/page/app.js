@@ -3,23 +3,26 @@
 import { allowSound, sound, testAlarm } from "./alarm.js";
 import { advise, mention, tell } from "./alerts.js";
 import { holdScreen } from "./display.js";
-import { $, all, memory } from "./dom.js";
+import { $, all, closeOthersDialogs, memory } from "./dom.js";
 import { Flasher } from "./flasher.js";
 import { KeyboardView } from "./keyboard.js";
 import { Link } from "./link.js";
 import { fetchPeople, renderPeople, wireNewcomer } from "./people.js";
-import "./person.js";
-import { download, tellSupervisor } from "./requests.js";
+import { wirePersonDialogs } from "./person.js";
+import { download, request, tellSupervisor } from "./requests.js";
 import { render } from "./screens.js";
 import { editSettings, restoreSettings } from "./settings.js";
 import { showSignalCheck } from "./signal.js";
 import { alarmOf, INITIAL, screenOf, transition } from "./state.js";
 import { recogniseStream, renderStreams } from "./streams.js";
 import { listenForSwitch } from "./switch.js";
-import { speak } from "./voice.js";
+import { speak, testVoice } from "./voice.js";
 
 /** @import { Mode, ServerState } from "./protocol.js" */
 /** @import { Actions, PageEvent } from "./state.js" */
+
+// The cookie has the token now, so it need not stay in the address bar or the history.
+history.replaceState(null, "", location.pathname);
 
 const tab = memory("p300net-tab", () => sessionStorage);
 let page = { ...INITIAL, own: Boolean(tab.read().typing) };
@@ -62,6 +65,12 @@ const actions = {
   loadPeople,
   openExperiments: (open) => ($("experiments").open = $("more-settings").open = open),
   restoreSettings: () => restoreSettings(page.hello, link, () => !page.server?.person),
+  async chooseGuest() {
+    const { error } = await request("PUT", "person", { name: null });
+    if (error) mention(error);
+    else actions.restoreSettings();
+  },
+  closeOthersDialogs,
   showSignalCheck(check) {
     showSignalCheck(check);
     renderStreams(check, page.changingStream, link, (id) => dispatch({ type: "stream chosen", id }));
@@ -78,7 +87,7 @@ const actions = {
   mention,
   tell,
   allowSound,
-  tellSupervisor: (path) => tellSupervisor(path, () => page.link !== "open"),
+  tellSupervisor: (path) => tellSupervisor(path, page.hello.control_port, () => page.link !== "open"),
   holdScreen,
   later: (milliseconds, event) => setTimeout(() => dispatch(event), milliseconds),
 };
@@ -97,6 +106,7 @@ $("accept").onclick = () => dispatch({ type: "accept" });
 $("accept-only").onclick = () => dispatch({ type: "accept only" });
 $("people").onclick = ({ target }) => target === $("nobody") && dispatch({ type: "choose nobody" });
 $("change-person").onclick = () => dispatch({ type: "change person" });
+$("set-up-again").onclick = () => dispatch({ type: "set up" });
 $("change-stream").onclick = () => dispatch({ type: "change stream" });
 $("resume").onclick = () => dispatch({ type: "resume" });
 $("take-over").onclick = () => dispatch({ type: "take over" });
@@ -106,6 +116,7 @@ $("stay").onclick = () => dispatch({ type: "stay" });
 $("answer").onclick = () => dispatch({ type: "answer" });
 for (const button of all("[data-mode]")) button.onclick = () => dispatch({ type: "start", mode: /** @type {Mode} */ (button.dataset.mode) });
 wireNewcomer(loadPeople);
+wirePersonDialogs(() => page.server?.person ?? "");
 
 // These change nothing in the page's state, and can be clicked only once the server has told its own.
 const server = () => /** @type {ServerState} */ (page.server);
@@ -113,10 +124,10 @@ $("cancel-training").onclick = () => link.send({ type: "stop" });
 for (const button of all("[data-close]")) button.onclick = () => button.closest("dialog")?.close();
 $("wake").onclick = () => link.send({ type: "resume", wake: true });
 $("discard").onclick = () => link.send({ type: "stop", discard: true });
-$("saved-models").onchange = () => $("saved-models").value && link.send({ type: "use_model", name: $("saved-models").value });
+$("saved-models").onchange = () => $("saved-models").value && link.send({ type: "use_model", name: $("saved-models").value, person: server().person ?? "" });
 $("open-settings").onclick = () => editSettings(server(), page.hello.keyboards, page.everyone, link);
 $("test-alarm").onclick = testAlarm;
-$("test-voice").onclick = () => speak([{ text: server().wording.words.voice, sound: null }], server().language);
+$("test-voice").onclick = () => testVoice(server().wording.words.voice, server().language);
 $("copy-text").onclick = () =>
   navigator.clipboard.writeText(server().text).then(() => tell("Copied."), () => mention("The browser would not copy the text."));
 $("save-text").onclick = () => download(URL.createObjectURL(new Blob([server().text], { type: "text/plain" })), "text.txt");

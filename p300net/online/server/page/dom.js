@@ -5,7 +5,7 @@
  * @typedef {Record<"stream" | "settings" | "newcomer" | "days" | "person" | "deleting", HTMLDialogElement>
  *   & Record<`${"stream" | "settings" | "newcomer" | "deleting"}-form`, HTMLFormElement>
  *   & Record<"calibrate" | "copy" | "free" | "resume" | "accept" | "add-newcomer" | "save-settings", HTMLButtonElement>
- *   & Record<"import-person" | "add-boards" | "choose-photograph" | "new-name", HTMLInputElement>
+ *   & Record<"import-person" | "add-boards" | "choose-photograph" | "new-name" | "export-eeg", HTMLInputElement>
  *   & Record<"saved-models" | "old-models", HTMLSelectElement>
  *   & Record<"experiments" | "more-settings" | "why-more", HTMLDetailsElement>
  *   & { phrases: HTMLTextAreaElement, photograph: HTMLImageElement, "training-progress": HTMLProgressElement }
@@ -47,6 +47,19 @@ export function fill(element, shown, build) {
   if (element.shown === key) return;
   element.shown = key;
   element.replaceChildren(...build());
+}
+
+/** Open a dialog that is about one person, or with "", a guest. @param {HTMLDialogElement} dialog @param {string} person */
+export function showFor(dialog, person) {
+  dialog.dataset.person = person;
+  dialog.showModal();
+}
+
+/** Close every dialog that is about someone else. @param {string | null} person */
+export function closeOthersDialogs(person) {
+  for (const dialog of document.querySelectorAll("dialog")) {
+    if ("person" in dialog.dataset && dialog.dataset.person !== (person ?? "")) dialog.close();
+  }
 }
 
 /** What the browser remembers under a name. It may refuse to remember anything. @param {string} name */

@@ -1,5 +1,7 @@
 // What a flashing key turns into. It is loaded beforehand, so that a flash only ever changes a class.
 
+import { addressOf } from "./requests.js";
+
 const DRAWN = { sunglasses: "face.svg", calm: "calm.svg" };
 const sheet = document.head.querySelector("link[rel=stylesheet]:last-of-type");
 /** @type {CSSStyleRule | undefined} */
@@ -13,10 +15,10 @@ function use(url) {
   rule.style.backgroundImage = `url("${url}")`;
 }
 
-/** An address for the person's photograph, or "" if the browser cannot show it. */
-async function loadPhotograph() {
+/** An address for the person's photograph, or "" if the browser cannot show it. @param {string} person */
+async function loadPhotograph(person) {
   try {
-    const src = URL.createObjectURL(await (await fetch("/v1/person/photograph")).blob());
+    const src = URL.createObjectURL(await (await fetch(addressOf("person/photograph", { person }))).blob());
     await Object.assign(new Image(), { src }).decode();
     return src;
   } catch {
@@ -32,6 +34,6 @@ export async function showFace({ settings: { face }, person, mode }) {
   use(face === "photograph" ? DRAWN.calm : DRAWN[face]);
   URL.revokeObjectURL(photograph);
   if (face !== "photograph" || !mode) return;
-  const url = await loadPhotograph();
+  const url = await loadPhotograph(person ?? "");
   if (url && own === wanted) use((photograph = url));
 }

@@ -8,6 +8,8 @@
  */
 
 const FROZEN_MILLISECONDS = 3000;
+/** As the server's: rounding to frames leaves at least this share of the time from flash to flash. Its limit on a key's rate counts on that. */
+const DISPLAY_SLACK = 0.9;
 
 export class Flasher {
   #intervals = /** @type {number[]} */ ([]);
@@ -89,15 +91,17 @@ export class Flasher {
     if (time < run.start) return;
     // The 0.1 keeps 62.5 ms from flipping between two frame counts at 120 Hz.
     const toFrames = (/** @type {number} */ milliseconds) => Math.max(1, Math.round(milliseconds / period + 0.1));
+    const { flash_ms: flash, gap_ms: gap } = run.settings;
+    const gapFrames = Math.max(toFrames(gap), Math.ceil((DISPLAY_SLACK * (flash + gap)) / period) - toFrames(flash));
     run.age += frames;
     if (run.lit) {
-      if (run.age < toFrames(run.settings.flash_ms)) return;
+      if (run.age < toFrames(flash)) return;
       this.draw([]);
       Object.assign(run, { lit: false, age: 0 });
     } else if (run.next === run.flashes.length) {
       this.#run = null;
       this.ended(run.trial);
-    } else if (run.age >= toFrames(run.settings.gap_ms)) {
+    } else if (run.age >= gapFrames) {
       const lit = this.#choose(run);
       run.next = run.shown.push(lit);
       this.draw(lit);

@@ -3,12 +3,12 @@
 import { mention } from "./alerts.js";
 import { $, field, fill, make, say } from "./dom.js";
 import { request } from "./requests.js";
-import { isForNobody } from "./state.js";
+import { isBusy, isForNobody } from "./state.js";
 
 /** @returns {Promise<import("./protocol.js").People>} */
 export async function fetchPeople() {
-  const { people = [], languages = {}, word_lists = [] } = await request("GET", "people");
-  return { people, languages, word_lists };
+  const { people = [], languages = {} } = await request("GET", "people");
+  return { people, languages };
 }
 
 /** @param {import("./state.js").PageState} page */
@@ -19,24 +19,32 @@ export function renderPeople(page) {
   fill(field("newcomer-form", "tongue"), languages, options);
 
   const [person, nobody] = [server?.person ?? null, isForNobody(page)];
-  const busy = Boolean(server && (server.mode || server.training !== null));
+  const busy = isBusy(server);
   const first = Boolean(likely) && !people.length && !person && !nobody;
   /** @param {string | null} name @param {string} textContent @param {boolean} chosen */
   const button = (name, textContent, chosen) =>
-    make("button", { textContent, dir: "auto", ariaPressed: `${chosen}`, disabled: busy && !chosen, onclick: () => choose(name) });
+    make("button", { textContent, dir: "auto", ariaPressed: `${chosen}`, disabled: busy && !chosen, onclick: () => name && choose(name) });
   fill($("people"), [people, person, nobody, busy, first], () => [
     ...people.map((name) => button(name, name, name === person)),
     make("button", { id: "add-person", className: first ? "primary large" : "", disabled: busy, onclick: welcome }, first ? "Add the person…" : "Someone new…"),
     Object.assign(button(null, "Nobody: an experiment, with no call for help", nobody), { id: "nobody" }),
   ]);
   $("first-time").hidden = !first;
+  if (server) say("flash-rate", flashRate(server));
   say("accept", person ? "I understand: start typing" : "I understand");
   $("accept").disabled = !person && !nobody;
   $("choose-first").hidden = !server || !$("accept").disabled;
   $("accept-only").hidden = !person || busy;
 }
 
-/** @param {string | null} name */
+/** @param {import("./protocol.js").ServerState} server */
+function flashRate({ settings: { flash_ms: flash, gap_ms: gap }, person }) {
+  const rate = Number((1000 / (flash + gap)).toPrecision(2));
+  const single = person ? "No one key flashes more than three times a second." : "With nobody chosen, one key may flash more than three times a second.";
+  return `Keys flash about ${rate} times a second. ${single}`;
+}
+
+/** @param {string} name */
 async function choose(name) {
   mention((await request("PUT", "person", { name })).error);
 }

@@ -1,15 +1,18 @@
 // The carer's dialogs about the person who is chosen: their days, phrases, picture boards and folder.
 
 import { mention } from "./alerts.js";
-import { $, dated, field, make, say } from "./dom.js";
+import { $, dated, field, make, say, showFor } from "./dom.js";
 import { editPhrases, forgetPhrases, savePhrases } from "./phrases.js";
-import { download, request } from "./requests.js";
+import { addressOf, download, requestFor } from "./requests.js";
 
 /** @import { Day, Person } from "./protocol.js" */
 
+/** Whom the open dialog is about. Every request names them. */
+let owner = "";
+
 async function load() {
   /** @type {Person & { error?: string }} */
-  const person = await request("GET", "person");
+  const person = await requestFor(owner, "GET", "");
   if (person.error) return void mention(person.error);
   say("person-title", person.name);
   say("person-folder", `All this is kept in ${person.folder}, with ${person.eeg_megabytes} MB of EEG.`);
@@ -19,11 +22,23 @@ async function load() {
   return person;
 }
 
-/** @param {string} done @param {Parameters<typeof request>} what */
-async function change(done, ...what) {
-  const { error, notes = [] } = await request(...what);
+/** @param {string} done @param {string} method @param {string} path @param {object} [body] */
+async function change(done, method, path, body) {
+  const { error, notes = [] } = await requestFor(owner, method, path, body);
   say("person-said", error ?? [done, ...notes].join(" "), Boolean(error));
   return load();
+}
+
+/** This dialog stays open, although the server tells of a person with another name. */
+async function rename() {
+  const name = $("new-name").value;
+  delete $("person").dataset.person;
+  const answer = await requestFor(owner, "PUT", "/name", { name });
+  $("person").dataset.person = owner = answer.name ?? owner;
+  say("person-said", answer.error ?? "Renamed.", Boolean(answer.error));
+  const person = await load();
+  if (person) editPhrases(person);
+  else $("person").close();
 }
 
 /** Save the phrases, and go on only if that works. @param {() => unknown} next */
@@ -37,9 +52,9 @@ function pictureSet({ file, name }) {
   const button = make("button", { textContent: "Remove" });
   button.onclick = () => {
     button.textContent = "Really remove?";
-    button.onclick = () => change("Removed.", "DELETE", "person/boards", { name: file });
+    button.onclick = () => change("Removed.", "DELETE", "/boards", { name: file });
   };
-  return make("li", {}, make("span", { dir: "auto" }, name), button);
+  return make("li", {}, make("div", {}, make("span", { dir: "auto" }, name), make("small", { dir: "auto" }, file)), button);
 }
 
 /** @param {Day} day @param {number} fastest */
@@ -50,21 +65,37 @@ function dayRow({ date, minutes, characters_per_minute: speed, corrections, call
   return make("tr", {}, ...cells.map((parts) => make("td", {}, ...parts)));
 }
 
-$("open-days").onclick = async () => {
-  const days = (await load())?.days ?? [];
+async function showDays() {
+  const days = (await load())?.days;
+  if (!days) return;
   const fastest = Math.max(1, ...days.map((day) => day.characters_per_minute));
   $("days-rows").replaceChildren(...days.map((day) => dayRow(day, fastest)));
   $("days-table").hidden = !days.length;
   $("no-days").hidden = days.length > 0;
-  $("days").showModal();
-};
-$("open-person").onclick = async () => {
+  showFor($("days"), owner);
+}
+
+async function showPerson() {
   const person = await load();
   if (!person) return;
   $("new-name").value = person.name;
+  $("export-eeg").checked = true;
   say("person-said", editPhrases(person) ? "The changes to these phrases are not saved yet." : "");
-  $("person").showModal();
-};
+  showFor($("person"), owner);
+}
+
+/** @param {() => string} chosen who is chosen now */
+export function wirePersonDialogs(chosen) {
+  $("open-days").onclick = () => {
+    owner = chosen();
+    showDays();
+  };
+  $("open-person").onclick = () => {
+    owner = chosen();
+    showPerson();
+  };
+}
+
 $("save-phrases").onclick = () => afterPhrases(() => say("person-said", "The phrases are saved."));
 $("person").onclose = async () => {
   // Typing that begins by itself closes the dialog, and nothing can be changed then.
@@ -72,25 +103,21 @@ $("person").onclose = async () => {
   if (error) mention(`The phrases are not saved yet, and wait under Phrases and more. ${error}`);
 };
 $("add-boards").onchange = async () => {
-  await change("The boards are under Menu, Pictures.", "POST", "person/boards", $("add-boards").files?.[0]);
+  await change("The boards are under Menu, Pictures.", "POST", "/boards", $("add-boards").files?.[0]);
   $("add-boards").value = "";
 };
 $("old-models").onchange = () =>
-  $("old-models").value && change("They now use that calibration.", "PUT", "person/model", { name: $("old-models").value });
-$("rename").onclick = () =>
-  afterPhrases(async () => {
-    const person = await change("Renamed.", "PUT", "person/name", { name: $("new-name").value });
-    if (person) editPhrases(person);
-  });
-$("export").onclick = () => afterPhrases(() => download("/v1/person/export", ""));
+  $("old-models").value && change("They now use that calibration.", "PUT", "/model", { name: $("old-models").value });
+$("rename").onclick = () => afterPhrases(rename);
+$("export").onclick = () => afterPhrases(() => download(addressOf("person/export", { person: owner, eeg: `${$("export-eeg").checked}` }), ""));
 $("delete").onclick = () => {
   $("deleting-form").reset();
   say("deleting-problem", "");
-  $("deleting").showModal();
+  showFor($("deleting"), owner);
 };
 $("deleting-form").onsubmit = async (event) => {
   event.preventDefault();
-  const { error } = await request("DELETE", "person", { name: field("deleting-form", "person").value.trim() });
+  const { error } = await requestFor(owner, "DELETE", "", { name: field("deleting-form", "person").value.trim() });
   if (error) return say("deleting-problem", error, true);
   forgetPhrases();
   $("deleting").close();

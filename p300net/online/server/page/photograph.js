@@ -1,7 +1,7 @@
 // The settings' choice of a photograph. Like the others, it acts only on Save.
 
 import { $, field } from "./dom.js";
-import { request } from "./requests.js";
+import { addressOf, requestFor } from "./requests.js";
 
 /** A new one, null to remove theirs, or undefined for no change. @type {File | null | undefined} */
 let pending;
@@ -13,16 +13,16 @@ function show(src) {
   if (src) $("photograph").src = src;
 }
 
-/** @param {boolean} stored whether the person has one */
-export function resetPhotograph(stored) {
+/** @param {string} person @param {boolean} stored whether they have one */
+export function resetPhotograph(person, stored) {
   pending = undefined;
-  show(stored ? `/v1/person/photograph?${Date.now()}` : "");
+  show(stored ? addressOf("person/photograph", { person, at: `${Date.now()}` }) : "");
 }
 
-/** It resolves to the server's complaint, if there is one. @returns {Promise<string | undefined>} */
-export async function savePhotograph() {
+/** It resolves to the server's complaint, if there is one. @param {string} person @returns {Promise<string | undefined>} */
+export async function savePhotograph(person) {
   if (pending === undefined) return;
-  const { error } = await (pending ? request("PUT", "person/photograph", pending) : request("DELETE", "person/photograph"));
+  const { error } = await requestFor(person, pending ? "PUT" : "DELETE", "/photograph", pending ?? undefined);
   if (!error) pending = undefined;
   return error;
 }

@@ -1,7 +1,7 @@
 // The box of a person's own phrases. What is written there is kept by the browser until the server has it.
 
 import { $, memory } from "./dom.js";
-import { request } from "./requests.js";
+import { requestFor } from "./requests.js";
 
 /** By a person's name: the `text` in the box, and the `phrases` that it began from. */
 const drafts = memory("p300net-phrases-1");
@@ -18,16 +18,10 @@ export function editPhrases({ name, phrases }) {
   return Boolean(draft);
 }
 
-/** Another tab may have chosen someone else meanwhile. @param {string} name @param {string[]} phrases @returns {Promise<{ error?: string }>} */
-async function store(name, phrases) {
-  const chosen = await request("GET", "person");
-  return chosen.name === name ? request("PUT", "person/phrases", { phrases }) : { error: chosen.error ?? `${name} is no longer chosen.` };
-}
-
 /** It resolves to the server's complaint, if there is one. @returns {Promise<string | undefined>} */
 export async function savePhrases() {
   const [{ name }, text] = [editing, $("phrases").value];
-  const { error } = text === editing.phrases.join("\n") ? { error: undefined } : await store(name, text.split("\n"));
+  const { error } = text === editing.phrases.join("\n") ? { error: undefined } : await requestFor(name, "PUT", "/phrases", { phrases: text.split("\n") });
   if (error || name !== editing.name) return error;
   editing = { name, phrases: text.split("\n") };
   remember(name, text === $("phrases").value ? undefined : { text: $("phrases").value, phrases: editing.phrases });

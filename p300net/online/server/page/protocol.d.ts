@@ -3,7 +3,7 @@
 export type Mode = "calibrate" | "copy" | "free";
 export type Words = Record<string, string>;
 export type Alarm = { reason: "asked" | "fault"; message: string };
-export type Standby = { marks: string[]; confirming: boolean; targets: Words };
+export type Standby = { marks: string[]; confirming: boolean; targets: Words; timed: boolean };
 export type Revision = [place: number, was: string, is: string];
 export type Pace = { pause_seconds: number; flash_ms: number; gap_ms: number };
 export type Channel = { name: string; state: "good" | "noisy" | "dead"; mains: boolean; microvolts: number };
@@ -51,7 +51,7 @@ export interface ServerState {
   simulated_models: string[];
   alarm: Alarm | null;
   finished: boolean;
-  watch: { carer: boolean; stalled: boolean } | null;
+  watch: { carer: boolean; stalled: boolean; held: boolean } | null;
   keystrokes: "line" | "direct" | null;
   held: string[];
 }
@@ -68,7 +68,7 @@ export interface Signal {
   advice: string[];
 }
 
-export type Hello = { keyboards: string[]; fixed: string[]; local: boolean; experiment: boolean };
+export type Hello = { keyboards: string[]; fixed: string[]; local: boolean; experiment: boolean; control_port: number | null };
 export type SignalCheck = { traces: [lows: number[], highs: number[]][]; places: Record<string, Place | null>; streams: Stream[] | null; in_use: { id: string; names: string[] } | null };
 export type Trial = { trial: number; attended: string | null; flashes: string[][]; pace?: Partial<Pace>; rest?: number };
 export type Plan = { trial: number; index: number; lit: string[] };
@@ -91,13 +91,13 @@ export type ServerMessage = Tagged<{
 
 export type ClientMessage = Tagged<{
   ping: { sent: number };
-  configure: { settings: Record<string, unknown> };
-  use_model: { name: string };
+  configure: { settings: Record<string, unknown>; person: string };
+  use_model: { name: string; person: string };
   use_stream: { stream: string; channel_names?: string[] };
-  start: { mode: Mode; standby: boolean; plans: boolean };
+  start: { mode: Mode; standby: boolean; plans: boolean; wait: boolean; person: string };
   flash: { trial: number; lit: string[]; time: number; dropped_frames: number };
   trial_end: { trial: number };
-  pause: { reason?: "user" | "hidden"; hold?: boolean };
+  pause: { reason?: "user" | "hidden"; hold?: boolean; stray?: boolean };
   resume: { wake?: boolean };
   stop: { discard?: boolean };
   answer: {};
@@ -107,6 +107,6 @@ export type ClientMessage = Tagged<{
 
 // Answers over HTTP.
 
-export type People = { people: string[]; languages: Words; word_lists: string[] };
+export type People = { people: string[]; languages: Words };
 export type Day = { date: string; minutes: number; characters_per_minute: number; corrections: number; calls: number; bad_electrodes: Record<string, number> };
 export type Person = { name: string; folder: string; eeg_megabytes: number; phrases: string[]; photograph: boolean; lacks_language_model: boolean; boards: { file: string; name: string }[]; days: Day[]; old_models: string[] };

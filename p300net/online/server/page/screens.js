@@ -30,7 +30,7 @@ export function render(page, alarm) {
   advise("signal", screen === "notice" ? "" : signal?.advice.join("\n"));
   advise("trial", spelling && !spelling.paused ? spelling.notice : "");
   if (screen === "notice") renderPeople(page);
-  if (screen === "home" && server) renderHome(server, signal, page.typing !== "off");
+  if (screen === "home" && server) renderHome(server, signal, page.typing !== "off", page.finished);
   if (screen === "training") $("training-progress").value = server?.training ?? 0;
   if (spelling) renderSpeller(spelling, signal);
   if (stranded) {
@@ -47,6 +47,7 @@ export function render(page, alarm) {
   document.body.classList.toggle("night", Boolean(spelling?.standby && spelling.paused?.reason !== "user" && !alarm));
   $("alarm").hidden = !alarm;
   say("alarm-message", alarm?.message ?? "");
+  $("alarm").style.setProperty("--letters", `${alarm?.message.length ?? 1}`);
   say("answer", server?.wording.words.answer ?? "");
   $("alarm").lang = $("why-plain").lang = server?.wording.code ?? "en";
 }
@@ -58,8 +59,13 @@ function renderWhy({ wording }, { cause, plain, problem }) {
   say("why-details", [said !== plain && plain, problem].filter(Boolean).join("\n"));
 }
 
-/** `waiting` says that typing will start by itself. @param {ServerState} server @param {Signal | null} signal @param {boolean} waiting */
-function renderHome({ model, saved_models: saved, simulated_models: simulated, text, notice, person, language }, signal, waiting) {
+/** `waiting` says that typing will start by itself. @param {ServerState} server @param {Signal | null} signal @param {boolean} waiting @param {boolean} finished */
+function renderHome({ model, saved_models: saved, simulated_models: simulated, text, notice, person, language, settings }, signal, waiting, finished) {
+  $("finished").hidden = !finished;
+  $("cap").hidden = $("sound").hidden = $("type-step").hidden = finished;
+  $("no-keys").hidden = !(waiting && (!signal || signal.problem));
+  const calls = settings.call_seconds ? `After ${settings.call_seconds} seconds with no keys the alarm sounds, unless you click Finish.` : "Calling you is turned off in the settings, so stay with them.";
+  say("no-keys-detail", `They cannot type or call for help until there is a signal. ${calls}`);
   renderSignal(signal ?? UNHEARD);
   checkVoice(language, Boolean(person));
   if (person) checkAlarm();
@@ -71,7 +77,8 @@ function renderHome({ model, saved_models: saved, simulated_models: simulated, t
   for (const id of ["open-days", "open-person", "test-alarm"]) $(id).hidden = !person;
   const howTo = "This is optional, and takes about eight minutes. The person copies the keys that are shown in yellow.";
   const blank = " No calibration is needed: the first keys take longer, while it learns.";
-  const help = `The person looks at the key that they want, and silently counts its flashes.${model || (person && text) ? "" : blank}`;
+  const rest = person ? " Until it has, Pause lasts a minute or while they seem asleep, and after ten minutes of such rest you are called." : "";
+  const help = `The person looks at the key that they want, and silently counts its flashes.${model || (person && text) ? "" : blank + rest}`;
   say("typing-help", waiting ? "Typing starts by itself, as soon as there is a signal." : help);
   const failed = Boolean(model && (model.problem || model.quality === "chance" || (model.simulated && !signal?.simulated)));
   const summary = model ? (model.problem ?? `${model.simulated ? "On simulated EEG: " : ""}${model.summary}`) : howTo;
@@ -91,7 +98,7 @@ function renderHome({ model, saved_models: saved, simulated_models: simulated, t
   const none = model ? [new Option("No calibration", "blank")] : [];
   fill(menu, [saved, !model], () => [new Option("Use a saved calibration", ""), ...saved.map(option), ...none]);
   say("home-text", text.trimEnd());
-  $("home-text-row").hidden = !text;
+  $("home-text-row").hidden = !text || waiting;
   say("home-notice", notice ?? "");
   if (news && $("experiments").open) $("experiments").scrollIntoView({ block: "nearest" });
 }
@@ -104,7 +111,7 @@ function renderSpeller(server, signal) {
   const { reading_seconds: pace, stop, standby_seconds: idle } = server.settings;
   const values = [word("pace", pace), stop && word("sureness", +(100 * stop).toFixed(2)), idle ? word("standby", idle) : word("never")];
   const asked = board?.name === "settings" ? values.filter(Boolean).join(" · ") : board?.prompt;
-  const asleep = standby && word(standby.confirming ? "watch_yes" : "watch_wake");
+  const asleep = standby && word(standby.confirming ? "watch_yes" : standby.timed ? "timed_rest" : "watch_wake");
   say("prompt", asleep || (resting ? "Resting. Select Pause to go on." : (script?.prompt ?? asked ?? "")));
   Object.assign($("speller"), { dir: wording.direction, lang: wording.code });
   $("speller").dataset.board = standby ? "" : (board?.name ?? "");
@@ -128,10 +135,10 @@ function renderSpeller(server, signal) {
   $("discard").hidden = mode !== "calibrate" || !script?.done;
   say("paused-message", paused?.message ?? "");
   const timed = paused?.reason === "user" && server.watch;
-  const then = timed && (timed.carer ? "It goes on by itself within 5 minutes." : "It goes on by itself in a few seconds, unless you stay.");
+  const then = timed && (timed.held ? "It goes on by itself within 5 minutes." : "It goes on by itself in a few seconds, unless you stay.");
   say("paused-detail", then || "");
   $("stay").hidden = !timed;
-  say("stay", timed && timed.carer ? "Stay 5 more minutes" : "Stay paused");
+  say("stay", timed && timed.held ? "Stay 5 more minutes" : "Stay paused");
   $("resume").disabled = !signal || Boolean(signal.problem);
 }
 

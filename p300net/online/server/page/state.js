@@ -8,8 +8,10 @@ import { added, CARER_MILLISECONDS, confirmed, forSupervisor, holds, resent, ROU
  * Whether a person is meant to be typing on this page, which then keeps them typing with nobody there.
  *
  *     off       they are not
- *     starting  they are, and it begins as soon as the server is idle and has a signal
- *     on        it has begun. Whenever it breaks off it begins again, and if the server stops watching, the page calls.
+ *     starting  they are, and the server has yet to begin its watch
+ *     on        it is watching. Typing begins whenever it is idle and has a signal.
+ *
+ * Unless it is off, the page calls if the server is not watching.
  *
  * @typedef {"off" | "starting" | "on"} Typing
  */
@@ -27,6 +29,7 @@ import { added, CARER_MILLISECONDS, confirmed, forSupervisor, holds, resent, ROU
  * @property {boolean} accepted Whether the notice about flashing has been accepted.
  * @property {boolean} presenting Whether the flashes are this page's. It outlasts a lost link, so that the page knows to go on.
  * @property {Typing} typing
+ * @property {boolean} finished Whether the person's typing has been finished, and the page is to say so.
  * @property {number} safeUntil When the server was last seen to be watching, or when a carer's answer runs out.
  * @property {import("./outbox.js").Outbox} outbox
  * @property {number} stoppedAt When Esc was last pressed, or full screen left.
@@ -45,7 +48,7 @@ import { added, CARER_MILLISECONDS, confirmed, forSupervisor, holds, resent, ROU
  *   | { type: "stream chosen", id: string }
  *   | { type: "start", mode: Mode }
  *   | { type: "key down" | "key up", key: string, repeat?: boolean }
- *   | { type: "accept" | "accept only" | "choose nobody" | "change person" | "change stream" | "resume" | "take over" | "finish" | "answer" | "pause" | "stay" }
+ *   | { type: "accept" | "accept only" | "choose nobody" | "change person" | "change stream" | "resume" | "take over" | "finish" | "answer" | "pause" | "stay" | "set up" }
  *   | { type: "tick" | "click" | "switch" | "visibility changed" | "left full screen" | "stayed out of full screen" }
  * } PageEvent
  */
@@ -58,6 +61,8 @@ import { added, CARER_MILLISECONDS, confirmed, forSupervisor, holds, resent, ROU
  * @property {() => void} loadPeople
  * @property {(open: boolean) => void} openExperiments
  * @property {() => void} restoreSettings
+ * @property {() => void} chooseGuest
+ * @property {(person: string | null) => void} closeOthersDialogs
  * @property {(check: SignalCheck) => void} showSignalCheck
  * @property {(server: ServerState) => void} showKeys
  * @property {(name: "cue" | "chosen", keys: (string | null)[]) => void} mark
@@ -88,16 +93,17 @@ const OWN_KEYS = "The keys went to the speller's own window. Click the other pro
 /** @type {PageState} */
 export const INITIAL = {
   link: "connecting",
-  hello: { keyboards: [], fixed: [], local: false, experiment: false },
+  hello: { keyboards: [], fixed: [], local: false, experiment: false, control_port: null },
   server: null,
   signal: null,
-  everyone: { people: [], languages: {}, word_lists: [] },
+  everyone: { people: [], languages: {} },
   hidden: false,
   own: false,
   nobody: false,
   accepted: false,
   presenting: false,
   typing: "off",
+  finished: false,
   safeUntil: Infinity,
   outbox: [],
   stoppedAt: -Infinity,
@@ -109,23 +115,25 @@ export const INITIAL = {
 };
 
 /** @param {PageState} page */
-export function screenOf({ accepted, server }) {
+export function screenOf({ accepted, server, finished, link }) {
   if (!accepted || !server) return "notice";
+  if (finished && link !== "open") return "home";
   if (server.training !== null) return "training";
   return server.mode ? "speller" : "home";
 }
 
 /** Going on with no person, and so with no call for help, has to be meant. @param {PageState} page */
 export const isForNobody = ({ server, hello, nobody }) =>
-  Boolean(server && !server.person && (nobody || hello.experiment || server.mode || server.training !== null));
+  Boolean(server && !server.person && (nobody || hello.experiment || isBusy(server)));
 
 /** The server's call for help, or else this page's own. @type {(page: PageState, now: number) => Alarm | null} */
 export function alarmOf({ link, server, typing, safeUntil, outbox }, now) {
   if (!server) return null;
-  const last = link === "open" ? undefined : forSupervisor(outbox);
-  if (last === "call") return callOf(server, "asked");
-  if (server.alarm && !last) return server.alarm;
-  return typing === "on" && (now - safeUntil) / 1000 > (server.settings.call_seconds ?? Infinity) ? callOf(server, "fault") : null;
+  const last = forSupervisor(outbox);
+  if (last === "call" && link !== "open") return callOf(server, "asked");
+  // The server may be hung, so an answer or Finish does not wait for it.
+  if (server.alarm && last !== "answer" && last !== "finish") return server.alarm;
+  return typing !== "off" && (now - safeUntil) / 1000 > (server.settings.call_seconds ?? Infinity) ? callOf(server, "fault") : null;
 }
 
 /** @type {(server: ServerState, reason: Alarm["reason"]) => Alarm} */
@@ -155,30 +163,35 @@ export function transition(before, event, now) {
     case "click":
       return server?.person ? [page, ["allowSound"]] : [page];
     case "choose nobody":
-      return refresh([{ ...page, nobody: true }], now);
+      return refresh(isBusy(server) ? [{ ...page, nobody: true }] : [{ ...page, nobody: true }, ["chooseGuest"]], now);
+    case "set up":
+      return refresh([{ ...page, finished: false }], now);
     case "accept only":
       return refresh([{ ...page, accepted: true }], now);
     case "accept": {
       const accepted = { ...page, accepted: true };
       const goesOn = server?.person && (!server.mode || server.paused?.reason === "page" || isVacant(server));
-      return refresh(goesOn ? takeScreen([accepted], server.mode ?? "free") : [accepted], now);
+      return refresh(goesOn ? takeScreen([accepted], server.mode ?? "free", now) : [accepted], now);
     }
     case "change person":
-      return refresh(server?.watch ? finish({ ...page, accepted: false }, now) : [{ ...page, accepted: false, typing: "off" }], now);
+      return refresh(server?.watch ? finish({ ...page, accepted: false }, now) : [{ ...page, accepted: false, typing: "off", finished: false }], now);
     case "start": {
-      const step = takeScreen([page], event.mode);
-      return refresh(step[0].typing === "off" ? [...step, start(event.mode)] : step, now);
+      // What was asked of an earlier task does not hold for this one.
+      const step = takeScreen([{ ...page, outbox: page.outbox.filter(({ message }) => message.type !== "pause") }], event.mode, now);
+      return refresh(step[0].typing === "off" ? [...step, start(page, event.mode)] : step, now);
     }
     case "resume":
-      return takeScreen([{ ...page, stoppedAt: -Infinity }, ["send", { type: "resume" }]], server?.mode);
+      return takeScreen([{ ...page, stoppedAt: -Infinity }, ["send", { type: "resume" }]], server?.mode, now);
     case "take over":
-      return takeScreen([page, ["send", { type: "pause" }], ["send", { type: "resume" }]], server?.mode);
+      return takeScreen([page, ["send", { type: "pause" }], ["send", { type: "resume" }]], server?.mode, now);
     case "pause":
-      return stop(page, false, now);
+      return stop(page, {}, now);
     case "stay":
-      return stop(page, true, now);
-    case "finish":
-      return finish(page, now);
+      return stop(page, { hold: true }, now);
+    case "finish": {
+      const wasTyping = server?.person && (server.watch || page.typing !== "off");
+      return refresh(finish({ ...page, finished: Boolean(wasTyping) }, now), now);
+    }
     case "answer":
       return refresh(insist({ ...page, safeUntil: now + CARER_MILLISECONDS }, { type: "answer" }, now), now);
     case "switch":
@@ -205,16 +218,17 @@ export function transition(before, event, now) {
     case "left full screen":
       return server?.mode && !event.hidden ? [{ ...page, stoppedAt: now }, ["stopFlashing"], ["later", 250, { type: "stayed out of full screen" }]] : [page];
     case "stayed out of full screen":
-      return event.hidden ? [page, ...HIDDEN] : stop(page, false, now);
+      return event.hidden ? [page, ...HIDDEN] : stop(page, {}, now);
     case "key up":
       return now < page.ownKeysUntil ? [page, ["preventDefault"]] : [page];
     case "key down": {
       if (now < page.ownKeysUntil) return [page, ["preventDefault"], ["mention", OWN_KEYS]];
       const escape = event.key === "Escape";
       if (!server?.mode || !(escape || (event.key === " " && !server.paused))) return [page];
+      if (!escape) return [...stop(page, { stray: true }, now), ["preventDefault"]];
       // Esc again says that the first was meant.
-      const again = escape && !event.repeat && (server.paused?.reason === "user" || now < page.stoppedAt + AGAIN_MILLISECONDS);
-      return [...stop(escape ? { ...page, stoppedAt: now } : page, again, now), ["preventDefault"]];
+      const again = !event.repeat && (server.paused?.reason === "user" || now < page.stoppedAt + AGAIN_MILLISECONDS);
+      return [...stop({ ...page, stoppedAt: now }, { hold: again }, now), ["preventDefault"]];
     }
   }
 }
@@ -265,6 +279,9 @@ function hear(page, message, now) {
   }
 }
 
+/** @param {ServerState | null} server */
+export const isBusy = (server) => Boolean(server && (server.mode || server.training !== null));
+
 /** @param {ServerState} server */
 const isInterrupted = ({ paused }) => paused?.reason === "hidden" || paused?.reason === "page";
 
@@ -276,11 +293,14 @@ function hearState(page, server, now) {
   const first = page.link !== "open";
   const someoneElse = page.server !== null && server.person !== page.server.person;
   const finished = server.finished && page.typing === "on";
-  const [outbox, messages] = resent(page.outbox, server, now);
+  const [outbox, messages] = resent(someoneElse ? [] : page.outbox, server, now);
   const presenting = Boolean(server.mode && (server.presenter || (page.presenting && (first || server.paused))));
   const safeUntil = server.watch ? now : page.safeUntil;
   /** @type {Step} */
   const step = [{ ...page, link: "open", server, presenting, safeUntil, outbox, typing: someoneElse || finished ? "off" : page.typing }];
+  // It is safe to take the cap off only for as long as nobody watches.
+  const goesOn = Boolean(server.watch || server.mode) && !holds(outbox, "stop");
+  step[0].finished = (page.finished || finished) && !someoneElse && !goesOn;
   for (const message of messages) step.push(["send", message]);
   // The notice was accepted when they started, and they could not accept it again.
   if (step[0].typing === "off" && (page.own || page.hello.local) && isVacant(server) && !holds(outbox, "stop")) {
@@ -288,9 +308,12 @@ function hearState(page, server, now) {
     step.push(["allowSound"], ["holdScreen", false]);
   }
   if (someoneElse && server.person) step[0] = { ...step[0], nobody: false };
+  // Nobody goes on as a guest, with no call for help, without choosing that.
+  if (someoneElse && !server.person) step[0] = { ...step[0], accepted: false };
+  if (someoneElse) step.push(["closeOthersDialogs", server.person]);
   if (first || someoneElse) {
     step.push(["loadPeople"], ["openExperiments", !server.person]);
-    if (!server.person && !server.mode && server.training === null) step.push(["restoreSettings"]);
+    if (!server.person && !isBusy(server)) step.push(["restoreSettings"]);
   }
   if (!server.mode || server.paused) step.push(["stopFlashing"], ["mark", "cue", []], ["mark", "chosen", []]);
   return [...step, ["showKeys", server]];
@@ -299,51 +322,62 @@ function hearState(page, server, now) {
 /** End a step: bring `typing` up to date, begin it if it is due, and draw the page. @type {(step: Step, now: number) => Step} */
 function refresh([before, ...commands], now) {
   const typing = typingOf(before);
-  const page = { ...before, typing };
-  const ready = page.link === "open" && !page.hidden && !page.server?.mode && page.signal && !page.signal.problem;
+  const watchBegan = before.typing === "starting" && typing === "on" && !before.server?.mode;
+  const page = { ...before, typing, triedAt: watchBegan ? -Infinity : before.triedAt };
+  const idle = page.link === "open" && !page.server?.mode;
+  const hasSignal = Boolean(page.signal && !page.signal.problem);
+  // With no signal, asking begins the watch alone. The keys are asked for once there is one.
+  const ready = idle && ((hasSignal && !page.hidden) || typing === "starting");
   const due = typing !== "off" && ready && now > page.triedAt + RETRY_MILLISECONDS;
-  return due ? [{ ...page, triedAt: now }, ...commands, start("free"), ["render"]] : [page, ...commands, ["render"]];
+  return due ? [{ ...page, triedAt: now }, ...commands, start(page, "free"), ["render"]] : [page, ...commands, ["render"]];
 }
 
 /** @type {(page: PageState) => Typing} */
 function typingOf({ link, server, typing, outbox }) {
   if (holds(outbox, "stop") && typing === "off") return typing;
-  if (link !== "open" || !server?.mode) return typing;
+  if (link !== "open" || !server) return typing;
+  if (!server.mode) return typing === "starting" && server.watch ? "on" : typing;
   const ours = server.presenter || (typing !== "off" && (server.paused || server.watch?.stalled));
   return server.watch && ours ? "on" : "off";
 }
 
 /**
  * Only a click can do this. With keystrokes on, the page shares the screen with the window that gets them.
- * @type {(step: Step, mode: ServerState["mode"] | undefined) => Step}
+ * @type {(step: Step, mode: ServerState["mode"] | undefined, now: number) => Step}
  */
-function takeScreen([page, ...commands], mode) {
+function takeScreen([page, ...commands], mode, now) {
   const wanted = page.typing === "off" ? "starting" : page.typing;
   const typing = page.server?.person && mode === "free" ? wanted : "off";
-  return [{ ...page, typing }, ...commands, ["holdScreen", !page.server?.keystrokes]];
+  const safeUntil = page.typing === "off" ? now : page.safeUntil;
+  return [{ ...page, typing, safeUntil, finished: false }, ...commands, ["holdScreen", !page.server?.keystrokes]];
 }
 
 /**
- * Send a message. For a person, it is sent again if the link turns out to be lost. With no link, the supervisor gets what it can obey.
+ * Send a message. For a person, it is sent again if the link turns out to be lost. The supervisor gets what it can
+ * obey, and an answer or Finish even with the link open, since the server may be hung.
  * @type {(page: PageState, message: ClientMessage, now: number) => Step}
  */
 function insist(page, message, now) {
-  const route = page.link !== "open" && ROUTES[message.type];
+  const urgent = page.server?.person && message.type !== "switch";
+  const route = (page.link !== "open" || urgent) && ROUTES[message.type];
   /** @type {Command[]} */
   const relayed = route ? [["tellSupervisor", route]] : [];
   if (!page.server?.person) return [page, ["send", message], ...relayed];
   const outbox = added(page.outbox, message, now);
-  return page.link === "open" ? [{ ...page, outbox }, ["send", message]] : [{ ...page, outbox: undelivered(outbox) }, ...relayed];
+  return page.link === "open" ? [{ ...page, outbox }, ["send", message], ...relayed] : [{ ...page, outbox: undelivered(outbox) }, ...relayed];
 }
 
-/** A `hold` says that a carer is there. @type {(page: PageState, hold: boolean, now: number) => Step} */
-const stop = (page, hold, now) => [...insist(page, { type: "pause", reason: "user", hold }, now), ["stopFlashing"]];
+/**
+ * A `hold` says that a carer is there, and `stray` that the key may only have been brushed.
+ * @type {(page: PageState, kind: { hold?: boolean, stray?: boolean }, now: number) => Step}
+ */
+const stop = (page, kind, now) => [...insist(page, { type: "pause", reason: "user", hold: false, ...kind }, now), ["stopFlashing"]];
 
 /** @type {(page: PageState, now: number) => Step} */
 const finish = (page, now) => insist({ ...page, typing: "off" }, { type: "stop" }, now);
 
-/** @type {(mode: Mode) => Command} */
-const start = (mode) => ["send", { type: "start", mode, standby: true, plans: true }];
+/** @type {(page: PageState, mode: Mode) => Command} */
+const start = ({ server, typing }, mode) => ["send", { type: "start", mode, standby: true, plans: true, wait: typing !== "off", person: server?.person ?? "" }];
 
 /** @type {Command[]} */
 const HIDDEN = [["stopFlashing"], ["send", { type: "pause", reason: "hidden" }]];

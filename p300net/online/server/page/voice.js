@@ -60,18 +60,29 @@ async function utter(text, voice) {
   return spoken;
 }
 
-/** Where the browser has no such voice, or it fails, the server uses the system's. @param {Part} part @param {string} language */
+/**
+ * Where the browser has no such voice, or it fails, the server uses the system's. It resolves to the problem, if there is one.
+ * @param {Part} part @param {string} language @returns {Promise<string | undefined>}
+ */
 async function sayPart({ text, sound }, language) {
   if ((sound && (await play(sound))) || !text.trim()) return;
   const voice = voiceFor(language);
   if (voice && (await utter(text, voice).catch(() => false))) return;
   const { problem, error } = await request("POST", "voice", { text: [...text].slice(-2000).join("") });
-  if (problem ?? error) mention(problem ?? error);
+  return problem ?? error;
 }
 
 /** Say these in order, after all that was asked for before. @param {Part[]} parts @param {string} language */
 export function speak(parts, language) {
-  for (const part of parts) queue = queue.then(() => sayPart(part, language)).catch((error) => mention(`${error}`));
+  for (const part of parts) queue = queue.then(() => sayPart(part, language)).catch(String).then((problem) => void (problem && mention(problem)));
+}
+
+/** Its result stays on the page. @param {string} text @param {string} language */
+export function testVoice(text, language) {
+  queue = queue.then(async () => {
+    const problem = await sayPart({ text, sound: null }, language).catch(String);
+    say("voice-summary", problem ? `The test failed. ${problem}` : `You should have heard “${text}”`, Boolean(problem));
+  });
 }
 
 /** A person's call is said by the system's voice when the page is gone, so that is checked too. @param {string} language @param {boolean} calls */

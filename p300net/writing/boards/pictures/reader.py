@@ -61,10 +61,12 @@ class _Decoder:
         self._room -= values
         try:
             value = json.loads(decoded(data), strict=False)
+        except json.JSONDecodeError as error:
+            raise ValueError("it is damaged, or is another kind of file") from error
         except RecursionError as error:
             raise ValueError("it is nested too deeply") from error
         if not isinstance(value, dict):
-            raise ValueError("it is not a JSON object")
+            raise ValueError("it holds no board")
         return value
 
 

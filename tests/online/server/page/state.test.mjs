@@ -19,7 +19,7 @@ const WATCH = { carer: false, stalled: false };
 const TYPING = { mode: "free", presenter: true, watch: WATCH };
 const HELLO = { type: "hello", keyboards: [], fixed: [], local: true };
 const PAUSE = { type: "pause", reason: "user", hold: false };
-const START = { type: "start", mode: "free", standby: true, plans: true };
+const START = { type: "start", mode: "free", standby: true, plans: true, wait: true, person: "Ada" };
 const RESUME = { type: "resume" };
 
 function frozen(value) {
@@ -85,11 +85,11 @@ test("nothing starts before the notice is accepted, or when it is accepted only 
   assert.equal(screenOf(page.state), "home");
 });
 
-test("typing waits for a signal without calling, and is asked for again every three seconds", () => {
+test("with no signal the click begins the watch, and the keys are asked for every three seconds once there is one", () => {
   const page = new Page();
   page.server();
-  assert.deepEqual([...page.on("accept"), ...page.signal("No EEG."), ...page.wait(100)], []);
-  assert.equal(page.alarm, null);
+  assert.deepEqual(page.on("accept"), [START]);
+  assert.deepEqual([...page.server({ watch: WATCH }), ...page.signal("No EEG."), ...page.wait(30)], []);
   assert.deepEqual(page.signal(), [START]);
   assert.deepEqual(page.wait(2.9), []);
   assert.deepEqual(page.wait(0.2), [START]);
@@ -99,7 +99,7 @@ test("with nobody chosen, typing starts once and is not kept up", () => {
   const page = new Page();
   page.server({ person: null });
   page.on("accept");
-  assert.deepEqual(page.on("start", { mode: "free" }), [START]);
+  assert.deepEqual(page.on("start", { mode: "free" }), [{ ...START, wait: false, person: "" }]);
   page.server({ ...TYPING, person: null, watch: null });
   assert.deepEqual([...page.loseServer(), ...page.wait(100), ...page.server({ person: null }), ...page.signal()], []);
   assert.equal(page.alarm, null);
@@ -134,7 +134,7 @@ test("a Finish that the server missed is sent again, and nothing starts meanwhil
   const page = typing();
   page.loseServer();
   page.on("finish");
-  assert.deepEqual(page.commands, [["tellSupervisor", "finish"]]);
+  assert.deepEqual(page.commands, [["tellSupervisor", "finish"], ["render"]]);
   page.hear(HELLO);
   assert.deepEqual([...page.server({ watch: WATCH }), ...page.signal(), ...page.wait(0.5)], [{ type: "stop" }]);
 });
@@ -143,7 +143,7 @@ test("a pause that the server missed follows the start", () => {
   const page = typing();
   page.on("key down", { key: " " });
   page.loseServer();
-  assert.deepEqual([...page.server({ watch: WATCH }), ...page.signal(), ...page.server(TYPING)], [START, PAUSE]);
+  assert.deepEqual([...page.server({ watch: WATCH }), ...page.signal(), ...page.server(TYPING)], [START, { ...PAUSE, stray: true }]);
 });
 
 test("typing does not start again after another client's Finish, even one that came while the link was lost", () => {
@@ -360,7 +360,7 @@ test("the space bar pauses, unless the person has just sent it to another window
   assert.deepEqual(page.on("key down", { key: " " }), []);
   assert.deepEqual(page.commands[0], ["preventDefault"]);
   page.wait(0.2);
-  assert.deepEqual(page.on("key down", { key: " " }), [PAUSE]);
+  assert.deepEqual(page.on("key down", { key: " " }), [{ ...PAUSE, stray: true }]);
 });
 
 test("a remembered stream is chosen once, and not over the command line's", () => {
@@ -395,4 +395,59 @@ test("nobody is chosen only by a click, by an experiment, or by a task that is o
   assert.equal(forNobody({}, { mode: "calibrate" }), true);
   assert.equal(forNobody({}, { person: "Ada" }, "choose nobody", { person: null }), true);
   assert.equal(forNobody({}, {}, "choose nobody", { person: "Ada" }, { person: null }), false);
+});
+
+test("the page calls if the click found no server to begin the watch", () => {
+  const page = new Page();
+  page.server();
+  page.loseServer();
+  page.on("accept");
+  page.wait(61);
+  assert.equal(page.alarm.reason, "fault");
+});
+
+test("Finish says that the cap can come off, even with no server, until typing starts again", () => {
+  const page = typing();
+  page.loseServer();
+  page.on("finish");
+  assert.deepEqual([screenOf(page.state), page.state.finished], ["home", true]);
+  page.server({ finished: true });
+  page.wait(2);
+  page.signal();
+  assert.ok(page.state.finished);
+  page.server({ mode: "free", watch: WATCH });
+  assert.ok(!page.state.finished);
+});
+
+for (const request of ["answer", "finish"]) {
+  test(`the ${request} silences the page and reaches the supervisor at once, though a hung server keeps the link open`, () => {
+    const page = typing({ alarm: { reason: "asked" } });
+    page.on(request);
+    assert.equal(page.alarm, null);
+    assert.ok(page.commands.some((command) => `${command}` === `tellSupervisor,${request}`));
+  });
+}
+
+for (const [when, happen] of Object.entries({
+  "the next server has no watch": (page) => page.server(),
+  "it would have ended by now": (page) => page.wait(16),
+  "Finish has followed": (page) => page.on("finish"),
+  "someone else is chosen": (page) => page.server({ person: "Bo", watch: WATCH }) && page.server({ watch: WATCH }),
+})) {
+  test(`an Esc that found no server pauses nothing later if ${when}`, () => {
+    const page = typing();
+    page.loseServer();
+    page.on("key down", { key: "Escape" });
+    happen(page);
+    assert.ok(!page.server(TYPING).some(({ type }) => type === "pause"));
+  });
+}
+
+test("when the person changes their dialogs close, and with nobody left the notice asks who is typing", () => {
+  const page = new Page();
+  page.server();
+  page.on("accept only");
+  page.server({ person: null });
+  assert.ok(page.commands.some(([name]) => name === "closeOthersDialogs"));
+  assert.deepEqual([screenOf(page.state), isForNobody(page.state)], ["notice", false]);
 });
