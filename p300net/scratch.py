@@ -38,10 +38,10 @@ def scratch_folder(parent: Path) -> Iterator[Path]:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def sweep(parent: Path, pattern: str = f"{_PREFIX}*") -> None:
+def sweep(parent: Path) -> None:
     """Remove the scratch folders in `parent` that no running process is using."""
     with suppress(OSError):
-        for folder in filter(Path.is_dir, list(parent.glob(pattern))):
+        for folder in filter(Path.is_dir, list(parent.glob(f"{_PREFIX}*"))):
             with suppress(OSError), temporary_lock(_lock_of(folder)):  # A Timeout is an OSError.
                 shutil.rmtree(folder)
 

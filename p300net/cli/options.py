@@ -227,5 +227,7 @@ def is_experiment(args: Namespace) -> bool:
 
 def last_person_applies(args: Namespace) -> bool:
     """Whether `serve` comes back as the last person. Simulated or replayed EEG must not type into their text."""
-    is_live = args.source not in ("simulator", "brainflow:synthetic") and not args.source.startswith("file:")
+    is_live = not args.source.lower().startswith(
+        ("simulator", "file:", "brainflow:synthetic", "brainflow:playback")
+    )
     return args.person is None and is_live and not is_experiment(args)

@@ -128,17 +128,19 @@ class Disk:
         self._budget_left = budget_left(self._profile)
         self._disk_left = disk_left(self._profile)
         if delete:
-            self._delete_oldest(self.room)
+            self._delete_oldest(0)
 
     def make_room(self) -> None:
         """Bring the limit of the task's recording up to date. Other programs fill and free the disk too."""
         if (writer := self._writer) and not (writer.full or self._essential):
             self._disk_left = writer.size + disk_left(self._profile)
-            self._delete_oldest(self.room - writer.size)
+            self._delete_oldest(writer.size)
             writer.room = self.room
 
-    def _delete_oldest(self, room: float) -> None:
-        freed = make_room(self._profile, room, self.in_use)
+    def _delete_oldest(self, recorded: int) -> None:
+        freed = make_room(
+            self._profile, self._budget_left - recorded, self._disk_left - recorded, self.in_use
+        )
         self._budget_left += freed
         self._disk_left += freed
 

@@ -11,7 +11,7 @@ from p300net.profiles.profile import Profile
 #: EEG leaves this much of the disk free, so that text, settings and a calibration can still be saved.
 RESERVE_BYTES = 500_000_000
 _ENDINGS = ("_eeg.eeg", "_eeg.vhdr", "_eeg.vmrk", "_events.tsv")
-#: Where old EEG may be deleted, this share of the budget, or of the reserve if there is none, is kept free.
+#: Where old EEG may be deleted, this share of the budget, and of the reserve, is kept free before each limit.
 _HEADROOM = 0.05
 
 
@@ -44,10 +44,13 @@ def disk_left(profile: Profile) -> float:
     return inf
 
 
-def make_room(profile: Profile, room: float, in_use: Collection[Path]) -> int:
-    """If the person has chosen so, delete their oldest recordings and return the bytes. Models and text stay."""
-    megabytes = profile.settings.eeg_megabytes
-    needed = _HEADROOM * (RESERVE_BYTES if megabytes is None else 1e6 * megabytes) - room
+def make_room(profile: Profile, in_budget: float, on_disk: float, in_use: Collection[Path]) -> int:
+    """If the person has chosen so, delete their oldest recordings and return the bytes. Models and text stay.
+
+    `in_budget` and `on_disk` are the bytes that each limit has left.
+    """
+    budget = 1e6 * (profile.settings.eeg_megabytes or 0)
+    needed = max(_HEADROOM * budget - in_budget, _HEADROOM * RESERVE_BYTES - on_disk)
     if needed <= 0 or not (profile.store and profile.settings.delete_oldest_eeg):
         return 0
     freed = 0

@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -18,14 +18,19 @@ from p300net.profiles.store import Store, checked, from_file_name, to_file_name
 from p300net.profiles.transfer import open_exported, write_archive
 from p300net.scratch import scratch_folder, sweep
 
-#: Every hidden folder but `.locks` is a scratch folder, whichever release made it. None has a shorter name.
-_SCRATCH_FOLDERS = ".????????*"
-
 
 class Profiles(Folders):
     def __init__(self, home: Path | None = None) -> None:
         super().__init__(home)
-        sweep(self.folder, _SCRATCH_FOLDERS)
+        self._sweep()
+
+    def _sweep(self) -> None:
+        """Remove the private files that a killed import or upload has left. Other hidden folders are not ours."""
+        sweep(self.folder)
+        with suppress(OSError):
+            for unpacked in list(self.folder.glob(".????????/new")):  # Earlier releases unpacked here.
+                if list(unpacked.parent.iterdir()) == [unpacked]:
+                    shutil.rmtree(unpacked.parent)
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
@@ -100,7 +105,7 @@ class Profiles(Folders):
             if self.last == from_file_name(store.folder.name):
                 self.set_last(None)
             shutil.rmtree(store.folder)
-        sweep(self.folder, _SCRATCH_FOLDERS)
+        self._sweep()
 
     def export(self, name: str, path: Path, with_eeg: bool = True) -> None:
         folder = self._existing(name)

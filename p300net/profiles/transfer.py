@@ -17,7 +17,8 @@ from p300net.errors import InputError
 from p300net.files import is_hidden
 from p300net.profiles.budget import is_eeg
 from p300net.profiles.storage import check_version
-from p300net.profiles.store import FACTS, from_file_name
+from p300net.profiles.store import FACTS, from_file_name, json_object, newest
+from p300net.profiles.watch import FINISHED
 
 _NOT_ON_WINDOWS = re.compile(r'[<>:"\\|?*]')
 
@@ -66,6 +67,10 @@ class ExportedPerson(NamedTuple):
             with self.archive.open(member) as source, target.open("wb") as copy:
                 shutil.copyfileobj(source, copy)
         folder.chmod(0o700)
+        with suppress(OSError, ValueError, RecursionError):  # Damage is dealt with when the person is opened.
+            facts = json_object(newest(folder / FACTS))
+            if facts.get("typing") or facts.get("calling"):  # A watch or a call does not move with them.
+                (folder / FINISHED).touch(0o600)
 
 
 @contextmanager

@@ -34,11 +34,15 @@ class Alarm:
             self._cut_off_since = inf if self.carer else self._carer_until
 
     def stand_down(self) -> None:
-        """End the watch, and any call with it."""
+        """End the watch. A call that was asked for goes on."""
         self._reset()
-        self._context.profile.calling = False
         self._context.profile.typing = None
         self.finished = bool(self._context.profile.name)
+
+    def finish(self) -> None:
+        """A carer has clicked Finish, which also answers any call."""
+        self.stand_down()
+        self._context.profile.calling = False
 
     def _reset(self) -> None:
         self.watching = self.carer = self._fault = False

@@ -67,10 +67,11 @@ class Typing(Task):
     def at_rest(self) -> bool:
         return bool(self.standby) or (self.rest.ongoing and not self._decoder.knows_response)
 
-    @property
-    def place(self) -> Place:
-        """Where to go on from, if this breaks off."""
-        return "paused" if self.paused == "user" else "standby" if self.standby else "keys"
+    def place(self, count_pause: bool) -> Place:
+        """Return where to go on from, if this breaks off."""
+        if count_pause and self.paused == "user":
+            return "paused"
+        return "standby" if self.standby else "keys"
 
     def describe(self) -> dict[str, Any]:
         entry, wake, fields = self.entry, self.standby, super().describe()

@@ -119,10 +119,11 @@ class Session:
                 self._resume(task, wake)
             case events.Stop(discard, finished), Idle() | Training() | Task():
                 if finished:
-                    self._stand_down()
+                    self.alarm.finish()
+                    context.save()
                 self._stop(discard)
             case events.Stop(finished=True), Loading():  # That saves at its end.
-                self.alarm.stand_down()
+                self.alarm.finish()
                 self._announce()
             case events.Answer(), state if self.profile.name:
                 self.alarm.answer()
@@ -389,7 +390,10 @@ class Session:
         alarm = self.alarm
         if task:
             task.look_after(channels, alarm.carer, self._pause_is_held)
-        self.profile.typing = task.place if task else self.profile.typing if alarm.watching else None
+        if task:  # A restart would take a stray pause beside a carer for the carer's own.
+            self.profile.typing = task.place(count_pause=not (self._stray_pause and alarm.carer))
+        elif not alarm.watching:
+            self.profile.typing = None
         self._context.save()
         if alarm.watch(in_reach=bool(task and task.reach.holds)):
             self._announce()

@@ -89,3 +89,15 @@ def test_by_default_eeg_is_kept_until_the_disk_is_nearly_full(start, monkeypatch
     assert "The disk is nearly full" in rig.advice
     rig.close()
     assert read(rig.profile.sitting / "01-free_eeg.vhdr").flashes.trial[0] == 1
+
+
+@pytest.mark.parametrize(("free", "kept"), [(5e9, True), (400e6, False)])
+def test_a_budget_larger_than_the_disk_deletes_nothing_until_that_is_nearly_full(
+    start, monkeypatch, free, kept
+):
+    monkeypatch.setattr(shutil, "disk_usage", lambda folder: SimpleNamespace(free=free))
+    Profiles().add("A", eeg_megabytes=2_000_000, delete_oldest_eeg=True)
+    (old := Profiles().find("A") / "sittings/earlier").mkdir(parents=True)
+    (old / "01-free_eeg.vhdr").write_text("old")
+    start(MODEL, "A").type().wait(1)
+    assert (old / "01-free_eeg.vhdr").exists() == kept

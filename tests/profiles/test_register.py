@@ -67,3 +67,19 @@ def test_a_killed_import_leaves_no_text_that_outlasts_the_person(folder, cli, tm
     assert len([*home.rglob("text.txt")]) == 2
     assert cli("people", "delete", "Simulated", "--yes", "--json").json["people"] == []
     assert not [*home.rglob("text.txt")]
+
+
+def test_only_our_own_leftovers_are_swept(home):
+    others = [".stfolder", ".A-backup/new", ".A-backup/older", ".stversions/new"]
+    for path in (*others, ".x3_k9qpa/new/sittings"):
+        (home / "people" / path).mkdir(parents=True)
+    Profiles()
+    assert {path.name for path in (home / "people").iterdir()} == {".stfolder", ".A-backup", ".stversions"}
+
+
+def test_a_call_does_not_move_with_a_person(folder, cli, tmp_path):
+    (folder / "person.json").write_text('{"version": 1, "calling": true, "typing": "keys"}')
+    cli("people", "export", "Simulated", tmp_path / "all.zip")
+    cli("people", "import", tmp_path / "all.zip", "--name", "B")
+    with Profiles().editing("B") as profile:
+        assert (profile.calling, profile.typing) == (False, None)

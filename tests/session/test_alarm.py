@@ -342,3 +342,18 @@ def test_noise_that_is_there_from_a_new_persons_first_flash_is_no_rest(start):
     rig.wait(2)
     go_on(rig.type(), 80)
     assert calls(rig) == {"fault"}
+
+
+def test_a_restart_does_not_make_a_stray_pause_the_carers(rig, restart):
+    rig.ask("switch")
+    rig.ask("answer")
+    rig.ask("pause", stray=True)
+    (rig := restart(rig).type()).wait(16)
+    assert not rig.state["paused"]
+
+
+def test_a_change_of_person_that_comes_to_nothing_ends_no_call(start):
+    rig = start(MODEL, "A")
+    rig.ask("switch")
+    rig.send(events.ChangeProfile(lambda profile: profile, leaving=True))
+    assert rig.state["alarm"]["reason"] == "asked"

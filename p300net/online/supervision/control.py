@@ -3,9 +3,9 @@
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 
-from aiohttp import web
+from aiohttp import ClientError, ClientSession, ClientTimeout, web
 
-from p300net.online.access import Access
+from p300net.online.access import Access, address
 from p300net.online.supervision.last_beat import REQUESTS, LastBeat
 
 
@@ -33,3 +33,15 @@ async def serving_control(
         yield runner.addresses[0][1] if runner.addresses else None
     finally:
         await runner.cleanup()
+
+
+async def deliver(access: Access, port: int, last: LastBeat) -> None:
+    """Pass on what was obeyed for a server while it was starting or stalled. Whatever fails stays to be tried again."""
+    headers = {"Authorization": f"Bearer {access.token}"}
+    with suppress(ClientError, TimeoutError):
+        async with ClientSession(
+            address(access.host, port), headers=headers, timeout=ClientTimeout(2)
+        ) as http:
+            for request in list(last.undelivered):
+                await http.post(f"/v1/{request}")
+                last.undelivered = [other for other in last.undelivered if other != request]

@@ -19,6 +19,7 @@ class LastBeat:
     def __init__(self, beat: Beat | None = None, heard_at: float | None = None) -> None:
         self.beat = beat
         self.heard_at = heard_at or time.monotonic()  #: by `time.monotonic`, which all processes share
+        self.undelivered: list[str] = []  #: the requests that were obeyed here, and that no server knows of
         self._is_calling = False
         self._finished: str | None = None  # the person whose Finish was noted in their folder
 
@@ -35,9 +36,11 @@ class LastBeat:
     def hear(self, beat: Beat) -> None:
         self.beat = beat
         self.heard_at = time.monotonic()
+        for request in self.undelivered:
+            self._amend(request)
         if (
-            self._finished
-        ):  # A server that was only slow saves it itself. The note would end their next watch.
+            self._finished and not self.undelivered
+        ):  # The server has it, and the note would end their next watch.
             withdraw_finish(self._finished)
             self._finished = None
 
@@ -51,18 +54,22 @@ class LastBeat:
         return call
 
     def obey(self, request: str) -> None:
-        """Carry out one of the `REQUESTS`. The next server starts from the result."""
+        """Carry out one of the `REQUESTS`, for a server that cannot."""
         if not self.beat:
             return
+        self.undelivered = [*(other for other in self.undelivered if other != request), request]
+        self._amend(request)
+        if request == "finish":
+            self._finished = self.beat.person
+            note_finish(self._finished)
+
+    def _amend(self, request: str) -> None:
         changes: dict[str, dict[str, Any]] = {
             "answer": {"call": None, "safe_for": self.silence + CARER_SECONDS},
             "finish": {"call": None, "place": None},
             "call": {"call": "asked"},
         }
-        self.beat = self.beat._replace(**changes[request])
-        if request == "finish":
-            self._finished = self.beat.person
-            note_finish(self._finished)
+        self.beat = self.beat and self.beat._replace(**changes[request])
 
     async def obey_if_silent(self, request: str) -> bool:
         """A page tells the server too, and one that works answers for itself. Return whether this obeyed."""

@@ -16,7 +16,7 @@ from p300net.errors import InputError, warn
 from p300net.online.access import Access
 from p300net.online.lookout import Lookout
 from p300net.online.processes import python_running
-from p300net.online.supervision.control import serving_control
+from p300net.online.supervision.control import deliver, serving_control
 from p300net.online.supervision.guardian import Guardian
 from p300net.online.supervision.heartbeat import Beat, Restart, orders
 from p300net.online.supervision.last_beat import STEP_SECONDS, LastBeat
@@ -107,6 +107,8 @@ class Supervisor:
         """Run one server to its end. Return why it ended, unless it was meant to."""
         environment = os.environ | orders(restart, self._last.heard_at, self._on_call, self._access)
         self._n_beats = 0
+        if restart:  # Its orders hold them.
+            self._last.undelivered = []
         try:
             server = await asyncio.create_subprocess_exec(
                 *self._command, stdin=DEVNULL, stdout=PIPE, stderr=self._log, env=environment
@@ -147,6 +149,8 @@ class Supervisor:
                     self._tell_guardian()
                     self._n_beats += 1
                     left = HUNG_SECONDS
+                    if self._last.undelivered and self._port:
+                        await deliver(self._access, self._port, self._last)
                 case {"ready": fields} if not self._announced:
                     self._port, self._announced = urlsplit(fields["url"]).port or 80, True
                     self._tell_guardian()

@@ -77,11 +77,21 @@ def test_an_answer_silences_a_hung_servers_call_and_reaches_a_killed_supervisors
     expect(page.locator("body")).to_have_attribute("data-sounding", "false")
     wait_for(lambda: not computer.sounding())
 
+    page.keyboard.press("Escape")
+    expect(page.locator("#paused-message")).to_have_text("Paused.")
+
     process.kill()
     wait_for(lambda: not hung.is_running() or hung.status() == "zombie")
-    expect(page.locator("#finish")).to_be_visible()
+    expect(page.locator("#paused-message")).to_contain_text("The keys have stopped")
     page.keyboard.press("F9")
     wait_for(computer.sounding)
     page.click("#finish")
     wait_for(lambda: not computer.sounding())
     assert (Profiles().find("A") / ".finished").exists()
+
+
+def test_a_guest_who_reloads_the_page_need_not_start_afresh(page, serve):
+    page.goto(serve("--source", "simulator")[1]["page"])
+    page.click("#nobody")
+    page.reload()
+    expect(page.locator("#accept")).to_be_enabled(timeout=20_000)

@@ -8,7 +8,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from socket import create_server
 from urllib.parse import urlsplit
@@ -22,7 +22,7 @@ from p300net.io.dataset import read
 from p300net.online.acquisition.clocks import now
 from p300net.profiles.register import Profiles
 from tests.helpers import free_port, server_of, wait_for
-from tests.online.clients import client, state_at
+from tests.online.clients import client, receive, state_at
 from tests.rig import MODEL
 
 
@@ -201,3 +201,30 @@ def test_the_live_demo_sends_lsl_markers_only_on_request(serve):
     plain, asked = (serve(*flags, command=("demo", "--live"))[0] for flags in ([], ["--lsl-out"]))
     assert outlets(asked, 60)
     assert not outlets(plain, 2)
+
+
+@pytest.mark.slow
+def test_a_finish_that_comes_while_the_next_server_starts_reaches_it(serve, home):
+    async def control_port():
+        async with client(server["url"]) as http, http.ws_connect("/v1/ws") as socket:
+            return (await receive(socket, "hello"))["control_port"]
+
+    async def finish():
+        async with client(f"http://127.0.0.1:{port}") as http:
+            return await (await http.post("/v1/finish")).json()
+
+    def next_server():
+        with suppress(ValueError):
+            return (found := server_of(process)).pid != first.pid and found
+
+    Profiles().add("A")
+    (facts := home / "people/A/person.json").write_text('{"version": 1, "typing": "keys", "calling": true}')
+    process, server = serve("--person", "A", "--resume", "--source", "simulator")
+    port = asyncio.run(control_port())
+    (first := server_of(process)).kill()
+    (starting := wait_for(next_server)).suspend()
+    assert asyncio.run(finish()) == {"obeyed": True}
+    starting.resume()
+    state = wait_for(lambda: (state := asyncio.run(state_at(server["url"]))) and state["finished"] and state)
+    assert (state["watch"], state["alarm"]) == (None, None)
+    wait_for(lambda: "typing" not in facts.read_text() and not (facts.parent / ".finished").exists())

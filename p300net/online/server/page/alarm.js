@@ -13,7 +13,7 @@ let source = null;
 let testUntil = 0;
 let mutedSince = Infinity;
 let triedAt = -Infinity;
-let checked = false;
+let checkedFor = "";
 const MUTED = "This page cannot sound the alarm. Click on it, and check the computer's sound.";
 
 /** Without a click or a key, a browser may make no sound. */
@@ -53,10 +53,10 @@ export function sound(wanted, needed) {
   advise("sound", now > mutedSince + 2000 ? MUTED : "");
 }
 
-/** Say once what is known of the computer's own tone. */
-export async function checkAlarm() {
-  if (checked) return;
-  checked = true;
+/** Say once for each person what is known of the computer's own tone. @param {string} person */
+export async function checkAlarm(person) {
+  if (checkedFor === person) return;
+  checkedFor = person;
   const { problem } = await request("GET", "alarm");
   say("alarm-summary", problem ?? "", true);
 }

@@ -25,12 +25,12 @@ import { speak, testVoice } from "./voice.js";
 history.replaceState(null, "", location.pathname);
 
 const tab = memory("p300net-tab", () => sessionStorage);
-let page = { ...INITIAL, own: Boolean(tab.read().typing) };
+let page = { ...INITIAL, own: Boolean(tab.read().typing), nobody: Boolean(tab.read().nobody) };
 
 /** @param {PageEvent} event @param {Event} [cause] the browser's event, if a command may prevent what it does */
 function dispatch(event, cause) {
   const [next, ...commands] = transition(page, { ...event, hidden: document.hidden || flasher.frozen }, performance.now());
-  if (next.typing !== page.typing) tab.write({ typing: next.typing === "on" });
+  if (next.typing !== page.typing || next.nobody !== page.nobody) tab.write({ typing: next.typing === "on", nobody: next.nobody });
   page = next;
   for (const [name, ...values] of commands) {
     if (name === "preventDefault") cause?.preventDefault();

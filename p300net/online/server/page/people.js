@@ -41,7 +41,7 @@ export function renderPeople(page) {
 function flashRate({ settings: { flash_ms: flash, gap_ms: gap }, person }) {
   const rate = Number((1000 / (flash + gap)).toPrecision(2));
   const single = person ? "No one key flashes more than three times a second." : "With nobody chosen, one key may flash more than three times a second.";
-  return `Keys flash about ${rate} times a second. ${single}`;
+  return `Keys flash up to about ${rate} times a second. ${single}`;
 }
 
 /** @param {string} name */

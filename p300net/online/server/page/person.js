@@ -100,7 +100,7 @@ $("save-phrases").onclick = () => afterPhrases(() => say("person-said", "The phr
 $("person").onclose = async () => {
   // Typing that begins by itself closes the dialog, and nothing can be changed then.
   const error = document.body.dataset.screen === "home" && (await savePhrases());
-  if (error) mention(`The phrases are not saved yet, and wait under Phrases and more. ${error}`);
+  if (error) mention(`The phrases of ${owner} are not saved yet, and wait under their Phrases and more. ${error}`);
 };
 $("add-boards").onchange = async () => {
   await change("The boards are under Menu, Pictures.", "POST", "/boards", $("add-boards").files?.[0]);

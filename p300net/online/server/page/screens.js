@@ -3,6 +3,7 @@
 import { checkAlarm } from "./alarm.js";
 import { advise, mention } from "./alerts.js";
 import { $, dated, fill, make, say } from "./dom.js";
+import { holds } from "./outbox.js";
 import { renderPeople } from "./people.js";
 import { UNHEARD, renderSignal } from "./signal.js";
 import { screenOf } from "./state.js";
@@ -24,7 +25,9 @@ export function render(page, alarm) {
   if (spelling) for (const dialog of document.querySelectorAll("dialog")) dialog.close();
   $("simulated").hidden = !signal?.simulated;
   const stranded = page.link !== "open" && page.typing === "on";
-  $("paused").hidden = !(spelling?.paused || (spelling && stranded));
+  // Finish is offered at once, since a hung server would never confirm the pause.
+  const pausing = Boolean(spelling && !spelling.paused && holds(page.outbox, "pause"));
+  $("paused").hidden = !(spelling?.paused || (spelling && stranded) || pausing);
   $("elsewhere").hidden = !spelling || Boolean(spelling.paused) || spelling.presenter || spelling.mode === "markers";
   $("patch").hidden = !spelling?.settings.photodiode;
   advise("signal", screen === "notice" ? "" : signal?.advice.join("\n"));
@@ -33,11 +36,12 @@ export function render(page, alarm) {
   if (screen === "home" && server) renderHome(server, signal, page.typing !== "off", page.finished);
   if (screen === "training") $("training-progress").value = server?.training ?? 0;
   if (spelling) renderSpeller(spelling, signal);
+  if (pausing) say("paused-message", "Paused.");
   if (stranded) {
     say("paused-message", "The keys have stopped. Nothing has been lost.");
     say("paused-detail", "");
   }
-  const still = Boolean(spelling && (spelling.paused || page.link !== "open"));
+  const still = Boolean(spelling && (spelling.paused || pausing || page.link !== "open"));
   $("speller").classList.toggle("still", still);
   $("keyboard").ariaDisabled = `${still}`;
   $("why").hidden = !(still && signal?.cause);
@@ -67,8 +71,8 @@ function renderHome({ model, saved_models: saved, simulated_models: simulated, t
   const calls = settings.call_seconds ? `After ${settings.call_seconds} seconds with no keys the alarm sounds, unless you click Finish.` : "Calling you is turned off in the settings, so stay with them.";
   say("no-keys-detail", `They cannot type or call for help until there is a signal. ${calls}`);
   renderSignal(signal ?? UNHEARD);
-  checkVoice(language, Boolean(person));
-  if (person) checkAlarm();
+  checkVoice(language, person);
+  if (person) checkAlarm(person);
   $("stop-waiting").hidden = !waiting;
   const offDuty = person ? "Until typing starts, they cannot call for help by EEG." : "With nobody chosen, there is no call for help, and the next start begins afresh.";
   say("off-duty", waiting ? "" : offDuty);

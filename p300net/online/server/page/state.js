@@ -25,7 +25,7 @@ import { added, CARER_MILLISECONDS, confirmed, forSupervisor, holds, resent, ROU
  * @property {People} everyone Those who can be chosen, and the languages that a newcomer can have.
  * @property {boolean} hidden Whether the page is out of sight, or gets no frames.
  * @property {boolean} own Whether the person was typing in this tab before it was reloaded.
- * @property {boolean} nobody Whether someone has said, in this tab, that no person is to be chosen.
+ * @property {boolean} nobody Whether someone has said, in this tab, that no person is to be chosen. It outlasts a reload, since saying it again starts a new guest.
  * @property {boolean} accepted Whether the notice about flashing has been accepted.
  * @property {boolean} presenting Whether the flashes are this page's. It outlasts a lost link, so that the page knows to go on.
  * @property {Typing} typing
@@ -115,9 +115,9 @@ export const INITIAL = {
 };
 
 /** @param {PageState} page */
-export function screenOf({ accepted, server, finished, link }) {
+export function screenOf({ accepted, server, finished }) {
   if (!accepted || !server) return "notice";
-  if (finished && link !== "open") return "home";
+  if (finished) return "home";
   if (server.training !== null) return "training";
   return server.mode ? "speller" : "home";
 }
@@ -169,15 +169,17 @@ export function transition(before, event, now) {
     case "accept only":
       return refresh([{ ...page, accepted: true }], now);
     case "accept": {
-      const accepted = { ...page, accepted: true };
+      const accepted = { ...page, accepted: true, finished: false };
       const goesOn = server?.person && (!server.mode || server.paused?.reason === "page" || isVacant(server));
       return refresh(goesOn ? takeScreen([accepted], server.mode ?? "free", now) : [accepted], now);
     }
-    case "change person":
-      return refresh(server?.watch ? finish({ ...page, accepted: false }, now) : [{ ...page, accepted: false, typing: "off", finished: false }], now);
+    case "change person": {
+      /** @type {PageState} */
+      const asking = { ...page, accepted: false, typing: "off", finished: false };
+      return [...refresh(server?.watch ? finish(asking, now) : [asking], now), ["loadPeople"]];
+    }
     case "start": {
-      // What was asked of an earlier task does not hold for this one.
-      const step = takeScreen([{ ...page, outbox: page.outbox.filter(({ message }) => message.type !== "pause") }], event.mode, now);
+      const step = takeScreen([page], event.mode, now);
       return refresh(step[0].typing === "off" ? [...step, start(page, event.mode)] : step, now);
     }
     case "resume":
@@ -307,7 +309,7 @@ function hearState(page, server, now) {
     step[0] = { ...step[0], accepted: true, typing: "on" };
     step.push(["allowSound"], ["holdScreen", false]);
   }
-  if (someoneElse && server.person) step[0] = { ...step[0], nobody: false };
+  if ((someoneElse || first) && server.person) step[0] = { ...step[0], nobody: false };
   // Nobody goes on as a guest, with no call for help, without choosing that.
   if (someoneElse && !server.person) step[0] = { ...step[0], accepted: false };
   if (someoneElse) step.push(["closeOthersDialogs", server.person]);
@@ -349,7 +351,8 @@ function takeScreen([page, ...commands], mode, now) {
   const wanted = page.typing === "off" ? "starting" : page.typing;
   const typing = page.server?.person && mode === "free" ? wanted : "off";
   const safeUntil = page.typing === "off" ? now : page.safeUntil;
-  return [{ ...page, typing, safeUntil, finished: false }, ...commands, ["holdScreen", !page.server?.keystrokes]];
+  const outbox = page.outbox.filter(({ message }) => message.type !== "pause"); // This click overrules it.
+  return [{ ...page, typing, safeUntil, outbox, finished: false }, ...commands, ["holdScreen", !page.server?.keystrokes]];
 }
 
 /**

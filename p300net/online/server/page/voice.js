@@ -81,17 +81,17 @@ export function speak(parts, language) {
 export function testVoice(text, language) {
   queue = queue.then(async () => {
     const problem = await sayPart({ text, sound: null }, language).catch(String);
-    say("voice-summary", problem ? `The test failed. ${problem}` : `You should have heard “${text}”`, Boolean(problem));
+    say("voice-summary", problem ? `The voice test failed. ${problem}` : `You should have heard “${text}”`, Boolean(problem));
   });
 }
 
-/** A person's call is said by the system's voice when the page is gone, so that is checked too. @param {string} language @param {boolean} calls */
-export async function checkVoice(language, calls) {
+/** A person's call is said by the system's voice when the page is gone, so that is checked too. @param {string} language @param {string | null} person */
+export async function checkVoice(language, person) {
   const own = voiceFor(language)?.name;
-  const wanted = `${language} ${own} ${calls}`;
+  const wanted = `${language} ${own} ${person}`;
   if (wanted === checked) return;
   checked = wanted;
-  const system = own && !calls ? {} : await request("GET", "voice");
+  const system = own && !person ? {} : await request("GET", "voice");
   const [name, problem] = [own ?? system.name, system.problem ?? system.error];
   const lines = [name && `Voice: ${name}, offline.`, own && problem && "With this page closed, a call is a tone with no words.", problem];
   if (wanted === checked) say("voice-summary", lines.filter(Boolean).join(" "), Boolean(problem));
