@@ -104,7 +104,7 @@ def look_at_every_screen(page, url, tmp_path):
         assert "frames" not in page.inner_text("body")
         assert page.locator("#text .space").bounding_box()["width"] > 10
         check(tour.stopped(page, rig))
-    assert len(set(seen)) == 20
+    assert len(set(seen)) == 22
     return name
 
 
@@ -162,7 +162,7 @@ def change_the_settings_and_the_photograph(page, folder, tmp_path):
     assert all(each in saved for each in expected) and "language_model" not in saved
     red, _, blue = flashes("blob:")
     assert red < 9 and blue > 240
-    page.route("**/person/photograph", lambda route: route.fulfill(body="Damaged"), times=1)
+    page.route("**/person/photograph?*", lambda route: route.fulfill(body="Damaged"), times=1)
     assert flashes("calm.svg") == (0xFF, 0xDF, 0x80)
     page.click("#open-settings")
     page.click("#remove-photograph")

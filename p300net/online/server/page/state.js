@@ -351,7 +351,7 @@ function takeScreen([page, ...commands], mode, now) {
   const wanted = page.typing === "off" ? "starting" : page.typing;
   const typing = page.server?.person && mode === "free" ? wanted : "off";
   const safeUntil = page.typing === "off" ? now : page.safeUntil;
-  const outbox = page.outbox.filter(({ message }) => message.type !== "pause"); // This click overrules it.
+  const outbox = page.outbox.filter(({ message }) => !["pause", "stop"].includes(message.type)); // This click overrules them.
   return [{ ...page, typing, safeUntil, outbox, finished: false }, ...commands, ["holdScreen", !page.server?.keystrokes]];
 }
 
