@@ -82,9 +82,8 @@ class Settings(Strict):
     call_seconds: Annotated[float, Field(ge=1, le=MAX_CALL_SECONDS)] | None = CALL_SECONDS
     #: The browser's code for a key, such as `Space`, or for a mouse button `Mouse0` to `Mouse4`.
     switch: Annotated[str, Field(pattern=r"^[A-Z][A-Za-z0-9]{1,30}$")] | None = None
-    eeg_megabytes: Annotated[float, Field(ge=0, le=10_000_000)] | None = (
-        None  #: None: all that the disk holds
-    )
+    #: With no budget, EEG is kept until the disk is nearly full.
+    eeg_megabytes: Annotated[float, Field(ge=0, le=10_000_000)] | None = None
     delete_oldest_eeg: bool = False
 
     @field_validator("language")

@@ -53,7 +53,10 @@ def _checksum(draft: Draft) -> str:
 
 
 def _difference(source: str, target: str) -> tuple[int, str]:
-    """Return the length of the common prefix, and the rest of `target`."""
+    """Return the length of the common prefix, and the rest of `target`.
+
+    It bisects, since `n_same` walks each character, and this runs for every draft after every key.
+    """
     if source.startswith(target):
         return len(target), ""
     length = bisect_left(range(1, len(target) + 1), True, key=lambda end: not source.startswith(target[:end]))

@@ -154,7 +154,7 @@ class Typing(Task):
         artifacts = self._decoder.scorer.artifact_filter
         is_new = not self._decoder.knows_response
         near_standby = bool(self.standby or (self._could_wake and self.profile.settings.standby_seconds))
-        allowed = near_standby or (is_new and self.rest.has_been_sound)
+        allowed = near_standby or (is_new and self.rest.has_been_valid)
         all_noisy = bool(artifacts and artifacts.all_noisy)
         self.rest.update(self.context.now, channels, all_noisy, allowed=allowed, limited=is_new)
 

@@ -17,10 +17,10 @@ _TOO_LONG = (
 
 class RestMonitor:
     def __init__(self) -> None:
-        self.signal: Literal["sound", "rest", "bad"] = "sound"
+        self.signal: Literal["valid", "rest", "bad"] = "valid"
         self.ongoing = False  #: whether a rest is on, which a moment of ordinary EEG does not end
         self.too_long = False
-        self.has_been_sound = False
+        self.has_been_valid = False
         self._began_at = inf
         self._seen_at = -inf
 
@@ -46,8 +46,8 @@ class RestMonitor:
         self._began_at = min(self._began_at, now) if self.ongoing else inf
         self.too_long = limited and now > self._began_at + MAX_NEW_REST_SECONDS
         if not noisy:
-            self.signal = "sound"
-            self.has_been_sound |= bool(channels)
+            self.signal = "valid"
+            self.has_been_valid |= bool(channels)
         elif resting and not self.too_long:
             self.signal = "rest"
         else:

@@ -24,15 +24,12 @@ class Speller:
         self.decoder, self.writer, self._reviser = decoder, writer, Reviser(writer.editor)
         #: The latest revision of the text: the place of each character that changed, the old one and the new.
         self.revisions: list[tuple[int, str, str]] = []
-        self._private = False  # Whether the trial's key goes directly to another program.
 
     def begin(self, keys: Sequence[str], sequence_length: int, layout: Layout | None = None) -> None:
         self.revise()
         prior, offered = self.writer.prepare(keys), range(len(self.writer.editor.completions))
         words = np.array([completion_slot(key) in offered for key in keys])
-        risky = {*filter(is_command, keys)}
-        self.decoder.begin(keys, sequence_length, prior, risky, layout, words)
-        self._private = self.writer.editor.is_direct
+        self.decoder.begin(keys, sequence_length, prior, {*filter(is_command, keys)}, layout, words)
 
     @property
     def looks_early(self) -> bool:
@@ -54,13 +51,14 @@ class Speller:
         A trial with no key from someone `at_rest` is not learnt from, or sleep would become their usual EEG.
         """
         number, deleted, self.revisions = len(self.decoder.believed), None, []
+        private = self.writer.editor.is_direct  # The key itself may end direct typing.
         selection = self.decoder.finish()
         if (key := selection.key) is not None and not (selection.guess and is_command(key)):
             deleted = self._reviser.follow(
                 number, key, partial(self.writer.press, key, selection.probability)
             )
         if key is not None or not at_rest:
-            self.decoder.learn(deleted, self._private)
+            self.decoder.learn(deleted, private)
         return selection
 
     def revise(self) -> bool:

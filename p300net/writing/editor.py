@@ -124,7 +124,7 @@ class Editor:
 
     def _without_sentence(self, draft: Draft) -> Draft:
         """That which the cursor is in, or else the one before it."""
-        start, text = 0, draft.before + draft.after
+        start, text = 0, draft.text
         for sentence in self.orthography.punctuation.sentences(text):
             if start + len(sentence) >= len(draft.before.rstrip()):
                 break
@@ -279,7 +279,7 @@ def _typed(draft: Draft, before: str, firm: bool = False) -> Draft:
 def _moved(draft: Draft, cursor: int) -> Draft:
     if cursor == len(draft.before):
         return draft
-    text = draft.before + draft.after
+    text = draft.text
     return draft._replace(before=text[:cursor], after=text[cursor:], firm=False, back=())
 
 

@@ -92,12 +92,13 @@ def test_undo_always_restores_the_text_before(make, seed, options):
 @pytest.mark.parametrize(("seed", "options"), [(3, {}), (4, {"large": True}), (5, {"rows": OWN})])
 def test_the_other_program_holds_the_same_line_and_gets_enter_only_from_that_key(make, seed, options):
     entry, other, seen = make(keystrokes="direct", **options), OtherProgram(), set()
-    sent_lines, n_enters = THEIRS, 0
+    sent_lines, n_enters, cleared = THEIRS, 0, 0
     for key in wander(entry, seed, 1500, avoiding=("Compose", "Computer"), towards=("Enter", "Recent")):
         seen.add(entry.board.name)
         if key in ("Enter", "Tab") and entry.editor.draft.shifted:  # That is a shortcut.
             continue
         at_line_start = not entry.editor.shared
+        cleared += key == "Yes" and "otro programa" in entry.board.prompt
         entry.press(key, 0.99)
         strokes = [stroke for action in entry.actions() for stroke in action.strokes]
         for stroke in strokes:
@@ -108,6 +109,7 @@ def test_the_other_program_holds_the_same_line_and_gets_enter_only_from_that_key
             sent_lines = other.text
         assert other.text == sent_lines + entry.editor.shared
     assert seen >= BOARDS
+    assert cleared
     assert n_enters or options
 
 

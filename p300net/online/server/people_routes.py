@@ -63,6 +63,12 @@ async def _body(request: web.Request, kind: type[Body]) -> Body:
         raise explain(error) from None
 
 
+def _check_keyboard(name: str | None) -> None:
+    """Refuse any keyboard that is not shipped, so that a client cannot make the server open a file."""
+    if name not in (None, *protocol.KEYBOARDS):
+        raise InputError(f"The keyboard must be one of: {', '.join(protocol.KEYBOARDS)}.")
+
+
 def _answering(work: Callable[[web.Request], Awaitable[Any]]) -> Handler:
     async def handle(request: web.Request) -> web.StreamResponse:
         try:
@@ -121,14 +127,12 @@ class PeopleRoutes:
     async def _usable_languages(self, request: web.Request) -> Any:
         profile = self._host.session.profile
         keyboard = request.query.get("keyboard")
-        if keyboard not in (None, *protocol.KEYBOARDS):
-            raise InputError(f"The keyboard must be one of: {', '.join(protocol.KEYBOARDS)}.")
+        _check_keyboard(keyboard)
         return {"languages": await asyncio.to_thread(storage.usable_languages, profile, keyboard)}
 
     async def _add(self, request: web.Request) -> None:
         newcomer = await _body(request, Newcomer)
-        if newcomer.keyboard not in (None, *protocol.KEYBOARDS):
-            raise InputError(f"The keyboard must be one of: {', '.join(protocol.KEYBOARDS)}.")
+        _check_keyboard(newcomer.keyboard)
         settings = newcomer.model_dump(exclude={"name"}, exclude_none=True)
         async with (
             self._host.turn()

@@ -38,9 +38,8 @@ class LastBeat:
         self.heard_at = time.monotonic()
         for request in self.undelivered:
             self._amend(request)
-        if (
-            self._finished and not self.undelivered
-        ):  # The server has it, and the note would end their next watch.
+        # Once the server knows of a Finish, the note of it would only end the person's next watch.
+        if self._finished and not self.undelivered:
             withdraw_finish(self._finished)
             self._finished = None
 
