@@ -20,7 +20,8 @@ from p300net.decoding import DEFAULT_STOP
 
 _CAVEAT = (
     "This is a simulation. The responses are real, but were recorded under other flashes: it cannot know how the "
-    "person responds to this schedule. The time to find a key, {search:g} s, is an assumption: see --search."
+    "person responds to this schedule. Flashes last whole frames of a 60 Hz screen. "
+    "The time to find a key, {search:g} s, is an assumption: see --search."
 )
 _ENOUGH = 100
 _FEW = " With only {count} selections, much is chance: give more sentences, or try another --seed."

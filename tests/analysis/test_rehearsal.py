@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from p300net.analysis.rehearsal.copying import Copy
+from p300net.analysis.rehearsal.display import displayed_soa
+from p300net.analysis.rehearsal.presenter import DrawnEpochs
 from p300net.analysis.rehearsal.rehearsal import Rehearsal, Setup
 from p300net.analysis.rehearsal.responses import Responses
 from p300net.analysis.rehearsal.user import Search, SimulatedUser
@@ -48,7 +50,7 @@ def test_the_sentences_come_out_and_all_the_time_is_counted(spelling):
     totals, profile = rehearsed(spelling, 3.5, adapt=False)
     assert profile.editor.text == "Please, open the window.\nCall zoltan at 7 "
     assert totals.seconds == pytest.approx(
-        3.5 * totals.trials + 0.125 * totals.flashes, abs=0.125 * totals.trials
+        3.5 * totals.trials + 8 / 60 * totals.flashes, abs=0.125 * totals.trials
     )
     assert rehearsed(spelling, adapt=False)[0].seconds < totals.seconds
     assert rehearsed(spelling, adapt=False, typing_paradigm="checkerboard")[0].flashes > 1.3 * totals.flashes
@@ -61,6 +63,38 @@ def test_a_search_costs_time_but_reading_types_nothing(spelling):
     )
     assert slow.seconds > ready.seconds + 2 * slow.selections
     assert (slow.wrong, profile.editor.text) == (0, "Please, open the window.\nCall zoltan at 7 ")
+
+
+@pytest.mark.parametrize(
+    ("flash_ms", "gap_ms", "refresh_rate_hz", "n_frames"),
+    [
+        (62.5, 62.5, 60, 8),
+        (62.5, 62.5, 120, 16),  # 7.5 frames are rounded up.
+        (100, 120, 60, 13),
+        (57, 100, 60, 10),  # 3.42 frames are rounded up too.
+        (39, 39, 60, 5),  # Two frames each would be more than 10% too fast.
+        (1, 1, 60, 2),
+    ],
+)
+def test_flashes_and_gaps_last_whole_frames(flash_ms, gap_ms, refresh_rate_hz, n_frames):
+    assert displayed_soa(flash_ms, gap_ms, refresh_rate_hz) == pytest.approx(n_frames / refresh_rate_hz)
+
+
+def test_it_flashes_as_a_60_hz_screen_does(spelling, monkeypatch):
+    intervals = []
+    onsets = []
+    see = DrawnEpochs.see
+
+    def record_onset(eeg, now, flash, first):
+        if not first:
+            intervals.append(now - onsets[-1])
+        onsets.append(now)
+        see(eeg, now, flash, first)
+
+    monkeypatch.setattr(DrawnEpochs, "see", record_onset)
+    Rehearsal(MODEL, [spelling], Setup({"adapt": False})).type(["hi"])
+    assert intervals
+    assert intervals == pytest.approx([8 / 60] * len(intervals))
 
 
 def test_the_search_is_half_on_the_offered_words_and_has_the_median_that_was_asked():

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from p300net.analysis.rehearsal.display import displayed_soa
 from p300net.analysis.rehearsal.responses import Responses
 from p300net.decoding.extractor import EpochExtractor
 from p300net.paradigms.layout import OTHER, SIDES, TARGET, classes_of
@@ -86,12 +87,20 @@ def _class_of(lit: list[str], gaze: str | None, places: dict[str, tuple[int, int
 
 
 class Presenter:
-    """`carry_out` gets each effect but the jobs, which take no time here."""
+    """`carry_out` gets each effect but the jobs, which take no time here.
+
+    With `refresh_rate_hz`, flashes last whole frames as on a screen. Without it they last exactly as long as asked.
+    """
 
     def __init__(
-        self, session: Session, eeg: Eeg, carry_out: Callable[[Effect], object] = lambda _: None
+        self,
+        session: Session,
+        eeg: Eeg,
+        carry_out: Callable[[Effect], object] = lambda _: None,
+        refresh_rate_hz: float | None = None,
     ) -> None:
         self.session, self.eeg, self._carry_out = session, eeg, carry_out
+        self._refresh_rate_hz = refresh_rate_hz
         self.now = self._ticked = 0.0
         self.latest: dict[str, dict[str, Any]] = {}  #: by type, the fields of the latest message
         self.send(Connected(eeg.source))
@@ -127,13 +136,17 @@ class Presenter:
         self.latest.pop("selection", None)
         rows = self.latest["state"]["keyboard"]
         places = {key: (row, column) for row, keys in enumerate(rows) for column, key in enumerate(keys)}
+        if self._refresh_rate_hz is None:
+            soa = (pace["flash_ms"] + pace["gap_ms"]) / 1000
+        else:
+            soa = displayed_soa(pace["flash_ms"], pace["gap_ms"], self._refresh_rate_hz)
         for index, lit in enumerate(trial["flashes"]):
             plan = self.latest.get("plan", {})
             lit = plan["lit"] if (plan.get("trial"), plan.get("index")) == (trial["trial"], index) else lit
             gaze = attended(self.now) if callable(attended) else attended
             self.eeg.see(self.now, _class_of(lit, gaze, places), index == 0)
             self.send(FlashShown(trial["trial"], lit, self.now))
-            self.wait((pace["flash_ms"] + pace["gap_ms"]) / 1000, "selection")
+            self.wait(soa, "selection")
             if "selection" in self.latest or self.latest["state"]["paused"]:
                 break
         else:

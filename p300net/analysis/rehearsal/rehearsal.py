@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from p300net.analysis.evaluation import count_trained_on
+from p300net.analysis.rehearsal.display import REFRESH_RATE_HZ, displayed_soa
 from p300net.analysis.rehearsal.presenter import DrawnEpochs, Presenter
 from p300net.analysis.rehearsal.responses import Responses, scaled
 from p300net.analysis.rehearsal.user import SEARCH_SECONDS, Search, SimulatedUser
@@ -18,7 +19,6 @@ from p300net.decoding.blank import Model, suited_to, wide_epochs
 from p300net.decoding.detector import Detector
 from p300net.decoding.evidence import EpochEvidence
 from p300net.paradigms.layout import classes_of, labels_of
-from p300net.paradigms.schedules import FLASH_INTERVAL
 from p300net.profiles import storage
 from p300net.recording import Flashes, Recording
 from p300net.session.effects import Effect, Message
@@ -90,7 +90,8 @@ class Rehearsal:
             (flashes, [*(epochs if setup.strength == 1 else scaled(flashes, epochs, setup.strength))])
             for flashes, epochs in self._parts
         ]
-        self._eeg = DrawnEpochs(Responses(drawn, FLASH_INTERVAL, self._rng), self._model.extractor)
+        soa = displayed_soa(profile.settings.flash_ms, profile.settings.gap_ms)
+        self._eeg = DrawnEpochs(Responses(drawn, soa, self._rng), self._model.extractor)
 
     def type(self, sentences: Sequence[str], progress: Callable[[float], None] = lambda _: None) -> Totals:
         setup, totals = self._setup, Totals()
@@ -114,7 +115,8 @@ class Rehearsal:
             if isinstance(effect, Message) and effect.type == "selection":
                 next_sentence_if_due()
 
-        presenter = Presenter(Session(self.profile, load_config(), seed=setup.seed), self._eeg, hear)
+        session = Session(self.profile, load_config(), seed=setup.seed)
+        presenter = Presenter(session, self._eeg, hear, REFRESH_RATE_HZ)
         presenter.send(Start("free", standby=True, plans=True))
         search = Search(setup.search, setup.seed)
         while totals.sentences < len(sentences):
