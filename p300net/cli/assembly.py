@@ -140,6 +140,8 @@ def _opener(args: Namespace, strength: float = 1.0) -> Callable[[], Source]:
 def _fixed(args: Namespace) -> dict[str, Any]:
     """The settings that the command line gives."""
     fixed = {name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None}
+    if args.paradigm:  # Otherwise one that was saved for free typing would overrule it.
+        fixed["typing_paradigm"] = args.paradigm
     return fixed | language_model(args) | ({"stop": None} if args.repetitions and not args.stop else {})
 
 

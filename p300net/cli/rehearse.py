@@ -82,7 +82,7 @@ def run(args: Namespace) -> None:
         "adapt": args.adapt,
         **language_model(args, fetch=True),
     }
-    if args.keyboard:  # As a file, since by name a shipped keyboard gives way to that of the language.
+    if args.keyboard:  # As a file, since the name everyday stands for that of the language.
         settings["keyboard"] = str(locate(args.keyboard, CONFIGS / "keyboards", "keyboard"))
     setup = Setup(settings, args.own_text, args.pause, args.seed or 0, search=args.search)
     rehearsal = Rehearsal(load_model(args.model), read_files(args), setup)

@@ -114,7 +114,8 @@ def configure(profile: Profile, changes: dict[str, Any]) -> None:
     if is_new and (idle := idle_keys(keyboard.keys, boards=bool(profile.name))):
         warn(f"In the keyboard {Path(settings.keyboard).name}: {idle}")
     wanted = (profile.chosen | options | changes).get("language", "en") == "en"
-    if is_new and wanted and "Word1" in keyboard.keys and not (settings.language or profile.own_text):
+    lacks_words = "Word1" in keyboard.keys and not (settings.language or profile.own_text)
+    if (is_new or (profile.name and "keyboard" in changes)) and wanted and lacks_words:
         said = "spells too few English words, so its word keys stay blank. Give its language with --language."
         warn(f"The keyboard {Path(settings.keyboard).name} {said}")
     # With no boards, a language's words go only with its own keyboard.
@@ -135,7 +136,7 @@ def _with_personal_defaults(profile: Profile, chosen: dict[str, Any]) -> dict[st
         if chosen["face"] == "photograph" and not profile.photograph:
             chosen["face"] = "calm"
         keyboard = Path(str(chosen["keyboard"]))
-        if chosen["keyboard"] in [wording.keyboard for wording in wordings().values()]:
+        if chosen["keyboard"] == "everyday":  # It stands for that of their language.
             chosen["keyboard"] = wording_for(str(chosen.get("language"))).keyboard
         elif profile.store and (own := profile.store.folder / "keyboards" / keyboard.name).is_file():
             chosen["keyboard"] = chosen["keyboard"] if keyboard.is_file() else str(own)
@@ -159,8 +160,10 @@ def _usable(profile: Profile, store: Store, stored: dict[str, Any]) -> dict[str,
     with suppress(InputError):
         patiently(partial(_settings, profile, stored))
         return stored
+    # Earlier releases saved a shipped keyboard that cannot spell the language, and used the language's in its place.
+    is_everyday = stored.get("keyboard") in [wording.keyboard for wording in wordings().values()]
     kept, problems = dict[str, Any](), []
-    for name in sorted(stored, key=lambda name: name != "keyboard"):
+    for name in sorted(stored, key=lambda name: name != ("language" if is_everyday else "keyboard")):
         try:
             _settings(profile, kept | {name: stored[name]})
             kept[name] = stored[name]

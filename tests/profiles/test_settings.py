@@ -1,7 +1,11 @@
+from argparse import ArgumentParser
+
 import pytest
 
+from p300net.cli import assembly, serve
 from p300net.errors import InputError
 from p300net.paradigms.keyboard import Keyboard
+from p300net.profiles.register import Profiles
 from p300net.profiles.settings import Settings, prompted_keys, resolved
 from p300net.profiles.storage import configure, unstored
 
@@ -39,3 +43,30 @@ def test_free_typing_follows_a_general_setting_until_it_has_its_own():
     for change in ({"reading_seconds": 1}, {"pause_seconds": 5}):
         configure(guest, change)
     assert guest.settings.reading_seconds == 1
+
+
+def test_a_person_gets_the_keyboard_that_was_saved_for_them(cli):
+    assert cli("people", "add", "Ana", "--keyboard", "everyday_de").status == 0
+    with Profiles().editing("Ana") as profile:
+        assert profile.keyboard.keys == Keyboard.load("everyday_de").keys
+        configure(profile, {"keyboard": "everyday", "language": "fr"})
+        assert profile.settings.keyboard == "everyday_fr"
+    assert "Give its language" in cli("people", "add", "Ben", "--keyboard", "everyday_ru").err
+    assert "'ru'" in cli("people", "add", "Cy", "--keyboard", "everyday_de", "--language", "ru").error
+
+
+def test_a_saved_keyboard_that_cannot_spell_a_persons_language_gives_way_to_it():
+    Profiles().add("Ana")
+    (Profiles().find("Ana") / "settings.json").write_text('{"keyboard": "everyday_de", "language": "ru"}')
+    with Profiles().editing("Ana") as profile:
+        assert (profile.settings.keyboard, profile.settings.language) == ("everyday_ru", "ru")
+        assert profile.store.damage
+
+
+def test_the_paradigm_option_wins_over_one_saved_for_free_typing():
+    parser = ArgumentParser()
+    serve.add_arguments(parser)
+    Profiles().add("Ana", typing_paradigm="single")
+    profile = Profiles().open("Ana", assembly._fixed(parser.parse_args(["--paradigm", "row-column"])))
+    profile.store.close()
+    assert profile.settings.typing_paradigm == "row-column"
