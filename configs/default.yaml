@@ -5,7 +5,7 @@ model: ensemble
 ensemble: [cnn1d_ae, smooth_lda]  # its members: any of the other models
 seed: 0
 
-filter:              # causal band-pass, designed at each signal's own rate
+filter:              # causal band-pass, designed at each signal's own rate; stored epochs are not filtered
   kind: chebyshev    # type I; or butterworth
   order: 4
   ripple: 0.5        # dB in the pass band; Chebyshev only

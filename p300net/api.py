@@ -172,6 +172,7 @@ def train(
         `"tensorboard"` or `"csv"`, to log each fit in `out/training_logs`.
     **settings : Any
         Overrides of the config, with a dict for a section: `model="cnn2d"`, `seed=1`, `filter={"high": 12}`.
+        None is as null in a file: `heads=None` trains no heads.
         `model` may also be a class of your own: a `models.Network`, or any torch module that is made from `n_chans`
         and `n_times` and maps (batch, n_chans, n_times) to one logit or two.
 
@@ -183,7 +184,8 @@ def train(
     Raises
     ------
     InputError
-        If a setting is wrong, the labels are too few, or `out` holds a run that is not to be resumed or replaced.
+        If a setting is wrong or cannot be applied, the labels are too few, or `out` holds a run that is not to be
+        resumed or replaced.
     """
     from p300net.config import load_config
     from p300net.decoding.detector import Detector
@@ -443,9 +445,13 @@ def choose_windows(
     Raises
     ------
     InputError
-        If the model is a network or the ensemble, or the config has band power or a baseline.
+        If the model is a network or the ensemble, the config has band power or a baseline, or a setting cannot be
+        applied.
     """
     from p300net.analysis import windows
     from p300net.config import load_config
+    from p300net.training.unused_settings import enforce, unused_by_config, unused_by_windows
 
-    return windows.choose_windows(recordings, load_config(config, **settings), measure)
+    resolved = load_config(config, **settings)
+    enforce(resolved, [*unused_by_config(resolved), *unused_by_windows(resolved, recordings)])
+    return windows.choose_windows(recordings, resolved, measure)

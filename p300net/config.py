@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
@@ -19,6 +20,7 @@ from pydantic import (
 )
 
 from p300net.channels import CHANNEL_SETS
+from p300net.config_origins import Layer, Origins, Source, flatten, source_of, trace_origins
 from p300net.custom import CustomNetwork
 from p300net.errors import InputError, suggest
 from p300net.yaml_files import CONFIGS, FORMAT_VERSION, load_mapping, locate
@@ -32,8 +34,20 @@ CUSTOM = "custom"
 MemberName = Literal[NetworkName, LinearName, "knn", "custom"]
 ModelName = Literal["ensemble", MemberName]
 
-#: Sections that null turns off. Any other that is left empty keeps its settings.
-_OPTIONAL = ("votes", "band_power", "heads")
+#: The training settings that a custom network may have its own values of.
+OPTIMISER_SETTINGS = ("learning_rate", "weight_decay", "averaging")
+
+#: What to do in place of setting one of these sections to null.
+_INSTEAD_OF_NULL = {
+    "filter": "For a wider pass band, lower filter.low and raise filter.high.",
+    "scaling": "For the least scaling, use {baseline: null, whiten: null, clip: 1000, per_file: false}.",
+}
+#: A limit that is given alone moves the inherited one that would overrule it: (section, given, inherited, choice).
+_LINKED_LIMITS = (
+    ("training", "min_epochs", "max_epochs", max),
+    ("fine_tuning", "min_epochs", "max_epochs", max),
+    ("training", "max_batches", "min_batches", min),
+)
 _FEW_CHANNELS = 16
 
 Size = Annotated[int, Field(ge=1, le=1024)]
@@ -157,6 +171,14 @@ class TrainingConfig(Section):
     precision: Literal["32-true", "16-mixed", "bf16-mixed"]
 
 
+#: The training settings that only networks read. The others choose the folds and the device.
+NETWORK_TRAINING = frozenset(
+    f"training.{name}"
+    for name in TrainingConfig.model_fields
+    if name not in ("folds", "rounds", "accelerator")
+)
+
+
 class FineTuningConfig(Section):
     balance: Literal["adasyn", "weights"]
     learning_rate: Annotated[float, Field(gt=0, le=1)]
@@ -184,6 +206,29 @@ class Config(Section):
     cnn2d_ae: NetworkConfig
     #: It is no setting, so it is neither read from a file nor written to one.
     _custom: CustomNetwork | None = PrivateAttr(None)
+    _origins: Origins = PrivateAttr(Origins())
+
+    @property
+    def origins(self) -> Origins:
+        return self._origins
+
+    def with_origins(self, **changes: frozenset[str]) -> Config:
+        """Return the same settings, with these fields of `origins` replaced."""
+        config = self.model_copy()
+        config._origins = replace(self._origins, **changes)
+        return config
+
+    def without_requests(self, names: Set[str]) -> Config:
+        """Return a config in which these requested settings give only a warning if they cannot be applied."""
+        origins = self._origins
+        return self.with_origins(
+            requested=origins.requested - names, preset=origins.preset | (origins.requested & names)
+        )
+
+    @property
+    def explicit_optimiser_settings(self) -> list[str]:
+        """The optimiser settings that replace a custom network's own."""
+        return [name for name in OPTIMISER_SETTINGS if f"training.{name}" in self._origins.explicit]
 
     @property
     def members(self) -> list[str]:
@@ -216,10 +261,14 @@ class Config(Section):
 
     def identity(self) -> str:
         """All that a fit depends on, apart from the data and this package."""
-        return self.model_dump_json() + (self.custom.digest() if CUSTOM in self.members else "")
+        if CUSTOM not in self.members:
+            return self.model_dump_json()
+        return self.model_dump_json() + self.custom.digest() + ",".join(self.explicit_optimiser_settings)
 
     def for_channels(self, count: int) -> Config:
         """Whitening many channels raises faint directions that are mostly artefact, so they are clipped tighter."""
+        if self.scaling.winsor:  # It never whitens, and the model file must not say that it does.
+            return self.model_copy(update={"scaling": self.scaling.model_copy(update={"whiten": None})})
         if self.scaling.whiten is None or count <= _FEW_CHANNELS:
             return self
         clip = round(self.scaling.clip * (_FEW_CHANNELS / count) ** 0.25, 3)
@@ -238,69 +287,87 @@ def names_code(model: object) -> bool:
 
 
 def load_config(name: str | Path | None = None, base: Config | None = None, **overrides: Any) -> Config:
-    """The defaults, then `base`, then a shipped config or YAML file, then the overrides that are not None.
+    """The defaults, then `base`, then a shipped config or YAML file, then the overrides.
 
     The overrides are the caller's own words, so their `model` may name code. Nothing read from a file goes there.
+    A `model` or `seed` of None is not given. Any other None is a value, as null is in a file.
     """
     own = overrides.pop("model") if names_code(overrides.get("model")) else None
+    given = {
+        key: value for key, value in overrides.items() if value is not None or key not in ("model", "seed")
+    }
     layers = [
-        base.model_dump(exclude_unset=True) if base else {},
-        {} if name is None else _with_parents(locate(name, CONFIGS, "config"), ()),
-        {key: value for key, value in overrides.items() if value is not None},
+        Layer(Source.CHECKPOINT, base.model_dump(mode="json", exclude_unset=True) if base else {}),
+        *([] if name is None else _with_parents(locate(name, CONFIGS, "config"), ())),
+        Layer(Source.USER, given),
     ]
     config = _resolved(layers, name)
-    return config if own is None else config.with_custom(own)
+    if own is None:
+        if (
+            "model" in given and not config.networks
+        ):  # It overrides the file's networks, and so how they are trained.
+            return config.without_requests(NETWORK_TRAINING - flatten(given).keys())
+        return config
+    return config.with_custom(own).with_origins(requested=config.origins.requested | {"model"})
 
 
 def stored_config(settings: Mapping[str, Any]) -> Config:
     """A checkpoint's settings, over the defaults."""
-    return _resolved([settings], None)
+    return _resolved([Layer(Source.CHECKPOINT, settings)], None)
 
 
-def _resolved(layers: Sequence[Mapping[str, Any]], name: str | Path | None) -> Config:
-    settings: dict[str, Any] = {}
-    for layer in (
-        *(load_mapping(CONFIGS / f"{shipped}.yaml") for shipped in (*NETWORKS, "default")),
-        *layers,
-    ):
-        settings = _merged(settings, layer)
-        training = layer.get("training")
-        if isinstance(training, dict) and "min_epochs" in training and "max_epochs" not in training:
-            with suppress(
-                TypeError
-            ):  # A min_epochs that is given alone is not cut short by an inherited max_epochs.
-                longest = max(training["min_epochs"], settings["training"]["max_epochs"])
-                settings = _merged(settings, {"training": {"max_epochs": longest}})
+def _resolved(layers: Sequence[Layer], name: str | Path | None) -> Config:
+    defaults: dict[str, Any] = {}
+    for shipped in (*NETWORKS, "default"):
+        defaults = _merged(defaults, load_mapping(CONFIGS / f"{shipped}.yaml"))
+    settings = defaults
+    for layer in layers:
+        settings = _with_linked_limits(_merged(settings, layer.settings), layer.settings)
     try:
-        return Config.model_validate(settings)
+        config = Config.model_validate(settings)
     except ValidationError as error:
         raise InputError(_explain(error) + (f" (config: {name})" if name else "")) from None
+    config._origins = trace_origins(layers, defaults, config.model_dump(mode="json", exclude_unset=True))
+    return config
 
 
-def _with_parents(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
+def _with_linked_limits(settings: dict[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:
+    for section, given, inherited, choose in _LINKED_LIMITS:
+        own = layer.get(section)
+        if isinstance(own, dict) and given in own and inherited not in own:
+            with suppress(TypeError, KeyError):  # It is null, or a mistake that validation will name.
+                limit = choose(own[given], settings[section][inherited])
+                settings = _merged(settings, {section: {inherited: max(1, limit)}})
+    return settings
+
+
+def _with_parents(path: Path, children: tuple[Path, ...]) -> list[Layer]:
+    """The file's settings, after those of the files that it extends."""
     if path.resolve() in children:
         raise InputError(f"{path} extends itself, by way of {children[-1].name}. Remove one 'extends'.")
     settings = load_mapping(path)
+    source = source_of(path, settings)
     if (parent := settings.pop("extends", None)) is None:
-        return settings
+        return [Layer(source, settings)]
     beside = path.parent / str(parent)
     parent_path = locate(beside if beside.is_file() else str(parent), CONFIGS, "config")
-    return _merged(_with_parents(parent_path, (*children, path.resolve())), settings)
+    return [*_with_parents(parent_path, (*children, path.resolve())), Layer(source, settings)]
 
 
 def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(base)
     for key, value in changes.items():
-        nested = isinstance(merged.get(key), dict) and isinstance(
-            value, dict if key in _OPTIONAL else dict | None
-        )
-        merged[key] = _merged(merged[key], value or {}) if nested else value
+        nested = isinstance(merged.get(key), dict) and isinstance(value, dict)
+        merged[key] = _merged(merged[key], value) if nested else value
     return merged
 
 
 def _explain(error: ValidationError) -> str:
     problem = error.errors()[0]
     place = ".".join(map(str, problem["loc"]))
+    if problem["type"] == "model_type" and problem["input"] is None:
+        instead = _INSTEAD_OF_NULL.get(place, "Or give the settings that are to change.")
+        return f"The section '{place}' is null, but it cannot be turned off. Remove it to keep its settings. {instead}"
     if problem["type"] == "extra_forbidden":
         section: Any = Config
         for name in problem["loc"][:-1]:

@@ -10,12 +10,13 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from p300net.config import load_config
+from p300net.config import Config, load_config
 from p300net.errors import InputError
 from p300net.preprocessing.epochs import extract_epochs, usable
 from p300net.recording import Flashes, Floats, Recording
 from p300net.training.monitor import predict
 from p300net.training.pipeline import fit_detector
+from p300net.training.unused_settings import enforce, unused_by_estimator
 
 #: The signal, its channels, its rate and the time of its first sample.
 _Unpacked = tuple[Floats, tuple[str, ...], float, float]
@@ -37,9 +38,10 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
     sfreq : float, optional
         An array's rate in Hz. Without it, the array is taken to span the config's epoch, 0 to 0.8 s.
     tmin : float
-        The time of an array's first sample in seconds after the flash, if `sfreq` is given.
+        The time of an array's first sample in seconds after the flash, which needs `sfreq`.
     settings : Mapping, optional
-        Overrides of the config, such as `{"training": {"max_epochs": 20}}`.
+        Overrides of the config, such as `{"training": {"max_epochs": 20}}`. One that cannot be applied is refused,
+        such as `filter`, `heads` or `votes`.
     random_state : int, optional
         The seed. By default the config's.
 
@@ -66,12 +68,7 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Early stopping and calibration hold out whole `groups` (trials or runs), or else stretches of time."""
-        given = {"model": self.model, "seed": self.random_state}
-        overrides = {
-            **(self.settings or {}),
-            **{key: value for key, value in given.items() if value is not None},
-        }
-        self._config = load_config(self.config, **overrides)
+        self._config = self._resolve_config()
         for name, values in (("y", y), ("groups", y if groups is None else groups)):
             if np.shape(values) != (len(X),):
                 raise InputError(
@@ -114,12 +111,36 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
         tags.input_tags.allow_nan, tags.classifier_tags.multi_class = True, False
         return tags
 
+    def _resolve_config(self) -> Config:
+        overrides = dict(self.settings or {})
+        for parameter, name in (("model", "model"), ("random_state", "seed")):
+            value = getattr(self, parameter)
+            if value is None:
+                continue
+            if overrides.get(name) not in (None, value):
+                raise InputError(
+                    f"settings has {name} {overrides[name]!r}, but {parameter} is {value!r}. Give only one of them."
+                )
+            overrides[name] = value
+        config = load_config(self.config, **overrides)
+        enforce(config, unused_by_estimator(config))
+        return config
+
     def _recording(self, X: Any, groups: Any = None, target: Any = None) -> Recording:
         parts = X if isinstance(X, list) else [X]  # scikit-learn splits Epochs into a list of them.
         unpacked = (
             _from_mne(parts) if parts and hasattr(parts[0], "get_data") else self._from_array(np.asarray(X))
         )
         signal, channels, rate, start = unpacked
+        if self.sfreq is not None and not np.isclose(self.sfreq, rate):
+            raise InputError(
+                f"sfreq is {self.sfreq:g}, but X is at {rate:g} Hz. Correct it, or leave it out."
+            )
+        if self.tmin and abs(self.tmin - start) > 1 / rate:
+            raise InputError(
+                f"tmin is {self.tmin:g}, but X is taken to start at {start:g} s. "
+                "For an array, give sfreq too. For MNE Epochs, leave tmin out."
+            )
         trial = np.ones(len(signal)) if groups is None else groups
         flashes = Flashes.build(np.full(len(signal), np.nan), trial=trial, target=target)
         times = start + np.arange(signal.shape[2]) / rate

@@ -56,3 +56,25 @@ def test_mistakes_are_named(tmp_path, text, message):
 )
 def test_min_epochs_alone_raises_max_epochs(training, longest):
     assert load_config(training=training).training.max_epochs == longest
+
+
+def test_a_limit_that_is_given_alone_is_not_overruled_by_an_inherited_one():
+    config = load_config(training={"max_batches": 5}, fine_tuning={"min_epochs": 20})
+    assert (config.training.min_batches, config.fine_tuning.max_epochs) == (5, 20)
+    with pytest.raises(InputError, match=r"'training\.max_batches' is wrong"):
+        load_config(training={"max_batches": 0})
+
+
+@pytest.mark.parametrize("section", ["filter", "scaling", "epoch", "training", "cnn1d"])
+def test_null_is_refused_for_a_section_that_cannot_be_turned_off(tmp_path, section):
+    (tmp_path / "mine.yaml").write_text(f"{section}: null")
+    with pytest.raises(InputError, match=f"'{section}' is null"):
+        load_config(tmp_path / "mine.yaml")
+    with pytest.raises(InputError, match=f"'{section}' is null"):
+        load_config(**{section: None})
+
+
+def test_none_turns_a_section_off_as_null_does():
+    assert load_config(heads=None).heads is None
+    assert load_config("study4", votes=None).votes is None
+    assert load_config(model=None, seed=None) == load_config()

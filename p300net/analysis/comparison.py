@@ -11,7 +11,9 @@ from scipy import stats
 from p300net.analysis.measurement import Measurement, Row
 from p300net.analysis.spreading import run_locally, run_on_cluster
 from p300net.config import Config
+from p300net.config_origins import flatten
 from p300net.errors import InputError
+from p300net.training.unused_settings import refuse_requested, unused_by_config
 
 
 @dataclass(frozen=True)
@@ -67,10 +69,35 @@ def plan(arms: Sequence[Arm], n_seeds: int, reading: Mapping[str, Any], store: P
             reading,
             store,
         )
-        for arm in arms
+        for arm in _share_settings(arms)
         for index, person in enumerate(arm.people)
         for step in range(n_seeds)
     ]
+
+
+def _share_settings(arms: Sequence[Arm]) -> list[Arm]:
+    """Refuse a requested setting that no arm applies.
+
+    One config may serve several models. A setting that another arm applies gives only a warning in this one.
+    """
+    applied = []
+    for arm in arms:
+        unused = {name for rule in unused_by_config(arm.config) for name in rule.among(arm.config)}
+        values = flatten(arm.config.model_dump(mode="json"))
+        applied += [(name, values[name]) for name in arm.config.origins.requested - unused]
+    shared_arms = []
+    for arm in arms:
+        rules = unused_by_config(arm.config)
+        shared = {
+            name
+            for rule in rules
+            for name, value in rule.among(arm.config).items()
+            if (name, value) in applied
+        }
+        config = arm.config.without_requests(shared)
+        refuse_requested(config, rules)
+        shared_arms.append(replace(arm, config=config))
+    return shared_arms
 
 
 def measure(

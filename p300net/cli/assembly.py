@@ -32,6 +32,7 @@ from p300net.profiles.register import Profiles
 from p300net.profiles.settings import resolved
 from p300net.session.events import Recover
 from p300net.session.machine import Session
+from p300net.training.unused_settings import refuse_requested, unused_by_config
 from p300net.writing.own_text import read_own_text
 
 _SETTINGS = ("keyboard", "paradigm", "repetitions", "display_lag_ms", "stop", "language", "adapt")
@@ -181,10 +182,15 @@ def _if_still_there(own_text: Path | None) -> Path | None:
 
 def _check_training(args: Namespace) -> None:
     """A mistake in these should show now, not after the person has calibrated."""
-    if args.config:
-        load_config(args.config)
     if args.init and not (args.init / "checkpoint.ckpt").is_file():
         raise InputError(f"--init must be the folder of a run, but {args.init} has no checkpoint.ckpt.")
+    if not args.config:
+        return
+    if args.init and not (args.init / "config.yaml").is_file():  # The run's models are unknown without torch.
+        load_config(args.config)
+        return
+    config = load_config(args.config, load_config(args.init / "config.yaml") if args.init else None)
+    refuse_requested(config, unused_by_config(config, fine_tuning=bool(args.init)))
 
 
 def _check_keystrokes(args: Namespace, unattended: bool) -> None:

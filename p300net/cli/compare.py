@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from itertools import count, product
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from p300net.cli.options import add_files, add_seed, read_options, within
 from p300net.cli.output import emit, note, table
@@ -109,8 +109,10 @@ def _arms(args: Namespace) -> list[Arm]:
             (conditions, args.model, args.config, args.channels),
             strict=True,
         )
-        chosen = channels and {"names": channels if channels in CHANNEL_SETS else channels.split(",")}
-        settings = load_config(config, model=model, seed=args.seed, channels=chosen)
+        overrides: dict[str, Any] = {"model": model, "seed": args.seed}
+        if channels:
+            overrides["channels"] = {"names": channels if channels in CHANNEL_SETS else channels.split(",")}
+        settings = load_config(config, **overrides)
         if CUSTOM in settings.members:
             settings.custom.load()  # A mistake in it is the command's, not each person's.
         name = " ".join(value for value, choices in varied if len(choices) > 1)

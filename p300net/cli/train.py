@@ -74,6 +74,7 @@ def run(args: Namespace) -> None:
 
         return assist("env://", int(os.environ["WORLD_SIZE"]), rank)
     from p300net.config import load_config
+    from p300net.training.unused_settings import refuse_requested, unused_by_config
 
     init = None
     if args.init:
@@ -81,6 +82,9 @@ def run(args: Namespace) -> None:
 
         init = Checkpoint.load(args.init, args.model)
     config = load_config(args.config, init.config if init else None, model=args.model, seed=args.seed)
+    refuse_requested(
+        config, unused_by_config(config, fine_tuning=init is not None)
+    )  # Before any file is read.
     if args.resume and not args.out:
         raise InputError("--resume needs --out, the folder of the run that was stopped.")
     folder = args.out or dated_folder(Path("checkpoints"), config.label(config.model))

@@ -7,7 +7,7 @@ from typing import Any, cast
 import torch
 from torch import Tensor, nn
 
-from p300net.config import CUSTOM, Config, load_config
+from p300net.config import CUSTOM, OPTIMISER_SETTINGS, Config
 from p300net.custom import explain
 from p300net.errors import InputError
 from p300net.models.base import Network
@@ -52,10 +52,10 @@ def as_network(module: nn.Module, n_chans: int, n_times: int) -> Network:
 
 def build_network(name: str, n_chans: int, n_times: int, config: Config) -> Network:
     """Untrained, with the config's sizes and its settings for the optimiser."""
-    optimising = config.training.model_dump(include={"learning_rate", "weight_decay", "averaging"})
-    if name == CUSTOM:  # It keeps its own, unless the config has changed them.
-        network, usual = _custom(n_chans, n_times, config), load_config().training
-        optimising = {key: value for key, value in optimising.items() if value != getattr(usual, key)}
+    optimising = config.training.model_dump(include={*OPTIMISER_SETTINGS})
+    if name == CUSTOM:  # It keeps its own, unless the config gives them.
+        network = _custom(n_chans, n_times, config)
+        optimising = {key: optimising[key] for key in config.explicit_optimiser_settings}
     else:
         sizes = getattr(config, name).model_dump(exclude_unset=True)
         network = CLASSES[name](n_chans, n_times, **_taken(CLASSES[name], sizes))
@@ -65,7 +65,7 @@ def build_network(name: str, n_chans: int, n_times: int, config: Config) -> Netw
 
 
 def _taken(kind: type[Network], settings: dict[str, Any]) -> dict[str, Any]:
-    """All four networks' configs may hold any one's settings, such as `freeze_encoder` for cnn1d, to no effect."""
+    """A stored config may hold another network's settings, such as `freeze_encoder` for cnn1d."""
     parents = [parent for parent in kind.__mro__ if issubclass(parent, Network)]
     known = {name for parent in parents for name in inspect.signature(parent.__init__).parameters}
     return {name: value for name, value in settings.items() if name in known}

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import count
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import torch
@@ -20,9 +20,12 @@ from p300net.recording import UNKNOWN, Bools, Floats, Recording
 from p300net.training.batches import Loader, Shuffler, in_order
 from p300net.training.examples import Examples, Fold, make_folds, prepare, unlabelled_epochs
 from p300net.training.scaled import ScaledFold
+from p300net.training.unused_settings import enforce, filtered_files, unused_by_data, unused_by_data_module
 
 #: Gives so many examples and their labels, for a seed.
 Draw = Callable[..., tuple[Floats, Bools]]
+_DEFAULT_FOLDS = 5
+_DEFAULT_BATCHES = 150
 
 
 class P300DataModule(LightningDataModule):
@@ -42,20 +45,23 @@ class P300DataModule(LightningDataModule):
         Labelled EEG to train and validate on, as `read` gives it.
     test : Sequence[Recording], optional
         Other EEG, for `Trainer.test` and `Trainer.predict`. Without it they get the validation epochs, and a warning.
-    folds : int
-        The parts that the trials are dealt into. There are fewer if there are fewer trials.
+    folds : int, optional
+        The parts that the trials are dealt into: 5, unless the config sets `training.folds`. There are fewer if there
+        are fewer trials.
     fold : int
         The part that validates, from 0. The default is the last.
     batch_size : int, optional
         Training examples in a batch, on each device. The default is the config's, 128.
-    n_batches : int or None
+    n_batches : int or "auto" or None
         Batches in a training epoch: a short calibration is repeated, and a long one sampled. A small network nearly
         converges in the default number, so whichever checkpoint a few noisy validation trials favour is a sound one.
-        None leaves it to the config, as `train.py` does.
+        `"auto"` is 150, unless your own settings have `training.min_batches` or `training.max_batches`. None leaves it
+        to the config, as `train.py` does.
     unlabelled : Sequence[Recording]
         More EEG for an autoencoder's first stage.
     config : str or Path, optional
-        A shipped config's name or a YAML file. Its settings for the networks and the optimiser are not used here.
+        A shipped config's name or a YAML file. Settings for the models and the optimiser are not used here, so
+        in your own file or in `settings` they are refused.
     **settings : Any
         Overrides of the config: `seed=1`, `filter={"high": 12}`, `training={"balance": "weights"}`.
 
@@ -79,7 +85,7 @@ class P300DataModule(LightningDataModule):
     Raises
     ------
     InputError
-        If a setting is wrong, or the labels are missing or too few to split.
+        If a setting is wrong or cannot be applied, or the labels are missing or too few to split.
     """
 
     def __init__(
@@ -87,10 +93,10 @@ class P300DataModule(LightningDataModule):
         recordings: Sequence[Recording],
         test: Sequence[Recording] | None = None,
         *,
-        folds: int = 5,
+        folds: int | None = None,
         fold: int = -1,
         batch_size: int | None = None,
-        n_batches: int | None = 150,
+        n_batches: int | Literal["auto"] | None = "auto",
         unlabelled: Sequence[Recording] = (),
         config: str | Path | None = None,
         **settings: Any,
@@ -98,12 +104,10 @@ class P300DataModule(LightningDataModule):
         recordings, test, unlabelled = (_listed(each) for each in (recordings, test or (), unlabelled))
         if not recordings:
             raise InputError("There are no recordings to train on. Give what p300net.read returns.")
-        given = {"folds": folds, "batch_size": batch_size, "min_batches": n_batches, "max_batches": n_batches}
-        own = {name: value for name, value in given.items() if value is not None}
-        resolved = load_config(
-            config, None, **settings | {"training": own | (settings.get("training") or {})}
-        )
+        resolved = _resolve_config(config, settings, folds, batch_size, n_batches)
         examples = prepare(recordings, resolved)
+        unused = unused_by_data(resolved, examples, filtered_files(recordings), pooled=False)
+        enforce(resolved, [*unused_by_data_module(resolved), *unused])
         parts, self.split_by = make_folds(examples, resolved.training.folds)
         if not -len(parts) <= fold < len(parts):
             raise InputError(f"fold must be from 0 to {len(parts) - 1} for these trials, but is {fold}.")
@@ -225,6 +229,32 @@ class P300DataModule(LightningDataModule):
         cuts = [extract_epochs(each, self.channels, self.config.filter, self.times) for each in self._test]
         labels = np.concatenate([each.flashes.target for each in self._test])
         return self.scaled.scaler(np.concatenate(cuts)), labels
+
+
+def _resolve_config(
+    name: str | Path | None,
+    settings: dict[str, Any],
+    folds: int | None,
+    batch_size: int | None,
+    n_batches: int | Literal["auto"] | None,
+) -> Config:
+    """Combine the data module's own arguments and defaults with the config."""
+    origins = load_config(name, None, **settings).origins
+    overrides = settings.get("training", {})
+    count = None if n_batches == "auto" else n_batches
+    arguments = {"folds": folds, "batch_size": batch_size, "min_batches": count, "max_batches": count}
+    training = {key: value for key, value in arguments.items() if value is not None}
+    for key, value in training.items():
+        if overrides.get(key, value) != value:
+            raise InputError(
+                f"The setting 'training.{key}' is {overrides[key]!r}, but another argument makes it {value!r}. "
+                "Give only one of them."
+            )
+    if "training.folds" not in origins.explicit:
+        training.setdefault("folds", _DEFAULT_FOLDS)
+    if n_batches == "auto" and not origins.requested & {"training.min_batches", "training.max_batches"}:
+        training |= {"min_batches": _DEFAULT_BATCHES, "max_batches": _DEFAULT_BATCHES}
+    return load_config(name, None, **settings | {"training": training | overrides})
 
 
 def _listed(recordings: Any) -> list[Recording]:

@@ -13,12 +13,13 @@ from pathlib import Path
 import numpy as np
 from torch import Tensor
 
-from p300net.config import Config
+from p300net.config import CUSTOM, Config
 from p300net.errors import InputError
 from p300net.models.base import Network
 from p300net.models.graph import DetectorGraph
 from p300net.recording import Floats, Recording
 from p300net.training.checkpoint import Checkpoint
+from p300net.training.custom_optimiser import inspect_custom
 from p300net.training.data import P300DataModule
 from p300net.training.ddp import ranks
 from p300net.training.devices import choose_accelerator
@@ -30,6 +31,14 @@ from p300net.training.monitor import best_epoch
 from p300net.training.pool import Pool
 from p300net.training.threads import limited_threads, threads_for
 from p300net.training.transfer import fine_tuning_config, fine_tuning_examples, starting_weights
+from p300net.training.unused_settings import (
+    Unused,
+    enforce,
+    filtered_files,
+    unused_by_config,
+    unused_by_data,
+    unused_by_device,
+)
 from p300net.training.verdict import calibrated_info, with_origin
 
 Progress = Callable[[float], None]
@@ -40,6 +49,8 @@ class Trained:
     checkpoint: Checkpoint
     #: A row for each member, fold, stage and training epoch.
     curves: list[dict[str, str | float]]
+    #: The settings of the checkpoint's config that were not applied.
+    unused: Sequence[Unused] = ()
 
 
 def fit_detector(
@@ -71,13 +82,27 @@ def fit_detector(
     else:
         config, examples = fine_tuning_config(config, init), fine_tuning_examples(recordings, init)
         starts = starting_weights(init, examples.channels)
+    filtered = pool.filtered if pool else filtered_files(recordings)
+    unused = [
+        *unused_by_config(given, fine_tuning=init is not None),
+        *unused_by_device(config),
+        *unused_by_data(given, examples, filtered, pooled=pool is not None),
+    ]
+    if CUSTOM in config.members:
+        n_chans = min(config.channels.best or len(examples.channels), len(examples.channels))
+        applied, ignored = inspect_custom(
+            config, n_chans, len(examples.times), "fine_tuning" if init else "training"
+        )
+        unused += ignored
+        given = given.model_copy(update={"training": given.training.model_copy(update=applied)})
+    enforce(given, unused)
     more = unlabelled_epochs(unlabelled, examples, config.filter)
     with limited_threads(threads_for(examples.epochs[0].size)):
         trained = _fit(examples, config, Job("", folder, progress, logger), starts, more, pool)
     info = with_origin(trained.checkpoint.info, recordings)
     marks = (pool.trained_on if pool else info.trained_on) + (init.info.trained_on if init else [])
     info = info.model_copy(update={"trained_on": marks})
-    return Trained(Checkpoint(given, info, trained.checkpoint.graph), trained.curves)
+    return Trained(Checkpoint(given, info, trained.checkpoint.graph), trained.curves, unused)
 
 
 def _fit(

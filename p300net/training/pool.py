@@ -12,6 +12,7 @@ from p300net.errors import InputError, warn
 from p300net.recording import Bools, Floats, Recording
 from p300net.training.examples import Examples, Fold, prepare
 from p300net.training.scaled import ScaledFold
+from p300net.training.unused_settings import filtered_files
 
 #: The folds, the calibration and the linear models get up to this many epochs of each of so many files.
 _SAMPLE_FILES, _SAMPLE_EPOCHS = 30, 1000
@@ -29,6 +30,7 @@ class _Part:
 class Pool:
     parts: list[_Part]
     trained_on: list[str]
+    filtered: list[bool]  #: whether the config's filter was applied to each part
 
     def draw(self, count: int, channels: Sequence[str], seed: Sequence[int]) -> tuple[Floats, Bools]:
         """Examples from files all over the pool. A channel that a file lacks is silent."""
@@ -54,6 +56,7 @@ def spool(
         raise InputError("--from-disk cannot choose channels.best. Name them in channels.names instead.")
     sampled = set(np.linspace(0, len(readers) - 1, _SAMPLE_FILES).round())
     sample, parts, marks, times = list[Recording](), list[_Part](), [], None
+    filtered: list[bool] = []
     for number, read in enumerate(readers):
         try:
             prepared = [(recording, prepare([recording], config)) for recording in read()]
@@ -68,11 +71,12 @@ def spool(
                 )
             parts.append(_stored(examples, config, folder / f"{len(parts)}.npy"))
             marks += recording.fingerprints()
+            filtered += filtered_files([recording])
             if number in sampled or not sample:
                 sample.append(_as_epochs(recording, examples, config, _SAMPLE_EPOCHS))
     if not parts:
         raise InputError("None of the files can be trained on. See the warnings above.")
-    return sample, Pool(parts, marks)
+    return sample, Pool(parts, marks, filtered)
 
 
 def _stored(examples: Examples, config: Config, path: Path) -> _Part:

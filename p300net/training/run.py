@@ -12,7 +12,7 @@ from filelock import Timeout
 from p300net.config import CUSTOM, Config
 from p300net.decoding.detector import MODEL_FILE
 from p300net.decoding.metadata import ModelInfo
-from p300net.errors import InputError, warn
+from p300net.errors import InputError
 from p300net.files import move_over
 from p300net.recording import Recording
 from p300net.scratch import temporary_lock
@@ -23,6 +23,8 @@ from p300net.training.export import export
 from p300net.training.loggers import LOGS_FOLDER, check_logger
 from p300net.training.pipeline import Progress, fit_detector
 from p300net.training.pool import Pool
+from p300net.training.saved_config import saved_config
+from p300net.training.unused_settings import refuse_requested, unused_by_config
 
 CONFIG_FILE = "config.yaml"
 UNFINISHED = "unfinished"
@@ -51,8 +53,10 @@ def train(
 ) -> ModelInfo:
     """Train into `folder`. Results are made aside and moved in last, so a failure costs no earlier run."""
     check_logger(logger)
-    if logger and not config.networks:
-        warn(f"{config.model} has no network, so there is nothing for --logger to log.")
+    refuse_requested(config, unused_by_config(config, fine_tuning=init is not None))
+    if not config.networks and (logger or devices != 1):
+        option = f"--logger {logger}" if logger else f"--devices {devices}"
+        raise InputError(f"{option} is for networks, but the model is {config.model}. Leave it out.")
     if CUSTOM in config.members:
         config.custom.load()
     with locked_folder(folder):
@@ -75,7 +79,9 @@ def train(
                 if not resume:
                     shutil.rmtree(work)
                 raise
-        (work / CONFIG_FILE).write_text(config.to_yaml(), encoding="utf-8")
+        (work / CONFIG_FILE).write_text(
+            saved_config(trained.checkpoint.config, trained.unused), encoding="utf-8"
+        )
         if trained.curves:
             save_curves(trained.curves, work)
         trained.checkpoint.save(work / CHECKPOINT_FILE)

@@ -6,7 +6,7 @@ import numpy as np
 from torch import Tensor
 
 from p300net.channels import shared_electrodes
-from p300net.config import CUSTOM, ChannelConfig, Config
+from p300net.config import CUSTOM, ChannelConfig, Config, FineTuningConfig
 from p300net.errors import InputError, warn
 from p300net.metrics import roc_auc
 from p300net.models.base import Network
@@ -34,9 +34,15 @@ def fine_tuning_config(config: Config, init: Checkpoint) -> Config:
             getattr(each, section).model_dump(exclude={"reconstruction_epochs"})
             for each in (config, init.config)
         )
-        if ours != theirs:
-            raise InputError(f"The '{section}' settings differ from those of the --init run. Leave them out.")
+        for name, value in ours.items():
+            if value != theirs[name]:
+                raise InputError(
+                    f"The '{section}' settings differ from those of the --init run: {section}.{name} is {value!r}, "
+                    f"but that run has {theirs[name]!r}. Leave it out."
+                )
     training = config.training.model_copy(update=config.fine_tuning.model_dump())
+    replaced = {f"training.{name}" for name in FineTuningConfig.model_fields}
+    config = config.with_origins(explicit=config.origins.explicit | replaced)
     return config.model_copy(update={"training": training, "channels": ChannelConfig(names=None, best=None)})
 
 
@@ -50,7 +56,9 @@ def fine_tuning_examples(recordings: Sequence[Recording], init: Checkpoint) -> E
         warn(
             f"Of the --init run's {len(info.channels)} channels, only {', '.join(channels)} are here, and are used."
         )
-    examples = Examples.gather(recordings, [channels] * len(recordings), info.filter, np.array(info.times))
+    examples = Examples.gather(
+        recordings, [channels] * len(recordings), init.config.filter, np.array(info.times)
+    )
     aligned = np.zeros((len(examples.target), len(info.channels), len(info.times)), dtype=np.float32)
     aligned[:, _rows(channels, init)] = Scaler.fit(examples.epochs, examples.times, info.scaling)(
         examples.epochs
