@@ -291,6 +291,8 @@ def decode(
 ) -> Decoded:
     """Score every flash, and select a key for each trial. The labels are never read.
 
+    A saved copy test is decoded as it was live, given its own model and no options, or the test's own options.
+
     Parameters
     ----------
     detector : Detector or Blank or str
@@ -334,7 +336,7 @@ def evaluate(
     own_text: str | Path | None = None,
     adapt: bool = False,
 ) -> Evaluation:
-    """Decode, and measure the result against the labels.
+    """Decode as `decode` does, and measure the result against the labels.
 
     Parameters
     ----------

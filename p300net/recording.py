@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from p300net.errors import InputError
+from p300net.trial_log import TaskRecord, TrialRecord
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -144,6 +145,9 @@ class Flashes:
         order = np.lexsort((self.onset, self.trial))
         return np.split(order, np.flatnonzero(np.diff(self.trial[order])) + 1) if len(self) else []
 
+    def renumbered(self) -> Flashes:
+        return replace(self, trial=_renumber(self.trial, self.onset))
+
     def lit_labels(self, row: int) -> list[str]:
         return [self.keys[index] for index in np.flatnonzero(self.lit[row])]
 
@@ -209,6 +213,53 @@ class Provenance(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class TrialLog:
+    """Every trial of a live task, including those that were not completed.
+
+    Attributes
+    ----------
+    task : TaskRecord
+        The task and its settings.
+    trials : tuple[TrialRecord, ...]
+        How each trial ended, in order.
+    flashes : Flashes
+        The flashes of all those trials. Its `trial` has the numbers of the file.
+    """
+
+    task: TaskRecord
+    trials: tuple[TrialRecord, ...]
+    flashes: Flashes
+
+    @cached_property
+    def _rows(self) -> dict[int, Ints]:
+        return {int(self.flashes.trial[rows[0]]): rows for rows in self.flashes.trials()}
+
+    def rows(self, record: TrialRecord) -> Ints:
+        """Return a trial's rows in `flashes`, in the order that they were shown."""
+        return self._rows.get(record.trial, np.empty(0, dtype=int))
+
+    def attempts(self, flashes: Flashes) -> list[list[TrialRecord]] | None:
+        """For each trial of `flashes`, list the retried and abandoned trials just before it, and then itself.
+
+        Return None unless `flashes` consists of whole completed trials of this log.
+        """
+        by_onsets = {}
+        group: list[TrialRecord] = []
+        for record in self.trials:
+            group.append(record)
+            if record.status == "completed":
+                by_onsets[self.flashes.onset[self.rows(record)].tobytes()] = group
+                group = []
+        onsets = [flashes.onset[rows].tobytes() for rows in flashes.trials()]
+        return [by_onsets[each] for each in onsets] if {*onsets} <= {*by_onsets} else None
+
+    def is_whole(self, flashes: Flashes) -> bool:
+        """Whether `flashes` has every completed trial of this log, and nothing else."""
+        completed = [record.trial for record in self.trials if record.status == "completed"]
+        return np.array_equal(self.flashes.onset[np.isin(self.flashes.trial, completed)], flashes.onset)
+
+
+@dataclass(frozen=True, eq=False)
 class Recording:
     """EEG with its flashes, as `read` and `simulate` give it.
 
@@ -235,6 +286,9 @@ class Recording:
         Whether the labels are a learner's guesses.
     provenance : Provenance or None
         Where the reader got the `rate`, `unit`, `names` and `grid`: each has a `source`, and may be `assumed`.
+    log : TrialLog or None
+        For a recording of the live speller: its `task`, and in `trials` each trial's `status` and selected `key`.
+        `flashes` then has only the completed trials.
     """
 
     name: str
@@ -247,6 +301,7 @@ class Recording:
     convention: str = ""
     model_labelled: bool = False
     provenance: Provenance | None = None
+    log: TrialLog | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= self.sfreq <= 100_000:

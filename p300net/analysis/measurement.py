@@ -113,6 +113,7 @@ def _digest(config: Config, *parts: Sequence[Recording]) -> str:
         for recording in recordings:
             flashes = recording.flashes
             names = (recording.name, recording.channels, flashes.keys, flashes.attended_keys)
+            digest.update(repr(recording.log and (recording.log.task, recording.log.trials)).encode())
             digest.update(repr((side, recording.sfreq, names)).encode())
             times = () if recording.epoch_times is None else recording.epoch_times
             for array in (

@@ -15,10 +15,9 @@ from p300net.preprocessing.epochs import report_lost
 from p300net.preprocessing.streaming.live_signal import SourceInfo
 from p300net.profiles import storage
 from p300net.recording import Recording
-from p300net.session.effects import Message
 from p300net.session.events import Connected, Epoch, Event, ExternalFlash, Replay, Samples, TrialEnded
 from p300net.session.machine import Session
-from p300net.spelling.offline import Decoded, DecodeOptions, Transcriber
+from p300net.spelling.offline import Decoded, DecodeOptions, transcribers
 
 _MISSING_CHUNK = 4096
 
@@ -35,9 +34,9 @@ def replay(
 
     Also give the seconds from the arrival of each chunk that completes a look to the updated key probabilities.
     """
-    speller, profile, defaults = Transcriber(model, options), storage.unstored(), load_config()
+    profile, defaults = storage.unstored(), load_config()
     parts, latencies = [], []
-    for recording in recordings:
+    for speller, recording in transcribers(model, recordings, options):
         flashes, epoched = recording.flashes, recording.epoch_times is not None
         source = SourceInfo(recording.name, recording.sfreq, recording.channels, epoched=epoched)
         session = Session(profile, defaults)
@@ -47,15 +46,17 @@ def replay(
         ):
             deque(session.run(event, 0), 0)
         started = time.perf_counter()
+        n_selected = 0
         for moment, events in _arrivals(model, recording, chunk):
             if speed and not epoched:
                 time.sleep(max(0, started + moment / speed - time.perf_counter()))
             arrived, n_read, scored = time.perf_counter(), speller.n_read, None
-            for effect in (effect for event in events for effect in session.run(event, moment)):
+            for _ in (effect for event in events for effect in session.run(event, moment)):
                 if speller.n_read > n_read:
                     n_read, scored = speller.n_read, time.perf_counter()
-                if isinstance(effect, Message) and effect.type == "selection":
-                    on_key(effect.fields["key"] or "")
+            for selection in speller.selections[n_selected:]:
+                on_key(selection.key or "")
+            n_selected = len(speller.selections)
             latencies += [scored - arrived] if scored else []
         parts.append(speller.end_file(flashes))
         report_lost(recording.name, np.isnan(parts[-1].scores))

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from p300net.analysis.live_results import count_statuses, live_score
 from p300net.analysis.quality import Finding, check_quality
 from p300net.errors import warn
 from p300net.recording import UNKNOWN, Origin, Recording, divided_by_pauses, spelled_text
+from p300net.spelling.score import LiveScore
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,10 @@ class Summary:
         str, dict[str, Any]
     ]  #: the `source` of the rate, unit, names, grid and inferred trials, and whether `assumed`
     not_eeg: list[str]
+    trial_statuses: dict[
+        str, int
+    ]  #: how many live trials ended in each way; only the completed are in `n_trials`
+    live: LiveScore | None
 
 
 _REMEDIES = {"rate": "--rate", "unit": "--unit", "names": "--channel-names", "grid": "--grid"}
@@ -70,4 +76,6 @@ def summarise(recordings: Sequence[Recording]) -> Summary:
         quality=[finding for recording in recordings for finding in check_quality(recording)],
         origins={name: origin._asdict() for name, origin in origins.items()},
         not_eeg=list(first.provenance.not_eeg if first.provenance else ()),
+        trial_statuses=count_statuses(recordings),
+        live=live_score(recordings),
     )

@@ -35,6 +35,12 @@ def run(args: Namespace) -> None:
         "Keys": f"{summary.n_keys}{source('grid')}" if summary.n_keys else "unknown, so it cannot be spelled",
         "Text": summary.text or "unknown",
     }
+    if summary.trial_statuses:
+        rows["Live trials"] = ", ".join(
+            f"{count} {status}" for status, count in summary.trial_statuses.items()
+        )
+    if summary.live:
+        rows["Live"] = summary.live.describe()
     several = len({finding.file for finding in summary.quality}) > 1 or len(args.files) > 1
     findings = [f"{finding.file}: " * several + finding.message for finding in summary.quality]
     verdict = "See the warnings above." if warnings else "No faults were found."

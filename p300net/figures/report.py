@@ -50,8 +50,8 @@ def make_report(
         "Epochs": f"{1000 * info.times[0]:.0f}-{1000 * info.times[-1]:.0f} ms after each flash",
         "Filter": f"causal {band.kind.title()}, order {band.order}, {band.low:g}-{band.high:g} Hz",
         "At training": info.validation.summary,
-        "Single flashes": f"AUC {result.auc:.3f}; accuracy {result.accuracy:.1%}, precision {result.precision:.1%}, "
-        f"recall {result.recall:.1%}, F1 {result.f1:.3f}",
+        "Single flashes": f"after the artifact filter, AUC {result.auc:.3f}; accuracy {result.accuracy:.1%}, "
+        f"precision {result.precision:.1%}, recall {result.recall:.1%}, F1 {result.f1:.3f}",
     }
     if result.key_accuracy is not None:
         rate = "" if result.bits_per_minute is None else f", {result.bits_per_minute:.1f} bits a minute"
@@ -59,6 +59,12 @@ def make_report(
             f"{result.key_accuracy:.0%} right, with {result.flashes_per_key:.0f} flashes a key{rate}"
         )
         facts["Text"] = f"{result.text} (prompted: {summary.text or 'known in part'})"
+    if summary.trial_statuses:
+        facts["Live trials"] = ", ".join(
+            f"{count} {status}" for status, count in summary.trial_statuses.items()
+        )
+    if result.live:
+        facts["Live"] = result.live.describe()
     alerts = [
         f"The model was trained on {result.n_trained_on} of these trials, so the figures are too good."
     ] * bool(result.n_trained_on)
@@ -104,14 +110,17 @@ def make_report(
         ),
         _section(
             "Detecting single flashes",
-            "A flash is called a target where its score is above zero.",
+            "The model's own scores, before the artifact filter. A flash is called a target where its score is "
+            "above zero.",
             figures.plot_detection(view),
         ),
         _section(
             "Spelling",
-            "Each point uses the first repetitions of every trial.",
+            "Each point uses the first repetitions of every trial, so the shortest trial sets the last point.",
             figures.plot_spelling({info.model: result}),
-            "The keys are unknown.",
+            "The keys are unknown."
+            if result.key_accuracy is None
+            else "A trial has less than one repetition.",
         ),
         _section("What the model attends to", attention, figures.plot_attention(view)),
         _section(

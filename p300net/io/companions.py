@@ -17,6 +17,7 @@ from p300net.io.flash_table import (
 )
 from p300net.io.options import ReadOptions
 from p300net.io.timeline import Timeline
+from p300net.io.trial_log import LOG_ENDING
 from p300net.io.triggers import exact
 from p300net.recording import Flashes
 
@@ -38,7 +39,9 @@ def is_stimulations(path: Path) -> bool:
 
 
 def is_events_file(path: Path) -> bool:
-    return bool(_EVENTS_NAME.search(path.name)) or is_stimulations(path)
+    return (
+        bool(_EVENTS_NAME.search(path.name)) or path.name.endswith(f"_{LOG_ENDING}") or is_stimulations(path)
+    )
 
 
 def other_events_file(path: Path) -> Path | None:

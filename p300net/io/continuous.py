@@ -17,6 +17,7 @@ from p300net.io.options import MICROVOLTS, ReadOptions
 from p300net.io.picking import fitting_names, is_clock, pick_eeg
 from p300net.io.plausibility import is_declared
 from p300net.io.timeline import Timeline
+from p300net.io.trial_log import apply_trial_log
 from p300net.io.trials import Marks, checked, marked
 from p300net.io.triggers import channel_events, is_trigger
 from p300net.recording import Flashes, Floats, Origin, Provenance, Recording
@@ -100,7 +101,7 @@ def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recor
         (*columns.not_eeg, *picked.left_out),
         timeline.skipped,
     )
-    return Recording(
+    recording = Recording(
         columns.name,
         signal,
         timeline.sfreq,
@@ -109,6 +110,7 @@ def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recor
         convention=convention,
         provenance=provenance,
     )
+    return apply_trial_log(recording, path)
 
 
 def _flashes(columns: Columns, events: dict[str, Events], path: Path | None, options: ReadOptions) -> _Found:

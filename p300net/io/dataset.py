@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from p300net.channels import renamed
-from p300net.errors import InputError
+from p300net.errors import InputError, warn
 from p300net.io.companions import is_events_file
 from p300net.io.finding import files_of, main_file
 from p300net.io.options import ReadOptions
 from p300net.io.readers import read_file
+from p300net.io.trial_log import describe_left_out
 from p300net.io.trials import divided
 from p300net.paradigms.keyboard import split_keys
 from p300net.recording import Recording
@@ -52,7 +53,19 @@ def _read_sources(sources: Sequence[Source], options: ReadOptions) -> list[Recor
             recordings.append(from_object(source, options))
     if not all(isinstance(source, Recording) for source in sources):
         options.check_used()
-    return recordings
+    return recordings if options.flashless else _with_completed_trials(recordings)
+
+
+def _with_completed_trials(recordings: list[Recording]) -> list[Recording]:
+    """Leave out the live recordings in which no trial was completed."""
+    kept = [recording for recording in recordings if len(recording.flashes) or not recording.log]
+    for recording in recordings:
+        if recording.log and not len(recording.flashes):
+            problem = f"{recording.name} has no completed trial, only {describe_left_out(recording.log)}."
+            if not kept:
+                raise InputError(f"{problem} To use those, move its _trials.jsonl file away.")
+            warn(f"{problem} It is left out.")
+    return kept
 
 
 def pick_trials(recordings: Sequence[Recording], spec: str) -> list[Recording]:
@@ -70,7 +83,7 @@ def pick_trials(recordings: Sequence[Recording], spec: str) -> list[Recording]:
         wanted.update(range(first, last + 1))
     picked, before = [], 0
     for recording in recordings:
-        keep = np.isin(recording.flashes.trial + before, list(wanted))
+        keep = np.isin(recording.flashes.renumbered().trial + before, list(wanted))
         before += len(recording.flashes.trials())
         if keep.any():
             picked.append(recording.select(keep))

@@ -1,4 +1,4 @@
-"""Writing a recording as it arrives: BrainVision files, with the flash table beside them.
+"""Writing a recording as it arrives: BrainVision files, with the flash table and the trial log beside them.
 
 BrainVision's header states no length and its samples are only appended, so the files are whole at every
 moment, and outlive the process being killed.
@@ -6,7 +6,7 @@ moment, and outlive the process being killed.
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from io import FileIO
 from pathlib import Path
@@ -15,10 +15,13 @@ import numpy as np
 
 from p300net.files import replacing
 from p300net.io.flash_table import HEADER, table_row
+from p300net.io.trial_log import LOG_ENDING, log_line
 from p300net.recording import UNKNOWN, Floats
+from p300net.trial_log import TaskRecord, TrialRecord
 
 FORMAT_VERSION = 1
 SIMULATED = "This EEG is simulated."
+HAS_LOG = "It has a trial log."
 #: Samples that cannot be saved wait in memory up to this size: about nine hours of 8 channels at 250 Hz.
 MAX_UNSAVED_BYTES = 256_000_000
 _NANS = np.full(65_536, np.nan, dtype="<f4").tobytes()
@@ -76,7 +79,8 @@ class _GrowingFile:
 
 
 class RecordingWriter:
-    """Creates `<stem>_eeg.vhdr`, `.vmrk` and `.eeg`, `<stem>_events.tsv` and `<stem>_text.txt`.
+    """Creates `<stem>_eeg.vhdr`, `.vmrk` and `.eeg`, `<stem>_events.tsv`, `<stem>_text.txt`, and
+    for a live `task`, `<stem>_trials.jsonl`.
 
     Only `flush` and `close` touch the disk. If they fail, they keep what was not saved for the next call.
     """
@@ -88,6 +92,7 @@ class RecordingWriter:
         channels: Sequence[str],
         simulated: bool = False,
         room: float = math.inf,
+        task: TaskRecord | None = None,
     ) -> None:
         """The recording ends for good where it would take more than `room` bytes, which may be raised meanwhile."""
         self._stem, self._sfreq, self.room, self.size, self.full = stem, sfreq, room, 0, False
@@ -113,14 +118,17 @@ class RecordingWriter:
             "[Comment]",
             f"p300net recording, format version {FORMAT_VERSION}.",
             *([SIMULATED] if simulated else []),
+            *([HAS_LOG] if task else []),
         ]
         marker_header = ["Brain Vision Data Exchange Marker File, Version 1.0", *common, "[Marker Infos]"]
         self._samples, self._table = _GrowingFile(data), _GrowingFile(self._file("events.tsv"), HEADER)
+        self._log = _GrowingFile(self._file(LOG_ENDING), log_line(task) if task else "")
         self._files = [
             _GrowingFile(self.path, "\n".join(header) + "\n"),
             _GrowingFile(markers, "\n".join(marker_header) + "\n"),
             self._table,
             self._samples,
+            *([self._log] if task else []),  # Last, so that a trial is saved before it is called completed.
         ]
         if not self._fits(sum(file.unsaved for file in self._files)):
             self._files = []
@@ -142,11 +150,15 @@ class RecordingWriter:
         self.seconds_lost += 0 if room else samples.shape[1] / self._sfreq
 
     def add_flash(self, onset: float, trial: int, lit: Sequence[str], attended: str) -> None:
-        self.add_rows([table_row(onset, trial, lit, attended, int(attended in lit) if attended else UNKNOWN)])
+        target = int(attended in lit) if attended else UNKNOWN
+        self._add_line(self._table, table_row(onset, trial, lit, attended, target))
 
-    def add_rows(self, rows: Iterable[str]) -> None:
-        if self._fits(len(data := "".join(rows).encode())):
-            self._table.add(data)
+    def add_trial(self, record: TrialRecord) -> None:
+        self._add_line(self._log, log_line(record))
+
+    def _add_line(self, file: _GrowingFile, line: str) -> None:
+        if self._fits(len(data := line.encode())):
+            file.add(data)
 
     def _save_text(self) -> None:
         if (text := self.text) is None or text == self.saved_text:

@@ -79,16 +79,18 @@ class Disk:
     def carry_out(self, effect: Storage) -> Callable[[], object] | None:
         """Return the wait, if clients are to hear no more before it."""
         match effect, self._writer:
-            case Record(samples, flash, text), RecordingWriter() as writer:
+            case Record(samples, flash, text, trial), RecordingWriter() as writer:
                 if samples is not None:
                     writer.add_samples(samples)
                 if flash:
                     writer.add_flash(*flash)
+                if trial:
+                    writer.add_trial(trial)
                 writer.text = writer.text if text is None else text
-            case StartRecording(stem, source, essential), _:
+            case StartRecording(stem, source, task, essential), _:
                 self._essential = essential
                 room = inf if essential else self.room
-                writer = RecordingWriter(stem, source.sfreq, source.channels, source.simulated, room)
+                writer = RecordingWriter(stem, source.sfreq, source.channels, source.simulated, room, task)
                 self._writer, self._recordings[writer] = writer, Saver(writer.flush, writer.close)
             case StopRecording(), RecordingWriter() as writer:
                 self._writer = None

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 from p300net.preprocessing.streaming.live_signal import SourceInfo
 from p300net.profiles.store import Files
 from p300net.recording import Floats
+from p300net.trial_log import TaskRecord, TrialRecord
 from p300net.writing.keystrokes import Stroke
 
 
@@ -34,6 +35,7 @@ class Save(NamedTuple):
 class StartRecording(NamedTuple):
     stem: Path
     source: SourceInfo
+    task: TaskRecord
     essential: bool = False  #: no budget limits it, since a calibration is trained on its recording
 
 
@@ -41,6 +43,7 @@ class Record(NamedTuple):
     samples: Floats | None = None
     flash: tuple[float, int, list[str], str] | None = None  #: its onset, trial, lit keys and attended key
     text: str | None = None
+    trial: TrialRecord | None = None  #: a line of the trial log
 
 
 class StopRecording(NamedTuple):

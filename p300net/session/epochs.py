@@ -52,6 +52,11 @@ class EpochQueue:
             self._filter = StreamFilter(extractor.filter, live.sfreq, len(picks))
             self._buffer = RingBuffer(len(picks), round(BUFFER_SECONDS * live.sfreq))
 
+    def start_with(self, samples: Floats) -> None:
+        """Begin the recording with the latest (channels, samples) from before the task, and before any `push`."""
+        self._first -= samples.shape[1]
+        self.push(samples)
+
     def add(self, shown: Shown) -> None:
         self._unplaced.append(shown)
         self._place()
@@ -94,8 +99,8 @@ class EpochQueue:
                 # A flash that lies before this recording, or in a break of the timeline, has no EEG.
                 shown.onset = onset = max(_NO_EEG, (timeline.position(moment) - self._first) / sfreq)
                 trial = shown.trial
-                if onset >= 0 and not (trial.standby or trial.private):  # Standby's marks are not keys.
-                    self._context.emit(Record(flash=(onset, trial.number, shown.lit, trial.attended)))
+                if onset >= 0 and trial.recorded:
+                    self._context.emit(Record(flash=(onset, trial.saved_number, shown.lit, trial.attended)))
                 if self._filter and self._extractor:
                     shown.positions = epoch_positions(onset, self._extractor.wide_times, sfreq)
             self._uncut.append(shown)

@@ -43,6 +43,7 @@ class ExternalFlash(NamedTuple):  # Another program's. It starts `Following`, an
     lit: list[str]
     moment: float
     attended: str = ""
+    trial: int | None = None  #: the sender's number for it
 
 
 class TrialEnded(NamedTuple):

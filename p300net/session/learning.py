@@ -52,10 +52,7 @@ class Learning:
         return self._decoder is decoder
 
     def describe(self) -> dict[str, Any] | None:
-        if not (learner := self._decoder.learner):
-            return None
-        keys = max(self._decoder.n_sure, learner.estimate.n_sure)
-        return {"keys": keys, "known": self._decoder.knows_response, "networks": self._stage}
+        return learning_state(self._decoder, self._stage)
 
     def save(self, at_once: bool = False) -> None:
         context, learner, channels = self._context, self._decoder.learner, self._decoder.extractor.channels
@@ -111,6 +108,14 @@ class Learning:
             self._stage, self._unseen = "testing", []
         else:
             self._better, self._stage = result, self._stage if result else None
+
+
+def learning_state(decoder: Decoder, networks: str | None = None) -> dict[str, Any] | None:
+    """Return the `learning` field of the `state` message."""
+    if not (learner := decoder.learner):
+        return None
+    keys = max(decoder.n_sure, learner.estimate.n_sure)
+    return {"keys": keys, "known": decoder.knows_response, "networks": networks}
 
 
 def _recalled(profile: Profile, file: str, decoder: Decoder) -> tuple[Learner, str] | None:

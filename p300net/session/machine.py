@@ -92,7 +92,7 @@ class Session:
         context = self._context
         match event, self.state:
             case events.Samples(samples, stamps), state if self.monitor.live:
-                settled = self.monitor.live.push(samples, stamps, context.now)
+                settled = self.monitor.push(samples, stamps)
                 if isinstance(state, Task):
                     state.epochs.push(settled)
             case events.Epoch(epoch), Task() as task:
@@ -100,8 +100,8 @@ class Session:
             case events.FlashShown(trial, lit, moment, dropped_frames), Task() as task:
                 self._dropped_frames += dropped_frames
                 task.add_flash(trial, lit, moment)
-            case events.ExternalFlash(lit, moment, attended), Following() as task:
-                task.follow(lit, moment, attended)
+            case events.ExternalFlash(lit, moment, attended, trial), Following() as task:
+                task.follow(lit, moment, attended, trial)
             case events.ExternalFlash(), Idle() | Loading() | Training():
                 self._start(event)
                 self._handle(event)
@@ -192,7 +192,7 @@ class Session:
                 self.state, self._notice = Idle(), error
                 self._announce()
             case Job("recall" | "predict" | "learn" as kind), state, _ if error:
-                if kind != "predict":
+                if kind == "recall" or (kind == "learn" and not isinstance(state, Copying)):
                     self._forget_learning()
                 if isinstance(state, Task):
                     self._stop(True, error)
@@ -205,7 +205,7 @@ class Session:
             return
         for key in task.selections():
             recorded = self._recording and not (task.trial and task.trial.private)
-            if self._learning and task.speller and recorded:
+            if self._learning and task.speller and recorded and not isinstance(task, Copying):
                 self._learning.after_trial(key, header_of(self._path(task.mode)), self._path("model"))
             if task.prompts and not task.prompts.next_key:
                 return self._stop()
@@ -233,7 +233,8 @@ class Session:
                 return
         if not live or (problem and not isinstance(event, events.Replay)):
             raise InputError(problem)
-        if decodes and (model := self.monitor.model) and not isinstance(event, events.Replay):
+        copies = isinstance(event, events.Start) and event.mode == "copy"
+        if decodes and (model := self.monitor.model) and not (copies or isinstance(event, events.Replay)):
             decoder = Decoder(model, stop=settings.stop, adapt=settings.adapt, live=True, retries=asked)
         task: Task
         match event:
@@ -244,7 +245,9 @@ class Session:
                 self.alarm.begin()
             case events.Start():
                 self.state = task = (
-                    Copying(context, live, decoder, event) if decoder else Calibrating(context, live)
+                    Copying(context, live, self.monitor.model_alone(), event)
+                    if copies
+                    else Calibrating(context, live)
                 )
                 self._stand_down()  # Whoever starts these stays for them.
             case events.ExternalFlash():
@@ -258,7 +261,11 @@ class Session:
         self._notice, self._n_tasks, self.profile.editor.resting = None, self._n_tasks + 1, False
         self._stray_pause = False
         source = live.source._replace(channels=live.channels)
-        context.emit(StartRecording(self._path(task.mode), source, essential=isinstance(task, Calibrating)))
+        context.emit(
+            StartRecording(self._path(task.mode), source, task.record(), isinstance(task, Calibrating))
+        )
+        if isinstance(event, events.ExternalFlash):  # Its epoch began before this task did.
+            task.epochs.start_with(self.monitor.lead_in(event.moment))
         self._advance()
 
     def _watch_without_keys(self) -> None:
@@ -318,7 +325,8 @@ class Session:
         relapse, self._failed_at = context.now < self._failed_at + _RELAPSE_SECONDS, context.now
         if relapse:
             self._stop(True, f"Something went wrong ({error}), so this was stopped.")
-            self._forget_learning()
+            if not isinstance(task, Copying):
+                self._forget_learning()
         elif not task.paused:
             task.resume(wake=False)
 
@@ -326,6 +334,7 @@ class Session:
         """A calibration is trained on as far as it got, unless it is to be discarded."""
         ended, self.state, notice, recording = self.state, Idle(), "", header_of(self._path("calibrate"))
         if isinstance(ended, Task):
+            ended.logger.abandon("unfinished")
             self._context.emit(StopRecording())
             self.profile.editor.end_direct()
             self._context.save(days=True)
@@ -333,8 +342,8 @@ class Session:
             case Training():
                 self._context.cancel("calibration")
                 notice = f"Training was cancelled. The recording is kept in {recording}."
-            case Copying(prompts=prompts) if prompts.selected:
-                notice = prompts.score(len(ended.keys))
+            case Copying():
+                notice = ended.score()
             case Calibrating(prompts=prompts) if prompts.selected and not discard:
                 self.state = Training(partial=bool(prompts.next_key))
                 self._context.start(Train("calibration", [recording], self._path("model")))

@@ -9,13 +9,18 @@ from p300net.decoding.detector import Detector
 from p300net.decoding.other_caps import for_cap
 from p300net.errors import InputError
 from p300net.preprocessing.filtering import check_rate
+from p300net.preprocessing.ring import RingBuffer
 from p300net.preprocessing.streaming.live_signal import LiveSignal, SourceInfo
 from p300net.profiles.profile import is_simulated
+from p300net.recording import Floats
 from p300net.session.context import Context
+from p300net.session.epochs import BUFFER_SECONDS
 from p300net.writing.boards.wording import wording_for
 
 _MAX_DELAY_SECONDS = 2
 _ADVICE_SECONDS = 60
+#: The EEG that is kept from before another program's first flash, for its epoch's lead and for the filter.
+_LEAD_IN_SECONDS = 2
 
 
 class SignalMonitor:
@@ -41,12 +46,30 @@ class SignalMonitor:
             self._context.warn(said)
         try:
             self.live = LiveSignal(source, self._rename)
+            length = round((BUFFER_SECONDS + _LEAD_IN_SECONDS) * source.sfreq)
+            self._history = RingBuffer(len(source.channels), length)
             self._blank = Blank.for_signal(self._defaults, self.live.channels, source.sfreq)
         except InputError as error:
             self.live = None
             self.disconnect(str(error), unusable=True)
         self.match()
         return False
+
+    def push(self, samples: Floats, stamps: Floats) -> Floats:
+        """Take (channels, samples) as they arrive, and return those that the timeline has settled."""
+        assert self.live
+        settled = self.live.push(samples, stamps, self._context.now)
+        self._history.append(settled[:, -self._history.size :])
+        return settled
+
+    def lead_in(self, moment: float) -> Floats:
+        """Return the settled (channels, samples) from shortly before this moment on, as far as they are kept."""
+        assert self.live
+        timeline = self.live.timeline
+        samples = self._history.samples[:, -self._history.size :]
+        wanted = timeline.n_samples - timeline.position(moment) + _LEAD_IN_SECONDS * self.live.sfreq
+        count = round(min(max(wanted, 0), samples.shape[1]))
+        return samples[:, samples.shape[1] - count :].copy()
 
     def disconnect(self, problem: str, unusable: bool) -> None:
         if problem != self._connection_problem:
@@ -82,6 +105,19 @@ class SignalMonitor:
                 self._context.warn(self.model_problem)
         elif live and not (isinstance(model, Blank) and model.suited):
             self.model = self._blank
+
+    def model_alone(self) -> Model:
+        """Return the model for a copy test. Raise `InputError` if it fits this montage only beside a learner."""
+        assert self.live
+        assert self.model
+        if not isinstance(model := self.chosen_model, Detector):
+            return self.model
+        model = for_cap(model, self.live.channels, self.live.source.name, adapts=False)
+        try:
+            model.extractor.picks(self.live.channels, self.live.source.name)
+        except InputError as error:
+            raise InputError(f"A copy test uses the model as it is, with no adaptation. {error}") from error
+        return model
 
     def _advise_on_model(self, model: Model | None) -> None:
         if model is self._context.profile.model:

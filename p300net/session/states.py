@@ -9,7 +9,6 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from p300net.decoding.standby import WakeDetector
-from p300net.metrics import bits_per_selection
 from p300net.paradigms.adaptive import FlashSelector
 from p300net.paradigms.layout import Layout
 from p300net.recording import Bools
@@ -59,6 +58,18 @@ class Trial:
     n_shown: int = 0  #: this includes the flashes shown while the deciding epoch came in
     begun: bool = False  #: whether it has had a look at an epoch
     last_flash: float = -inf
+    n_read: int = 0  #: the whole epochs that the decoder has read
+    saved_number: int = 0  #: in the files, where no two trials may share one
+    resumed: bool = False  #: whether it is the first after a pause
+
+    @property
+    def recorded(self) -> bool:
+        """Standby's marks are not keys, and a private trial's key may be part of a password."""
+        return not (self.standby or self.private)
+
+    @property
+    def has_unread_epochs(self) -> bool:
+        return self.n_read < self.n_shown
 
     @property
     def undecided(self) -> bool:
@@ -75,8 +86,6 @@ class Prompts:
     words: list[list[str]]
     since: float  #: when the trial that is on began, its pause included
     selected: list[str] = field(default_factory=list)
-    seconds: float = 0.0
-    flashes: int = 0
 
     @property
     def keys(self) -> list[str]:
@@ -87,19 +96,12 @@ class Prompts:
         """The key to attend, or "" once all are done."""
         return next(iter(self.keys[len(self.selected) :]), "")
 
-    def count(self, flashes: int, moment: float) -> None:
-        """Add the cost of a trial that ended at this moment, whether or not it selected a key."""
-        self.seconds += moment - self.since
-        self.flashes, self.since = self.flashes + flashes, moment
-
-    def score(self, n_keys: int) -> str:
-        right, total = self.progress()["right"], len(self.selected)
-        rate = 60 * total / self.seconds
-        bits = rate * bits_per_selection(right / total, n_keys)
-        return (
-            f"Typed {''.join(self.selected)}: {right} of {total} keys right. With the pauses, that is "
-            f"{rate:.1f} keys and {bits:.0f} bits a minute, at {self.flashes / total:.0f} flashes a key."
-        )
+    def end_trial(self, key: str | None, moment: float) -> float:
+        """Take the key, if any, of a trial that ended at this moment. Return the trial's duration in seconds."""
+        self.selected += [key] if key else []
+        seconds = moment - self.since
+        self.since = moment
+        return seconds
 
     def progress(self) -> dict[str, Any]:
         words, done = ["".join(word) for word in self.words for _ in word], len(self.selected)

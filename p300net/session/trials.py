@@ -22,7 +22,9 @@ from p300net.session.effects import Job, Record
 from p300net.session.epochs import BUFFER_SECONDS, EpochQueue, Shown
 from p300net.session.messages import why_nothing
 from p300net.session.states import PAUSES, PauseReason, Phase, Prompts, Trial
-from p300net.spelling.speller import Speller
+from p300net.session.trial_logger import TrialLogger
+from p300net.spelling.speller import Speller, model_id
+from p300net.trial_log import TaskRecord
 
 MAX_FLASHES_PER_TRIAL = 5000
 #: With no speller, a trial is over once this much EEG has followed its last flash.
@@ -40,6 +42,7 @@ class Task:
     def __init__(self, context: Context, live: LiveSignal, speller: Speller | None) -> None:
         self.context, self.profile, self.speller = context, context.profile, speller
         self.epochs = EpochQueue(context, live, speller.decoder.extractor if speller else None)
+        self.logger = TrialLogger(context)
         self.trial: Trial | None = None  #: the latest
         self.paused: PauseReason | None = None
         self._notice: str | None = None  # what was amiss in the latest trial
@@ -71,8 +74,17 @@ class Task:
         fields = {"mode": self.mode, "paused": paused, "notice": self._notice, "revisions": revisions}
         return fields | {"text": self.text, "script": self.prompts and self.prompts.progress()}
 
+    def record(self) -> TaskRecord:
+        """Return the first line of its trial log."""
+        decoder = self.speller.decoder if self.speller else None
+        stop = decoder.stop if decoder else None
+        repetitions = self.profile.settings.repetitions if self.asks and not stop else None
+        rows = tuple(self.keyboard.rows)
+        return TaskRecord(self.mode, rows, model_id(decoder.model) if decoder else None, stop, repetitions)
+
     def pause(self, reason: PauseReason | None) -> None:
         """Abandon the trial that is on. Its key is prompted again on resuming."""
+        self.logger.abandon("paused" if reason == "user" else "interrupted")
         self.epochs.clear()
         self.paused = reason
         if self.trial:
@@ -165,8 +177,10 @@ class Task:
         flashes = spaced_flashes(self._sequences, count, (times["flash_ms"] + times["gap_ms"]) / 1000)
         return flashes, pace | self._limiter.limit(flashes, **times)
 
-    def _open(self, keys: Sequence[str], sequence_length: int, attended: str) -> Trial:
-        number = next(self.context.trial_numbers)
+    def _open(
+        self, keys: Sequence[str], sequence_length: int, attended: str, number: int | None = None
+    ) -> Trial:
+        number = next(self.context.trial_numbers) if number is None else number
         private = self.profile.editor.is_direct
         self.trial = Trial(number, keys, sequence_length, attended, self.layout, self.standby, private)
         return self.trial
@@ -185,6 +199,8 @@ class Task:
         if not trial or trial.number != number or trial.phase in (Phase.WAITING, Phase.ABANDONED):
             return
         self._validate(trial, lit, moment)
+        if not trial.n_shown:
+            self.logger.begin(trial)
         trial.n_shown, trial.last_flash = trial.n_shown + 1, moment
         trial.phase = Phase.FLASHING if trial.phase is Phase.CUE else trial.phase
         moment += self.profile.settings.display_lag_ms / 1000
@@ -242,6 +258,7 @@ class Task:
             return
         evidence = speller.read(epoch)
         if whole:
+            trial.n_read += 1
             self._scored(trial, not isnan(evidence.score))
         if trial.undecided:
             assert shown.mask is not None
@@ -272,14 +289,16 @@ class Task:
             selection = Selection(trial.attended or None, 1.0, 0)
         if self.speller:
             self._tell("selection", trial, **asdict(selection) | {"flashes": trial.n_shown})
+        seconds = self.prompts.end_trial(selection.key, self.context.now) if self.prompts else None
+        retried = self.asks and not selection.key
+        self.logger.decide(
+            trial, "retried" if retried else "completed", selection if self.speller else None, seconds
+        )
         self._selected(trial, selection.key)
         self._start_jobs()
         return selection.key
 
     def _selected(self, trial: Trial, key: str | None) -> None:
-        if self.prompts:
-            self.prompts.selected += [key] if key else []
-            self.prompts.count(trial.n_shown, self.context.now)
         if self.speller:
             self._n_empty = 0 if key else self._n_empty + 1
             unsure = None if self.mode == "markers" else self.profile.wording.words["unsure"]

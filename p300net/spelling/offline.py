@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +16,15 @@ from p300net.decoding.decoder import NO_RESPONSE, Decoder
 from p300net.decoding.evidence import EpochEvidence
 from p300net.decoding.posterior import Selection
 from p300net.errors import warn
-from p300net.paradigms.layout import layout_in
-from p300net.recording import Flashes, Floats, Recording
-from p300net.spelling.speller import Speller
+from p300net.paradigms.keyboard import Keyboard
+from p300net.paradigms.layout import Layout, layout_in, layout_of
+from p300net.recording import Bools, Flashes, Floats, Recording, TrialLog
+from p300net.spelling.attempts import Attempt, copy_test_attempts, flashes_of
+from p300net.spelling.speller import Speller, model_id
+from p300net.trial_log import TaskRecord
 from p300net.writing.context import Sources
 from p300net.writing.editor import Editor
+from p300net.writing.entry import TextEntry
 from p300net.writing.prediction import Predictor
 
 #: Advice is asked for once in this many flashes, and passed on if it came this often.
@@ -54,6 +59,8 @@ class Decoded:
     latency_shift_ms : int or None
         How much later than in the calibration, or than at first, the responses were last found to come after their
         stamps; below 0 if sooner. None if that never became clear.
+    n_retries : int
+        In saved copy tests, the trials that followed one with no key. A selection's `flashes` includes theirs.
     """
 
     scores: Floats
@@ -62,6 +69,7 @@ class Decoded:
     evidence: list[EpochEvidence] = field(default_factory=list, repr=False)
     revised: str | None = None
     latency_shift_ms: int | None = None
+    n_retries: int = 0
 
     @classmethod
     def join(cls, parts: Sequence[Decoded]) -> Decoded:
@@ -74,6 +82,7 @@ class Decoded:
             [evidence for part in parts for evidence in part.evidence],
             parts[-1].revised,
             parts[-1].latency_shift_ms,
+            sum(part.n_retries for part in parts),
         )
 
     @property
@@ -102,8 +111,14 @@ class Transcriber(Speller):
     """A speller for files, which notes each flash's evidence and each selection."""
 
     def __init__(
-        self, model: Model, options: DecodeOptions, live: bool = False, retries: bool = False
+        self,
+        model: Model,
+        options: DecodeOptions,
+        live: bool = False,
+        retries: bool = False,
+        writer: Predictor | TextEntry | None = None,
     ) -> None:
+        """With a `writer`, it goes on with that one's text."""
         decoder = Decoder(
             model,
             repetitions=options.repetitions,
@@ -112,10 +127,10 @@ class Transcriber(Speller):
             live=live,
             retries=retries,
         )
-        super().__init__(decoder, Predictor(Editor(), Sources(options.language, options.own_text)))
+        super().__init__(decoder, writer or Predictor(Editor(), Sources(options.language, options.own_text)))
         self._options = options
         self._evidence: list[EpochEvidence] = []
-        self._selections: list[Selection] = []
+        self.selections: list[Selection] = []  #: of the present file
         self._advice: Counter[str] = Counter()
         self.n_read = 0  #: looks, in all
 
@@ -130,12 +145,12 @@ class Transcriber(Speller):
         return evidence
 
     def finish(self, at_rest: bool = False) -> Selection:
-        self._selections.append(selection := super().finish(at_rest))
+        self.selections.append(selection := super().finish(at_rest))
         return selection
 
     def end_file(self, flashes: Flashes) -> Decoded:
         """All since the file before. The decoder's advice is passed on as warnings."""
-        decoder, keys, shown, selections = self.decoder, flashes.keys, self._evidence, self._selections
+        decoder, keys, shown, selections = self.decoder, flashes.keys, self._evidence, self.selections
         if not keys and self._options != DecodeOptions():
             warn("The lit keys are unknown, so --repetitions, --stop, --language and --adapt have no effect.")
         for message, count in self._advice.most_common(_MOST_ADVICE):
@@ -146,7 +161,7 @@ class Transcriber(Speller):
         self.revise()
         if decoder.learner and len(selections) >= 3 and not decoder.learner.estimate.n_sure:
             warn(NO_RESPONSE)
-        self._evidence, self._selections, self._advice = [], [], Counter()
+        self._evidence, self.selections, self._advice = [], [], Counter()
         evidence = [shown[at] for at in np.argsort(np.concatenate(flashes.trials()))]
         return Decoded(
             np.array([each.score for each in evidence]),
@@ -158,11 +173,130 @@ class Transcriber(Speller):
         )
 
 
+class CopyTranscriber(Transcriber):
+    """Decode a saved copy test from the model alone, with one selection for each prompted key.
+
+    It is given a trial for each attempt. A key's attempts are used in order, until one selects. With `live`, the
+    decoder follows the live rules and reads just the epochs that it read then, including those of abandoned trials.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        options: DecodeOptions,
+        live: bool,
+        writer: Predictor | TextEntry,
+        log: TrialLog,
+        attempts: Sequence[Attempt],
+    ) -> None:
+        super().__init__(model, options, live, retries=True, writer=writer)
+        self._live = live
+        keyboard = Keyboard.from_rows(log.task.keyboard)
+        self._layout = layout_of(keyboard)
+        self._attempts = attempts
+        self.flashes = flashes_of(attempts, log.flashes, keyboard)  #: those to give it
+        self._remaining = iter(attempts)
+        self._tries: list[Selection] = []  # at the present key
+        self._last_tries: list[int] = []  # for each key, the index of its last try in `decoder.believed`
+        self._n_tries = 0
+        self._n_epochs = 0  # of the present attempt
+        self._decided = False
+
+    @property
+    def _has_key(self) -> bool:
+        """Whether an earlier attempt selected a key, so that the present one would not have been shown."""
+        return bool(self._tries and self._tries[-1].key)
+
+    def begin(self, keys: Sequence[str], sequence_length: int, layout: Layout | None = None) -> None:
+        self._attempt = next(self._remaining)
+        self._n_epochs = 0
+        self._decided = False
+        if self._attempt.resumed:
+            self.decoder.start_afresh()
+        super().begin(keys, sequence_length, self._layout)
+
+    def read(self, epoch: Floats | EpochEvidence) -> EpochEvidence:
+        n_read_live = self._attempt.record.epochs
+        if self._live and self._decided and n_read_live is not None and self._n_epochs >= n_read_live:
+            epoch = EpochEvidence.of_no_eeg()
+        evidence = super().read(epoch)
+        self._n_epochs += not evidence.look
+        return evidence
+
+    def add(self, lit: Bools, evidence: EpochEvidence, onset: float = math.nan) -> None:
+        if not self._has_key:
+            super().add(lit, evidence, onset)
+
+    @property
+    def done(self) -> bool:
+        return not (self._has_key or self._attempt.record.abandoned) and super().done
+
+    def finish(self, at_rest: bool = False) -> Selection:
+        record = self._attempt.record
+        self._decided = True
+        if not (self._has_key or record.abandoned):
+            self._tries.append(Speller.finish(self, at_rest))
+            self._n_tries += 1
+        if record.status != "completed":
+            return Selection(None, 1.0, 0)
+        selection = replace(self._tries[-1], flashes=sum(each.flashes for each in self._tries))
+        self.selections.append(selection)
+        self._last_tries.append(self._n_tries - 1)
+        self._tries = []
+        return selection
+
+    def end_file(self, flashes: Flashes) -> Decoded:
+        """Return the scores of the completed trials only, as the recording has those."""
+        decoded = super().end_file(flashes)
+        rows = np.concatenate([attempt.rows for attempt in self._attempts])
+        completed = [attempt.record.status == "completed" for attempt in self._attempts for _ in attempt.rows]
+        kept = [at for at in np.argsort(rows) if completed[at]]
+        believed = self.decoder.believed
+        return replace(
+            decoded,
+            scores=decoded.scores[kept],
+            evidence=[decoded.evidence[at] for at in kept],
+            revised="".join(believed[at][0] or "" for at in self._last_tries) if believed else None,
+            n_retries=self._n_tries - len(self._last_tries),
+        )
+
+
+def follows_live_rules(task: TaskRecord, model: Model, options: DecodeOptions) -> bool:
+    """Whether a task is a copy test, and is to be decoded as it was live: with its options, or its model and none."""
+    if task.task != "copy":
+        return False
+    if options == DecodeOptions():
+        return task.model == model_id(model)
+    return options == DecodeOptions(task.repetitions, task.stop)
+
+
+def transcribers(
+    model: Model, recordings: Sequence[Recording], options: DecodeOptions
+) -> Iterator[tuple[Transcriber, Recording]]:
+    """For each recording, yield its speller and what to give that. They write one text.
+
+    Each copy test has a decoder of its own. All other recordings share one.
+    """
+    shared = Transcriber(model, options)
+    for recording in recordings:
+        log = recording.log
+        live = bool(log and follows_live_rules(log.task, model, options))
+        if log and (attempts := copy_test_attempts(recording, with_abandoned=live)):
+            own = DecodeOptions(stop=log.task.stop) if live else options
+            speller = CopyTranscriber(model, own, live, shared.writer, log, attempts)
+            yield speller, replace(recording, flashes=speller.flashes)
+        else:
+            yield shared, recording
+
+
 def decode(model: Model | str, recordings: Sequence[Recording], options: DecodeOptions) -> Decoded:
     """Score every flash and spell. The labels are never read."""
     model = suited_to(model, recordings, options.adapt)
-    parts = ((recording.flashes, wide_epochs(model, recording)) for recording in recordings)
-    return decode_epochs(Transcriber(model, options), parts)
+    parts = [
+        decode_epochs(speller, [(shown.flashes, wide_epochs(model, shown))])
+        for speller, shown in transcribers(model, recordings, options)
+    ]
+    return Decoded.join(parts)
 
 
 def decode_epochs(

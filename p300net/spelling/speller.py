@@ -3,10 +3,13 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from hashlib import sha256
 
 import numpy as np
 
+from p300net.decoding.blank import BLANK, Model
 from p300net.decoding.decoder import Decoder
+from p300net.decoding.detector import Detector
 from p300net.decoding.evidence import EpochEvidence
 from p300net.decoding.posterior import Selection
 from p300net.paradigms.layout import Layout
@@ -15,6 +18,11 @@ from p300net.writing.entry import TextEntry
 from p300net.writing.keys import completion_slot, is_command
 from p300net.writing.prediction import Predictor
 from p300net.writing.revision import Reviser
+
+
+def model_id(model: Model) -> str:
+    """Return what a trial log calls the model: the SHA-256 of its file, or `blank`."""
+    return sha256(model.data).hexdigest() if isinstance(model, Detector) else BLANK
 
 
 class Speller:

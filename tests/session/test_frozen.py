@@ -59,6 +59,10 @@ def stored(home):
             if path.suffix in (".txt", ".json"):
                 text = path.read_text(encoding="utf-8")
                 yield ["file", name, json.loads(text) if path.suffix == ".json" else text]
+            elif path.suffix == ".jsonl":  # Its size depends on the last digits of the probabilities.
+                task, *trials = map(json.loads, path.read_text(encoding="utf-8").splitlines())
+                outcomes = [[trial[name] for name in ("trial", "status", "key")] for trial in trials]
+                yield ["file", name, task["task"], outcomes]
             else:
                 yield [
                     "file",

@@ -74,10 +74,13 @@ def test_a_guest_who_stays_after_all_keeps_what_was_learnt(start):
     assert rig.type().state["learning"]["keys"] == 2
 
 
-def test_a_copy_tests_last_key_is_learnt_and_kept(start):
-    rig = start(person="A")
+def test_a_copy_test_with_no_model_starts_blank_and_leaves_the_persons_learning_as_it_was(start):
+    rig = start(person="A").type()
+    rig.choose("A B")
+    rig.ask("stop")
     rig.ask("configure", settings={"copy_text": "H"})
     rig.ask("start", mode="copy")
+    assert rig.state["learning"] == {"keys": 0, "known": False, "networks": None}
     rig.choose("H")
     rig.close()
-    assert start(person="A").type().state["learning"]["keys"] == 1
+    assert start(person="A").type().state["learning"]["keys"] == 2

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from p300net.errors import InputError
+from p300net.errors import InputError, warn
 from p300net.io.candidate import Candidate
 from p300net.io.finding import MNE_ONLY
 from p300net.io.options import ReadOptions, check_size
-from p300net.io.writer import SIMULATED
+from p300net.io.trial_log import log_beside
+from p300net.io.writer import HAS_LOG, SIMULATED
 from p300net.recording import Recording
 
 _MAGIC = {
@@ -102,6 +103,11 @@ def read(file: Candidate, options: ReadOptions) -> Recording | None:
                     f"MNE reads {file.suffix} files only with {needed[1]}. Run: pip install {needed[1]}"
                 ) from error
         recording = from_raw(raw, file.name, options, file.path, alone if kind in ("edf", "bdf") else None)
+    if kind == "vhdr" and HAS_LOG in file.text and not log_beside(file.path).is_file():
+        warn(
+            f"{log_beside(file.path).name} is missing, so any paused, retried or unfinished trials of {file.name} "
+            "count as keys. Put it beside the recording."
+        )
     return replace(recording, simulated=True) if kind == "vhdr" and SIMULATED in file.text else recording
 
 

@@ -14,6 +14,8 @@ from p300net.session.machine import Session
 #: With no flash for this long, the other program's trial is over.
 TRIAL_PAUSE_SECONDS = 1.5
 _ADVICE_SECONDS = 10
+#: A flash table cannot hold a trial number that is much larger.
+_MAX_TRIAL_NUMBER = 10**11
 
 
 class MarkerInput:
@@ -42,7 +44,8 @@ class MarkerInput:
                 self._end()
             self._trial, self._last = trial, moment
             if marker.lit:
-                self._send(ExternalFlash(marker.lit, moment, marker.attended or ""))
+                number = marker.trial if abs(marker.trial or 0) < _MAX_TRIAL_NUMBER else None
+                self._send(ExternalFlash(marker.lit, moment, marker.attended or "", number))
                 if unknown := {*marker.lit} - {*self._session.profile.keyboard.keys}:
                     remedy = "Give the other program's keys with --keyboard."
                     self._advise(

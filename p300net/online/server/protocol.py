@@ -1,5 +1,6 @@
 """The messages that clients send, and their limits. docs/protocol.md is the reference."""
 
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
@@ -128,6 +129,10 @@ Incoming = (
 _INCOMING: TypeAdapter[Incoming] = TypeAdapter(Annotated[Incoming, Field(discriminator="type")])
 
 
+#: `{` and `"` are keys too, so a marker is JSON only if a quoted name follows its brace.
+_JSON_OBJECT = re.compile(r'\s*\{("|\s+"[^"\s]+"\s*:)')
+
+
 def parse(text: str) -> Incoming:
     try:
         return _INCOMING.validate_json(text)
@@ -138,7 +143,7 @@ def parse(text: str) -> Incoming:
 def parse_marker(text: str) -> Marker:
     """JSON with `Marker`'s fields, the lit keys' labels separated by spaces, or `trial_end`."""
     try:
-        if text.lstrip().startswith('{"'):
+        if _JSON_OBJECT.match(text):
             return Marker.model_validate_json(text)
         return Marker(lit=[] if text.strip() == "trial_end" else text.split())
     except ValidationError as error:

@@ -48,9 +48,12 @@ def test_after_kill_9_the_recording_opens_with_all_but_its_last_second(serve):
     file = Path(server["folder"]) / "01-copy_eeg.vhdr"
     assert mne.io.read_raw(file, verbose="error").duration > seconds - 1
     recording = read(file)
-    assert len(recording.flashes) >= 16
+    assert len(recording.log.flashes) >= 16
     assert recording.simulated
-    assert recording.flashes.attended_keys == ["N"]
+    assert recording.log.flashes.attended_keys == ["N"]
+    (trial,) = recording.log.trials  # It may just have selected its key.
+    assert trial.status == ("completed" if trial.key else "unfinished")
+    assert recording.flashes.attended_keys == ["N"] * bool(trial.key)
 
 
 def test_serving_never_imports_torch():
