@@ -119,6 +119,10 @@ def test_evaluate_gives_the_live_selections_and_score_whatever_happened(start, s
         probabilities = [each.probability for each in decoded.selections]
         assert probabilities == pytest.approx([each["probability"] for each in live], abs=1e-4)
 
+        completed = {each["trial"] for each in live}
+        scores = [s["score"] for s in rig.said("score") if s["trial"] in completed and s["score"] is not None]
+        assert decoded.scores[~np.isnan(decoded.scores)][: len(scores)] == pytest.approx(scores, abs=1e-3)
+
         result = p300net.evaluate(model, recordings)
         assert result.live.describe() == rig.state["notice"]
         assert (
@@ -132,6 +136,16 @@ def test_evaluate_gives_the_live_selections_and_score_whatever_happened(start, s
     replayed, _ = replay(suited_to(model, recordings), recordings, DecodeOptions(), chunk=100)
     assert [each.probability for each in replayed.selections] == pytest.approx(probabilities, abs=1e-4)
     np.testing.assert_allclose(replayed.scores, decoded.scores, atol=1e-3)
+
+
+def test_epochs_that_a_pause_discarded_are_not_read_again(start):
+    rig = copying(start(MODEL), "HI")
+    rig.choose("H")
+    pause(rig)
+    rig.choose("I")
+    (recording,) = p300net.read(latest_file(rig))
+    scores = p300net.decode(MODEL, [recording]).scores[recording.flashes.trial == 1]
+    assert (~np.isnan(scores)).sum() == sum(each["trial"] == 1 for each in rig.said("score")) < len(scores)
 
 
 def test_every_command_counts_only_the_completed_trials(lab, cli, tmp_path):
