@@ -46,7 +46,8 @@ def test_paper_configs_have_the_papers_shapes(name, latent, epochs):
 
 @pytest.mark.parametrize("name", [*NETWORKS, "toeplitz_lda", "ensemble"])
 def test_each_model_learns_and_survives_checkpoint_and_export(name, calibration, spelling, tmp_path):
-    trained = fit_detector([calibration], quick_config(model=name))
+    config = quick_config(model=name) if load_config(model=name).networks else load_config(model=name)
+    trained = fit_detector([calibration], config)
     trained.checkpoint.save(tmp_path / "checkpoint.ckpt")
     detector = Detector(to_onnx(Checkpoint.load(tmp_path)), name)
     epochs = detector.epochs(spelling)
