@@ -93,7 +93,7 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
             raise InputError(
                 f"The model was fitted on (channels, times) {self._shape}, but X has {recording.signal.shape[1:]}."
             )
-        epochs = extract_epochs(recording, info.channels, info.filter, np.array(info.times))
+        epochs = extract_epochs(recording, info.channels, info.band_pass(), np.array(info.times))
         llr, sound = np.zeros(len(epochs)), usable(epochs)
         llr[sound] = predict(self._fitted.graph, epochs[sound])
         return self._sign * llr + self._log_prior_odds

@@ -33,7 +33,7 @@ class EpochExtractor:
     def of(cls, info: ModelInfo) -> "EpochExtractor":
         """A model with no early verdicts of its own still has the default's horizons, for a learner beside it."""
         horizons = [horizon.until for horizon in info.horizons[:-1]] or horizons_of(load_config())
-        return cls(info.channels, info.filter, np.array(info.times), horizons)
+        return cls(info.channels, info.band_pass(), np.array(info.times), horizons)
 
     @cached_property
     def _step(self) -> float:

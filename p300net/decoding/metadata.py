@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from pydantic import BaseModel
 
-from p300net.config import FilterConfig, ScalingConfig
+from p300net.config import FilterConfig, ScalingConfig, load_config
 from p300net.errors import InputError
 from p300net.preprocessing.scaling import Scaler, baseline_weights
 from p300net.recording import Floats
@@ -80,8 +80,9 @@ class ModelInfo(BaseModel):
         The model's name, such as `"cnn2d"`.
     channels : list[str]
         The input's channels, in order.
-    filter : FilterConfig
-        The band-pass that comes before the graph, with its edges `low` and `high` in Hz.
+    filter : FilterConfig or None
+        The band-pass that training applied before the graph, with its edges `low` and `high` in Hz. None if the
+        model was trained on stored epochs, which p300net does not filter.
     times : list[float]
         The input's time points, in seconds after the flash.
     scaling : ScalingConfig
@@ -119,7 +120,7 @@ class ModelInfo(BaseModel):
     format_version: int = FORMAT_VERSION
     model: str
     channels: list[str]
-    filter: FilterConfig
+    filter: FilterConfig | None
     times: list[float]
     scaling: ScalingConfig
     centre: list[float]
@@ -146,6 +147,10 @@ class ModelInfo(BaseModel):
                 f"{FORMAT_VERSION}. Upgrade p300net."
             )
         return cls.model_validate(fields)
+
+    def band_pass(self) -> FilterConfig:
+        """The filter for continuous EEG: that of the training, or else the default one."""
+        return self.filter or load_config().filter
 
     def scaler(self) -> Scaler:
         """The scaling that the graph applies."""

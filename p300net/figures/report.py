@@ -42,13 +42,16 @@ def make_report(
 
     result, summary, info = evaluate(detector, recordings, options), summarise(recordings), detector.info
     view, curves = figures.Inspection(detector, recordings), run and run / CURVES_TABLE
-    band = info.filter
+    band = info.band_pass()
+    filtering = f"causal {band.kind.title()}, order {band.order}, {band.low:g}-{band.high:g} Hz"
+    if all(recording.epoch_times is not None for recording in recordings):
+        filtering = "none: these are stored epochs"
     facts = {
         "Recordings": ", ".join(recording.name for recording in recordings),
         "Tested on": f"{summary.n_trials} trials, {summary.n_flashes} flashes, {summary.n_targets} targets",
         "Model": f"{info.model}, on {len(info.channels)} channels at {summary.sfreq:g} Hz",
         "Epochs": f"{1000 * info.times[0]:.0f}-{1000 * info.times[-1]:.0f} ms after each flash",
-        "Filter": f"causal {band.kind.title()}, order {band.order}, {band.low:g}-{band.high:g} Hz",
+        "Filter": filtering,
         "At training": info.validation.summary,
         "Single flashes": f"after the artifact filter, AUC {result.auc:.3f}; accuracy {result.accuracy:.1%}, "
         f"precision {result.precision:.1%}, recall {result.recall:.1%}, F1 {result.f1:.3f}",

@@ -99,7 +99,7 @@ class SignalMonitor:
                 self.model = for_cap(model, live.channels, live.source.name, adapts)
                 self._needed &= {*self.model.extractor.picks(live.channels, live.source.name)}
                 if not live.source.epoched:
-                    check_rate(model.info.filter, live.sfreq)
+                    check_rate(model.info.band_pass(), live.sfreq)
             except InputError as error:
                 self.model_problem = str(error)
                 self._context.warn(self.model_problem)

@@ -21,6 +21,7 @@ from p300net.training.data import P300DataModule
 from p300net.training.heads import HeadFitter
 from p300net.training.monitor import predict
 from p300net.training.pipeline import fit_detector
+from p300net.training.unused_settings import filtered_files
 from p300net.training.verdict import calibrated_info, with_origin
 
 
@@ -67,7 +68,8 @@ def export_network(module: torch.nn.Module, data: P300DataModule, path: Path) ->
         data.examples, data.fold.held_out, scores[:, None], data.split_by, data.config, data.channels, scaler
     )
     name = {kind: name for name, kind in CLASSES.items()}.get(type(module), type(module).__name__)  # type: ignore[arg-type]
-    info = with_origin(info, data.recordings).model_copy(update={"model": name})
+    band = info.filter if any(filtered_files(data.recordings)) else None
+    info = with_origin(info, data.recordings).model_copy(update={"model": name, "filter": band})
     (heads := HeadFitter(data.examples, data.config)).fit(data.scaled, data.fold.train)
     info, outputs = heads.calibrated(info, data.fold.held_out, weights[0] * scores + offset)
     contents = to_onnx(

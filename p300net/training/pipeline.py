@@ -101,7 +101,7 @@ def fit_detector(
         trained = _fit(examples, config, Job("", folder, progress, logger), starts, more, pool)
     info = with_origin(trained.checkpoint.info, recordings)
     marks = (pool.trained_on if pool else info.trained_on) + (init.info.trained_on if init else [])
-    info = info.model_copy(update={"trained_on": marks})
+    info = info.model_copy(update={"trained_on": marks, "filter": info.filter if any(filtered) else None})
     return Trained(Checkpoint(given, info, trained.checkpoint.graph), trained.curves, unused)
 
 

@@ -169,6 +169,16 @@ def test_a_shipped_config_trains_on_stored_epochs_and_says_what_it_could_not_do(
 
 
 @pytest.mark.slow
+def test_a_model_of_stored_epochs_names_no_filter_and_still_decodes_continuous_eeg(
+    stored, spelling, tmp_path
+):
+    detector = p300net.train([stored], tmp_path, model="smooth_lda")
+    assert detector.info.filter is None
+    assert Checkpoint.load(tmp_path).info.filter is None
+    assert p300net.decode(detector, [spelling]).text == 'H="I'
+
+
+@pytest.mark.slow
 def test_a_custom_network_trains_with_the_decay_that_its_run_records(calibration, tmp_path):
     def decay(folder):
         return saved(folder)["training"]["weight_decay"], Checkpoint.load(
