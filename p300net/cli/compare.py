@@ -124,7 +124,7 @@ def _describe(result: Comparison, means: list[list[Row]]) -> str:
     arms, people = [own[0].arm for own in means], zip(*means, strict=True)
     parts = [
         table(
-            ["AUC", *arms],
+            ["AUC after the artifact filter", *arms],
             [
                 [own[0].person, *("failed" if r.auc is None else f"{r.auc:.3f}" for r in own)]
                 for own in people

@@ -10,7 +10,7 @@ from p300net.profiles.profile import Profile
 
 #: EEG leaves this much of the disk free, so that text, settings and a calibration can still be saved.
 RESERVE_BYTES = 500_000_000
-_ENDINGS = ("_eeg.eeg", "_eeg.vhdr", "_eeg.vmrk", "_events.tsv")
+_ENDINGS = ("_eeg.eeg", "_eeg.vhdr", "_eeg.vmrk", "_events.tsv", "_trials.jsonl")
 #: Where old EEG may be deleted, this share of the budget, and of the reserve, is kept free before each limit.
 _HEADROOM = 0.05
 
