@@ -42,6 +42,11 @@ def apply_trial_log(recording: Recording, path: Path | None) -> Recording:
     # A trial with no line was on when the program was killed, or when the disk filled up.
     for number, count in Counter(shown.trial[order].tolist()).items():
         records.setdefault(number, TrialRecord(number, "unfinished", count))
+    if task.task == "markers" and task.model is None:
+        # Another program ran these trials and nothing was decoded, so the last one is as valid as the others.
+        for number, record in records.items():
+            if record.status == "unfinished":
+                records[number] = replace(record, status="completed")
     log = TrialLog(task, tuple(records.values()), shown)
     completed = [record.trial for record in log.trials if record.status == "completed"]
     flashes = shown[np.isin(shown.trial, completed)].renumbered()

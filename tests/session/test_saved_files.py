@@ -350,3 +350,14 @@ def test_the_keys_of_a_json_object_can_still_flash(start):
     rig = start()
     rig.marker('{ " A')
     assert rig.said("flash")[0]["lit"] == ["{", '"', "A"]
+
+
+def test_markers_that_are_only_recorded_keep_the_trial_that_was_on_at_the_stop(start):
+    rig = start()
+    flashes = simulate("A", repetitions=1).flashes
+    for row in range(len(flashes)):
+        rig.marker(json.dumps({"lit": flashes.lit_labels(row), "attended": "H"}), rig.now)
+        rig.wait(0.125)
+    rig.ask("stop")
+    (recording,) = p300net.read(latest_file(rig))
+    assert len(recording.flashes) == len(flashes)
