@@ -198,7 +198,7 @@ class Typing(Task):
             self.rest.restart()
             editor = self.profile.editor
             same_draft = trial.private == editor.is_direct
-            added = self._text_length() - self._length if same_draft else 0
+            added = self._text_length() - self._length if same_draft and self.entry.spelled else 0
             self.profile.days.on(self.context.date).count(key, added)
             self._length = self._text_length()
         if key or not (self._decoder.posterior.idle or self.rest.signal == "rest"):

@@ -32,6 +32,8 @@ class TextEntry:
     ) -> None:
         self.editor, self.keystrokes = editor, keystrokes
         self._predictor, self._keyboard = predictor, keyboard
+        #: Whether the latest key spelled text, as opposed to a command such as a ready-made phrase, or undoing one.
+        self.spelled = True
         self.mirror = KeystrokeMirror(editor) if keystrokes == "direct" else None
         self._actions: list[Action] = []
 

@@ -71,3 +71,12 @@ def test_an_electrode_that_goes_bad_in_mid_word_is_named_and_the_word_is_finishe
     rig.choose("T E R")
     assert any("Noise on Pz" in " ".join(signal["advice"]) for signal in rig.said("signal"))
     assert rig.state["notice"].startswith("Typed WATER: 5 of 5 keys right.")
+
+
+def test_a_ready_made_phrase_does_not_count_as_typed_characters(start):
+    rig = start(MODEL, "A").type()
+    rig.choose("H I")
+    (day,) = rig.session.profile.days.days.values()
+    rig.choose("Phrases Phrase5")
+    assert len(rig.session.profile.editor.text) > 4
+    assert (day.characters, day.selections) == (2, 4)

@@ -11,7 +11,7 @@ from p300net.writing.boards.board import Board
 from p300net.writing.boards.layouts import BoardContents, Layouts
 from p300net.writing.editor import Editor
 from p300net.writing.entry import Keystrokes, TextEntry
-from p300net.writing.keys import SPEAK
+from p300net.writing.keys import SPEAK, UNDO
 from p300net.writing.prediction import Predictor
 
 #: Beside keys that are predicted, any other has this share of an even chance.
@@ -69,7 +69,10 @@ class BoardEntry(TextEntry):
 
     def press(self, key: str, probability: float) -> None:
         self._probability = probability
-        if act := self.board.keys[key].act:
+        pressed = self.board.keys[key]
+        undoes_command = key == UNDO and not self.spelled
+        self.spelled = not undoes_command and (pressed.act is None or bool(pressed.leads_to))
+        if act := pressed.act:
             self._predictor.press("", probability)
             with self.editor.one_edit():
                 act()

@@ -59,9 +59,9 @@ function pictureSet({ file, name }) {
 
 /** @param {Day} day @param {number} fastest */
 function dayRow({ date, minutes, characters_per_minute: speed, corrections, calls, bad_electrodes: bad }, fastest) {
-  const electrodes = Object.entries(bad).map(([name, time]) => `${name} (${Math.ceil(time)} min)`);
+  const electrodes = Object.entries(bad).map(([name, time]) => `${name} (${time.toFixed(1)} min)`);
   const bar = [make("progress", { max: fastest, value: speed, ariaHidden: "true" }), ` ${speed.toFixed(1)}`];
-  const cells = [[date], [`${Math.ceil(minutes)}`], bar, [`${Math.round(100 * corrections)}%`], [`${calls}`], [electrodes.join(", ") || "none"]];
+  const cells = [[date], [minutes.toFixed(1)], bar, [`${Math.round(100 * corrections)}%`], [`${calls}`], [electrodes.join(", ") || "none"]];
   return make("tr", {}, ...cells.map((parts) => make("td", {}, ...parts)));
 }
 
