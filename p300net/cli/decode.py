@@ -36,9 +36,7 @@ def describe(decoded: Decoded) -> str:
         if selection.key is None:
             note(f"Trial {number} selected no key.")
         elif selection.guess:
-            note(
-                f"Trial {number} ran out of flashes: {selection.key} is a guess, at {selection.probability:.2f}."
-            )
+            note(f"Trial {number}: {selection.key} is a guess, with probability {selection.probability:.2f}.")
     if empty := sum(selection.key is None for selection in decoded.selections or []):
         count = len(decoded.selections or [])
         note(f"{empty} of the {count} trials selected no key." + _MOSTLY_EMPTY * (2 * empty > count))

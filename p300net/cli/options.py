@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace, _ActionsContainer
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
@@ -171,9 +171,8 @@ def add_aids(parser: _ActionsContainer, stop: _ActionsContainer | None = None) -
     parser.add_argument("--own-text", type=Path, metavar="FILE", help="favour the words of this text")
     parser.add_argument(
         "--adapt",
-        action="store_true",
-        default=None,
-        help="keep learning from the selections; the saved model is not changed",
+        action=BooleanOptionalAction,
+        help="keep learning from the selections, or use the model as it is; the saved model is not changed",
     )
 
 

@@ -59,12 +59,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add_aids(aids)
     add_language_model(aids)
-    aids.add_argument(
-        "--no-adapt",
-        dest="adapt",
-        action="store_false",
-        help="use no learner beside the model (a person has one by default)",
-    )
     parser.set_defaults(stop=DEFAULT_STOP, language="en", adapt=True)
     add_seed(parser)
 

@@ -22,6 +22,11 @@ from p300net.decoding.parameters import (
 )
 from p300net.recording import Bools, Floats, Ints
 
+ALL_NOISY_ADVICE = (
+    "The whole signal is noisy, so typing is slow, and stops where it would have to guess. Check the "
+    "reference and ground electrodes and the cables, and ask the person to relax their face and neck."
+)
+
 
 class Cleaned(NamedTuple):
     epoch: Floats
@@ -173,10 +178,7 @@ class ArtifactFilter:
         ):
             said.append(f"Bursts of noise on {names[fitful][0]}. Press the electrode back on.")
         if self.all_noisy:
-            said.append(
-                "The whole signal is noisy, so typing is slow, and stops where it would have to guess. Check the "
-                "reference and ground electrodes and the cables, and ask the person to relax their face and neck."
-            )
+            said.append(ALL_NOISY_ADVICE)
         return said
 
 

@@ -28,6 +28,10 @@ class Conditions:
             self._noise[evidence.look] = np.zeros(evidence.scores.shape), np.ones(len(LATENCIES))
         return self._noise[evidence.look]
 
+    def forget_noise(self) -> None:
+        """Go back to the calibration's level and variance."""
+        self._noise = {}
+
     @property
     def likeliest(self) -> int:
         """The index of the likeliest latency."""

@@ -11,6 +11,7 @@ from p300net.decoding.detector import Detector
 from p300net.decoding.evidence import EpochEvidence
 from p300net.decoding.habits import Habits
 from p300net.decoding.learning.learner import Learner, LearnerLikelihood
+from p300net.decoding.model_fit import GOOD, INVERTED, PARTIAL, ModelFit, TrialFit, mismatch_likely
 from p300net.decoding.parameters import IDLE_ODDS, SURE, SURELY_NO_KEY
 from p300net.decoding.posterior import KeyPosterior, Selection
 from p300net.decoding.scorer import ModelScorer
@@ -20,6 +21,14 @@ from p300net.recording import Bools, Floats
 NO_RESPONSE = (
     "No response to the flashes has been found. Check that the person counts the flashes of one key, that the "
     "electrodes at the back of the head touch the skin, and that the EEG and the flashes are stamped by one clock."
+)
+MISMATCH_ADVICE = (
+    "The model does not fit this signal, so no key is reliable. Check that it is this person's model, that the "
+    "channels are in the calibration's order, and the display lag. Then calibrate again, or use --adapt."
+)
+INVERTED_ADVICE = (
+    "The signal's polarity is inverted, as when the reference and signal leads are swapped. "
+    "It is corrected from the next trial after the one that showed it."
 )
 
 
@@ -47,6 +56,7 @@ class Decoder:
         self.scorer = Learner(self.extractor, trained) if adapt or trained is None else trained
         #: With a learner: each trial's key as it is now believed to have been, and how probable that is.
         self.believed: list[tuple[str | None, float]] = []
+        self.fit = ModelFit(model.info.validation if isinstance(model, Detector) else None)
         self._habits = Habits()
         self._seen: list[Floats] = []
 
@@ -76,10 +86,12 @@ class Decoder:
         if self.learner and earlier.learner:
             self.scorer, self.believed = earlier.learner, earlier.believed
         self.scorer.conditions = earlier.scorer.conditions
+        self.fit = earlier.fit
+        self._habits.word_seconds = earlier._habits.word_seconds
 
     def start_afresh(self) -> None:
-        """The person has been away, and now means to type."""
-        self._habits = Habits()
+        """The person has been away, and now means to type. Their reading time still holds."""
+        self._habits = Habits(self._habits.word_seconds)
 
     def expectation(self, prior: Floats) -> Floats:
         """From the keys' prior, what the next trial starts from, as in `KeyPosterior.by_latency`."""
@@ -105,13 +117,16 @@ class Decoder:
         )
         self._limit = self._repetitions and self._repetitions * sequence_length
         self._risky, self._seen = risky, []
+        self._latency_prior = self.scorer.conditions.latency
+        self._words = words
+        self._polarity_changed = False
         #: Whether this trial takes the early looks at an epoch, or only the last.
         self.looks_early = self.stop is not None and not self._limit and self.scorer.looks_early
 
     def read(self, epoch: Floats) -> EpochEvidence:
         """Take a wide epoch, or the start of one. Every whole one must come through here, in order, since the artifact
         filter follows them."""
-        return self.scorer.read(epoch)
+        return self.scorer.read(-epoch if self.fit.inverted else epoch)
 
     def add(self, lit: Bools, evidence: EpochEvidence, onset: float = math.nan) -> None:
         if evidence.epoch is not None and not evidence.look:
@@ -121,22 +136,36 @@ class Decoder:
     @property
     def done(self) -> bool:
         posterior, stop = self.posterior, self.stop
-        if stop is not None and (posterior.probabilities()[-1] >= SURELY_NO_KEY or posterior.sure(stop)):
+        if stop is not None and posterior.probabilities()[-1] >= SURELY_NO_KEY:
             return True
+        if stop is not None and posterior.sure(stop):
+            fit = self._assess_fit()
+            inverted = fit.levels[INVERTED] >= SURELY_NO_KEY
+            if inverted or self._probability(fit, posterior.probabilities()) >= stop:
+                return True
         return posterior.n_flashes == self._limit
 
     def finish(self) -> Selection:
-        posterior, selection = self.posterior, self._select()
-        self._habits.follow(posterior, selection.key, self._retries)
-        sure = posterior.sure(self.stop or DEFAULT_STOP)
-        posterior.likelihood.conditions.follow_latency(posterior.latency(), sure, posterior.unaligned())
+        posterior = self.posterior
+        fit = self._assess_fit()
+        selection = self._select(fit)
+        self._polarity_changed = self.knows_response and self.fit.update(fit, DEFAULT_STOP)
         if self.learner:
             self.believed.append((selection.key, selection.probability))
+        if self._polarity_changed:  # What this trial showed was of the other polarity.
+            self.scorer.conditions.forget_noise()
+            return selection
+        self._habits.follow(posterior, selection.key, self._retries)
+        self._habits.follow_reading(posterior, selection.key, self._words)
+        sure = posterior.sure(self.stop or DEFAULT_STOP) and selection.key is not None
+        posterior.likelihood.conditions.follow_latency(posterior.latency(), sure, posterior.unaligned())
         return selection
 
     def learn(self, deleted: tuple[int, str] | None = None, private: bool = False) -> None:
         """Give a learner the trial that has finished. `deleted` is an earlier trial's number and key, if the
         person has just taken that back. The key of a `private` trial is never saved."""
+        if self._polarity_changed:
+            return
         if self.learner and isinstance(trial := self.posterior.likelihood, LearnerLikelihood):
             if deleted:
                 self.learner.deleted(*deleted)
@@ -162,23 +191,60 @@ class Decoder:
         artifacts = self.scorer.artifact_filter
         return artifacts.advice(self.extractor.channels, resting) if artifacts else []
 
+    @property
+    def mismatched(self) -> bool:
+        """Whether the model is likely not to fit this signal, with no adaptation to make up for it."""
+        return mismatch_likely(self.fit.levels) and not self.learner
+
+    def fit_advice(self) -> str | None:
+        """Say if the polarity is being corrected, or if a mismatch keeps keys from being typed."""
+        if self.mismatched:
+            return MISMATCH_ADVICE
+        return INVERTED_ADVICE if self.fit.inverted else None
+
     def misfit(self) -> str | None:
         """Why the model does not fit the latest trial, if it does not and nothing is adapting to that."""
         if self.learner or not self._seen or not isinstance(self.model, Detector):
             return None
         return self.model.misfit(np.stack(self._seen))
 
-    def _select(self) -> Selection:
+    def _assess_fit(self) -> TrialFit:
+        """Assess the model on the flashes since the gaze reached the likeliest key."""
+        posterior = self.posterior
+        key = posterior.best()
+        first = posterior.arrival(key) if key else 0
+        flashes = [*posterior.scored.values()][first:] if self.knows_response else []
+        return self.fit.assess(flashes, self._latency_prior, posterior.prior)
+
+    def _probability(self, fit: TrialFit, chances: Floats) -> float:
+        """Return the probability of the likeliest key. `chances` are those for a model that fits well.
+
+        Online adaptation already allows for an ERP that differs from the model's, but not for an inverted one.
+        """
+        best = int(chances[: len(self.posterior.keys)].argmax())
+        if not self.knows_response:
+            return float(chances[best])
+        if self.learner:
+            return float((1 - fit.levels[INVERTED]) * chances[best])
+        return float(fit.levels[GOOD] * chances[best] + fit.levels[PARTIAL] * fit.partial_keys[best])
+
+    def _select(self, fit: TrialFit) -> Selection:
         posterior, stop = self.posterior, self.stop
         key, chances, count = posterior.best(), posterior.probabilities(), posterior.n_flashes
-        probability = float(chances[:-1].max() if stop else posterior.given_attention().max())
-        if chances[-1] >= probability if stop else posterior.attention_odds <= 1 / IDLE_ODDS:
+        if chances[-1] >= chances[:-1].max() if stop else posterior.attention_odds <= 1 / IDLE_ODDS:
             return Selection(None, float(chances[-1]), count)
-        # Fixed repetitions take the best key for granted, but only from a sound signal and a known response.
-        if posterior.sure(stop or DEFAULT_STOP) or not (stop or posterior.degraded or self.learner):
+        probability = self._probability(fit, chances if stop else posterior.given_attention())
+        if posterior.sure(stop or DEFAULT_STOP) and probability >= (stop or DEFAULT_STOP):
             return Selection(key, probability, count)
-        # A guess is more likely than not, and the flashes speak for attention rather than against it.
-        may_guess = not ((self._live and (stop or key in self._risky)) or posterior.degraded)
-        if key and may_guess and probability >= 1 / 2 and posterior.attention_odds >= 1:
+        if not key or posterior.degraded:
+            return Selection(None, probability, count)
+        # Fixed repetitions force a choice, though live only with a model that is not likely to be the wrong one.
+        if not (stop or self.learner):
+            if self._live and mismatch_likely(fit.levels):
+                return Selection(None, probability, count)
+            return Selection(key, probability, count, guess=True)
+        # Any other guess is more likely than not, and the flashes speak for attention rather than against it.
+        may_guess = not (self._live and (stop or key in self._risky))
+        if may_guess and probability >= 1 / 2 and posterior.attention_odds >= 1:
             return Selection(key, probability, count, guess=True)
         return Selection(None, probability, count)

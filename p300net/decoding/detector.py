@@ -76,7 +76,10 @@ class Detector:
             raise InputError(f"There is no model at {file}. Make one with 'p300net train FILE --out DIR'.")
         detector = cls(file.read_bytes(), str(file))
         if detector.info.validation.quality == "chance":
-            warn(f"The calibration of {file} was at chance, so its keys will be guesses. Calibrate again.")
+            warn(
+                f"The calibration of {file} was at chance, so the model alone can only guess. "
+                "Calibrate again, or use --adapt."
+            )
         return detector
 
     def score(self, epochs: Floats) -> Floats:

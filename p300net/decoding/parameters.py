@@ -16,14 +16,22 @@ LATENCY_CHANGE = 0.02
 #: Less than this is no more than people vary from day to day, and is not remarked on.
 LATENCY_NOTICED = 0.035
 
+# The model's fit
+
+#: The ERP's size in the scores, relative to the calibration's, for a model that fits well, partly or not at all, and
+#: for inverted polarity. The fit changes as often as the latency does. Assumed.
+FIT_GAINS = (1, 2 / 3, 1 / 3, -1)
+#: The power on the keys' likelihood under a partial fit, where a neighbour's response can pass for a target's. Tuned.
+PARTIAL_FIT_POWER = 0.5
+
 # The gaze
 
 #: The chance that the person wants no key: after a trial in which they wanted one, and at most. Assumed.
 NO_KEY, MOST_NO_KEY = 0.15, 0.9
 #: When a trial is tried again, the chance that they still want the same key. Assumed.
 SAME_KEY = 0.8
-#: The mean seconds for which a searching gaze rests in one place, and on a word that it only reads. Every other
-#: glance ends the search. Assumed.
+#: The mean seconds for which a searching gaze rests in one place, and at least on a word that it only reads.
+#: Every other glance ends the search. Assumed.
 GLANCE_SECONDS, WORD_SECONDS = 0.9, 0.4
 #: The chance that the gaze is on its key from the first flash follows about this many trials, up to this. Tuned.
 READY_TRIALS, MOST_READY = 3, 0.6

@@ -15,6 +15,7 @@ import numpy as np
 from p300net.decoding.evidence import EpochEvidence
 from p300net.decoding.glances import Glances
 from p300net.decoding.likelihood import Fit, Likelihood
+from p300net.decoding.model_fit import ScoredFlash
 from p300net.decoding.parameters import ATTENTION_ODDS, DEGRADED_SHARE
 from p300net.paradigms.schedules import FLASH_INTERVAL
 from p300net.recording import Bools, Floats, Ints
@@ -38,7 +39,7 @@ class Selection:
     flashes : int
         How many flashes were used. The last few may have had only a provisional verdict.
     guess : bool
-        Whether the flashes ran out before the key was as probable as was asked.
+        Whether the flashes ran out before the key was as probable as `stop`, or without that as 0.95.
     """
 
     key: str | None
@@ -51,6 +52,8 @@ class Selection:
 class _Pending:
     """A flash whose last look is still to come."""
 
+    number: int
+    seconds: float  #: since the flash before
     kinds: Ints
     moves: Floats  #: the chance that a glance on each key, or none, ended since the flash before
     look: int = 0  #: the latest
@@ -73,6 +76,9 @@ class KeyPosterior:
         # For each latency and key, the flash at which the gaze is expected to have come.
         self._arrival = np.zeros(self._settled.shape[1:])
         self._onset = math.nan
+        self.gaze_seconds = np.zeros(len(keys))  #: how long the gaze is expected to have been on each key
+        #: By a flash's number, the latest look at it that had any EEG.
+        self.scored: dict[int, ScoredFlash] = {}
         self._chances: Floats | None = None
         self.n_flashes = self.n_scored = self._n_degraded = 0
 
@@ -83,6 +89,7 @@ class KeyPosterior:
         flash = earlier or self._open(lit, onset)
         flash.look, flash.ratios, flash.after, self._chances = evidence.look, None, None, None
         if seen := not math.isnan(evidence.score):
+            self.scored[flash.number] = ScoredFlash(lit, evidence.scores, evidence.responses[:, 0, 0])
             flash.fits.append(self.likelihood.fit(flash.kinds, evidence))
             # Lasting noise runs from epoch to epoch, and what takes it out bends the responses too.
             ratios = flash.fits[-1].ratios
@@ -92,7 +99,9 @@ class KeyPosterior:
             arriving = self._moving(self._settled, flash) * self.prior
             self._arrival += (self.n_scored - self._arrival) * arriving / (there + arriving + _FLOOR)
             self._settled = self._step(self._settled, self._pending.popleft())
-            self.likelihood.follow(flash.kinds, flash.fits, self._gaze(flash))
+            gaze = self._gaze(flash)
+            self.likelihood.follow(flash.kinds, flash.fits, gaze)
+            self.gaze_seconds += flash.seconds * gaze[:, :-1].sum(axis=0)
             self.n_scored, self._n_degraded = self.n_scored + seen, self._n_degraded + evidence.degraded
             if self._pending:
                 self._pending[0].after = None
@@ -107,8 +116,9 @@ class KeyPosterior:
 
     def _open(self, lit: Bools, onset: float) -> _Pending:
         gap, self._onset = onset - self._onset, onset
-        moves = -np.expm1(-(gap if gap >= 0 else FLASH_INTERVAL) / self._glances.seconds)
-        self._pending.append(flash := _Pending(self.likelihood.kinds(lit), moves))
+        seconds = gap if gap >= 0 else FLASH_INTERVAL
+        moves = -np.expm1(-seconds / self._glances.seconds)
+        self._pending.append(flash := _Pending(self.n_flashes, seconds, self.likelihood.kinds(lit), moves))
         self.n_flashes += 1
         return flash
 

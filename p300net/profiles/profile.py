@@ -7,6 +7,7 @@ from typing import Any
 
 from p300net.decoding.blank import Model
 from p300net.decoding.detector import Detector
+from p300net.decoding.model_fit import is_weak
 from p300net.errors import InputError
 from p300net.files import one_line
 from p300net.paradigms.keyboard import Keyboard
@@ -59,6 +60,12 @@ class Profile:
     @property
     def language(self) -> str:
         return base_language(self.settings.language or "en")
+
+    def adapts(self, model: Model | None) -> bool:
+        """Whether free typing and `--markers` adapt: as the user chose, or else also for any weak model."""
+        if "adapt" in self.chosen | self.options or not isinstance(model, Detector):
+            return self.settings.adapt
+        return self.settings.adapt or is_weak(model.info.validation)
 
     def predictor(self, aids: bool = False) -> Predictor:
         sources = Sources(self.settings.language, self.own_text, self.settings.language_model)

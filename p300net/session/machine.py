@@ -235,7 +235,8 @@ class Session:
             raise InputError(problem)
         copies = isinstance(event, events.Start) and event.mode == "copy"
         if decodes and (model := self.monitor.model) and not (copies or isinstance(event, events.Replay)):
-            decoder = Decoder(model, stop=settings.stop, adapt=settings.adapt, live=True, retries=asked)
+            adapt = self.profile.adapts(model)
+            decoder = Decoder(model, stop=settings.stop, adapt=adapt, live=True, retries=asked)
         task: Task
         match event:
             case events.Start("free") if decoder:
@@ -382,6 +383,7 @@ class Session:
             **self.monitor.advice(),
             "guard": " ".join(faults),
             "latency": late,
+            "fit": task.speller.decoder.fit_advice() if task and task.speller else None,
             "rest": rest,
         }.items():
             self._context.advise(topic, said)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from p300net.decoding.decoder import NO_RESPONSE, Decoder
+from p300net.decoding.decoder import MISMATCH_ADVICE, NO_RESPONSE, Decoder
 from p300net.decoding.detector import Detector
 from p300net.session.context import Context
 from p300net.session.monitor import SignalMonitor
@@ -22,7 +22,7 @@ def idle_state(context: Context, monitor: SignalMonitor) -> dict[str, Any]:
         "text": profile.editor.text,
         "shifted": profile.editor.draft.shifted,
         "resting": profile.editor.resting,
-        "settings": profile.settings.model_dump(),
+        "settings": profile.settings.model_dump() | {"adapt": profile.adapts(monitor.model)},
         "keyboard": profile.keyboard.rows,
         "wording": {"code": wording.code, "direction": wording.direction, "words": wording.words},
         "language": profile.language,
@@ -43,6 +43,8 @@ def why_nothing(decoder: Decoder, n_empty: int, unsure: str | None) -> str | Non
             f"Nothing was typed: {count - seen.n_scored} of {count} flashes had no usable EEG. "
             "Check the headset's link, and that the EEG and the flashes are stamped by one clock."
         )
+    if decoder.mismatched and not seen.idle:
+        return MISMATCH_ADVICE
     if not decoder.knows_response:  # At first, the page only says that it is learning.
         return NO_RESPONSE if n_empty >= 3 else None
     if unsure and not seen.idle:

@@ -19,6 +19,13 @@ from p300net.writing.boards.wording import wording_for
 
 _MAX_DELAY_SECONDS = 2
 _ADVICE_SECONDS = 60
+_FAILED = "This model's calibration was at chance, so it is not used."
+
+
+def _failed_calibration(model: Model | None) -> bool:
+    return isinstance(model, Detector) and model.info.validation.quality == "chance"
+
+
 #: The EEG that is kept from before another program's first flash, for its epoch's lead and for the filter.
 _LEAD_IN_SECONDS = 2
 
@@ -86,11 +93,17 @@ class SignalMonitor:
     def match(self) -> None:
         """Suit the chosen model to the signal. Beside a learner, a model serves other caps too."""
         profile = self._context.profile
-        live, model, adapts = self.live, self.chosen_model, profile.settings.adapt
+        live, model = self.live, self.chosen_model
+        adapts = profile.adapts(model)
         if (live, model, profile.model, adapts) == self._matched:
             return
         self._advise_on_model(model)
         self._matched = (live, model, profile.model, adapts)
+        if live and not live.source.epoched and _failed_calibration(model):
+            self._context.advise(
+                "model", f"{_FAILED} Typing starts with no calibration instead.", _ADVICE_SECONDS
+            )
+            model = None
         self.model = model
         self.model_problem = None
         self._needed = {*range(len(live.channels) if live else 0)}
@@ -112,6 +125,8 @@ class SignalMonitor:
         assert self.model
         if not isinstance(model := self.chosen_model, Detector):
             return self.model
+        if _failed_calibration(model):
+            raise InputError(f"{_FAILED} Calibrate again before a copy test.")
         model = for_cap(model, self.live.channels, self.live.source.name, adapts=False)
         try:
             model.extractor.picks(self.live.channels, self.live.source.name)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from p300net.decoding.artifacts import ALL_NOISY_ADVICE
 from p300net.decoding.blank import Model, suited_to, wide_epochs
 from p300net.decoding.decoder import NO_RESPONSE, Decoder
 from p300net.decoding.evidence import EpochEvidence
@@ -29,6 +30,8 @@ from p300net.writing.prediction import Predictor
 
 #: Advice is asked for once in this many flashes, and passed on if it came this often.
 _ADVICE_EVERY, _LASTING, _MOST_ADVICE = 16, 3, 4
+#: A file is called noisy as a whole only if at least this share of it is.
+_NOISY_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -154,10 +157,13 @@ class Transcriber(Speller):
         if not keys and self._options != DecodeOptions():
             warn("The lit keys are unknown, so --repetitions, --stop, --language and --adapt have no effect.")
         for message, count in self._advice.most_common(_MOST_ADVICE):
-            if count >= _LASTING:
+            brief = message == ALL_NOISY_ADVICE and count * _ADVICE_EVERY < _NOISY_SHARE * len(shown)
+            if count >= _LASTING and not brief:
                 warn(message)
         if late := decoder.scorer.conditions.advice():
             warn(late)
+        if keys and (fit := decoder.fit_advice()):
+            warn(fit)
         self.revise()
         if decoder.learner and len(selections) >= 3 and not decoder.learner.estimate.n_sure:
             warn(NO_RESPONSE)

@@ -142,7 +142,7 @@ def test_replay_equals_decode(sentence, chunk):
 def test_a_wrong_first_key_is_put_right_in_the_text(monkeypatch, sentence):
     select = Decoder._select
     monkeypatch.setattr(
-        Decoder, "_select", lambda d: replace(select(d), **({} if d.believed else {"key": "S"}))
+        Decoder, "_select", lambda d, fit: replace(select(d, fit), **({} if d.believed else {"key": "S"}))
     )
     decoded = decode(Blank(), [sentence], STOP)
     assert (decoded.text, decoded.revised, decoded.typed) == ("SHE_WATER", "THE_WATER", "the water")

@@ -1,0 +1,88 @@
+"""Wrong keys when the model does not fit the signal, from several starting repetitions."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from benchmarks.cases import BIGP3BCI, Case, people, pool, trained
+from benchmarks.common import parser_for, runs_folder
+from benchmarks.decoder import TUNED, attended, speller_for
+from benchmarks.results import record
+from benchmarks.trials import Outcome, Trial, spell, trials_of
+from p300net.config import load_config
+from p300net.decoding.detector import Detector
+from p300net.errors import InputWarning
+from p300net.training.run import train
+
+Signals = Iterator[tuple[str, Detector, list[Trial]]]
+
+
+def reordered(trials: list[Trial], order: list[int]) -> list[Trial]:
+    return [trial._replace(epochs=trial.epochs[:, order]) for trial in trials]
+
+
+def changed_signals(case: Case, runs: Path) -> Signals:
+    model = Detector.load(trained(case, runs))
+    test = case.test()
+    trials = attended(trials_of(model, test))
+    count = len(model.info.channels)
+    yield "none", model, trials
+    yield "inverted polarity", model, [trial._replace(epochs=-trial.epochs) for trial in trials]
+    yield (
+        "second and last channels swapped",
+        model,
+        reordered(trials, [0, count - 1, *range(2, count - 1), 1]),
+    )
+    yield "channels in random order", model, reordered(trials, [*np.random.default_rng(0).permutation(count)])
+    for offset in (-228, 280):
+        yield f"stamps off by {offset:+} ms", model, attended(trials_of(model, test, offset / 1000))
+    for other in TUNED:
+        if other != case and "guger" in other.name and "guger" in case.name:
+            yield "another participant's model", model, attended(trials_of(model, other.test()))
+
+
+def weak_models(case: Case, runs: Path) -> Signals:
+    short = replace(case, name=f"{case.name} two", train_trials="1-2")
+    for label, folder in (
+        ("two keys of calibration", trained(short, runs)),
+        ("pre-trained model", runs / "pool"),
+    ):
+        model = Detector.load(folder)
+        yield label, model, attended(trials_of(model, case.test()))
+
+
+def outcomes(case: Case, runs: Path, weak: bool, step: int) -> dict[str, list[Outcome]]:
+    found = defaultdict[str, list[Outcome]](list)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        for label, model, trials in (weak_models if weak else changed_signals)(case, runs):
+            for start in range(0, trials[0].n_starts, step):
+                found[label] += spell(speller_for(model), [trial.begun_at(start) for trial in trials])
+    return found
+
+
+def main() -> None:
+    parser = parser_for(__doc__, runs=True)
+    parser.add_argument("--step", type=int, default=5, help="start from every so many repetitions")
+    args = parser.parse_args()
+    groups = {"Guger, bci2000": TUNED, "Akimpech": people(), "bigp3bci (kept back)": [BIGP3BCI]}
+    rows = []
+    with runs_folder(args.runs) as runs, Parallel(-1) as parallel:
+        if not (runs / "pool").exists():
+            train(pool(), load_config(), runs / "pool")
+        for name, cases in groups.items():
+            results = parallel(delayed(outcomes)(case, runs, name == "Akimpech", args.step) for case in cases)
+            for label in results[0]:
+                pooled = [each for result in results for each in result.get(label, [])]
+                _, typed, right, _, flashes = np.array(pooled, dtype=float).T
+                shares = f"{right.mean():.1%}", f"{(typed - right).mean():.1%}"
+                rows.append([label, name, str(len(pooled)), *shares, f"{flashes.mean():.1f}"])
+    record("model_fit", ["Mismatch", "Data", "Trials", "Right", "Wrong", "Flashes"], rows)
+
+
+if __name__ == "__main__":
+    main()

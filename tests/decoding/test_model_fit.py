@@ -1,0 +1,125 @@
+"""A model that does not fit the signal."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from p300net.decoding.blank import Blank, suited_to
+from p300net.decoding.detector import Detector
+from p300net.decoding.habits import Habits
+from p300net.decoding.model_fit import GOOD, INVERTED, ModelFit, TrialFit
+from p300net.decoding.parameters import WORD_SECONDS
+from p300net.errors import InputWarning
+from p300net.io.dataset import read
+from p300net.simulation import simulate
+from p300net.spelling.offline import DecodeOptions, Transcriber, decode, decode_epochs
+from tests.decoding.scores import posterior
+from tests.rig import MODEL
+
+STOP = DecodeOptions(stop=0.95)
+
+
+def inverted(recording):
+    return replace(recording, signal=-recording.signal)
+
+
+def set_validation(rig, **fields):
+    model = rig.session.profile.model
+    model.info = model.info.model_copy(update={"validation": model.info.validation.model_copy(update=fields)})
+
+
+@pytest.mark.parametrize("adapt", [False, True])
+def test_inverted_polarity_is_corrected(detector, adapt):
+    recording = inverted(simulate("THE_WATER", seed=3, strength=2.5, repetitions=8))
+    with pytest.warns(InputWarning, match="polarity is inverted"):
+        decoded = decode(detector, [recording], replace(STOP, adapt=adapt))
+    assert [each.key for each in decoded.selections] == [None, *"HE_WATER"]
+
+
+@pytest.mark.parametrize("name", ["s8", "s10"])
+def test_real_eeg_spells_with_inverted_polarity(data, real_run, name):
+    file = f"guger/{name}.mat"
+    with pytest.warns(InputWarning, match="polarity is inverted"):
+        decoded = decode(Detector.load(real_run(file)), [inverted(read(data / file, "test"))], STOP)
+    assert [each.key for each in decoded.selections] == [None, *"ATER"]
+
+
+def test_swapped_channels_type_no_wrong_key_and_the_cause_is_named(data, real_run):
+    recording = read(data / "guger/s10.mat", "test")
+    swapped = replace(recording, signal=recording.signal[[0, 7, 2, 3, 4, 5, 6, 1]])
+    with pytest.warns(InputWarning, match="does not fit this signal"):
+        decoded = decode(Detector.load(real_run("guger/s10.mat")), [swapped], STOP)
+    assert all(each.key in (None, key) for each, key in zip(decoded.selections, "WATER", strict=True))
+
+
+def test_trust_follows_the_calibration(detector):
+    def trust(**fields):
+        return ModelFit(detector.info.validation.model_copy(update=fields)).levels[GOOD]
+
+    long, short = trust(quality="good", n_targets=480), trust(quality="good", n_targets=120)
+    assert long > 0.95 > short > 0.5 > trust(quality="good", n_targets=60) > trust(quality="chance")
+
+
+def test_a_forced_choice_that_is_not_sure_is_a_guess(detector):
+    decoded = decode(detector, [simulate("THE_WATER", seed=3, strength=0.7)], DecodeOptions(repetitions=1))
+    unsure = [each for each in decoded.selections if each.key and each.probability < 0.95]
+    assert len(unsure) >= 5
+    assert all(each.guess for each in unsure)
+
+
+@pytest.mark.parametrize(
+    ("n_targets", "chosen", "adapts"), [(400, {}, False), (60, {}, True), (60, {"adapt": False}, False)]
+)
+def test_free_typing_adapts_with_a_weak_model_unless_told_not_to(start, n_targets, chosen, adapts):
+    rig = start(MODEL)
+    set_validation(rig, quality="good", n_targets=n_targets)
+    rig.ask("configure", settings=chosen)
+    rig.type()
+    assert bool(rig.session.task.speller.decoder.learner) == adapts
+    assert rig.state["settings"]["adapt"] == adapts
+
+
+def test_a_failed_calibration_is_not_typed_with(start):
+    rig = start(MODEL)
+    set_validation(rig, quality="chance")
+    rig.session.monitor._matched = None
+    rig.session.monitor.match()
+    rig.type()
+    assert not isinstance(rig.session.task.speller.decoder.model, Detector)
+    rig.tick()
+    assert "at chance" in " ".join(rig.latest["signal"]["advice"])
+
+
+def test_reading_time_starts_long_falls_for_a_quick_reader_and_rises_at_once():
+    habits, trial, words = Habits(), posterior("ABC"), np.array([True, True, False])
+    assert habits.word_seconds > 1.5
+    trial.gaze_seconds[:] = 5, 0.2, 5  # Neither the word that is typed nor a letter is read.
+    for _ in range(40):
+        habits.follow_reading(trial, "A", words)
+    assert habits.word_seconds == pytest.approx(WORD_SECONDS, abs=0.05)
+    trial.gaze_seconds[1] = 1.5
+    habits.follow_reading(trial, "A", words)
+    assert habits.glances([*"ABC"], words).seconds[1] == 1.5
+
+
+def test_one_noisy_trial_does_not_make_a_file_noisy(data, real_run, recwarn):
+    model = Detector.load(real_run("akimpech/people/JST_train-epo.fif"))
+    decode(model, [read(data / "akimpech/people/JST_test-epo.fif")], STOP)
+    assert not [each for each in recwarn if "whole signal" in str(each.message)]
+
+
+def test_a_model_at_chance_never_blames_the_leads(detector):
+    fit = ModelFit(detector.info.validation.model_copy(update={"quality": "chance"}))
+    assert not fit.update(TrialFit(np.eye(4)[INVERTED], np.ones(1)), 0.95)
+    assert not fit.inverted
+
+
+def test_trials_with_no_known_erp_leave_the_fit_as_it_was():
+    recording = simulate("ABCD", strength=0, repetitions=2)
+    speller = Transcriber(model := suited_to(Blank(), [recording]), STOP)
+    before = speller.decoder.fit.levels.copy()
+    with pytest.warns(InputWarning, match="No response"):
+        decode_epochs(speller, [(recording.flashes, model.extractor.epochs(recording))])
+    assert len(speller.decoder.believed) == 4
+    np.testing.assert_array_equal(speller.decoder.fit.levels, before)
