@@ -96,8 +96,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     speller = parser.add_argument_group(
         "the speller",
         "These win over settings that were saved on the page, which has more. By default, typing is as with "
-        f"--stop {DEFAULT_STOP} --language en, and for a person or a weak model --adapt. --language none "
-        "predicts nothing.",
+        f"--stop {DEFAULT_STOP} --language en, and for a person --adapt. A weak model adapts for anyone. "
+        "--language none predicts nothing.",
     )
     # Listing the folder would have every command import yaml. A test holds this text to the code.
     speller.add_argument(
