@@ -216,9 +216,9 @@ def _reproduces_live(
     model: Model, recordings: Sequence[Recording], options: DecodeOptions, decoded: Decoded
 ) -> bool:
     """Whether copy tests were decoded as they were live, and gave the same keys. Warn if the keys differ."""
-    logs = [recording.log for recording in recordings if recording.log]
-    if len(logs) < len(recordings) or not all(
-        log.task.model == model_id(model) and follows_live_rules(log.task, model, options) for log in logs
+    if not all(
+        each.log and each.log.task.model == model_id(model) and follows_live_rules(each, model, options)
+        for each in recordings
     ):
         return False
     trials = [record for recording in recordings for record in live_trials(recording) or []]
@@ -227,7 +227,7 @@ def _reproduces_live(
         return True
     warn(
         f"Decoding again selects {decoded.text or 'no key'}, but {''.join(filter(None, live))} was selected live. "
-        "That can happen with only some of the trials, with edited files, or with another version of p300net."
+        "That can happen with edited files, or with another version of p300net."
     )
     return False
 

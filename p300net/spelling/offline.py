@@ -22,7 +22,6 @@ from p300net.paradigms.layout import Layout, layout_in, layout_of
 from p300net.recording import Bools, Flashes, Floats, Recording, TrialLog
 from p300net.spelling.attempts import Attempt, copy_test_attempts, flashes_of
 from p300net.spelling.speller import Speller, model_id
-from p300net.trial_log import TaskRecord
 from p300net.writing.context import Sources
 from p300net.writing.editor import Editor
 from p300net.writing.entry import TextEntry
@@ -267,10 +266,15 @@ class CopyTranscriber(Transcriber):
         )
 
 
-def follows_live_rules(task: TaskRecord, model: Model, options: DecodeOptions) -> bool:
-    """Whether a task is a copy test, and is to be decoded as it was live: with its options, or its model and none."""
-    if task.task != "copy":
+def follows_live_rules(recording: Recording, model: Model, options: DecodeOptions) -> bool:
+    """Whether it is a copy test to be decoded as it was live: with its options, or its model and none.
+
+    It must be whole, since each trial's live selection rests on the trials before it.
+    """
+    log = recording.log
+    if not (log and log.task.task == "copy" and log.is_whole(recording.flashes)):
         return False
+    task = log.task
     if options == DecodeOptions():
         return task.model == model_id(model)
     return options == DecodeOptions(task.repetitions, task.stop)
@@ -286,7 +290,7 @@ def transcribers(
     shared = Transcriber(model, options)
     for recording in recordings:
         log = recording.log
-        live = bool(log and follows_live_rules(log.task, model, options))
+        live = follows_live_rules(recording, model, options)
         if log and (attempts := copy_test_attempts(recording, with_abandoned=live)):
             own = DecodeOptions(stop=log.task.stop) if live else options
             speller = CopyTranscriber(model, own, live, shared.writer, log, attempts)

@@ -61,7 +61,8 @@ def test_a_training_that_fails_changes_nothing(training):
 def test_training_outlasts_a_task_and_ends_when_the_person_leaves(training):
     rig = training(3)
     rig.ask("stop")
-    assert rig.type().state["learning"] == {"keys": 5, "known": True, "networks": "training"}
+    n_trials = len(rig.said("selection"))  # The key of a trial that was tried again is learnt too.
+    assert rig.type().state["learning"] == {"keys": n_trials, "known": True, "networks": "training"}
     rig.close()
     assert not rig.trainings
 
