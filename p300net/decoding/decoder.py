@@ -213,6 +213,8 @@ class Decoder:
         posterior = self.posterior
         key = posterior.best()
         first = posterior.arrival(key) if key else 0
+        if self.fit.inverted and posterior.idle:  # A correction that is wrong looks like idleness.
+            first = 0
         flashes = [*posterior.scored.values()][first:] if self.knows_response else []
         return self.fit.assess(flashes, self._latency_prior, posterior.prior)
 

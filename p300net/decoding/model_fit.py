@@ -14,7 +14,9 @@ from p300net.decoding.metadata import Validation
 from p300net.decoding.parameters import (
     DISCOUNT,
     FIT_GAINS,
+    LATENCIES,
     LATENCY_CHANGE,
+    LATENCY_NOTICED,
     NOISE_FLASHES,
     PARTIAL_FIT_POWER,
     TAILS,
@@ -65,6 +67,9 @@ class ModelFit:
         if len(flashes) < 2:
             return TrialFit(self.levels, prior)
         log_ratios = np.pad(_log_likelihood_ratios(flashes), ((0, 0), (0, 0), (0, 1)))
+        # Where a key flashes in a steady rhythm, a shift by half its period looks like inversion.
+        shifted = np.abs(LATENCIES - LATENCIES[latency.argmax()]) > 2 * LATENCY_NOTICED
+        log_ratios[INVERTED, shifted, :-1] = -np.inf
         log_prior = np.log(np.outer(latency, prior) + np.finfo(float).tiny)
         levels = np.log(self.levels) + np.logaddexp.reduce(log_prior + log_ratios, axis=(1, 2))
         keys = np.logaddexp.reduce(log_prior + PARTIAL_FIT_POWER * log_ratios[PARTIAL], axis=0)

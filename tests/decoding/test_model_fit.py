@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from p300net.decoding.blank import Blank, suited_to
+from p300net.decoding.conditions import Conditions
 from p300net.decoding.detector import Detector
 from p300net.decoding.habits import Habits
-from p300net.decoding.model_fit import GOOD, INVERTED, ModelFit, TrialFit
-from p300net.decoding.parameters import WORD_SECONDS
+from p300net.decoding.model_fit import GOOD, INVERTED, ModelFit, ScoredFlash, TrialFit
+from p300net.decoding.parameters import LATENCIES, ON_TIME, WORD_SECONDS
 from p300net.errors import InputWarning
 from p300net.io.dataset import read
 from p300net.simulation import simulate
@@ -123,3 +124,16 @@ def test_trials_with_no_known_erp_leave_the_fit_as_it_was():
         decode_epochs(speller, [(recording.flashes, model.extractor.epochs(recording))])
     assert len(speller.decoder.believed) == 4
     np.testing.assert_array_equal(speller.decoder.fit.levels, before)
+
+
+def test_a_steady_rhythm_of_targets_is_not_taken_for_inversion():
+    """Half a period later, the scores are the negative of those on time, and here they are larger too."""
+    flashes = []
+    for index in range(90):
+        target = index % 3 == 0
+        scores = np.zeros((len(LATENCIES), 1))
+        scores[ON_TIME] = 1.2 * target
+        scores[ON_TIME + 15] = -3 * target
+        flashes.append(ScoredFlash(np.array([target, not target]), scores, np.full(len(LATENCIES), 2.0)))
+    fit = ModelFit(None).assess(flashes, Conditions().latency, np.array([0.85, 1e-9, 0.15]))
+    assert fit.levels[INVERTED] < 0.01

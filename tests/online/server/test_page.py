@@ -255,7 +255,9 @@ def test_a_sentence_is_typed_with_chosen_flashes_and_the_recording_trains_and_re
     user.start("I want some water.")
     page.on("websocket", lambda socket: socket.on("framereceived", listen))
     with Headset(strength=2.5) as headset:
-        process, server = serve(as_if_real(run, tmp_path / "real"), "--keyboard", "everyday", "--lsl-out")
+        process, server = serve(
+            as_if_real(run, tmp_path / "real"), "--keyboard", "everyday", "--lsl-out", "--no-adapt"
+        )
         headset.watch(process.pid)
         enter(page, server["page"], reading_seconds=1)
         page.click("#free")

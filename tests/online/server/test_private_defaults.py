@@ -120,7 +120,7 @@ def test_a_guests_files_are_for_their_owner_alone(serve, tmp_path):
         os.umask(before)
     asyncio.run(asyncio.wait_for(type_for_a_trial(), 120))
     files = [Path(server["folder"]), *Path(server["folder"]).glob("01-*")]
-    assert len(files) == 6 and all(map(is_private, files))
+    assert len(files) == 7 and all(map(is_private, files))
 
 
 @pytest.mark.slow
