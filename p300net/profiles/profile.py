@@ -62,7 +62,7 @@ class Profile:
         return base_language(self.settings.language or "en")
 
     def adapts(self, model: Model | None) -> bool:
-        """Whether free typing and `--markers` adapt: as the user chose, or else also for any weak model."""
+        """Whether free typing adapts: as the user chose, or else also for any weak model."""
         if "adapt" in self.chosen | self.options or not isinstance(model, Detector):
             return self.settings.adapt
         return self.settings.adapt or is_weak(model.info.validation)

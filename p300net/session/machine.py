@@ -235,7 +235,7 @@ class Session:
             raise InputError(problem)
         copies = isinstance(event, events.Start) and event.mode == "copy"
         if decodes and (model := self.monitor.model) and not (copies or isinstance(event, events.Replay)):
-            adapt = self.profile.adapts(model)
+            adapt = self.profile.adapts(model) if asked else settings.adapt
             decoder = Decoder(model, stop=settings.stop, adapt=adapt, live=True, retries=asked)
         task: Task
         match event:

@@ -94,7 +94,9 @@ class SignalMonitor:
         """Suit the chosen model to the signal. Beside a learner, a model serves other caps too."""
         profile = self._context.profile
         live, model = self.live, self.chosen_model
-        adapts = profile.adapts(model)
+        adapts = (
+            profile.settings.adapt
+        )  # Another montage needs adaptation to be chosen, even for a weak model.
         if (live, model, profile.model, adapts) == self._matched:
             return
         self._advise_on_model(model)
