@@ -19,7 +19,7 @@ LATENCY_NOTICED = 0.035
 # The model's fit
 
 #: The ERP's size in the scores, relative to the calibration's, for a model that fits well, partly or not at all, and
-#: for inverted polarity. The fit changes as often as the latency does. Assumed.
+#: for inverted polarity. Tuned. The fit is assumed to change as often as the latency does.
 FIT_GAINS = (1, 2 / 3, 1 / 3, -1)
 #: The power on the keys' likelihood under a partial fit, where a neighbour's response can pass for a target's. Tuned.
 PARTIAL_FIT_POWER = 0.5
