@@ -1,4 +1,4 @@
-"""Wrong keys when the model does not fit the signal, from several starting repetitions."""
+"""Wrong keys when the model does not fit the signal, from every starting repetition."""
 
 import warnings
 from collections import defaultdict
@@ -43,7 +43,7 @@ def changed_signals(case: Case, runs: Path) -> Signals:
         yield f"stamps off by {offset:+} ms", model, attended(trials_of(model, test, offset / 1000))
     for other in TUNED:
         if other != case and "guger" in other.name and "guger" in case.name:
-            yield "another participant's model", model, attended(trials_of(model, other.test()))
+            yield f"the model of {case.name} on {other.name}", model, attended(trials_of(model, other.test()))
 
 
 def weak_models(case: Case, runs: Path) -> Signals:
@@ -61,13 +61,16 @@ def outcomes(case: Case, runs: Path, weak: bool, step: int) -> dict[str, list[Ou
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         for label, model, trials in (weak_models if weak else changed_signals)(case, runs):
             for start in range(0, trials[0].n_starts, step):
-                found[label] += spell(speller_for(model), [trial.begun_at(start) for trial in trials])
+                spelt = spell(speller_for(model), [trial.begun_at(start) for trial in trials])
+                found[label] += spelt
+                if label in ("none", "inverted polarity"):
+                    found[f"{label}, after the first two keys"] += spelt[2:]
     return found
 
 
 def main() -> None:
     parser = parser_for(__doc__, runs=True)
-    parser.add_argument("--step", type=int, default=5, help="start from every so many repetitions")
+    parser.add_argument("--step", type=int, default=1, help="start from every so many repetitions")
     args = parser.parse_args()
     groups = {"Guger, bci2000": TUNED, "Akimpech": people(), "bigp3bci (kept back)": [BIGP3BCI]}
     rows = []
@@ -76,7 +79,7 @@ def main() -> None:
             train(pool(), load_config(), runs / "pool")
         for name, cases in groups.items():
             results = parallel(delayed(outcomes)(case, runs, name == "Akimpech", args.step) for case in cases)
-            for label in results[0]:
+            for label in dict.fromkeys(label for result in results for label in result):
                 pooled = [each for result in results for each in result.get(label, [])]
                 _, typed, right, _, flashes = np.array(pooled, dtype=float).T
                 shares = f"{right.mean():.1%}", f"{(typed - right).mean():.1%}"

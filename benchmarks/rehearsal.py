@@ -34,6 +34,7 @@ STEPS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "`--search 0`": ({"search": 0}, {}),
     "`--search 0 --no-adapt`": (_FIXED | {"search": 0}, {}),
     "the second row, with the checkerboard's flashes": (_PLAIN, {}),
+    "with a slow reader, who rests 1 s on a word": (_FIXED, {"analysis.rehearsal.user._FIXATION": 1.0}),
     "with a slow reader, who rests 1.5 s on a word": (_FIXED, {"analysis.rehearsal.user._FIXATION": 1.5}),
     "with distilgpt2": ({"settings": {"adapt": False, "language_model": TEST_MODEL}}, {}),
     "with word frequencies alone": (_FIXED, _NO_CONTEXT),
@@ -95,7 +96,7 @@ def main() -> None:
         for number, step in enumerate(steps):  # Each person has sentences of their own.
             totals = parallel(
                 delayed(typed)(case, runs, sentences[40 * at :][:_SENTENCES], step, at)
-                for at, case in enumerate(cases if number < 2 else people())
+                for at, case in enumerate(cases if number < 2 or "slow reader" in step else people())
             )
             more = [cells([each])[0] for each in totals[len(people()) :]] or [""] * len(others)
             rows.append([step, *cells(totals[: len(people())]), *more])

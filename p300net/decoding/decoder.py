@@ -11,7 +11,7 @@ from p300net.decoding.detector import Detector
 from p300net.decoding.evidence import EpochEvidence
 from p300net.decoding.habits import Habits
 from p300net.decoding.learning.learner import Learner, LearnerLikelihood
-from p300net.decoding.model_fit import GOOD, INVERTED, PARTIAL, ModelFit, TrialFit, mismatch_likely
+from p300net.decoding.model_fit import INVERTED, ModelFit, TrialFit, mismatch_likely
 from p300net.decoding.parameters import IDLE_ODDS, SURE, SURELY_NO_KEY
 from p300net.decoding.posterior import KeyPosterior, Selection
 from p300net.decoding.scorer import ModelScorer
@@ -228,7 +228,7 @@ class Decoder:
             return float(chances[best])
         if self.learner:
             return float((1 - fit.levels[INVERTED]) * chances[best])
-        return float(fit.levels[GOOD] * chances[best] + fit.levels[PARTIAL] * fit.partial_keys[best])
+        return self.fit.probability(fit, best, float(chances[best]))
 
     def _select(self, fit: TrialFit) -> Selection:
         posterior, stop = self.posterior, self.stop

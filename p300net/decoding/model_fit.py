@@ -1,8 +1,8 @@
 """Estimate how well a model fits the signal, within a trial and from trial to trial.
 
-The key posterior assumes that the model's ERP is the real one, and at one of its latencies some key nearly always fits.
-Here the ERP is unknown instead. Its gain in each score is integrated out for each level of fit, each latency and
-each key. docs/decoder.md describes the method.
+The key posterior assumes that the model's ERPs are the real ones, and at one of its latencies some key nearly always
+fits. Here the ERPs to a target and to its neighbours are unknown instead. They are integrated out for each level of
+fit, each latency and each key. docs/decoder.md describes the method.
 """
 
 from collections.abc import Sequence
@@ -10,37 +10,36 @@ from typing import NamedTuple
 
 import numpy as np
 
+from p300net.decoding.likelihood import SIZES
 from p300net.decoding.metadata import Validation
 from p300net.decoding.parameters import (
     DISCOUNT,
     FIT_GAINS,
+    FIT_POWERS,
+    FIT_PRIOR_FLASHES,
+    FIT_SPREADS,
     LATENCIES,
     LATENCY_CHANGE,
     LATENCY_NOTICED,
     NOISE_FLASHES,
-    PARTIAL_FIT_POWER,
-    TAILS,
-    VARIATION,
 )
-from p300net.recording import Bools, Floats
+from p300net.recording import Floats, Ints
 
 #: The levels of fit, in the order of `FIT_GAINS`.
 GOOD, PARTIAL, MISMATCH, INVERTED = range(4)
-#: At each level, the standard deviation of the gain from trial to trial.
-_GAIN_SD = VARIATION * np.array([1 / 2, 1, 1, 1 / 2])
 #: The levels' probabilities after the signal has changed.
 _AFTER_CHANGE = np.array([1 / 2, 1 / 4, 1 / 8, 1 / 8])
 
 
 class ScoredFlash(NamedTuple):
-    lit: Bools  #: (keys,)
+    kinds: Ints  #: (keys,): its row of `SIZES`, for a gaze on each key
     scores: Floats  #: (latencies, classes), standardised
-    expected: Floats  #: (latencies,): the mean of the first score for a target, by the model
+    responses: Floats  #: (latencies, classes, classes): their means by the model, for a target and each side
 
 
 class TrialFit(NamedTuple):
     levels: Floats  #: (levels,): their probabilities after this trial
-    partial_keys: Floats  #: (keys + 1,): the probability of each key and of none, if the fit is partial
+    keys: Floats  #: (2, keys + 1): the probability of each key and of none, for a good fit and a partial one
 
 
 def mismatch_likely(levels: Floats) -> bool:
@@ -60,20 +59,30 @@ class ModelFit:
         self.levels = _initial_levels(validation)
         # The sign of a model at chance is arbitrary, so it says nothing about the leads.
         self._knows_polarity = not (validation and validation.quality == "chance")
+        self._weak = bool(validation and is_weak(validation))
         self.inverted = False  #: whether the signal is being multiplied by -1
 
     def assess(self, flashes: Sequence[ScoredFlash], latency: Floats, prior: Floats) -> TrialFit:
         """Weigh a trial's flashes. `latency` and `prior` are from before the trial; `prior` ends with no key."""
         if len(flashes) < 2:
-            return TrialFit(self.levels, prior)
+            return TrialFit(self.levels, np.stack([prior, prior]))
         log_ratios = np.pad(_log_likelihood_ratios(flashes), ((0, 0), (0, 0), (0, 1)))
+        # An outermost latency also stands for those beyond it, at which the model does not fit well.
+        log_ratios[GOOD, [0, -1], :-1] = -np.inf
         # Where a key flashes in a steady rhythm, a shift by half its period looks like inversion.
         shifted = np.abs(LATENCIES - LATENCIES[latency.argmax()]) > 2 * LATENCY_NOTICED
         log_ratios[INVERTED, shifted, :-1] = -np.inf
         log_prior = np.log(np.outer(latency, prior) + np.finfo(float).tiny)
-        levels = np.log(self.levels) + np.logaddexp.reduce(log_prior + log_ratios, axis=(1, 2))
-        keys = np.logaddexp.reduce(log_prior + PARTIAL_FIT_POWER * log_ratios[PARTIAL], axis=0)
-        return TrialFit(_normalised(levels), _normalised(keys))
+        levels = np.log(self.levels) + _log_sum(log_prior + log_ratios, axis=(1, 2))
+        tempered = np.array(FIT_POWERS)[:, None, None] * log_ratios[:MISMATCH]
+        return TrialFit(_normalised(levels), _normalised(_log_sum(log_prior + tempered, axis=1)))
+
+    def probability(self, trial: TrialFit, key: int, by_model: float) -> float:
+        """Return a key's probability over all levels. `by_model` is its probability if the model is exact."""
+        good, partial = trial.keys[:, key]
+        # A weak model's ERPs are rough even where they fit.
+        overall = trial.levels[GOOD] * (good if self._weak else by_model) + trial.levels[PARTIAL] * partial
+        return min(by_model, float(overall))
 
     def update(self, trial: TrialFit, certain: float) -> bool:
         """Take a finished trial. Reverse the polarity if inversion is `certain`, and return whether it was."""
@@ -94,11 +103,17 @@ def _initial_levels(validation: Validation | None) -> Floats:
         return _after_change(certain[MISMATCH], LATENCY_CHANGE)
     if is_weak(validation):
         return _after_change(certain[PARTIAL], 1 / 2)
-    return _after_change(certain[GOOD], 1 / (1 + (validation.n_targets / NOISE_FLASHES) ** 2))
+    return _after_change(certain[GOOD], NOISE_FLASHES / (NOISE_FLASHES + validation.n_targets))
+
+
+def _log_sum(log_weights: Floats, axis: int | tuple[int, ...]) -> Floats:
+    """Several times faster than `np.logaddexp.reduce`. The live server does not load SciPy's."""
+    largest = log_weights.max(axis=axis, keepdims=True)
+    return np.log(np.exp(log_weights - largest).sum(axis=axis)) + largest.squeeze(axis)
 
 
 def _normalised(log_weights: Floats) -> Floats:
-    return np.exp(log_weights - np.logaddexp.reduce(log_weights))
+    return np.exp(log_weights - _log_sum(log_weights, axis=-1)[..., None])
 
 
 def _after_change(levels: Floats, probability: float) -> Floats:
@@ -106,27 +121,35 @@ def _after_change(levels: Floats, probability: float) -> Floats:
 
 
 def _log_likelihood_ratios(flashes: Sequence[ScoredFlash]) -> Floats:
-    """(levels, latencies, keys): the log-likelihood of an ERP to that key's flashes, against that of no ERP.
+    """(levels, latencies, keys): the log-likelihood of the ERPs of a gaze on that key, against that of no ERP.
 
-    The scores' mean and variance are the trial's own, since those of the calibration may not hold either.
+    Each score is a Bayesian linear regression on whether the flash was a target or lit each side. The scores' mean
+    and variance are the trial's own, since those of the calibration may not hold either.
     """
-    lit, scores, expected = map(np.array, zip(*flashes, strict=True))
+    kinds, scores, responses = map(np.array, zip(*flashes, strict=True))
     centred = scores - scores.mean(axis=0)
-    regressor = expected[:, :, None] * lit[:, None]
-    regressor -= regressor.mean(axis=0)
-    # These are (latencies, keys, classes). A score that the model lacks is always 0, and gives no information.
-    projection = regressor.transpose(1, 2, 0) @ centred.swapaxes(0, 1)
-    information = np.square(regressor).sum(axis=0)[..., None] * np.expand_dims(scores.any(axis=0), 1)
+    # An early look or the artifact filter leaves less of the ERPs. Only their size is taken to differ by flash.
+    sizes = responses[:, :, 0, 0].mean(axis=1)
+    erps = np.tensordot(sizes, responses, 1) / (sizes @ sizes + np.finfo(float).tiny)
+    design = SIZES[kinds] * sizes[:, None, None]
+    design = (design - design.mean(axis=0)).transpose(1, 2, 0)
 
-    explained = (np.square(projection) / (information + 1)).max(axis=1)
-    variance = (np.square(centred).sum(axis=0) - explained + TAILS) / (len(flashes) + TAILS)
-    projection *= DISCOUNT / np.sqrt(variance)[:, None]
-    information *= DISCOUNT
+    # On each key's principal axes the coefficients are independent. These are (keys, axes, latencies, classes).
+    information, axes = np.linalg.eigh(design @ design.mT)
+    observed = np.tensordot(axes.mT @ design, centred, 1)
+    expected = np.tensordot(axes.mT[..., : erps.shape[1]], erps.swapaxes(0, 1), 1)
 
-    # Only the first score responds to a target, if the model fits.
-    mean = np.outer(FIT_GAINS, np.arange(scores.shape[2]) == 0)[:, None, None]
-    spread = np.square(_GAIN_SD)[:, None, None, None]
+    explained = np.einsum("kalc,ka->klc", np.square(observed), 1 / (information + 1)).max(axis=0)
+    residual = np.square(centred).sum(axis=0) - explained
+    variance = (residual + FIT_PRIOR_FLASHES) / (len(flashes) + FIT_PRIOR_FLASHES)
+    observed *= DISCOUNT / np.sqrt(variance)
+    information = DISCOUNT * information[..., None]
+
+    gain = np.array(FIT_GAINS)[:, None, None, None]
+    spread = np.square(FIT_SPREADS)[:, None, None, None]
     widening = 1 + spread * information
-    residual = projection - mean * information
-    at_mean = mean * (projection + residual)
-    return (at_mean + spread * np.square(residual) / widening - np.log(widening)).sum(axis=3) / 2
+    matched = 2 * gain * np.vecdot(observed, expected) - gain**2 * information * np.vecdot(expected, expected)
+    # A score that the model lacks is always 0, and gives no information.
+    n_scores = scores.any(axis=0).sum(axis=1)
+    nats = (matched + spread * np.vecdot(observed, observed)) / widening - n_scores * np.log(widening)
+    return nats.sum(axis=2).mT / 2

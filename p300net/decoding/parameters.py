@@ -18,11 +18,16 @@ LATENCY_NOTICED = 0.035
 
 # The model's fit
 
-#: The ERP's size in the scores, relative to the calibration's, for a model that fits well, partly or not at all, and
+#: The ERPs' size in the scores, relative to the calibration's, for a model that fits well, partly or not at all, and
 #: for inverted polarity. Tuned. The fit is assumed to change as often as the latency does.
-FIT_GAINS = (1, 2 / 3, 1 / 3, -1)
-#: The power on the keys' likelihood under a partial fit, where a neighbour's response can pass for a target's. Tuned.
-PARTIAL_FIT_POWER = 0.5
+FIT_GAINS = (1, 3 / 4, 1 / 2, -1)
+#: At each of those levels, the standard deviation of each score's response, as a share of a target's. Tuned.
+FIT_SPREADS = (0.07, 0.14, 0.14, 0.07)
+#: The power on the keys' likelihood for a weak model that fits well, and for any model that fits partly. In both, a
+#: neighbour's response can pass for a target's. Tuned.
+FIT_POWERS = (2 / 3, 1 / 3)
+#: In the estimate of a trial's noise variance, the calibration's counts as this many flashes. Tuned.
+FIT_PRIOR_FLASHES = 10
 
 # The gaze
 

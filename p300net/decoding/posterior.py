@@ -89,7 +89,7 @@ class KeyPosterior:
         flash = earlier or self._open(lit, onset)
         flash.look, flash.ratios, flash.after, self._chances = evidence.look, None, None, None
         if seen := not math.isnan(evidence.score):
-            self.scored[flash.number] = ScoredFlash(lit, evidence.scores, evidence.responses[:, 0, 0])
+            self.scored[flash.number] = ScoredFlash(flash.kinds[:-1], evidence.scores, evidence.responses)
             flash.fits.append(self.likelihood.fit(flash.kinds, evidence))
             # Lasting noise runs from epoch to epoch, and what takes it out bends the responses too.
             ratios = flash.fits[-1].ratios

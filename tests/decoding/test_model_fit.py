@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.trials import spell, trials_of
 from p300net.decoding.blank import Blank, suited_to
 from p300net.decoding.conditions import Conditions
 from p300net.decoding.detector import Detector
 from p300net.decoding.habits import Habits
+from p300net.decoding.likelihood import Likelihood
 from p300net.decoding.model_fit import GOOD, INVERTED, ModelFit, ScoredFlash, TrialFit
 from p300net.decoding.parameters import LATENCIES, ON_TIME, WORD_SECONDS
 from p300net.errors import InputWarning
@@ -54,12 +56,36 @@ def test_swapped_channels_type_no_wrong_key_and_the_cause_is_named(data, real_ru
     assert all(each.key in (None, key) for each, key in zip(decoded.selections, "WATER", strict=True))
 
 
+def wrong_keys(model, trials, starts):
+    """Count the wrong keys that are typed with `--stop`, with each trial begun at each of those repetitions."""
+    outcomes = [
+        outcome
+        for start in starts
+        for outcome in spell(Transcriber(model, STOP), [trial.begun_at(start) for trial in trials])
+    ]
+    assert len(outcomes) == 5 * len(starts)
+    return sum(each.typed and not each.right for each in outcomes)
+
+
+def test_another_participants_model_seldom_types_a_neighbour(data, real_run):
+    """Participant s8 responds to a neighbouring row much as s10 does to a target."""
+    model = Detector.load(real_run("guger/s10.mat"))
+    trials = trials_of(model, [read(data / "guger/s8.mat", "test")])
+    assert wrong_keys(model, trials, range(0, 15, 3)) <= 1
+
+
+def test_a_latency_just_out_of_range_types_no_wrong_key(data, real_run):
+    model = Detector.load(real_run("guger/s10.mat"))
+    trials = trials_of(model, [read(data / "guger/s10.mat", "test")], late=-0.228)
+    assert wrong_keys(model, trials, [9, 10, 11]) == 0
+
+
 def test_trust_follows_the_calibration(detector):
     def trust(**fields):
         return ModelFit(detector.info.validation.model_copy(update=fields)).levels[GOOD]
 
     long, short = trust(quality="good", n_targets=480), trust(quality="good", n_targets=120)
-    assert long > 0.95 > short > 0.5 > trust(quality="good", n_targets=60) > trust(quality="chance")
+    assert long > 0.9 > short > 0.5 > trust(quality="good", n_targets=60) > trust(quality="chance")
 
 
 def test_a_forced_choice_that_is_not_sure_is_a_guess(detector):
@@ -129,11 +155,13 @@ def test_trials_with_no_known_erp_leave_the_fit_as_it_was():
 def test_a_steady_rhythm_of_targets_is_not_taken_for_inversion():
     """Half a period later, the scores are the negative of those on time, and here they are larger too."""
     flashes = []
+    likelihood = Likelihood(Conditions(), 2, 1)
     for index in range(90):
         target = index % 3 == 0
         scores = np.zeros((len(LATENCIES), 1))
         scores[ON_TIME] = 1.2 * target
         scores[ON_TIME + 15] = -3 * target
-        flashes.append(ScoredFlash(np.array([target, not target]), scores, np.full(len(LATENCIES), 2.0)))
+        kinds = likelihood.kinds(np.array([target, not target]))[:-1]
+        flashes.append(ScoredFlash(kinds, scores, np.full((len(LATENCIES), 1, 1), 2.0)))
     fit = ModelFit(None).assess(flashes, Conditions().latency, np.array([0.85, 1e-9, 0.15]))
     assert fit.levels[INVERTED] < 0.01
