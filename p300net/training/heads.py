@@ -24,6 +24,15 @@ _FEW = 20
 _COMPONENTS, _STEP = 12, 0.025
 
 
+def _labels(examples: Examples) -> Floats:
+    return np.concatenate([labels_of(table) for table in examples.tables])
+
+
+def sides_with_heads(examples: Examples) -> Bools:
+    """Return, for each side of the target, whether enough flashes lit it to fit a head."""
+    return np.nansum(_labels(examples)[:, 1:], axis=0) >= _FEW
+
+
 class HeadFitter:
     """`fit` each fold in turn, which scores what that holds out. The last fit is the one that is `calibrated`."""
 
@@ -35,8 +44,8 @@ class HeadFitter:
         self._stride = max(1, round(_STEP / np.diff(self._times).min()))
         self._counts = [*points_until(self._times[:: self._stride], config.horizons), len(self._times)]
         self._counts[:-1] = [(count - 1) * self._stride + 1 for count in self._counts[:-1]]
-        labels = np.concatenate([labels_of(table) for table in examples.tables])
-        labels[:, 1:] *= config.neighbours * (np.nansum(labels[:, 1:], axis=0) >= _FEW)
+        labels = _labels(examples)
+        labels[:, 1:] *= config.neighbours * sides_with_heads(examples)
         self._labels = labels if np.nansum(labels[:, 1:]) else labels[:, :1]
         self._scores: list[Floats] = []
 

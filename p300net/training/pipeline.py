@@ -38,6 +38,7 @@ from p300net.training.unused_settings import (
     unused_by_config,
     unused_by_data,
     unused_by_device,
+    unused_by_fit,
 )
 from p300net.training.verdict import calibrated_info, with_origin
 
@@ -87,6 +88,7 @@ def fit_detector(
         *unused_by_config(given, fine_tuning=init is not None),
         *unused_by_device(config),
         *unused_by_data(given, examples, filtered, pooled=pool is not None),
+        *unused_by_fit(given, examples),
     ]
     if CUSTOM in config.members:
         n_chans = min(config.channels.best or len(examples.channels), len(examples.channels))

@@ -4,6 +4,7 @@ Every condition under which a setting has no effect is a rule in this module. Th
 of a run's config.yaml. tests/training/test_every_setting.py fails if a setting is ignored and has no rule.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +16,8 @@ from p300net.config_origins import flatten
 from p300net.errors import InputError, warn
 from p300net.preprocessing.epochs import epoch_times, points_until
 from p300net.recording import Floats, Recording
-from p300net.training.examples import Examples
+from p300net.training.examples import Examples, make_folds
+from p300net.training.heads import sides_with_heads
 
 _CLASSICAL_SETTINGS = {
     "stepwise_lda": ["classical.enter", "classical.remove", "classical.max_features"],
@@ -187,7 +189,46 @@ def unused_by_data(
     if config.classical.neighbours >= n_rarer:
         reason = f"the rarer class has only {n_rarer} epochs"
         unused.append(Unused(["classical.neighbours"], reason, "Lower it", partly=True))
-    return unused
+    most_targets = int(np.bincount(examples.trial, examples.target).max())
+    if config.classical.average > most_targets:
+        reason = f"no trial has more than {most_targets} targets"
+        unused.append(Unused(["classical.average"], reason, "Lower it", partly=True))
+    return [
+        *unused,
+        *_of_pooling(config, min(config.channels.best or n_channels, n_channels), examples.times),
+    ]
+
+
+def unused_by_fit(config: Config, examples: Examples) -> Iterator[Unused]:
+    """Yield what these examples leave unused in the cross-validation and the heads of a whole training run."""
+    training = config.training
+    n_folds = len(make_folds(examples, training.folds)[0])
+    reason = f"these recordings give only {n_folds} folds"
+    if n_folds < training.folds:
+        yield Unused(["training.folds"], reason, "Lower it", partly=True)
+    if training.rounds is not None and n_folds < training.rounds:
+        yield Unused(["training.rounds"], reason, "Lower it", partly=True)
+    if config.heads and not sides_with_heads(examples).any():
+        reason = "the keys' places are unknown, or too few flashes lit a neighbour of the target"
+        yield Unused(["heads.neighbours"], reason, partly=True)
+
+
+def _of_pooling(config: Config, n_channels: int, times: Floats) -> Iterator[Unused]:
+    for network in config.networks:
+        if network not in NETWORKS:
+            continue
+        sizes = getattr(config, network)
+        end_to_end = network.startswith("cnn1d") and not sizes.spatial
+        length = len(times) * (n_channels if end_to_end else 1)
+        if math.prod(sizes.pools) > length:
+            yield Unused(
+                [f"{network}.pools"], f"there are only {length} time points", "Lower it", partly=True
+            )
+        height = sizes.spatial or n_channels
+        if sizes.pool_channels > height:
+            yield Unused(
+                [f"{network}.pool_channels"], f"there are only {height} channels", "Lower it", partly=True
+            )
 
 
 def unused_by_windows(config: Config, recordings: Sequence[Recording]) -> list[Unused]:

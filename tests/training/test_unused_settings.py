@@ -18,6 +18,7 @@ from p300net.config import load_config
 from p300net.errors import InputError, InputWarning
 from p300net.models import CNN1D
 from p300net.preprocessing.epochs import extract_epochs
+from p300net.recording import Flashes
 from p300net.training.checkpoint import Checkpoint
 from p300net.training.pipeline import fit_detector
 from p300net.training.saved_config import saved_config
@@ -95,6 +96,10 @@ def test_a_setting_that_another_overrules_is_refused(settings, name):
         ({"heads": {"horizons": [0.9]}}, "heads.horizons"),
         ({"channels": {"best": 99}}, "channels.best"),
         ({"model": "knn", "classical": {"neighbours": 500}}, "classical.neighbours"),
+        ({"classical": {"average": 90}}, "classical.average"),
+        ({"training": {"folds": 50}}, "training.folds"),
+        ({"model": "cnn1d", "cnn1d": {"pools": [8, 8]}}, "cnn1d.pools"),
+        ({"model": "cnn2d", "cnn2d": {"kernel_channels": 3, "pool_channels": 40}}, "cnn2d.pool_channels"),
         (
             {"model": "cnn1d", "training": {"accelerator": "cpu", "precision": "16-mixed"}},
             "training.precision",
@@ -104,6 +109,13 @@ def test_a_setting_that_another_overrules_is_refused(settings, name):
 def test_a_setting_that_the_data_or_the_device_does_not_allow_is_refused(stored, settings, name):
     with pytest.raises(InputError, match=f"'{name}' is .* cannot be applied"):
         fit_detector([stored], load_config(**{"model": "fisher_lda", **settings}))
+
+
+def test_neighbours_cannot_be_ablated_where_the_keys_are_unknown(calibration):
+    flashes = calibration.flashes
+    oddball = replace(calibration, flashes=Flashes.build(flashes.onset, target=flashes.target))
+    with pytest.raises(InputError, match=r"'heads.neighbours' is False, .* places are unknown"):
+        fit_detector([oddball], load_config(model="fisher_lda", heads={"neighbours": False}))
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
