@@ -71,6 +71,10 @@ class Evaluation:
         The selected keys' labels, joined.
     key_accuracy : float or None
         The share of keys right, with the options given.
+    n_guessed : int or None
+        How many labelled trials ended in a guess. A guess that is right counts in `key_accuracy`.
+    n_without_key : int or None
+        How many ended with no key. They count as not right.
     flashes_per_key : float or None
         The mean number of flashes that a selection used. For a copy test that is decoded as it was live, those shown.
     bits_per_minute : float or None
@@ -101,6 +105,8 @@ class Evaluation:
     bits_per_minute_by_repetitions: list[float] | None = None
     pause_seconds: float | None = None
     live: LiveScore | None = None
+    n_guessed: int | None = None
+    n_without_key: int | None = None
 
 
 def _gaps(recording: Recording) -> list[float]:
@@ -149,11 +155,13 @@ def evaluate(detector: Model | str, recordings: Sequence[Recording], options: De
         )
     detector = suited_to(detector, recordings, options.adapt)
     seen = count_trained_on(detector, recordings)
-    parts, epochs, shifted = [], [], False
+    parts, epochs = [], []
+    shifted = inverted = False
     for speller, shown in transcribers(detector, recordings, options):
         epochs.append(wide_epochs(detector, shown))
         parts.append(decode_epochs(speller, [(shown.flashes, epochs[-1])]))
         shifted |= bool(speller.decoder.scorer.conditions.advice() and not speller.decoder.learner)
+        inverted |= speller.decoder.fit.inverted
     decoded = Decoded.join(parts)
 
     def decode(repetitions: int) -> Decoded:
@@ -177,6 +185,10 @@ def evaluate(detector: Model | str, recordings: Sequence[Recording], options: De
         )
     if shifted:
         warn("The AUC and the other figures for single flashes do not allow for that shift in time.")
+    if inverted:
+        warn(
+            "The AUC and the other figures for single flashes include those before the polarity was corrected."
+        )
     figures: dict[str, Any] = {
         **detection_metrics(target, scores > 0),
         **_spelling(recordings, decoded, decode),
@@ -251,6 +263,8 @@ def _spelling(
     steps = [decode(count) for count in range(1, _common_repetitions(recordings) + 1)]
     figures = {
         "key_accuracy": accuracy(decoded),
+        "n_guessed": sum(selection.guess for selection, _ in labelled(decoded)),
+        "n_without_key": sum(selection.key is None for selection, _ in labelled(decoded)),
         "flashes_per_key": flashes(decoded),
         "accuracy_by_repetitions": [accuracy(step) for step in steps],
     }

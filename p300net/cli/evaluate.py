@@ -43,6 +43,8 @@ def describe(result: Evaluation) -> str:
     rates = result.bits_per_minute_by_repetitions
     rows["Text"] = str(result.text)
     rows["Keys right"] = f"{result.key_accuracy:.0%}, with {result.flashes_per_key:.0f} flashes a key"
+    if result.n_guessed or result.n_without_key:
+        rows["Not sure"] = f"{result.n_guessed} guessed, {result.n_without_key} with no key"
     rows["Bits a minute"] = (
         f"{result.bits_per_minute:.1f}, with pauses of {result.pause_seconds:.1f} s"
         if result.bits_per_minute is not None
