@@ -209,14 +209,15 @@ class Decoder:
         return self.model.misfit(np.stack(self._seen))
 
     def _assess_fit(self) -> TrialFit:
-        """Assess the model on the flashes since the gaze reached the likeliest key."""
+        """Assess the model on the flashes since the gaze reached the likeliest key.
+
+        A trial that looks idle is assessed whole, since a mismatch or inverted polarity looks the same.
+        """
         posterior = self.posterior
         key = posterior.best()
-        first = posterior.arrival(key) if key else 0
-        if self.fit.inverted and posterior.idle:  # A correction that is wrong looks like idleness.
-            first = 0
+        first = posterior.arrival(key) if key and not posterior.idle else 0
         flashes = [*posterior.scored.values()][first:] if self.knows_response else []
-        return self.fit.assess(flashes, self._latency_prior, posterior.prior)
+        return self.fit.assess(flashes, self._latency_prior, posterior.prior, posterior.degraded)
 
     def _probability(self, fit: TrialFit, chances: Floats) -> float:
         """Return the probability of the likeliest key. `chances` are those for a model that fits well.

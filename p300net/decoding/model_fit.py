@@ -13,6 +13,7 @@ import numpy as np
 from p300net.decoding.likelihood import SIZES
 from p300net.decoding.metadata import Validation
 from p300net.decoding.parameters import (
+    ATTENTION_ODDS,
     DISCOUNT,
     FIT_GAINS,
     FIT_POWERS,
@@ -40,6 +41,7 @@ class ScoredFlash(NamedTuple):
 class TrialFit(NamedTuple):
     levels: Floats  #: (levels,): their probabilities after this trial
     keys: Floats  #: (2, keys + 1): the probability of each key and of none, for a good fit and a partial one
+    has_erp: bool  #: whether an ERP of any level is plainly likelier than none
 
 
 def mismatch_likely(levels: Floats) -> bool:
@@ -48,7 +50,11 @@ def mismatch_likely(levels: Floats) -> bool:
 
 def is_weak(validation: Validation) -> bool:
     """Whether a calibration was too short or too poor for free typing to rely on its model alone."""
-    return validation.n_targets < NOISE_FLASHES or validation.quality not in ("good", "excellent")
+    return validation.n_targets < NOISE_FLASHES or _is_poor(validation)
+
+
+def _is_poor(validation: Validation) -> bool:
+    return validation.quality not in ("good", "excellent")
 
 
 class ModelFit:
@@ -59,14 +65,19 @@ class ModelFit:
         self.levels = _initial_levels(validation)
         # The sign of a model at chance is arbitrary, so it says nothing about the leads.
         self._knows_polarity = not (validation and validation.quality == "chance")
-        self._weak = bool(validation and is_weak(validation))
+        self._poor = bool(validation and _is_poor(validation))
         self.inverted = False  #: whether the signal is being multiplied by -1
 
-    def assess(self, flashes: Sequence[ScoredFlash], latency: Floats, prior: Floats) -> TrialFit:
-        """Weigh a trial's flashes. `latency` and `prior` are from before the trial; `prior` ends with no key."""
+    def assess(
+        self, flashes: Sequence[ScoredFlash], latency: Floats, prior: Floats, degraded: bool = False
+    ) -> TrialFit:
+        """Weigh a trial's flashes. `latency` and `prior` are from before the trial; `prior` ends with no key.
+
+        The noise of a `degraded` signal is put down to its artifacts, and does not count against the model.
+        """
         if len(flashes) < 2:
-            return TrialFit(self.levels, np.stack([prior, prior]))
-        log_ratios = np.pad(_log_likelihood_ratios(flashes), ((0, 0), (0, 0), (0, 1)))
+            return TrialFit(self.levels, np.stack([prior, prior]), has_erp=False)
+        log_ratios = np.pad(_log_likelihood_ratios(flashes, degraded), ((0, 0), (0, 0), (0, 1)))
         # An outermost latency also stands for those beyond it, at which the model does not fit well.
         log_ratios[GOOD, [0, -1], :-1] = -np.inf
         # Where a key flashes in a steady rhythm, a shift by half its period looks like inversion.
@@ -74,18 +85,24 @@ class ModelFit:
         log_ratios[INVERTED, shifted, :-1] = -np.inf
         log_prior = np.log(np.outer(latency, prior) + np.finfo(float).tiny)
         levels = np.log(self.levels) + _log_sum(log_prior + log_ratios, axis=(1, 2))
+        # The flashes' likelihood against that of no ERP is the mean over the levels, the keys and no key.
+        has_erp = _log_sum(levels, axis=0) >= np.log(prior[-1] + (1 - prior[-1]) * ATTENTION_ODDS)
         tempered = np.array(FIT_POWERS)[:, None, None] * log_ratios[:MISMATCH]
-        return TrialFit(_normalised(levels), _normalised(_log_sum(log_prior + tempered, axis=1)))
+        return TrialFit(
+            _normalised(levels), _normalised(_log_sum(log_prior + tempered, axis=1)), bool(has_erp)
+        )
 
     def probability(self, trial: TrialFit, key: int, by_model: float) -> float:
         """Return a key's probability over all levels. `by_model` is its probability if the model is exact."""
         good, partial = trial.keys[:, key]
-        # A weak model's ERPs are rough even where they fit.
-        overall = trial.levels[GOOD] * (good if self._weak else by_model) + trial.levels[PARTIAL] * partial
+        # A poor model's ERPs are rough even where they fit.
+        overall = trial.levels[GOOD] * (good if self._poor else by_model) + trial.levels[PARTIAL] * partial
         return min(by_model, float(overall))
 
     def update(self, trial: TrialFit, certain: float) -> bool:
         """Take a finished trial. Reverse the polarity if inversion is `certain`, and return whether it was."""
+        if not trial.has_erp:  # Over many trials, idle EEG would pass for a faint ERP.
+            return False
         levels = trial.levels.copy()
         reverse = self._knows_polarity and bool(levels[INVERTED] >= certain)
         if reverse:
@@ -101,7 +118,7 @@ def _initial_levels(validation: Validation | None) -> Floats:
         return _after_change(certain[GOOD], LATENCY_CHANGE)
     if validation.quality == "chance":
         return _after_change(certain[MISMATCH], LATENCY_CHANGE)
-    if is_weak(validation):
+    if _is_poor(validation):
         return _after_change(certain[PARTIAL], 1 / 2)
     return _after_change(certain[GOOD], NOISE_FLASHES / (NOISE_FLASHES + validation.n_targets))
 
@@ -120,7 +137,7 @@ def _after_change(levels: Floats, probability: float) -> Floats:
     return (1 - probability) * levels + probability * _AFTER_CHANGE
 
 
-def _log_likelihood_ratios(flashes: Sequence[ScoredFlash]) -> Floats:
+def _log_likelihood_ratios(flashes: Sequence[ScoredFlash], degraded: bool) -> Floats:
     """(levels, latencies, keys): the log-likelihood of the ERPs of a gaze on that key, against that of no ERP.
 
     Each score is a Bayesian linear regression on whether the flash was a target or lit each side. The scores' mean
@@ -143,6 +160,8 @@ def _log_likelihood_ratios(flashes: Sequence[ScoredFlash]) -> Floats:
     residual = np.square(centred).sum(axis=0) - explained
     variance = (residual + FIT_PRIOR_FLASHES) / (len(flashes) + FIT_PRIOR_FLASHES)
     observed *= DISCOUNT / np.sqrt(variance)
+    if degraded:
+        expected /= np.sqrt(variance)
     information = DISCOUNT * information[..., None]
 
     gain = np.array(FIT_GAINS)[:, None, None, None]

@@ -23,7 +23,7 @@ LATENCY_NOTICED = 0.035
 FIT_GAINS = (1, 3 / 4, 1 / 2, -1)
 #: At each of those levels, the standard deviation of each score's response, as a share of a target's. Tuned.
 FIT_SPREADS = (0.07, 0.14, 0.14, 0.07)
-#: The power on the keys' likelihood for a weak model that fits well, and for any model that fits partly. In both, a
+#: The power on the keys' likelihood for a poor model that fits well, and for any model that fits partly. In both, a
 #: neighbour's response can pass for a target's. Tuned.
 FIT_POWERS = (2 / 3, 1 / 3)
 #: In the estimate of a trial's noise variance, the calibration's counts as this many flashes. Tuned.

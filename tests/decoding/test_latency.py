@@ -59,7 +59,6 @@ def test_a_learner_lines_its_trials_up(sentence):
     assert decoded.latency_shift_ms == pytest.approx(120, abs=25)
 
 
-@pytest.mark.filterwarnings("ignore:The model does not fit this signal")
 @pytest.mark.parametrize("late", [-0.4, 0.3, 0.4])
 @pytest.mark.parametrize("options", [STOP, DecodeOptions()])
 def test_stamps_that_are_too_far_off_type_nothing(data, real_run, late, options):

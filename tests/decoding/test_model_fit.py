@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 
 from benchmarks.trials import spell, trials_of
-from p300net.decoding.blank import Blank, suited_to
+from p300net.analysis.evaluation import evaluate
+from p300net.decoding.blank import Blank, suited_to, wide_epochs
 from p300net.decoding.conditions import Conditions
 from p300net.decoding.detector import Detector
 from p300net.decoding.habits import Habits
 from p300net.decoding.likelihood import Likelihood
-from p300net.decoding.model_fit import GOOD, INVERTED, ModelFit, ScoredFlash, TrialFit
+from p300net.decoding.model_fit import GOOD, INVERTED, MISMATCH, ModelFit, ScoredFlash, TrialFit
 from p300net.decoding.parameters import LATENCIES, ON_TIME, WORD_SECONDS
 from p300net.errors import InputWarning
 from p300net.io.dataset import read
@@ -46,6 +47,14 @@ def test_real_eeg_spells_with_inverted_polarity(data, real_run, name):
     with pytest.warns(InputWarning, match="polarity is inverted"):
         decoded = decode(Detector.load(real_run(file)), [inverted(read(data / file, "test"))], STOP)
     assert [each.key for each in decoded.selections] == [None, *"ATER"]
+
+
+def test_evaluate_counts_the_trial_that_showed_the_inversion(detector):
+    recording = inverted(simulate("WATER", seed=3, strength=2.5, repetitions=8))
+    with pytest.warns(InputWarning) as caught:
+        result = evaluate(detector, [recording], STOP)
+    assert (result.key_accuracy, result.n_without_key, result.n_guessed) == (0.8, 1, 0)
+    assert any("before the polarity was corrected" in str(each.message) for each in caught)
 
 
 def test_swapped_channels_type_no_wrong_key_and_the_cause_is_named(data, real_run):
@@ -85,7 +94,8 @@ def test_trust_follows_the_calibration(detector):
         return ModelFit(detector.info.validation.model_copy(update=fields)).levels[GOOD]
 
     long, short = trust(quality="good", n_targets=480), trust(quality="good", n_targets=120)
-    assert long > 0.9 > short > 0.5 > trust(quality="good", n_targets=60) > trust(quality="chance")
+    assert long > 0.9 > short > trust(quality="good", n_targets=60) > 0.5
+    assert 0.5 > trust(quality="fair", n_targets=480) > trust(quality="chance")
 
 
 def test_a_forced_choice_that_is_not_sure_is_a_guess(detector):
@@ -138,8 +148,30 @@ def test_one_noisy_trial_does_not_make_a_file_noisy(data, real_run, recwarn):
 
 def test_a_model_at_chance_never_blames_the_leads(detector):
     fit = ModelFit(detector.info.validation.model_copy(update={"quality": "chance"}))
-    assert not fit.update(TrialFit(np.eye(4)[INVERTED], np.ones(1)), 0.95)
+    assert not fit.update(TrialFit(np.eye(4)[INVERTED], np.ones(1), has_erp=True), 0.95)
     assert not fit.inverted
+
+
+def test_idle_trials_leave_the_fit_as_it_was(detector):
+    recording = simulate("ABCDEF", strength=0, repetitions=3)
+    speller = Transcriber(detector, STOP)
+    before = speller.decoder.fit.levels.copy()
+    decode_epochs(speller, [(recording.flashes, wide_epochs(detector, recording))])
+    np.testing.assert_array_equal(speller.decoder.fit.levels, before)
+
+
+@pytest.mark.parametrize(("degraded", "level"), [(True, GOOD), (False, MISMATCH)])
+def test_noise_counts_against_the_model_unless_artifacts_explain_it(degraded, level):
+    """The ERP has the calibration's size, in noise of three times the calibration's."""
+    rng = np.random.default_rng(0)
+    likelihood = Likelihood(Conditions(), 6, 1)
+    flashes = []
+    for key in rng.integers(6, size=600):
+        scores = rng.normal(2.0 * (key == 0), 3, (len(LATENCIES), 1))
+        kinds = likelihood.kinds(np.arange(6) == key)[:-1]
+        flashes.append(ScoredFlash(kinds, scores, np.full((len(LATENCIES), 1, 1), 2.0)))
+    fit = ModelFit(None).assess(flashes, Conditions().latency, np.full(7, 1 / 7), degraded)
+    assert fit.levels.argmax() == level
 
 
 def test_trials_with_no_known_erp_leave_the_fit_as_it_was():
