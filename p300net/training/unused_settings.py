@@ -5,7 +5,7 @@ of a run's config.yaml. tests/training/test_every_setting.py fails if a setting 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -214,21 +214,30 @@ def unused_by_fit(config: Config, examples: Examples) -> Iterator[Unused]:
 
 
 def _of_pooling(config: Config, n_channels: int, times: Floats) -> Iterator[Unused]:
-    for network in config.networks:
-        if network not in NETWORKS:
+    for network in NETWORKS:
+        if network not in config.members:
             continue
         sizes = getattr(config, network)
-        end_to_end = network.startswith("cnn1d") and not sizes.spatial
-        length = len(times) * (n_channels if end_to_end else 1)
-        if math.prod(sizes.pools) > length:
-            yield Unused(
-                [f"{network}.pools"], f"there are only {length} time points", "Lower it", partly=True
-            )
+        is_2d = network.startswith("cnn2d")
+        length = len(times) * (1 if is_2d or sizes.spatial else n_channels)
+        if _pools_exceed(length, sizes.pools, sizes.kernel, math.ceil if is_2d else math.floor):
+            reason = f"there are only {length} time points to pool"
+            yield Unused([f"{network}.pools"], reason, "Lower it", partly=True)
         height = sizes.spatial or n_channels
-        if sizes.pool_channels > height:
-            yield Unused(
-                [f"{network}.pool_channels"], f"there are only {height} channels", "Lower it", partly=True
-            )
+        pools = [sizes.pool_channels] * len(sizes.pools)
+        if sizes.kernel_channels and _pools_exceed(height, pools, sizes.kernel_channels, math.ceil):
+            reason = f"there are only {height} channels to pool"
+            yield Unused([f"{network}.pool_channels"], reason, "Lower it", partly=True)
+
+
+def _pools_exceed(size: int, pools: Sequence[int], kernel: int, rounded: Callable[[float], int]) -> bool:
+    """Whether a block's pool is larger than what reaches it. An even kernel, padded on both sides, adds a point."""
+    for pool in pools:
+        size += 1 - kernel % 2
+        if pool > size:
+            return True
+        size = rounded(size / pool)
+    return False
 
 
 def unused_by_windows(config: Config, recordings: Sequence[Recording]) -> list[Unused]:
