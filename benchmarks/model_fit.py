@@ -11,15 +11,19 @@ from joblib import Parallel, delayed
 
 from benchmarks.cases import BIGP3BCI, Case, people, pool, trained
 from benchmarks.common import parser_for, runs_folder
-from benchmarks.decoder import TUNED, attended, speller_for
+from benchmarks.decoder import TUNED, attended
 from benchmarks.results import record
 from benchmarks.trials import Outcome, Trial, spell, trials_of
 from p300net.config import load_config
+from p300net.decoding import DEFAULT_STOP
 from p300net.decoding.detector import Detector
 from p300net.errors import InputWarning
+from p300net.spelling.offline import DecodeOptions, Transcriber
 from p300net.training.run import train
 
 Signals = Iterator[tuple[str, Detector, list[Trial]]]
+#: Adaptation is slow, so it starts from every so many repetitions.
+_ADAPTED_STEP = 5
 
 
 def reordered(trials: list[Trial], order: list[int]) -> list[Trial]:
@@ -56,35 +60,42 @@ def weak_models(case: Case, runs: Path) -> Signals:
         yield label, model, attended(trials_of(model, case.test()))
 
 
-def outcomes(case: Case, runs: Path, weak: bool, step: int) -> dict[str, list[Outcome]]:
+def outcomes(case: Case, runs: Path, weak: bool, adapt: bool) -> dict[str, list[Outcome]]:
     found = defaultdict[str, list[Outcome]](list)
+    options = DecodeOptions(stop=DEFAULT_STOP, adapt=adapt)
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         for label, model, trials in (weak_models if weak else changed_signals)(case, runs):
-            for start in range(0, trials[0].n_starts, step):
-                spelt = spell(speller_for(model), [trial.begun_at(start) for trial in trials])
+            for start in range(0, trials[0].n_starts, _ADAPTED_STEP if adapt else 1):
+                spelt = spell(Transcriber(model, options), [trial.begun_at(start) for trial in trials])
                 found[label] += spelt
                 if label in ("none", "inverted polarity"):
                     found[f"{label}, after the first two keys"] += spelt[2:]
     return found
 
 
-def main() -> None:
-    parser = parser_for(__doc__, runs=True)
-    parser.add_argument("--step", type=int, default=1, help="start from every so many repetitions")
-    args = parser.parse_args()
+def rows_for(runs: Path, adapt: bool) -> list[list[str]]:
     groups = {"Guger, bci2000": TUNED, "Akimpech": people(), "bigp3bci (kept back)": [BIGP3BCI]}
     rows = []
-    with runs_folder(args.runs) as runs, Parallel(-1) as parallel:
+    for name, cases in groups.items():
+        results = Parallel(-1)(delayed(outcomes)(case, runs, name == "Akimpech", adapt) for case in cases)
+        for label in dict.fromkeys(label for result in results for label in result):
+            pooled = [each for result in results for each in result.get(label, [])]
+            _, typed, right, _, flashes = np.array(pooled, dtype=float).T
+            shares = f"{right.mean():.1%}", f"{(typed - right).mean():.1%}"
+            rows.append([label, name, str(len(pooled)), *shares, f"{flashes.mean():.1f}"])
+    return rows
+
+
+def main() -> None:
+    parts = {"alone": "model_fit", "adapted": "model_fit.adapted"}
+    args = parser_for(__doc__, list(parts), runs=True).parse_args()
+    with runs_folder(args.runs) as runs:
         if not (runs / "pool").exists():
             train(pool(), load_config(), runs / "pool")
-        for name, cases in groups.items():
-            results = parallel(delayed(outcomes)(case, runs, name == "Akimpech", args.step) for case in cases)
-            for label in dict.fromkeys(label for result in results for label in result):
-                pooled = [each for result in results for each in result.get(label, [])]
-                _, typed, right, _, flashes = np.array(pooled, dtype=float).T
-                shares = f"{right.mean():.1%}", f"{(typed - right).mean():.1%}"
-                rows.append([label, name, str(len(pooled)), *shares, f"{flashes.mean():.1f}"])
-    record("model_fit", ["Mismatch", "Data", "Trials", "Right", "Wrong", "Flashes"], rows)
+        for part, table in parts.items():
+            if args.only in (None, part):
+                rows = rows_for(runs, adapt=part == "adapted")
+                record(table, ["Mismatch", "Data", "Trials", "Right", "Wrong", "Flashes"], rows)
 
 
 if __name__ == "__main__":

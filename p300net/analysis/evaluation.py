@@ -161,7 +161,7 @@ def evaluate(detector: Model | str, recordings: Sequence[Recording], options: De
         epochs.append(wide_epochs(detector, shown))
         parts.append(decode_epochs(speller, [(shown.flashes, epochs[-1])]))
         shifted |= bool(speller.decoder.scorer.conditions.advice() and not speller.decoder.learner)
-        inverted |= speller.decoder.fit.inverted
+        inverted |= speller.decoder.fit.n_reversals > 0
     decoded = Decoded.join(parts)
 
     def decode(repetitions: int) -> Decoded:
@@ -172,7 +172,8 @@ def evaluate(detector: Model | str, recordings: Sequence[Recording], options: De
                 if isinstance(speller, CopyTranscriber):  # Which trials it takes depends on the options.
                     again.append(decode_epochs(speller, [(shown.flashes, wide_epochs(detector, shown))]))
                 else:
-                    given = own if speller.decoder.learner else first.evidence
+                    # The first pass's evidence holds what that pass found out about the polarity.
+                    given = own if speller.decoder.learner or inverted else first.evidence
                     again.append(decode_epochs(speller, [(shown.flashes, given)]))
         return Decoded.join(again)
 

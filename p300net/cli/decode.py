@@ -11,10 +11,6 @@ from p300net.cli.output import emit, note
 if TYPE_CHECKING:
     from p300net.spelling.offline import Decoded
 
-_MOSTLY_EMPTY = (
-    " If the person was watching keys, the EEG and the flashes may be over 0.2 s apart: check their clocks."
-)
-
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_model(parser)
@@ -39,7 +35,7 @@ def describe(decoded: Decoded) -> str:
             note(f"Trial {number}: {selection.key} is a guess, with probability {selection.probability:.2f}.")
     if empty := sum(selection.key is None for selection in decoded.selections or []):
         count = len(decoded.selections or [])
-        note(f"{empty} of the {count} trials selected no key." + _MOSTLY_EMPTY * (2 * empty > count))
+        note(f"{empty} of the {count} trials selected no key.")
     if decoded.revised not in (None, decoded.text):
         note(f"With all that was learnt by the end: {decoded.revised}")
     return no_keys if decoded.text is None else decoded.text

@@ -26,6 +26,10 @@ MISMATCH_ADVICE = (
     "The model does not fit this signal, so no key is reliable. Check that it is this person's model, that the "
     "channels are in the calibration's order, and the display lag. Then calibrate again, or use --adapt."
 )
+NO_KEY_ADVICE = (
+    "No trial was sure of a key. If the person was watching keys, check that the EEG and the flashes are stamped by one "
+    "clock, the display lag, and that the model is for this person and this order of channels."
+)
 INVERTED_ADVICE = (
     "The signal's polarity is inverted, as when the reference and signal leads are swapped. "
     "It is corrected from the next trial after the one that showed it."
@@ -149,7 +153,9 @@ class Decoder:
         posterior = self.posterior
         fit = self._assess_fit()
         selection = self._select(fit)
-        self._polarity_changed = self.knows_response and self.fit.update(fit, DEFAULT_STOP)
+        # Over several trials, idle EEG would pass for a faint ERP.
+        shows_fit = self.knows_response and (not self._wants_no_key() or fit.levels[INVERTED] >= 1 / 2)
+        self._polarity_changed = shows_fit and self.fit.update(fit, DEFAULT_STOP)
         if self.learner:
             self.believed.append((selection.key, selection.probability))
         if self._polarity_changed:  # What this trial showed was of the other polarity.
@@ -222,21 +228,31 @@ class Decoder:
     def _probability(self, fit: TrialFit, chances: Floats) -> float:
         """Return the probability of the likeliest key. `chances` are those for a model that fits well.
 
-        Online adaptation already allows for an ERP that differs from the model's, but not for an inverted one.
+        Once online adaptation knows the ERP, it allows for one that differs from the model's, except for inversion.
         """
         best = int(chances[: len(self.posterior.keys)].argmax())
         if not self.knows_response:
             return float(chances[best])
-        if self.learner:
+        if self.learner and self.learner.estimate.known:
             return float((1 - fit.levels[INVERTED]) * chances[best])
         return self.fit.probability(fit, best, float(chances[best]))
+
+    def _wants_no_key(self) -> bool:
+        """Whether the person is taken to have attended to no key in this trial."""
+        if not self.stop:
+            return self.posterior.attention_odds <= 1 / IDLE_ODDS
+        chances = self.posterior.probabilities()
+        return bool(chances[-1] >= chances[:-1].max())
 
     def _select(self, fit: TrialFit) -> Selection:
         posterior, stop = self.posterior, self.stop
         key, chances, count = posterior.best(), posterior.probabilities(), posterior.n_flashes
-        if chances[-1] >= chances[:-1].max() if stop else posterior.attention_odds <= 1 / IDLE_ODDS:
+        if self._wants_no_key():
             return Selection(None, float(chances[-1]), count)
-        probability = self._probability(fit, chances if stop else posterior.given_attention())
+        if stop:
+            probability = self._probability(fit, chances)
+        else:
+            probability = self._probability(fit.given_attention(), posterior.given_attention())
         if posterior.sure(stop or DEFAULT_STOP) and probability >= (stop or DEFAULT_STOP):
             return Selection(key, probability, count)
         if not key or posterior.degraded:

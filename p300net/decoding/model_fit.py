@@ -13,7 +13,6 @@ import numpy as np
 from p300net.decoding.likelihood import SIZES
 from p300net.decoding.metadata import Validation
 from p300net.decoding.parameters import (
-    ATTENTION_ODDS,
     DISCOUNT,
     FIT_GAINS,
     FIT_POWERS,
@@ -41,7 +40,11 @@ class ScoredFlash(NamedTuple):
 class TrialFit(NamedTuple):
     levels: Floats  #: (levels,): their probabilities after this trial
     keys: Floats  #: (2, keys + 1): the probability of each key and of none, for a good fit and a partial one
-    has_erp: bool  #: whether an ERP of any level is plainly likelier than none
+
+    def given_attention(self) -> "TrialFit":
+        """Return the same with the keys' probabilities given that some key is wanted."""
+        keys = self.keys[:, :-1]
+        return self._replace(keys=keys / (keys.sum(axis=1, keepdims=True) + np.finfo(float).tiny))
 
 
 def mismatch_likely(levels: Floats) -> bool:
@@ -66,7 +69,12 @@ class ModelFit:
         # The sign of a model at chance is arbitrary, so it says nothing about the leads.
         self._knows_polarity = not (validation and validation.quality == "chance")
         self._poor = bool(validation and _is_poor(validation))
-        self.inverted = False  #: whether the signal is being multiplied by -1
+        self.n_reversals = 0  #: how often the polarity has been reversed
+
+    @property
+    def inverted(self) -> bool:
+        """Whether the signal is being multiplied by -1."""
+        return self.n_reversals % 2 == 1
 
     def assess(
         self, flashes: Sequence[ScoredFlash], latency: Floats, prior: Floats, degraded: bool = False
@@ -76,7 +84,7 @@ class ModelFit:
         The noise of a `degraded` signal is put down to its artifacts, and does not count against the model.
         """
         if len(flashes) < 2:
-            return TrialFit(self.levels, np.stack([prior, prior]), has_erp=False)
+            return TrialFit(self.levels, np.stack([prior, prior]))
         log_ratios = np.pad(_log_likelihood_ratios(flashes, degraded), ((0, 0), (0, 0), (0, 1)))
         # An outermost latency also stands for those beyond it, at which the model does not fit well.
         log_ratios[GOOD, [0, -1], :-1] = -np.inf
@@ -85,12 +93,8 @@ class ModelFit:
         log_ratios[INVERTED, shifted, :-1] = -np.inf
         log_prior = np.log(np.outer(latency, prior) + np.finfo(float).tiny)
         levels = np.log(self.levels) + _log_sum(log_prior + log_ratios, axis=(1, 2))
-        # The flashes' likelihood against that of no ERP is the mean over the levels, the keys and no key.
-        has_erp = _log_sum(levels, axis=0) >= np.log(prior[-1] + (1 - prior[-1]) * ATTENTION_ODDS)
         tempered = np.array(FIT_POWERS)[:, None, None] * log_ratios[:MISMATCH]
-        return TrialFit(
-            _normalised(levels), _normalised(_log_sum(log_prior + tempered, axis=1)), bool(has_erp)
-        )
+        return TrialFit(_normalised(levels), _normalised(_log_sum(log_prior + tempered, axis=1)))
 
     def probability(self, trial: TrialFit, key: int, by_model: float) -> float:
         """Return a key's probability over all levels. `by_model` is its probability if the model is exact."""
@@ -101,12 +105,10 @@ class ModelFit:
 
     def update(self, trial: TrialFit, certain: float) -> bool:
         """Take a finished trial. Reverse the polarity if inversion is `certain`, and return whether it was."""
-        if not trial.has_erp:  # Over many trials, idle EEG would pass for a faint ERP.
-            return False
         levels = trial.levels.copy()
         reverse = self._knows_polarity and bool(levels[INVERTED] >= certain)
         if reverse:
-            self.inverted = not self.inverted
+            self.n_reversals += 1
             levels[[GOOD, INVERTED]] = levels[[INVERTED, GOOD]]
         self.levels = _after_change(levels, LATENCY_CHANGE)
         return reverse

@@ -13,7 +13,7 @@ import numpy as np
 
 from p300net.decoding.artifacts import ALL_NOISY_ADVICE
 from p300net.decoding.blank import Model, suited_to, wide_epochs
-from p300net.decoding.decoder import NO_RESPONSE, Decoder
+from p300net.decoding.decoder import NO_KEY_ADVICE, NO_RESPONSE, Decoder
 from p300net.decoding.evidence import EpochEvidence
 from p300net.decoding.posterior import Selection
 from p300net.errors import warn
@@ -161,8 +161,12 @@ class Transcriber(Speller):
                 warn(message)
         if late := decoder.scorer.conditions.advice():
             warn(late)
+        # Without `stop`, few repetitions are reason enough for a guess.
+        decided = [each for each in selections if each.key and not (each.guess and decoder.stop)]
         if keys and (fit := decoder.fit_advice()):
             warn(fit)
+        elif not decoder.learner and len(selections) >= 3 and not decided:
+            warn(NO_KEY_ADVICE)
         self.revise()
         if decoder.learner and len(selections) >= 3 and not decoder.learner.estimate.n_sure:
             warn(NO_RESPONSE)

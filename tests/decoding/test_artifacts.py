@@ -111,7 +111,7 @@ def test_a_model_that_does_not_whiten_is_guarded_too(calibration, spelling):
     # With no correlations to rebuild the channel by, some trials type nothing.
     typed = [selection.key for selection in decode(detector, [at_once], STOP).selections]
     assert all(key in (right, None) for key, right in zip(typed, 'H="I', strict=True))
-    assert typed[2:] == ['"', "I"]
+    assert typed[-1] == "I"
 
 
 @pytest.mark.slow

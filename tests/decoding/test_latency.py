@@ -63,7 +63,8 @@ def test_a_learner_lines_its_trials_up(sentence):
 @pytest.mark.parametrize("options", [STOP, DecodeOptions()])
 def test_stamps_that_are_too_far_off_type_nothing(data, real_run, late, options):
     detector, recording = Detector.load(real_run("guger/s8.mat")), read(data / "guger/s8.mat", "test")
-    decoded = decode(detector, [stamped(recording, late)], options)
+    with pytest.warns(InputWarning, match="the display lag"):
+        decoded = decode(detector, [stamped(recording, late)], options)
     assert (decoded.text, decoded.latency_shift_ms) == ("", None)
 
 
@@ -81,7 +82,8 @@ def test_the_command_says_what_it_found(cli, run, sentence, tmp_path):
     assert "The AUC and the other figures" in cli("evaluate", run, tmp_path / "late_raw.fif").err
     far = save_raw(stamped(sentence, 1), tmp_path / "far_raw.fif")
     said = cli("decode", run, far, "--stop").err
-    assert "9 of the 9 trials selected no key. If the person" in said
+    assert "9 of the 9 trials selected no key." in said
+    assert "the display lag" in said
     assert all(f"Trial {number} selected no key." in said for number in range(1, 10))
     assert "responses come" not in cli("decode", run, save_raw(sentence, tmp_path / "on_time_raw.fif")).err
 

@@ -57,10 +57,20 @@ def test_evaluate_counts_the_trial_that_showed_the_inversion(detector):
     assert any("before the polarity was corrected" in str(each.message) for each in caught)
 
 
+@pytest.mark.filterwarnings("ignore::p300net.errors.InputWarning")
+def test_each_number_of_repetitions_has_to_find_the_inversion_itself(data, real_run):
+    model = Detector.load(real_run("guger/s8.mat"))
+    recording = inverted(read(data / "guger/s8.mat", "test"))
+    curve = evaluate(model, [recording], DecodeOptions()).accuracy_by_repetitions
+    selections = decode(model, [recording], DecodeOptions(repetitions=1)).selections
+    assert curve[0] == np.mean([each.key == key for each, key in zip(selections, "WATER", strict=True)])
+    assert curve[0] < curve[-1]
+
+
 def test_swapped_channels_type_no_wrong_key_and_the_cause_is_named(data, real_run):
     recording = read(data / "guger/s10.mat", "test")
     swapped = replace(recording, signal=recording.signal[[0, 7, 2, 3, 4, 5, 6, 1]])
-    with pytest.warns(InputWarning, match="does not fit this signal"):
+    with pytest.warns(InputWarning, match="this order of channels"):
         decoded = decode(Detector.load(real_run("guger/s10.mat")), [swapped], STOP)
     assert all(each.key in (None, key) for each, key in zip(decoded.selections, "WATER", strict=True))
 
@@ -89,6 +99,15 @@ def test_a_latency_just_out_of_range_types_no_wrong_key(data, real_run):
     assert wrong_keys(model, trials, [9, 10, 11]) == 0
 
 
+def test_adaptation_is_not_sure_of_a_wrong_key_before_it_knows_the_erp(data, real_run):
+    recording = read(data / "guger/s8.mat", "test")
+    reversed_channels = replace(recording, signal=recording.signal[::-1])
+    model = Detector.load(real_run("guger/s8.mat"))
+    outcomes = spell(Transcriber(model, DecodeOptions(adapt=True)), trials_of(model, [reversed_channels]))
+    assert len(outcomes) == 5
+    assert not [each for each in outcomes if each.typed and not each.right]
+
+
 def test_trust_follows_the_calibration(detector):
     def trust(**fields):
         return ModelFit(detector.info.validation.model_copy(update=fields)).levels[GOOD]
@@ -98,6 +117,7 @@ def test_trust_follows_the_calibration(detector):
     assert 0.5 > trust(quality="fair", n_targets=480) > trust(quality="chance")
 
 
+@pytest.mark.filterwarnings("ignore:The model does not fit this signal")
 def test_a_forced_choice_that_is_not_sure_is_a_guess(detector):
     decoded = decode(detector, [simulate("THE_WATER", seed=3, strength=0.7)], DecodeOptions(repetitions=1))
     unsure = [each for each in decoded.selections if each.key and each.probability < 0.95]
@@ -148,16 +168,16 @@ def test_one_noisy_trial_does_not_make_a_file_noisy(data, real_run, recwarn):
 
 def test_a_model_at_chance_never_blames_the_leads(detector):
     fit = ModelFit(detector.info.validation.model_copy(update={"quality": "chance"}))
-    assert not fit.update(TrialFit(np.eye(4)[INVERTED], np.ones(1), has_erp=True), 0.95)
+    assert not fit.update(TrialFit(np.eye(4)[INVERTED], np.ones(1)), 0.95)
     assert not fit.inverted
 
 
-def test_idle_trials_leave_the_fit_as_it_was(detector):
+def test_a_rest_does_not_make_a_mismatch_likely(detector):
     recording = simulate("ABCDEF", strength=0, repetitions=3)
     speller = Transcriber(detector, STOP)
-    before = speller.decoder.fit.levels.copy()
-    decode_epochs(speller, [(recording.flashes, wide_epochs(detector, recording))])
-    np.testing.assert_array_equal(speller.decoder.fit.levels, before)
+    with pytest.warns(InputWarning, match="No trial was sure"):
+        decode_epochs(speller, [(recording.flashes, wide_epochs(detector, recording))])
+    assert speller.decoder.fit.levels[GOOD] > 1 / 2
 
 
 @pytest.mark.parametrize(("degraded", "level"), [(True, GOOD), (False, MISMATCH)])

@@ -31,7 +31,7 @@ def test_stopping_saves_flashes_and_a_language_saves_more(detector, sentence):
     assert min(selection.probability for selection in stopped.selections) >= 0.99
 
 
-@pytest.mark.filterwarnings("ignore:No response")
+@pytest.mark.filterwarnings("ignore:No response", "ignore:No trial was sure")
 @pytest.mark.parametrize("options", [DecodeOptions(), DecodeOptions(stop=0.95), EVERYTHING])
 def test_nothing_is_typed_when_nobody_attends(detector, options):
     assert decode(detector, [simulate("RESTING", seed=3, strength=0)], options).text == ""
@@ -69,6 +69,7 @@ def test_replay_agrees_with_every_aid_on(detector, sentence):
     np.testing.assert_allclose(live.scores, offline.scores, atol=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:No trial was sure")
 def test_a_model_that_does_not_fit_says_so_and_adapts(detector, sentence):
     faint = replace(sentence, signal=sentence.signal / 50)
     with pytest.warns(InputWarning, match="does not fit this signal"):
@@ -104,6 +105,7 @@ def test_a_trial_that_runs_out_is_a_marked_guess_on_a_file(cli, run, sentence, t
     assert cli("decode", run, file, "--stop", 0.999).err.count("is a guess") == len(guesses)
 
 
+@pytest.mark.filterwarnings("ignore:No trial was sure")
 def test_live_it_does_not_guess_and_tries_again_with_what_it_has(detector):
     faint = simulate("W" * 12, seed=4, strength=1.5, repetitions=1)
     parts = [(faint.flashes, detector.extractor.epochs(faint))]
