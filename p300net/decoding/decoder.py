@@ -27,8 +27,8 @@ MISMATCH_ADVICE = (
     "channels are in the calibration's order, and the display lag. Then calibrate again, or use --adapt."
 )
 NO_KEY_ADVICE = (
-    "No trial was sure of a key. If the person was watching keys, check that the EEG and the flashes are stamped by one "
-    "clock, the display lag, and that the model is for this person and this order of channels."
+    "No trial was sure of a key. If the person was watching keys, check that the EEG and the flashes are stamped by "
+    "one clock, the display lag, and that the model is for this person and this order of channels."
 )
 INVERTED_ADVICE = (
     "The signal's polarity is inverted, as when the reference and signal leads are swapped. "
