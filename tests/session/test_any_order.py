@@ -400,6 +400,7 @@ class Attended(Unattended):
         self.send(events.Stop())
         self.send(events.ChangeProfile(lambda profile: profile.set_model(model, None)))
         self.send(events.Connected(SOURCE))
+        self.dead = False
         self.idle(2)
         self.send(events.Start("free", standby=True))
         self.idle(1)
