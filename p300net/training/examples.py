@@ -10,12 +10,15 @@ import numpy as np
 from p300net.config import Config, FilterConfig
 from p300net.decoding.metadata import HeldOut
 from p300net.errors import InputError, warn
+from p300net.paradigms.layout import labels_of
 from p300net.preprocessing.channel_choice import working_channels
 from p300net.preprocessing.epochs import epoch_times, extract_epochs, usable
 from p300net.preprocessing.screening import screen
 from p300net.recording import UNKNOWN, Bools, Flashes, Floats, Ints, Recording
 
 MIN_PER_CLASS = 5
+#: A side gets a head if this many flashes lit it. Its response is shrunk as though as many more had shown none.
+MIN_PER_SIDE = 20
 #: Where a file holds no onsets, flashes are taken to be this close: the fastest that spellers go.
 _FASTEST_INTERVAL = 0.0625
 
@@ -79,6 +82,14 @@ class Examples:
     @property
     def many_caps(self) -> bool:
         return bool(np.isnan(self.epochs[:, :, 0]).any())
+
+    def side_labels(self) -> Floats:
+        """Return, for each epoch, whether its flash was a target, and whether it lit each side of the target."""
+        return np.concatenate([labels_of(table) for table in self.tables])
+
+    def sides_with_heads(self) -> Bools:
+        """Return, for each side of the target, whether enough flashes lit it to fit a head."""
+        return np.nansum(self.side_labels()[:, 1:], axis=0) >= MIN_PER_SIDE
 
     def take(self, rows: Ints) -> Examples:
         kept = np.isin(np.arange(len(self.target)), rows)

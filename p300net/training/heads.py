@@ -12,25 +12,13 @@ from p300net.config import Config, HeadsConfig
 from p300net.decoding.metadata import Horizon, ModelInfo
 from p300net.models.graph import Heads
 from p300net.models.smooth import smooth_discriminant
-from p300net.paradigms.layout import labels_of
 from p300net.preprocessing.epochs import points_until
 from p300net.recording import Bools, Floats, Ints
-from p300net.training.examples import Examples
+from p300net.training.examples import MIN_PER_SIDE, Examples
 from p300net.training.scaled import ScaledFold
 
-#: A side gets a head if this many flashes lit it. Its response is shrunk as though as many more had shown none.
-_FEW = 20
 #: The heads need no more spatial components than this, nor time points closer than these seconds.
 _COMPONENTS, _STEP = 12, 0.025
-
-
-def _labels(examples: Examples) -> Floats:
-    return np.concatenate([labels_of(table) for table in examples.tables])
-
-
-def sides_with_heads(examples: Examples) -> Bools:
-    """Return, for each side of the target, whether enough flashes lit it to fit a head."""
-    return np.nansum(_labels(examples)[:, 1:], axis=0) >= _FEW
 
 
 class HeadFitter:
@@ -44,8 +32,8 @@ class HeadFitter:
         self._stride = max(1, round(_STEP / np.diff(self._times).min()))
         self._counts = [*points_until(self._times[:: self._stride], config.horizons), len(self._times)]
         self._counts[:-1] = [(count - 1) * self._stride + 1 for count in self._counts[:-1]]
-        labels = _labels(examples)
-        labels[:, 1:] *= config.neighbours * sides_with_heads(examples)
+        labels = examples.side_labels()
+        labels[:, 1:] *= config.neighbours * examples.sides_with_heads()
         self._labels = labels if np.nansum(labels[:, 1:]) else labels[:, :1]
         self._scores: list[Floats] = []
 
@@ -73,7 +61,7 @@ class HeadFitter:
         scores, labels = np.concatenate(self._scores).astype(np.float64), np.nan_to_num(self._labels[rows])
         scores[:, -1, 0] = llr
         design, counts = np.column_stack([np.ones(len(labels)), labels]), labels.sum(axis=0)
-        shrinkage = np.append(1, counts[1:] / (counts[1:] + _FEW))
+        shrinkage = np.append(1, counts[1:] / (counts[1:] + MIN_PER_SIDE))
         weight, gain, bias, horizons = [], np.zeros(scores.shape[1:]), [], []
         for own, filters, count in zip(scores.swapaxes(0, 1), self._filters, self._counts, strict=True):
             means = np.linalg.lstsq(design, own)[0]

@@ -17,7 +17,6 @@ from p300net.errors import InputError, warn
 from p300net.preprocessing.epochs import epoch_times, points_until
 from p300net.recording import Floats, Recording
 from p300net.training.examples import Examples, make_folds
-from p300net.training.heads import sides_with_heads
 
 _CLASSICAL_SETTINGS = {
     "stepwise_lda": ["classical.enter", "classical.remove", "classical.max_features"],
@@ -208,7 +207,7 @@ def unused_by_fit(config: Config, examples: Examples) -> Iterator[Unused]:
         yield Unused(["training.folds"], reason, "Lower it", partly=True)
     if training.rounds is not None and n_folds < training.rounds:
         yield Unused(["training.rounds"], reason, "Lower it", partly=True)
-    if config.heads and not sides_with_heads(examples).any():
+    if config.heads and not examples.sides_with_heads().any():
         reason = "the keys' places are unknown, or too few flashes lit a neighbour of the target"
         yield Unused(["heads.neighbours"], reason, partly=True)
 

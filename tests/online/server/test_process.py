@@ -57,9 +57,8 @@ def test_after_kill_9_the_recording_opens_with_all_but_its_last_second(serve):
 
 
 def test_serving_never_imports_torch():
-    code = (
-        "import sys, p300net.online.server.serving, p300net.analysis.replay; sys.exit('torch' in sys.modules)"
-    )
+    modules = "p300net.cli.assembly, p300net.online.server.serving, p300net.analysis.replay"
+    code = f"import sys, {modules}; sys.exit('torch' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
