@@ -126,7 +126,7 @@ def _initial_levels(validation: Validation | None) -> Floats:
 
 
 def _log_sum(log_weights: Floats, axis: int | tuple[int, ...]) -> Floats:
-    """Several times faster than `np.logaddexp.reduce`. The live server does not load SciPy's."""
+    """Return the log of the sum of the exponentials, without overflow."""
     largest = log_weights.max(axis=axis, keepdims=True)
     return np.log(np.exp(log_weights - largest).sum(axis=axis)) + largest.squeeze(axis)
 
