@@ -52,6 +52,11 @@ def read(*sources: Any, **options: Any) -> list[Recording]:
         The events that are target flashes, such as `("2",)`.
     non_target : tuple[str, ...]
         The events that are the other flashes.
+    ignore : tuple[str, ...]
+        Events, or whole columns, channels or streams, that are no flashes. `"*"` stands for all that are left.
+    trial_boundaries : str or int
+        `"stated"` to trust the file's trial numbers or marks, `"pauses"` to use its pauses, or the number of
+        flashes in a trial.
     grid : str
         The keyboard that the events' codes refer to: a size such as `"7x7"`, a name such as `"classic"`, or a
         YAML file.

@@ -1,9 +1,15 @@
-"""The one error and the one warning that users' input can cause."""
+"""The errors and the warning that users' input can cause."""
 
 import difflib
+import shlex
+import subprocess
+import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+
+#: Marks a value for the user to fill in. Left as it is, it stands for no value.
+BLANK = "___"
 
 
 class InputError(ValueError):
@@ -11,6 +17,31 @@ class InputError(ValueError):
 
     Messages are shared with the command line, so they may say `--non-target` for the keyword `non_target`.
     """
+
+
+class OptionsNeededError(InputError):
+    """Input that is ambiguous until the user gives some options. Each is suggested with a blank to fill in."""
+
+    def __init__(self, problem: str, suggested: Mapping[str, Sequence[str]], blank: bool = True) -> None:
+        super().__init__(problem, suggested, blank)
+        self.problem = problem
+        self.suggested = suggested
+        self.blank = blank
+
+    def __str__(self) -> str:
+        return self.with_command([])
+
+    def with_command(self, command: Sequence[str]) -> str:
+        """Return the message, which ends in this command with the suggested options added."""
+        replaced = {at + step for at, word in enumerate(command) if word in self.suggested for step in (0, 1)}
+        words = [word for at, word in enumerate(command) if at not in replaced]
+        for option, names in self.suggested.items():
+            values = [name.replace(",", "") for name in names]
+            words += [option, ",".join([*values, BLANK] if self.blank else values)]
+        line = subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+        action = "Run" if command else "Add these options"
+        blanks = f", and fill in each {BLANK} that applies" if self.blank else ""
+        return f"{self.problem} {action}{blanks}:\n\n  {line}"
 
 
 class InputWarning(UserWarning):

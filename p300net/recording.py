@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from p300net.errors import InputError
+from p300net.files import one_line
 from p300net.trial_log import TaskRecord, TrialRecord
 
 Floats = NDArray[np.floating[Any]]
@@ -61,8 +62,12 @@ class Flashes:
         lit: Sequence[Sequence[str]] | None = None,
         attended: Sequence[str] | None = None,
         target: ArrayLike | None = None,
+        complete: bool = True,
     ) -> Flashes:
-        """Complete a table: trials from the pauses, and `target` and `attended` from each other."""
+        """Complete a table: trials from the pauses, and `target` and `attended` from each other.
+
+        A reader whose trials are still to be checked passes `complete=False`, to leave the labels as given.
+        """
         onsets = np.asarray(onset, dtype=np.float64)
         count = len(onsets)
         keys = tuple(sorted({key for group in lit or () for key in group}))
@@ -72,15 +77,16 @@ class Flashes:
         matrix = np.zeros((count, len(keys)), dtype=bool)
         for row, group in enumerate(lit or ()):
             matrix[row, [column[key] for key in group]] = True
-        return cls(
+        flashes = cls(
             onset=onsets,
-            trial=_trials_from_pauses(onsets) if trial is None else _renumber(np.asarray(trial), onsets),
+            trial=trials_from_pauses(onsets) if trial is None else _renumber(np.asarray(trial), onsets),
             keys=keys,
             lit=matrix,
             attended=np.array([""] * count if attended is None else attended, dtype=object),
             target=np.full(count, UNKNOWN) if target is None else np.array(target, dtype=int),
             trials_inferred=trial is None,
-        ).completed()
+        )
+        return flashes.completed() if complete else flashes
 
     def completed(self) -> Flashes:
         """Complete `target` and `attended` from each other, trial by trial.
@@ -186,12 +192,17 @@ def _renumber(labels: NDArray[Any], onset: Floats) -> Ints:
     return np.argsort(np.argsort(first))[np.searchsorted(distinct, labels)] + 1
 
 
-def _trials_from_pauses(onset: Floats) -> Ints:
+def pause_threshold(onset: Floats) -> float:
+    """Return the seconds between two flashes above which there is a pause: 1, or three usual intervals."""
+    return max(1.0, 3 * float(np.median(np.diff(np.sort(onset))))) if len(onset) > 1 else 1.0
+
+
+def trials_from_pauses(onset: Floats) -> Ints:
     trial = np.ones(len(onset), dtype=int)
     if len(onset) > 1 and np.isfinite(onset).all():
         order = np.argsort(onset, kind="stable")
         gaps = np.diff(onset[order])
-        trial[order[1:]] += np.cumsum(gaps > max(1.0, 3 * float(np.median(gaps))))
+        trial[order[1:]] += np.cumsum(gaps > pause_threshold(onset))
     return trial
 
 
@@ -199,6 +210,27 @@ class Origin(NamedTuple):
     source: str  #: such as "the file" or "--rate"
     assumed: bool = False  #: neither the file nor the user said so
     value: str = ""  #: where the recording no longer shows it
+
+
+@dataclass(frozen=True)
+class EventRow:
+    """One kind of event in a file, and the role that it was given."""
+
+    source: str
+    event: str
+    count: int
+    role: str  #: "flash", "target", "non-target", "trial mark" or "ignored"; "?" if it has none yet
+    reason: str
+
+
+def describe_events(table: Sequence[EventRow]) -> str:
+    """Lay out an event table as text."""
+    rows = [("Source", "Event", "Count", "Role")]
+    for row in table:
+        role = f"{row.role} ({row.reason})" if row.reason else row.role
+        rows.append((one_line(row.source, 40), one_line(row.event, 60), str(row.count), role))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 class Provenance(NamedTuple):
@@ -210,6 +242,7 @@ class Provenance(NamedTuple):
     grid: Origin | None
     not_eeg: tuple[str, ...] = ()  #: the channels that were left out
     skipped_seconds: float = 0  #: of gaps that were too long to keep
+    events: tuple[EventRow, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,8 @@
 """What a data set holds."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from p300net.analysis.live_results import count_statuses, live_score
 from p300net.analysis.quality import Finding, check_quality
 from p300net.errors import warn
-from p300net.recording import UNKNOWN, Origin, Recording, divided_by_pauses, spelled_text
+from p300net.recording import UNKNOWN, EventRow, Origin, Recording, divided_by_pauses, spelled_text
 from p300net.spelling.score import LiveScore
 
 
@@ -24,6 +25,7 @@ class Summary:
     n_keys: int
     text: str | None
     events: list[str]  #: the conventions by which events were read
+    event_table: list[EventRow]  #: Each kind of event with its role, counted over all the recordings.
     quality: list[Finding]
     origins: dict[
         str, dict[str, Any]
@@ -54,6 +56,14 @@ def warn_of_assumptions(recordings: Sequence[Recording]) -> None:
                 )
 
 
+def _event_table(recordings: Sequence[Recording]) -> list[EventRow]:
+    counts: Counter[EventRow] = Counter()
+    for recording in recordings:
+        for row in recording.provenance.events if recording.provenance else ():
+            counts[replace(row, count=0)] += row.count
+    return [replace(row, count=count) for row, count in counts.items()]
+
+
 def summarise(recordings: Sequence[Recording]) -> Summary:
     first = recordings[0]
     for other in recordings[1:]:
@@ -73,6 +83,7 @@ def summarise(recordings: Sequence[Recording]) -> Summary:
         n_keys=len({key for recording in recordings for key in recording.flashes.keys}),
         text=spelled_text(recordings),
         events=list(dict.fromkeys(recording.convention for recording in recordings if recording.convention)),
+        event_table=_event_table(recordings),
         quality=[finding for recording in recordings for finding in check_quality(recording)],
         origins={name: origin._asdict() for name, origin in origins.items()},
         not_eeg=list(first.provenance.not_eeg if first.provenance else ()),

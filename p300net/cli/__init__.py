@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -25,7 +26,7 @@ from p300net.cli import (
     windows,
 )
 from p300net.cli.output import note
-from p300net.errors import InputError, InputWarning, explained
+from p300net.errors import InputError, InputWarning, OptionsNeededError, explained
 from p300net.version import __version__
 
 _COMMANDS = (
@@ -48,6 +49,11 @@ _COMMANDS = (
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(**keywords)
+        # Before Python 3.14, argparse takes a list of codes such as -1,1 for an option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See '{self.prog} --help'.")
 
@@ -79,17 +85,21 @@ def main(argv: Sequence[str] | None = None) -> int:
             note(f"Warning: {message}")
 
     parser = _parser()
+    argv = sys.argv[1:] if argv is None else [*argv]
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show
         try:
-            args = parser.parse_args(argv, argparse.Namespace(argv=sys.argv[1:] if argv is None else [*argv]))
+            args = parser.parse_args(argv, argparse.Namespace(argv=argv))
             if "run" in args:
                 args.run(args)
             else:
                 parser.print_help()
         except BrokenPipeError:
             return 1
+        except OptionsNeededError as error:
+            note(f"Error: {error.with_command(['p300net', *argv])}")
+            return 2
         except (InputError, OSError) as error:
             note(f"Error: {explained(error)}")
             return 2

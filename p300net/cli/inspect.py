@@ -14,9 +14,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from p300net.analysis.summary import summarise, warn_of_assumptions
+    from p300net.recording import describe_events
 
     with heard_warnings() as warnings:
-        recordings = read_files(args, flashless=args.trials is None and args.text is None)
+        recordings = read_files(args, flashless=args.trials is None and args.text is None, needs_trials=False)
         warn_of_assumptions(recordings)
         summary = summarise(recordings)
 
@@ -43,9 +44,10 @@ def run(args: Namespace) -> None:
         rows["Live"] = summary.live.describe()
     several = len({finding.file for finding in summary.quality}) > 1 or len(args.files) > 1
     findings = [f"{finding.file}: " * several + finding.message for finding in summary.quality]
+    events = ["", describe_events(summary.event_table)] if summary.event_table else []
     verdict = "See the warnings above." if warnings else "No faults were found."
     emit(
         args,
         {**asdict(summary), "warnings": warnings},
-        "\n".join([fields(rows), "", *(findings or [verdict])]),
+        "\n".join([fields(rows), *events, "", *(findings or [verdict])]),
     )

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from p300net.cli.output import note
 from p300net.decoding import DEFAULT_STOP
+from p300net.errors import BLANK
 
 if TYPE_CHECKING:
     from p300net.recording import Recording
@@ -60,6 +61,14 @@ def comma_separated(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(","))
 
 
+def event_names(text: str) -> tuple[str, ...]:
+    return tuple(name for name in comma_separated(text) if name not in ("", BLANK))
+
+
+def unless_blank(text: str) -> str | None:
+    return None if text == BLANK else text
+
+
 def add_files(
     parser: ArgumentParser,
     part: str | None,
@@ -99,16 +108,37 @@ def add_files(
         help="a few of the channels' own labels, to pick them; or a name for each EEG channel, or for every column",
     )
     add_rename(group)
-    group.add_argument("--grid", metavar="7x7|NAME|YAML", help="the keyboard that the flash codes refer to")
+    group.add_argument(
+        "--grid",
+        type=unless_blank,
+        metavar="7x7|NAME|YAML",
+        help="the keyboard that the flash codes refer to",
+    )
     group.add_argument("--order", choices=("rows", "columns"), help="which the codes count first")
     group.add_argument(
-        "--events", metavar="NAME", help="the column, channel, stream or array with the flashes"
+        "--events",
+        type=unless_blank,
+        metavar="NAME",
+        help="the column, channel, stream or array with the flashes",
     )
     group.add_argument(
-        "--target", type=comma_separated, default=(), metavar="EVENT,...", help="the events that are targets"
+        "--target", type=event_names, default=(), metavar="EVENT,...", help="the events that are targets"
     )
     group.add_argument(
-        "--non-target", type=comma_separated, default=(), metavar="EVENT,...", help="and those that are not"
+        "--non-target", type=event_names, default=(), metavar="EVENT,...", help="and those that are not"
+    )
+    group.add_argument(
+        "--ignore",
+        type=event_names,
+        default=(),
+        metavar="EVENT,...",
+        help="events, or whole columns, channels or streams, that are no flashes; '*' is all the others",
+    )
+    group.add_argument(
+        "--trial-boundaries",
+        type=unless_blank,
+        metavar="stated|pauses|N",
+        help="take the trials from the file's numbers or marks, from its pauses, or as N flashes each",
     )
     group.add_argument("--stream", metavar="NAME", help="the EEG stream of a file that has several")
     group.add_argument("--signal", metavar="NAME", help="the EEG array of a MATLAB or NumPy file")
@@ -136,11 +166,13 @@ def read_options(args: Namespace) -> dict[str, Any]:
     return {**{name: getattr(args, name) for name in names}, "rename": dict(args.rename)}
 
 
-def read_files(args: Namespace, flashless: bool = False) -> list[Recording]:
+def read_files(args: Namespace, flashless: bool = False, needs_trials: bool = True) -> list[Recording]:
     from p300net.io.dataset import read_dataset
     from p300net.recording import divided_by_pauses
 
-    recordings = read_dataset(args.files, flashless=flashless, **read_options(args))
+    recordings = read_dataset(
+        args.files, flashless=flashless, needs_trials=needs_trials, **read_options(args)
+    )
     for convention in dict.fromkeys(recording.convention for recording in recordings if recording.convention):
         note(f"Events: {convention}.")
     if divided_by_pauses(recordings):

@@ -79,7 +79,7 @@ def run(args: Namespace) -> None:
     if args.keyboard:  # As a file, since the name everyday stands for that of the language.
         settings["keyboard"] = str(locate(args.keyboard, CONFIGS / "keyboards", "keyboard"))
     setup = Setup(settings, args.own_text, args.pause, args.seed or 0, search=args.search)
-    rehearsal = Rehearsal(load_model(args.model), read_files(args), setup)
+    rehearsal = Rehearsal(load_model(args.model), read_files(args, needs_trials=False), setup)
     sentences = read_sentences(args.sentences, rehearsal.profile.keyboard.keys)
     with progress_bar("Typing") as progress:
         totals = rehearsal.type(sentences, progress)

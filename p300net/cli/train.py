@@ -138,7 +138,7 @@ def _examples(args: Namespace, config: Config, folder: Path) -> Iterator[tuple[l
             yield spool(one_by_one(args.files, **read_options(args)), config, scratch.absolute())
         return
     if args.files:
-        recordings = read_files(args)
+        recordings = read_files(args, needs_trials=args.self_label)
     else:
         from p300net.simulation import simulate
 

@@ -35,7 +35,7 @@ def run(args: Namespace) -> None:
     path = args.out or dated_folder(Path("checkpoints"), "windows").with_suffix(".yaml")
     if path.exists():
         raise InputError(f"{path} exists already. Choose another --out.")
-    choice = choose_windows(read_files(args), args.config, args.measure, model=args.model)
+    choice = choose_windows(read_files(args, needs_trials=False), args.config, args.measure, model=args.model)
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(choice.config.to_yaml(), encoding="utf-8")
     lines = [

@@ -2,13 +2,14 @@
 
 import csv
 import re
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
-from p300net.errors import InputError
+from p300net.errors import InputError, warn
 from p300net.files import encoding_of
-from p300net.io.codes import Events
+from p300net.io.codes import MARKER_NAME, Events
 from p300net.io.flash_table import (
     FLASH_COLUMNS,
     flashes_from_columns,
@@ -55,6 +56,20 @@ def other_events_file(path: Path) -> Path | None:
     return alike[0] if len(alike) == 1 else None
 
 
+def bids_sidecar(path: Path, suffix: str) -> Path | None:
+    """Find a recording's `channels` or `events` table, beside it or, by BIDS inheritance, in a folder above."""
+    stem = re.sub(r"_eeg$", "", path.stem)
+    if (own := path.with_name(f"{stem}_{suffix}.tsv")).is_file():
+        return own
+    for folder in path.absolute().parents[:4] if stem.startswith("sub-") and stem != path.stem else ():
+        tables = [table for table in folder.glob(f"*{suffix}.tsv") if table.stem.split("_")[-1] == suffix]
+        if applying := [table for table in tables if {*table.stem.split("_")} <= {*stem.split("_"), suffix}]:
+            return max(applying, key=lambda table: len(table.name))
+        if not re.match("eeg$|ses-|sub-", folder.name):  # This is the data set's top folder.
+            break
+    return None
+
+
 def _run_of(stem: str) -> list[str]:
     """The words and numbers of a name, less those that say which of a pair it is."""
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", stem).lower()
@@ -78,13 +93,17 @@ def read_events_file(path: Path, timeline: Timeline, options: ReadOptions) -> Fl
         columns = read_columns(
             path, "onset", *() if path.name.endswith("_events.tsv") else ("sample", *_ON_THE_CLOCK)
         )
+        timed = [cell.lower() != "n/a" for cell in columns.get("onset", ())]
+        if not all(timed):  # BIDS allows that.
+            warn(f"{timed.count(False)} rows of {path.name} have the onset n/a. They are left out.")
+            columns = {name: list(compress(cells, timed)) for name, cells in columns.items()}
         if "onset" in columns and timeline.skipped:
             raise InputError(
                 "Its onsets cannot be placed, since the EEG has gaps of hours. Split the EEG there."
             )
         told = options.events or options.target or options.non_target
         if "onset" in columns and set(columns) & set(FLASH_COLUMNS) and not told:
-            return flashes_from_columns(columns)
+            return flashes_from_columns(columns, numbers_of("onset", columns["onset"]))
         if "onset" in columns:
             onsets = np.array(numbers_of("onset", columns["onset"]))
         elif clock := next((name for name in _ON_THE_CLOCK if name in columns), None):
@@ -93,9 +112,11 @@ def read_events_file(path: Path, timeline: Timeline, options: ReadOptions) -> Fl
             onsets = timeline.at(np.array(numbers_of("sample", columns["sample"])))
         others = [name for name in columns if name not in ("onset", "duration", "sample", *_ON_THE_CLOCK)]
         if set(others) - {"trial"}:
-            return {name: Events(onsets, list(map(exact, columns[name]))) for name in others}
-        return Flashes.build(
-            onsets, trial=flashes_from_columns(columns).trial if "trial" in columns else None
-        )
+            declared = [name for name in others if MARKER_NAME.search(name) or name == "value"] or others
+            return {
+                name: Events(onsets, [*map(exact, columns[name])], declared=name in declared)
+                for name in others
+            }
+        return flashes_from_columns(columns, onsets)
     except (InputError, csv.Error) as error:
         raise InputError(f"In {path.name}: {error}") from error

@@ -2,23 +2,24 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from p300net.channels import is_sensor
+from p300net.channels import is_electrode, is_sensor, unreferenced
 from p300net.errors import InputError, warn
-from p300net.io.codes import Events, NoFlashesError
-from p300net.io.companions import other_events_file, read_events_file, where_events_belong
-from p300net.io.events import are_notes, interpret
+from p300net.io.codes import MIN_EVENTS, Events, NoFlashesError
+from p300net.io.companions import bids_sidecar, other_events_file, read_events_file, where_events_belong
+from p300net.io.events import Interpretation, interpret, stated_flashes
 from p300net.io.flash_table import table_beside
+from p300net.io.onsets import find_stalled
 from p300net.io.options import MICROVOLTS, ReadOptions
 from p300net.io.picking import fitting_names, is_clock, pick_eeg
-from p300net.io.plausibility import is_declared
 from p300net.io.timeline import Timeline
-from p300net.io.trial_log import apply_trial_log
-from p300net.io.trials import Marks, checked, marked
+from p300net.io.trial_log import apply_trial_log, log_beside
+from p300net.io.trials import validate_trials
 from p300net.io.triggers import channel_events, is_trigger
 from p300net.recording import Flashes, Floats, Origin, Provenance, Recording
 
@@ -26,8 +27,6 @@ from p300net.recording import Flashes, Floats, Origin, Provenance, Recording
 VOLTS_BELOW, _TOO_LARGE = 0.002, 20_000
 THE_FILE = Origin("the file")
 _TRIGGER_KINDS = ("stim", "trigger", "marker", "markers")
-#: The flashes, the convention that they were read by, and where their grid came from.
-_Found = tuple[Flashes, str, Origin]
 
 
 @dataclass
@@ -40,13 +39,12 @@ class Columns:
     units: Sequence[str | None] = ()  #: for each column or for all, a key of `MICROVOLTS`; None if unknown
     events: dict[str, Events] = field(default_factory=dict)
     flashes: Flashes | None = None  #: if the reader knows them already
-    trial_marks: Marks | None = None  #: of those flashes, where the file has them
     convention: str = ""
     origins: dict[str, Origin] = field(
         default_factory=dict
     )  #: of `names`, `unit` and `grid`, if not the file
     #: A column's events, where the file holds them more exactly than `values` does.
-    trigger: Callable[[int], dict[str, Events]] | None = None
+    trigger: Callable[[int], Events] | None = None
     #: The layout keeps its events apart and fixes its unit, so neither is looked for in the values.
     as_stated: bool = False
     about: str = ""  #: what the amplifier is called
@@ -56,25 +54,18 @@ class Columns:
 def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recording:
     """Keep the EEG, in µV. Find the flashes, and note where everything came from."""
     timeline, values = columns.timeline, columns.values
-    kinds = [
-        kind.lower() if columns.as_stated or kind == "stim" else _kind_of(row, kind.lower())
-        for kind, row in zip(columns.kinds or [""] * len(values), values, strict=True)
-    ]
     names = fitting_names(columns.names, len(values), columns.origins.get("names"), columns.name, options)
+    stated = [kind.lower() for kind in columns.kinds] or [""] * len(values)
+    kinds = stated if columns.as_stated else _kinds(values, names, stated, options)
     picked = pick_eeg(columns.name, names, kinds, timeline.sfreq, columns.about, options)
     events = dict(columns.events)
-    for index, name in enumerate(picked.labels):
-        named = name.lower() == (options.events or "").lower()
-        if (
-            columns.flashes is None
-            and index not in picked.rows
-            and (named or (kinds[index] == "stim" and not is_sensor(name)))
-        ):
-            found = (
-                columns.trigger(index) if columns.trigger else channel_events(name, values[index], timeline)
-            )
-            typed = bool(columns.kinds) and columns.kinds[index].lower() in _TRIGGER_KINDS
-            events |= {source: each._replace(declared=typed) for source, each in found.items()}
+    for row, name in enumerate(picked.labels if columns.flashes is None else ()):
+        is_source = name.lower() == (options.events or "").lower() or (
+            kinds[row] == "stim" and not is_sensor(name)
+        )
+        if is_source and row not in picked.rows:
+            found = columns.trigger(row) if columns.trigger else channel_events(name, values[row], timeline)
+            events[name] = found._replace(declared=found.declared or stated[row] in _TRIGGER_KINDS)
     signal = _rows(values, picked.rows)
     gains, unit = _gains(signal, picked.rows, columns, options)
     with np.errstate(over="ignore", invalid="ignore"):
@@ -82,7 +73,7 @@ def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recor
     signal = timeline.spread(signal)
 
     try:
-        flashes, convention, grid = _flashes(columns, events, path, options)
+        flashes, convention, table = _flashes(columns, events, path, options)
         if not len(flashes):
             raise NoFlashesError("It marks no stimulus. Is it a P300 recording, and whole?")
     except NoFlashesError as error:
@@ -90,16 +81,21 @@ def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recor
         if not options.flashless:
             raise InputError(f"{error} {remedy}") from error
         warn(f"{columns.name} has no flashes, so it cannot train or spell. {error} {remedy}")
-        flashes, convention, grid = Flashes.build([]), "", THE_FILE
-    flashes = checked(flashes, columns.name)
+        flashes, convention, table = Flashes.build([]), "", []
     _check_onsets(flashes, signal.shape[1] / timeline.sfreq, columns)
+    if path and log_beside(path).is_file() and not options.trial_boundaries:
+        flashes = flashes.completed()  # The trial log says what happened.
+    elif len(flashes):
+        flashes, stalled = find_stalled(flashes, columns.name)
+        flashes = validate_trials(flashes, columns.name, options)[~stalled]
     provenance = Provenance(
         timeline.origin,
         unit,
         picked.origin or columns.origins.get("names", THE_FILE),
-        grid_origin(flashes, grid, options),
+        grid_origin(flashes, columns.origins.get("grid", THE_FILE), options),
         (*columns.not_eeg, *picked.left_out),
         timeline.skipped,
+        events=tuple(table),
     )
     recording = Recording(
         columns.name,
@@ -113,42 +109,43 @@ def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recor
     return apply_trial_log(recording, path)
 
 
-def _flashes(columns: Columns, events: dict[str, Events], path: Path | None, options: ReadOptions) -> _Found:
-    """From the flash table; else from the file itself; else from any other table of events beside it."""
-    grid = columns.origins.get("grid", THE_FILE)
+def _flashes(
+    columns: Columns, events: dict[str, Events], path: Path | None, options: ReadOptions
+) -> Interpretation:
+    """Read the flash table; else the file's declared events; else any other table of events beside it."""
 
-    def beside(table: Path, own: dict[str, Events]) -> _Found:
-        if isinstance(found := read_events_file(table, columns.timeline, options), Flashes):
-            return found, "", Origin(table.name)
-        return (*interpret(own | found, options), grid)
+    def from_table(table: Path, own: dict[str, Events]) -> Interpretation:
+        found = read_events_file(table, columns.timeline, options)
+        if not isinstance(found, Flashes):
+            return interpret(own | found, options)
+        columns.origins["grid"] = Origin(table.name)
+        return stated_flashes(found, "the flash table", "", events)
 
-    if path and table_beside(path).is_file():
-        return beside(table_beside(path), {})
+    if path and (
+        table := table_beside(path) if table_beside(path).is_file() else bids_sidecar(path, "events")
+    ):
+        return from_table(table, {})
     if columns.flashes is not None:
-        return marked(columns.flashes, columns.trial_marks), columns.convention, grid
-
-    def within() -> _Found:
-        return (*interpret(events, options), grid)
-
-    def elsewhere() -> _Found | None:
-        return beside(table, events) if path and (table := other_events_file(path)) else None
-
-    # A table of events comes before a channel that only looks like a trigger.
-    declared = options.events or any(
-        is_declared(name, each) and not are_notes(each) for name, each in events.items()
-    )
-    errors: dict[Callable[[], _Found | None], InputError] = {}
-    for attempt in (within, elsewhere) if declared else (elsewhere, within):
-        try:
-            if found := attempt():
-                return found
-        except InputError as error:
-            errors[attempt] = error
-    raise errors.get(elsewhere) or errors[within]
+        return stated_flashes(columns.flashes, "the file", columns.convention, events)
+    if not (path and (table := other_events_file(path))):
+        return interpret(events, options)
+    if options.events or any(each.declared and len(each.labels) >= MIN_EVENTS for each in events.values()):
+        with suppress(InputError):
+            return interpret(events, options)
+    return from_table(table, events)
 
 
-def _kind_of(values: np.ndarray, stated: str) -> str:
-    return "stim" if is_trigger(values) else "counter" if is_clock(values) else stated
+def _kinds(values: np.ndarray, names: Sequence[str], stated: list[str], options: ReadOptions) -> list[str]:
+    """Find the triggers and clocks by their values. A channel with an electrode's name is neither."""
+    kinds = list(stated)
+    for row, name in enumerate(unreferenced(names) or [""] * len(values)):
+        if name.lower() == (options.events or "").lower() != "":
+            kinds[row] = "stim"
+        elif kinds[row] != "stim" and not is_electrode(name):
+            kinds[row] = (
+                "stim" if is_trigger(values[row]) else "counter" if is_clock(values[row]) else kinds[row]
+            )
+    return kinds
 
 
 def _rows(values: np.ndarray, rows: list[int]) -> Floats:
@@ -169,6 +166,8 @@ def grid_origin(flashes: Flashes, stated: Origin, options: ReadOptions) -> Origi
         return None
     if "grid" in options.used:
         return Origin("--grid")
+    if options.usual_grid:
+        return Origin("the data set's usual layout", assumed=True)
     unlabelled = stated == THE_FILE and all(re.fullmatch(r"R\d+C\d+", key) for key in flashes.keys)
     return Origin("the flash codes", assumed=True) if unlabelled else stated
 

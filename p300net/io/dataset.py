@@ -17,7 +17,6 @@ from p300net.io.finding import files_of, main_file
 from p300net.io.options import ReadOptions
 from p300net.io.readers import read_file
 from p300net.io.trial_log import describe_left_out
-from p300net.io.trials import divided
 from p300net.paradigms.keyboard import split_keys
 from p300net.recording import Recording
 
@@ -107,10 +106,6 @@ def with_text(recordings: Sequence[Recording], text: str) -> list[Recording]:
         if not recording.flashes.keys:
             raise InputError(f"--text needs the lit keys, but {recording.name} does not hold them.")
     labels = sorted({key for recording in recordings for key in recording.flashes.keys})
-    if len(recordings) == 1 and not any(recordings[0].flashes.attended_keys) and max(map(len, labels)) == 1:
-        recordings = [
-            replace(each, flashes=divided(each.flashes, len(text), each.name)) for each in recordings
-        ]
     counts = [len(recording.flashes.trials()) for recording in recordings]
     keys = iter(split_keys(text, labels, sum(counts)))
     return [
@@ -128,6 +123,8 @@ def read_dataset(
     **options: Any,
 ) -> list[Recording]:
     """Read in order, then pick `trials` and label those with `text`. Other keywords are `ReadOptions`."""
+    if text is not None:
+        options["needs_trials"] = True
     recordings = _read_sources(sources, ReadOptions(**options))
     if not recordings:
         raise InputError("No recording was given.")

@@ -7,11 +7,11 @@ import numpy as np
 
 from p300net.io.codes import Events
 from p300net.io.continuous import THE_FILE, grid_origin
-from p300net.io.events import interpret
+from p300net.io.events import interpret, stated_flashes
 from p300net.io.options import MICROVOLTS, ReadOptions
 from p300net.io.picking import fitting_names, pick_eeg
 from p300net.io.timeline import Rate
-from p300net.io.trials import checked
+from p300net.io.trials import validate_trials
 from p300net.recording import Flashes, Floats, Origin, Provenance, Recording
 
 
@@ -33,17 +33,18 @@ def assemble_epochs(stored: Stored, options: ReadOptions) -> Recording:
     names = fitting_names(stored.names, len(kinds), None, stored.name, options)
     picked, unit = pick_eeg(stored.name, names, kinds, sfreq, "", options), options.unit or stored.unit
     signal = stored.values[:, picked.rows].astype(np.float32) * np.float32(MICROVOLTS[unit or "uV"])
-    flashes, convention = stored.flashes, ""
-    if flashes is None:
+    if stored.flashes is not None:
+        flashes, convention, table = stated_flashes(stored.flashes, "the metadata", "", {})
+    else:
         numbers = np.arange(len(signal), dtype=float)
-        flashes, convention = interpret(
-            {name: Events(numbers, own) for name, own in stored.labels.items()}, options
-        )
+        sources = {name: Events(numbers, own) for name, own in stored.labels.items()}
+        flashes, convention, table = interpret(sources, options)
         signal = signal[flashes.onset.astype(int)]
+        no_onsets = np.full(len(flashes), np.nan)
         flashes = replace(
-            flashes, onset=np.full(len(flashes), np.nan), trial=np.ones(len(flashes), dtype=int)
+            flashes, onset=no_onsets, trial=np.ones(len(flashes), dtype=int), trials_inferred=True
         )
-    flashes = checked(flashes, stored.name)
+    flashes = validate_trials(flashes, stored.name, options)
     source = "--unit" if options.unit else "the file" if unit else "the usual unit"
     provenance = Provenance(
         rate,
@@ -51,6 +52,7 @@ def assemble_epochs(stored: Stored, options: ReadOptions) -> Recording:
         picked.origin or THE_FILE,
         grid_origin(flashes, THE_FILE, options),
         tuple(picked.left_out),
+        events=tuple(table),
     )
     return Recording(
         stored.name,

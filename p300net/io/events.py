@@ -1,203 +1,213 @@
-"""Flashes from a file's events: which source holds them, by which convention, with which keys and trials."""
+"""Find the flashes among a file's events. A reading holds only if it gives every event a role."""
 
 import re
-from collections import Counter
-from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from p300net.errors import InputError
-from p300net.io.codes import SAME_MOMENT, Events, NoFlashesError, coded_flashes, near
-from p300net.io.conventions import CONVENTIONS, Reading, as_told, code_values, plain
+from p300net.errors import InputError, OptionsNeededError
+from p300net.io.codes import (
+    MIN_EVENTS,
+    SAME_MOMENT,
+    TRIAL_NAME,
+    Events,
+    NoFlashesError,
+    coded_flashes,
+    is_named,
+    near,
+    normalised,
+)
+from p300net.io.conventions import CONVENTIONS, MIN_SOA, Reading, Sources, grid_codes, named_by_user
+from p300net.io.openvibe_codes import TRIAL_START, TRIAL_STOP
 from p300net.io.options import ReadOptions
-from p300net.io.plausibility import TRIAL_NAME, are_classes, is_declared, is_erratic, is_noise, keeps_time
-from p300net.io.trials import marked, misfits, trial_marks
+from p300net.io.roles import NO_ROLE, event_table, flash_rows, is_ignored, stated_role, suggested_options
+from p300net.io.trials import misfits, trial_starts, with_trials
 from p300net.io.triggers import pins
-from p300net.recording import Flashes
+from p300net.recording import EventRow, Flashes, describe_events
 
-Sources = Mapping[str, Events]
+_EPOCH_ROWS = (
+    "Each row seems to be an epoch, not a sample: {} changes too fast for flashes. Save the epochs as an array "
+    "of epochs by channels by samples, in a .mat or .npz file. If the rows are samples, check --rate and --events."
+)
 
-_HOUSEKEEPING = re.compile(r"|n/a|nan|boundary|new segment.*|(bad|edge)([_ ].*)?|/muse/.*")
-#: Fewer events than this that fit no convention are notes, such as a start and a stop.
-_FEW = 10
+
+class Interpretation(NamedTuple):
+    flashes: Flashes
+    convention: str
+    table: list[EventRow]
 
 
-def interpret(sources: Sources, options: ReadOptions) -> Reading:
-    """`sources` are the file's annotations, trigger channels, marker columns or marker streams, by name."""
-    options.use("events", "target", "non_target")
-    tidy = {name: _tidied(events) for name, events in sources.items()}
-    sound = _plausible(tidy)
-    candidates = _candidates(tidy, sound, options)
-    noise = ", ".join(name for name in tidy if name not in sound and name not in candidates)
-    passed_over = f" What changes in {noise} is taken for noise; --events says otherwise." * bool(noise)
-    if not candidates:
-        raise NoFlashesError(f"It holds no events.{passed_over}")
-    present = {plain(label) for events in candidates.values() for label in set(events.labels)}
-    for name in (told := (*options.target, *options.non_target)):
-        known = plain(name) in present
-        options.absent[name] = None if known else options.absent.get(name, _listing(candidates))
-    if both := set(map(plain, options.target)) & set(map(plain, options.non_target)):
+def interpret(all_sources: Sources, options: ReadOptions) -> Interpretation:
+    """Read the flashes, their keys and their trial marks, or raise an error that lists the events."""
+    options.use("events", "target", "non_target", "ignore")
+    sources = {name: _in_order(events) for name, events in {**all_sources, **pins(all_sources)}.items()}
+    sources = {name: events for name, events in sources.items() if events.labels}
+    _note_absent_names(sources, options)
+    stimuli = {name: _possible_flashes(name, events, options) for name, events in sources.items()}
+    stimuli = {name: events for name, events in stimuli.items() if events.labels and not events.per_row}
+    candidates = _candidates(sources, stimuli, options)
+    readings = _readings(candidates, stimuli, options)
+    if not readings:
+        raise _no_reading(sources, options)
+
+    (name, reading), *others = readings.items()
+    if not all(_agree(reading.flashes, other.flashes) for _, other in others):
+        problem = f"Its events disagree: {' and '.join(readings)} give different flashes."
+        raise _refusal(problem, event_table(sources, options), options)
+    table = event_table(sources, options, reading, name)
+    if unknown := sorted((row for row in table if row.role == NO_ROLE), key=lambda row: row.source != name):
+        raise _refusal(
+            f"It is not clear whether the event {unknown[0].event[:60]!r} is a flash.", table, options
+        )
+    if (
+        len(reading.flashes) > MIN_EVENTS
+        and SAME_MOMENT < np.median(np.diff(reading.flashes.onset)) < MIN_SOA
+    ):
+        raise InputError(_EPOCH_ROWS.format(name))
+
+    marks = {source: _not_ignored(source, events, options) for source, events in sources.items()}
+    flashes = (
+        reading.flashes if reading.flashes.keys else _with_keys(reading.flashes, stimuli, marks, options)
+    )
+    flashes = with_trials(flashes, trial_starts(marks, flashes, name))
+    return Interpretation(flashes, f"{reading.convention}, in {name}", table)
+
+
+def stated_flashes(flashes: Flashes, source: str, convention: str, others: Sources) -> Interpretation:
+    """Return the flashes of a format or a flash table. No other event of the file is one."""
+    reading = Reading(flashes, convention, exhaustive=True)
+    others = {
+        name: _in_order(events) for name, events in others.items() if not events.sampled or events.declared
+    }
+    return Interpretation(
+        flashes, convention, flash_rows(source, flashes) + event_table(others, ReadOptions(), reading)
+    )
+
+
+def _in_order(events: Events) -> Events:
+    """Sort the events, and drop the empty cells."""
+    events = events.select(np.argsort(events.onsets, kind="stable"))
+    return events.select(
+        np.array([label.strip().lower() not in ("", "n/a", "nan") for label in events.labels], bool)
+    )
+
+
+def _possible_flashes(name: str, events: Events, options: ReadOptions) -> Events:
+    other = {label for label in set(events.labels) if stated_role(name, label, options)}
+    other -= {str(TRIAL_START), str(TRIAL_STOP)}  # OpenViBE's codes are flashes only between these.
+    return events.select(np.array([label not in other for label in events.labels], dtype=bool))
+
+
+def _not_ignored(name: str, events: Events, options: ReadOptions) -> Events:
+    return events.select(events.where(lambda label: not is_ignored(name, label, options)))
+
+
+def _note_absent_names(sources: Sources, options: ReadOptions) -> None:
+    """A name in an option must match an event in at least one of the files."""
+    if both := set(map(normalised, options.target)) & set(map(normalised, options.non_target)):
         raise InputError(f"'{min(both)}' is named by both --target and --non-target. Keep it in one.")
+    present = {normalised(label) for name, events in sources.items() for label in (name, *set(events.labels))}
+    for name in (*options.target, *options.non_target, *options.ignore):
+        if any(is_named(label, [name]) for label in present):
+            options.absent[name] = None
+        elif name not in options.absent:
+            options.absent[name] = describe_events(event_table(sources, options))
 
-    sound |= candidates
-    if reading := _declared_first(candidates, sound, options):
-        flashes = _with_keys(reading.flashes, sound, options)
-        return Reading(marked(flashes, trial_marks(sound, flashes)), reading.convention)
-    found = _listing(candidates) + passed_over
-    if missing := [name for name in told if plain(name) not in present]:
+
+def _candidates(sources: Sources, stimuli: Sources, options: ReadOptions) -> Sources:
+    """Return the sources that may hold the flashes. In `--events`, a stream's name stands for its channels."""
+    if options.events is None:
+        # Trial numbers may look like codes. But some programs call a flash's class its trial.
+        return {name: events for name, events in stimuli.items() if not TRIAL_NAME.fullmatch(name)} or stimuli
+    names = [name for name in sources if re.fullmatch(f"(?i){re.escape(options.events)}([/#].+)?", name)]
+    if not names:
         raise InputError(
-            f"No event is called '{missing[0]}'. {found} Name them with --target and --non-target."
+            f"--events names '{options.events}', but its events are in: {', '.join(sources) or 'nothing'}."
         )
-    if all(map(are_notes, candidates.values())):
-        raise NoFlashesError(f"It holds no events that could be flashes. {found}")
-    raise InputError(
-        f"It is not clear which events are the flashes. {found} Name them with --target and "
-        "--non-target; or, if they are row and column codes, give --grid."
-    )
+    return {name: stimuli[name]._replace(declared=True) for name in names if name in stimuli}
 
 
-def are_notes(events: Events) -> bool:
-    return len(events.labels) < _FEW
+def _readings(candidates: Sources, stimuli: Sources, options: ReadOptions) -> dict[str, Reading]:
+    """Return, by source, the readings of the first convention that fits. Declared sources come first."""
+    declared = {name: events for name, events in candidates.items() if events.declared}
+    pools = [declared, candidates]
+    if options.target and options.non_target and len(declared) > 1:  # Each class may have its own source.
+        onsets = np.concatenate([events.onsets for events in declared.values()])
+        labels = [label for events in declared.values() for label in events.labels]
+        pools.append({" and ".join(declared): _in_order(Events(onsets, labels))})
+    for convention in (named_by_user,) if options.target or options.non_target else CONVENTIONS:
+        for pool in pools:
+            readings = {name: convention(events, stimuli, options) for name, events in pool.items()}
+            if found := {name: reading for name, reading in readings.items() if reading}:
+                return found
+    return {}
 
 
-def _tidied(events: Events) -> Events:
-    rows = [
-        row
-        for row in np.argsort(events.onsets, kind="stable")
-        if not _HOUSEKEEPING.fullmatch(events.labels[row].strip().lower())
-    ]
-    return events._replace(onsets=events.onsets[rows], labels=[events.labels[row] for row in rows])
-
-
-def _plausible(sources: Sources) -> dict[str, Events]:
-    sound = {name: events for name, events in sources.items() if not is_noise(name, events)}
-    # The targets' pin keeps time only together with the others.
-    sound |= {name: _tidied(events) for name, events in pins(sound).items()}
-    return {
-        name: events
-        for name, events in sound.items()
-        if is_declared(name, events) or TRIAL_NAME.fullmatch(name) or not is_erratic(events)
-    }
-
-
-def _candidates(sources: Sources, sound: Sources, options: ReadOptions) -> dict[str, Events]:
-    """What the user names is read, whatever it looks like: a source, or events that no plausible source has."""
-    told = set(map(plain, (*options.target, *options.non_target)))
-
-    def holding(some: Sources) -> dict[str, Events]:
-        return {name: events for name, events in some.items() if told <= set(map(plain, set(events.labels)))}
-
-    if options.events is not None:
-        chosen = _named({**sources, **sound}, options.events)
-    else:
-        chosen = _without_trials({**sound, **({} if holding(sound) or not told else holding(sources))})
-    return {name: events for name, events in chosen.items() if events.labels}
-
-
-def _without_trials(sources: Sources) -> dict[str, Events]:
-    """The numbers of trials may look like codes. But some programs call a flash's class its trial."""
-    return {
-        name: each for name, each in sources.items() if not TRIAL_NAME.fullmatch(name) or are_classes(each)
-    }
-
-
-def _named(sources: Sources, asked: str) -> dict[str, Events]:
-    """A stream's name stands for all its channels."""
-    whole = {name: events for name, events in sources.items() if name.lower() == asked.lower()}
-    parts = {
-        name: events for name, events in sources.items() if re.match(f"(?i){re.escape(asked)}[/#]", name)
-    }
-    if not (whole or parts):
-        raise InputError(
-            f"--events names '{asked}', but its events are in: {', '.join(sources) or 'nothing'}."
+def _no_reading(sources: Sources, options: ReadOptions) -> InputError:
+    asked = options.events or ""
+    chosen = {name: each for name, each in sources.items() if each.declared or name.lower() == asked.lower()}
+    if per_row := [name for name, events in chosen.items() if events.per_row]:
+        return InputError(_EPOCH_ROWS.format(per_row[0]))
+    table = event_table(sources, options)
+    present = [events for name, events in sources.items() if not TRIAL_NAME.fullmatch(name)]
+    names = (*options.target, *options.non_target)
+    if missing := [name for name in names if not any(events.named([name]).any() for events in present)]:
+        return _refusal(
+            f"No event is called '{missing[0]}'.", table, replace(options, target=(), non_target=())
         )
-    return whole or parts
-
-
-def _declared_first(candidates: Sources, sources: Sources, options: ReadOptions) -> Reading | None:
-    """Other sources are read only if the declared ones fit no convention, and hold no codes for other flashes."""
-    declared = {name: events for name, events in candidates.items() if is_declared(name, events)}
-    reading = _by_convention(declared, sources, options)
-    if reading or len(declared) == len(candidates):
-        return reading
-    reading = _by_convention(candidates, sources, options)
-    runs = [
-        events.onsets
-        for events in declared.values()
-        if len(set(events.labels)) > 1 and keeps_time(events.onsets)
-    ]
-    if reading and runs and not (options.events or options.target or options.non_target):
-        return reading if any(near(reading.flashes.onset, run).mean() > 0.5 for run in runs) else None
-    return reading
-
-
-def _by_convention(candidates: Sources, sources: Sources, options: ReadOptions) -> Reading | None:
-    told = options.target or options.non_target
-    for convention in (as_told,) if told else CONVENTIONS:
-        readings = {
-            name: reading
-            for name, events in candidates.items()
-            if (reading := convention(events, sources, options))
-        }
-        if readings:
-            (name, first), *others = readings.items()
-            if all(_agree(first.flashes, other.flashes) for _, other in others):
-                return Reading(first.flashes, f"{first.convention}, in {name}")
-            raise InputError(f"Its events disagree. {_listing(candidates)} Choose with --events NAME.")
-    if not (candidates and options.target and options.non_target):
-        return None
-    together = Events(  # The two classes may come from different sources.
-        np.concatenate([each.onsets for each in candidates.values()]),
-        [label for each in candidates.values() for label in each.labels],
+    if sum(row.count for row in table if row.role == NO_ROLE and row.source in chosen) >= MIN_EVENTS:
+        return _refusal("It is not clear which events are the flashes.", table, options)
+    if not table:
+        return NoFlashesError("It holds no events.")
+    return NoFlashesError(
+        f"It holds no events that could be flashes.\n\n{describe_events(table)}\n\n"
+        "If these are flashes, name them with --events, --target and --non-target."
     )
-    return as_told(_tidied(together), sources, options)
 
 
-def _listing(sources: Sources) -> str:
-    return " ".join(
-        f"In {name}: "
-        + ", ".join(f"{label[:30]!r} x{count}" for label, count in Counter(events.labels).most_common(20))
-        + "."
-        for name, events in sources.items()
-    )
+def _refusal(problem: str, table: list[EventRow], options: ReadOptions) -> OptionsNeededError:
+    message = f"{problem}\n\n{describe_events(table)}\n\nEvery event needs a role."
+    return OptionsNeededError(message, suggested_options(table, options))
 
 
 def _agree(first: Flashes, second: Flashes) -> bool:
     return (
         len(first) == len(second)
-        and np.allclose(first.onset, second.onset, rtol=0, atol=0.02)
+        and np.allclose(first.onset, second.onset, rtol=0, atol=SAME_MOMENT)
         and (first.target == second.target).all()
         and (first.keys != second.keys or (first.lit == second.lit).all())
     )
 
 
-def _with_keys(flashes: Flashes, sources: Sources, options: ReadOptions) -> Flashes:
-    """Add the lit keys to labelled flashes: by --grid, from a source with a code for each, or else from symbols."""
-    if flashes.keys:
-        return flashes
-    if options.grid is None:
-        return next(
-            filter(None, (_with_symbols(flashes, each, sources) for each in sources.values())), flashes
+def _with_keys(flashes: Flashes, stimuli: Sources, marks: Sources, options: ReadOptions) -> Flashes:
+    """Add the lit keys to labelled flashes, from a source that has a code or a symbol for each."""
+    keyed = {}
+    for name, events in stimuli.items():
+        events = events.select(near(events.onsets, flashes.onset))
+        found = None if TRIAL_NAME.fullmatch(name) else grid_codes(events, options)
+        if found and np.count_nonzero(found[0]) == len(flashes):
+            keyed[name] = coded_flashes(flashes.onset, found[0][found[0] > 0], found[1], flashes.target)
+        elif options.grid is None and (symbols := _with_symbols(flashes, events, marks)):
+            return symbols
+    if options.grid and not keyed:
+        table = describe_events(event_table(stimuli, options))
+        raise InputError(
+            f"No events are codes for the grid {options.grid}. Change or leave out --grid.\n\n{table}"
         )
-    for events in _without_trials(sources).values():
-        found = code_values(events, options)
-        if found and (same := near(events.onsets, flashes.onset) & (found[0] > 0)).sum() == len(flashes):
-            return coded_flashes(flashes.onset, found[0][same], found[1], flashes.target)
-    raise InputError(
-        f"No events are codes for the grid {options.grid}. {_listing(sources)} Change or leave out --grid."
-    )
+    first = next(iter(keyed.values()), flashes)
+    if not all(_agree(first, other) for other in keyed.values()):
+        message = f"Its events disagree: {' and '.join(keyed)} light different keys. Ignore one of them."
+        raise OptionsNeededError(message, {"--ignore": [*options.ignore]})
+    return first
 
 
-def _with_symbols(flashes: Flashes, events: Events, sources: Sources) -> Flashes | None:
-    """As in BciPy's BIDS: beside its class, each flash has an event that names its key, as the targets bear out."""
-    names = np.array([re.sub("^(Comment|Stimulus)/", "", label) for label in events.labels], dtype=object)
-    classes = np.isin([plain(name) for name in names], ("target", "nontarget"))
-    own = near(events.onsets, flashes.onset) & ~classes
-    if not classes.any() or own.sum() != len(flashes) or all(plain(name).isdecimal() for name in names[own]):
+def _with_symbols(flashes: Flashes, events: Events, marks: Sources) -> Flashes | None:
+    """In BciPy's BIDS, each flash has a second event that names its key. The targets must confirm that."""
+    symbols = events.select(~events.named(("target", "nontarget")))
+    if not len(flashes) == len(symbols.labels) < len(events.labels) or symbols.where(str.isdecimal).all():
         return None
-    if not np.allclose(events.onsets[own], flashes.onset, rtol=0, atol=SAME_MOMENT):
-        return None
-    lit = [["_".join(name.split())] for name in names[own]]
+    lit = [["_".join(re.sub("^(Comment|Stimulus)/", "", label).split())] for label in symbols.labels]
     keyed = Flashes.build(flashes.onset, lit=lit, target=flashes.target)
-    keyed = marked(keyed, trial_marks(sources, keyed))
+    keyed = with_trials(keyed, trial_starts(marks, keyed))
     return keyed if len(keyed.keys) > 2 and not misfits(keyed) else None

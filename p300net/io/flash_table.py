@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
+from numpy.typing import ArrayLike
 
 from p300net.errors import InputError
 from p300net.files import read_text
@@ -88,21 +88,17 @@ def _columns_under(header: list[str], lines: list[tuple[int, str]], delimiter: s
     return {name: [row[index] for row in rows] for index, name in enumerate(header[:width])}
 
 
-def flashes_from_columns(columns: Mapping[str, Sequence[str]]) -> Flashes:
-    """Flashes from cells of text. Without an `onset` column, the onsets are unknown."""
-    count = len(next(iter(columns.values())))
-    used = {
-        name: columns[name]
-        for name in COLUMNS
-        if name in columns and (name == "onset" or any(cell not in _MISSING for cell in columns[name]))
-    }
+def flashes_from_columns(columns: Mapping[str, Sequence[str]], onsets: ArrayLike) -> Flashes:
+    """Build flashes from cells of text. Their labels are completed once their trials have been checked."""
+    used = {name: cells for name, cells in columns.items() if any(cell not in _MISSING for cell in cells)}
     cleared = {name: ["" if cell in _MISSING else cell for cell in cells] for name, cells in used.items()}
     return Flashes.build(
-        numbers_of("onset", used["onset"]) if "onset" in used else np.full(count, np.nan),
+        onsets,
         trial=numbers_of("trial", used["trial"]) if "trial" in used else None,
         lit=[cell.split() for cell in cleared["lit"]] if "lit" in used else None,
         attended=cleared.get("attended"),
         target=_targets(used["target"]) if "target" in used else None,
+        complete=False,
     )
 
 

@@ -1,26 +1,24 @@
 """OpenViBE's stimulation codes, whether they came in GDF, CSV or an LSL stream."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from p300net.errors import InputError
-from p300net.io.codes import SAME_MOMENT, coded_flashes, near
+from p300net.io.codes import SAME_MOMENT, Events, coded_flashes, near, normalised
 from p300net.io.options import ReadOptions, unlabelled_grid
-from p300net.recording import Flashes, Floats, Ints
+from p300net.recording import Flashes, Ints
 
 _TARGET, _NON_TARGET, TRIAL_START, TRIAL_STOP = 33285, 33286, 32773, 32774
 _LABEL_0, _N_LABELS = 33024, 255
 _NAMES = {"ovtkstimulationidtarget": _TARGET, "ovtkstimulationidnontarget": _NON_TARGET}
 
 
-def read_stimulations(
-    onsets: Floats, labels: Sequence[str], options: ReadOptions
-) -> tuple[Flashes, str] | None:
+def read_stimulations(events: Events, options: ReadOptions) -> tuple[Flashes, str] | None:
     """The flashes and how they were read, or None if these are not OpenViBE's codes.
 
     The event for a stimulus's start is not used: some spellers send it at the flash's end.
     """
+    onsets = events.onsets
+    labels = map(normalised, events.labels)
     ids = np.array(
         [int(label) if label.isdecimal() and len(label) < 9 else _NAMES.get(label, 0) for label in labels]
     )
@@ -40,10 +38,10 @@ def read_stimulations(
         return Flashes.build(onsets[rows], target=target), "OpenViBE's Target and NonTarget codes"
     codes = ids[rows] - _LABEL_0
     keyboard = options.keyboard() or unlabelled_grid(*_grid(codes, codes[target], options.order))
-    flashes = coded_flashes(onsets[rows], codes, options.groups(keyboard, codes.max(), "rows"), target)
+    flashes = coded_flashes(onsets[rows], codes, options.groups(keyboard, codes.max()), target)
     return (
         flashes,
-        f"OpenViBE's codes, on a {keyboard.n_rows}x{keyboard.n_columns} grid with {options.order or 'rows'} first",
+        f"OpenViBE's codes, on a {keyboard.n_rows}x{keyboard.n_columns} grid with {options.code_order} first",
     )
 
 

@@ -19,6 +19,7 @@ _ONLY_FOR = {
     "events": "files whose format leaves the events open",
     "target": "files whose format leaves the events open",
     "non_target": "files whose format leaves the events open",
+    "ignore": "files whose format leaves the events open",
     "stream": "files with several streams",
     "signal": "MATLAB and NumPy files",
     "board": "BrainFlow's dumps",
@@ -40,6 +41,8 @@ class ReadOptions:
     events: str | None = None
     target: tuple[str, ...] = ()
     non_target: tuple[str, ...] = ()
+    ignore: tuple[str, ...] = ()
+    trial_boundaries: str | int | None = None
     stream: str | None = None
     signal: str | None = None
     board: str | None = None
@@ -47,6 +50,10 @@ class ReadOptions:
     clock_offset: float | None = None
     epoch_start: float | None = None
     flashless: bool = field(default=False, repr=False)  #: a file with no flashes is a warning, not an error
+    #: Whether lit keys with no trial boundaries are an error. Otherwise the keys are dropped, with a warning.
+    needs_trials: bool = field(default=False, repr=False)
+    #: The keyboard and the order of its codes, where a data set is known to have those.
+    usual_grid: tuple[Keyboard, str] | None = field(default=None, repr=False)
     used: set[str] = field(default_factory=set, repr=False)  #: the options that a reader has heeded
     #: By each event that was named: None once some file has had it, and until then what there was instead.
     absent: dict[str, str | None] = field(default_factory=dict, repr=False)
@@ -58,6 +65,15 @@ class ReadOptions:
                 raise InputError(
                     f"--{name} must be one of {', '.join(filter(None, allowed))}, but is '{getattr(self, name)}'."
                 )
+        if not re.fullmatch(r"None|stated|pauses|[1-9][0-9]{0,8}", str(self.trial_boundaries)):
+            raise InputError(
+                "--trial-boundaries must be stated, pauses or the number of flashes in a trial, "
+                f"but is '{self.trial_boundaries}'."
+            )
+
+    @property
+    def code_order(self) -> str:
+        return self.order or (self.usual_grid[1] if self.usual_grid else "rows")
 
     def use(self, *names: str) -> None:
         self.used.update(names)
@@ -66,8 +82,10 @@ class ReadOptions:
         """Once all the files are read: no option may have been ignored, and no name have matched nothing."""
         for name, listing in self.absent.items():
             if listing is not None:
-                option = "--target" if name in self.target else "--non-target"
-                raise InputError(f"{option} names '{name}', but no event is called that. {listing}")
+                option = (
+                    "target" if name in self.target else "ignore" if name in self.ignore else "non-target"
+                )
+                raise InputError(f"--{option} names '{name}', but no event is called that.\n\n{listing}")
         for name, formats in _ONLY_FOR.items():
             if (value := getattr(self, name)) not in (None, ()) and name not in self.used:
                 shown = ",".join(value) if isinstance(value, tuple) else value
@@ -95,17 +113,19 @@ class ReadOptions:
 
     def keyboard(self, usual: Keyboard | None = None) -> Keyboard | None:
         if self.grid is None:
-            return usual
+            return self.usual_grid[0] if self.usual_grid else usual
         self.use("grid")
         if size := re.fullmatch(r"(\d{1,5})[x×](\d{1,5})", self.grid):
             return unlabelled_grid(int(size[1]), int(size[2]))
         return Keyboard.load(self.grid)
 
-    def groups(self, keyboard: Keyboard, highest: float, usual_order: str) -> list[tuple[str, ...]]:
+    def groups(
+        self, keyboard: Keyboard, highest: float, usual_order: str | None = None
+    ) -> list[tuple[str, ...]]:
         """The keys that codes 1, 2, ... light: lines, or single keys if the codes run up to their number."""
         if highest == len(keyboard.keys) != keyboard.n_rows + keyboard.n_columns:
             return [(key,) for key in keyboard.keys]
-        rows_first = (self.order or usual_order) == "rows"
+        rows_first = (self.order or usual_order or self.code_order) == "rows"
         return keyboard.rows + keyboard.columns if rows_first else keyboard.columns + keyboard.rows
 
 

@@ -3,7 +3,7 @@
 from importlib import import_module
 from pathlib import Path
 
-from p300net.errors import InputError, InputWarning, first_line
+from p300net.errors import InputError, InputWarning, OptionsNeededError, first_line
 from p300net.io.candidate import Candidate, opened
 from p300net.io.options import ReadOptions
 from p300net.recording import Recording
@@ -41,11 +41,17 @@ READERS = (
 
 
 def read_file(path: Path, options: ReadOptions) -> Recording:
+    if path.is_symlink() and not path.exists() and "annex/objects" in path.readlink().as_posix():
+        raise InputError(f"{path} is a git-annex placeholder, not the recording. Fetch it with datalad get.")
     if not path.exists():
         raise InputError(f"There is no file {path}. Check the path.")
     try:
         with opened(path) as file:
             recording = _read(file, options)
+    except OptionsNeededError as error:
+        raise OptionsNeededError(
+            f"Cannot read {path}. {error.problem}", error.suggested, error.blank
+        ) from error
     except InputError as error:
         raise InputError(f"Cannot read {path}. {error}") from error
     except InputWarning:

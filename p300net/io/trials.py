@@ -1,223 +1,231 @@
-"""A file's trials: from its own marks, or else from its pauses, checked against its labels and repetitions."""
+"""Divide flashes into trials: by a file's numbers or marks, else by its pauses. Each is checked against the rest."""
 
-import math
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
 
-from p300net.errors import warn
-from p300net.io.codes import SAME_MOMENT, Events
-from p300net.io.conventions import plain
+from p300net.errors import InputError, OptionsNeededError, warn
+from p300net.io.codes import SAME_MOMENT, TRIAL_NAME, Events, run_starts
 from p300net.io.openvibe_codes import TRIAL_START, TRIAL_STOP
-from p300net.io.plausibility import TRIAL_NAME, is_count
-from p300net.recording import Flashes, Floats, Ints, fitting_keys
+from p300net.io.options import ReadOptions
+from p300net.recording import UNKNOWN, Flashes, Floats, fitting_keys, trials_from_pauses
 
 BCIPY_CUES = ("prompt", "fixation")
-_OPENVIBE_START = rf"{TRIAL_START}|ovtkstimulationidtrialstart"
-_OPENVIBE_END = rf"{TRIAL_STOP}|ovtkstimulationidtrialstop"
-_START_WORDS = r"trial(start(ed|s)?|begins?)|(start(of)?|begin|new)trial"
-_END_WORDS = r"trial(stop|end(ed|s)?)|end(of)?trial"
-#: Marks that come with fewer flashes than this between them announce a stimulus, not a selection.
-_FEWEST_FLASHES = 3
-#: A pause between trials is at least this many times as long as a rest within one.
-_LONGER = 1.5
-#: Flashes are more than one repetition from this many times its length on.
+_START = re.compile(
+    rf"{TRIAL_START}|ovtkstimulationidtrialstart|trial(start(ed|s)?|begins?)|(start(of)?|begin|new)trial"
+)
+_END = re.compile(rf"{TRIAL_STOP}|ovtkstimulationidtrialstop|trial(stop|end(ed|s)?)|end(of)?trial")
+TRIAL_MARK = re.compile(f"{_START.pattern}|{_END.pattern}")
+#: Marks with fewer flashes than this between them announce a stimulus, not a selection.
+_MIN_FLASHES = 3
+#: No speller shows more repetitions than this for one key.
+_MAX_REPETITIONS = 20
+#: Flashes are several repetitions from this many repetitions' length on.
 _SEVERAL = 1.5
-_REMEDY = "A flash table with a 'trial' column says otherwise."
 
 
-class Marks(NamedTuple):
-    starts: Floats
-    loose: bool = False  #: they go by a word, which some programs use for a run or a repetition
-
-
-def trial_marks(sources: Mapping[str, Events], flashes: Flashes) -> Marks | None:
-    """The surest of a file's marks: a start, a trial's number, BciPy's cues for single keys, or an end."""
-
-    def called(pattern: str, loose: bool, after: float = 0) -> Marks | None:
-        for events in sources.values():
-            if labels := [label for label in set(events.labels) if re.fullmatch(pattern, plain(label))]:
-                return Marks(events.onsets[np.isin(events.labels, labels)] + after, loose)
-        return None
-
-    if marks := called(_OPENVIBE_START, loose=False) or called(_START_WORDS, loose=True):
-        return marks
+def trial_starts(sources: Mapping[str, Events], flashes: Flashes, read_from: str = "") -> Floats | None:
+    """Return when each trial starts, by the first of: start marks, trial numbers, BciPy's cues and end marks."""
+    found = [events.onsets[events.where(_START.fullmatch)] for events in sources.values()]
     for name, events in sources.items():
-        if TRIAL_NAME.fullmatch(name) and events.labels and (marks := _by_number(events, flashes)):
-            return marks
-    if (flashes.lit.sum(axis=1) == 1).all() and (marks := called("|".join(BCIPY_CUES), loose=True)):
-        return marks
-    after = 1.1 * SAME_MOMENT
-    return called(_OPENVIBE_END, loose=False, after=after) or called(_END_WORDS, loose=True, after=after)
+        if TRIAL_NAME.fullmatch(name) and name != read_from and events.labels:
+            found.append(events.onsets[run_starts(np.array(events.labels))])
+    if (flashes.lit.sum(axis=1) == 1).all():
+        found += [events.onsets[events.named(BCIPY_CUES)] for events in sources.values()]
+    found += [events.onsets[events.where(_END.fullmatch)] + 1.1 * SAME_MOMENT for events in sources.values()]
+    return next((starts for starts in found if len(starts)), None)
 
 
-def _by_number(numbers: Events, flashes: Flashes) -> Marks | None:
-    """Numbers that begin again may count repetitions, or hide a start. Long, equal trials do neither."""
-    labels = np.array(numbers.labels)
-    starts = numbers.onsets[np.r_[True, labels[1:] != labels[:-1]]]
-    sizes = set(np.bincount(_trial_from(starts, flashes)))
-    steady = len(sizes) == 1 and bool(flashes.keys) and max(sizes) >= _SEVERAL * flashes.sequence_length
-    return Marks(starts, loose=True) if is_count(numbers) or steady else None
-
-
-def _trial_from(starts: Floats, flashes: Flashes) -> Ints:
-    """Each flash's trial, counted from 0."""
-    return np.unique(np.searchsorted(np.sort(starts), flashes.onset + SAME_MOMENT), return_inverse=True)[1]
-
-
-def marked(flashes: Flashes, marks: Marks | None) -> Flashes:
-    """With a trial from each mark on, unless trials are stated already or these mark something else."""
-    if marks is None or not len(marks.starts) or not len(flashes) or not flashes.trials_inferred:
+def with_trials(flashes: Flashes, starts: Floats | None) -> Flashes:
+    """Start a trial at each of these moments, unless they mark each flash, or just the start of a run."""
+    if starts is None or not len(starts) or not len(flashes):
         return flashes
-    stated = replace(flashes, trial=_trial_from(marks.starts, flashes) + 1, trials_inferred=False)
-    own = stated.trials()
-    of_stimuli = np.median([len(rows) for rows in own]) < _FEWEST_FLASHES
-    if of_stimuli or len(misfits(stated)) > len(misfits(flashes)):
-        return flashes
-    return flashes if marks.loose and _is_run_or_repetitions(flashes, own) else stated.completed()
-
-
-def _is_run_or_repetitions(flashes: Flashes, own: list[Ints]) -> bool:
-    """Whether the pauses show several trials in one marked stretch, or several marked repetitions in a trial."""
-    pieces = flashes.trials()
-    if len(pieces) == 1 or (len(pieces) == 2 and _is_hold_up(flashes, pieces[0], own)):
-        return False
-    if len(own) == 1:
-        return not _are_repetitions(flashes, pieces) or bool(_by_rests(flashes, pieces))
-    return len(pieces) < len(own) and _are_repetitions(flashes, own) and not misfits(flashes)
-
-
-def _is_hold_up(flashes: Flashes, before: Ints, own: list[Ints]) -> bool:
-    """Whether a file's only pause may be a mishap: it cuts a repetition, or only marks tell of the trials."""
-    cuts = bool(flashes.keys and len(before) % flashes.sequence_length)
-    return cuts or (len(own) > 1 and not any(flashes.attended_keys))
+    trial = np.unique(np.searchsorted(starts, flashes.onset + SAME_MOMENT), return_inverse=True)[1] + 1
+    marked = replace(flashes, trial=trial, trials_inferred=False)
+    per_flash = np.median(np.bincount(trial)[1:]) < _MIN_FLASHES
+    per_run = trial.max() == 1 and (_conflict(marked) if flashes.keys else flashes.trial.max() > 1)
+    return flashes if per_flash or per_run else marked
 
 
 def misfits(flashes: Flashes) -> list[int]:
-    """The trials whose labels fit no one key."""
+    """Return the trials whose labels fit no one key."""
     trials = flashes.trials() if flashes.keys else []
     return [number for number, rows in enumerate(trials, 1) if not fitting_keys(flashes, rows).any()]
 
 
-def checked(flashes: Flashes, name: str) -> Flashes:
-    """A pause may be a rest within a trial, and a trial may follow another with none. Doubts are warnings."""
-    if _comes_back(flashes.trial) and _comes_back(flashes.trial[np.argsort(flashes.onset, kind="stable")]):
+def validate_trials(flashes: Flashes, name: str, options: ReadOptions) -> Flashes:
+    """Settle the trials and complete the labels. Trials that the pauses or the targets contradict are refused."""
+    if options.trial_boundaries:
+        flashes = _as_asked(flashes, str(options.trial_boundaries))
+    elif not flashes.trials_inferred:
+        flashes = _split_where_numbers_return(flashes)
+        if flashes.keys and (conflict := _conflict(flashes)):
+            raise _refusal(f"Its trial numbers or marks seem wrong: {conflict}.", flashes)
+    elif flashes.keys:
+        inferred = _from_pauses(flashes)
+        if not (doubt := _doubt(inferred)):
+            flashes = inferred
+        elif options.needs_trials:
+            raise _refusal(f"Its trial boundaries are unknown: {doubt}.", flashes)
+        else:
+            warn(
+                f"The trial boundaries of {name} are unknown: {doubt}. It can train a detector, but not spell. "
+                "Give --trial-boundaries, or a flash table with a 'trial' column."
+            )
+            return _without_keys(flashes)
+    if odd := misfits(flashes := flashes.completed()):
         warn(
-            f"A trial's number comes back in {name} after another has begun, and all its flashes count as one "
-            "selection. If they are several, give each its own number in the 'trial' column."
-        )
-    if not (flashes.trials_inferred and flashes.keys and np.isfinite(flashes.onset).all()):
-        return flashes
-    pieces = flashes.trials()
-    single = len(pieces) > 1 and _are_repetitions(flashes, pieces)
-    trials = _by_rests(flashes, pieces) if single else None
-    trials = trials or (_by_keys(flashes, pieces) if single else _mended(flashes, pieces))
-    if len(trials) != len(pieces):
-        warn(
-            f"The trials of {name} are inferred: its pauses alone would make {len(pieces)}, but its repetitions "
-            f"and labels show {len(trials)}. {_REMEDY}"
-        )
-        flashes = _numbered(flashes, trials).completed()
-    elif single and not any(flashes.attended_keys):
-        warn(
-            f"The {len(pieces)} trials of {name} are inferred from its pauses, and have one repetition each. "
-            f"Were those rests between repetitions? {_REMEDY}"
-        )
-    if odd := misfits(flashes):
-        warn(
-            f"The trials of {name} are inferred from its pauses, but the targets of trial {odd[0]} fit no one key. "
-            f"Check --grid and --order. {_REMEDY}"
+            f"In {name}, the targets of trial {odd[0]} fit no one key. Check --grid, --order and the trials."
         )
     return flashes
 
 
-def divided(flashes: Flashes, count: int, name: str) -> Flashes:
-    """Into so many equal trials, if the file's own are inferred from pauses that come after every repetition."""
-    pieces = Flashes.build(flashes.onset).trials()
-    doubtful = flashes.trials_inferred and len(pieces) in (count, len(flashes.trials()))
-    if not (doubtful and count and len(pieces) % count == 0 and _are_repetitions(flashes, pieces)):
-        return flashes
-    if count < len(pieces):
-        warn(
-            f"The text has {count} keys, so the {len(pieces)} repetitions of {name} are taken to be "
-            f"{len(pieces) // count} for each. Check that the text is whole."
+def _refusal(problem: str, flashes: Flashes) -> OptionsNeededError:
+    paused = _from_pauses(flashes)
+    if not flashes.trials_inferred:
+        problem += " If they are right, give --trial-boundaries stated."
+        if paused.trial.max() > 1 and not _doubt(paused):
+            problem += f" Its pauses show {paused.trial.max()} trials."
+            return OptionsNeededError(problem, {"--trial-boundaries": ["pauses"]}, blank=False)
+    elif np.isfinite(flashes.onset).all():
+        problem += f" If its pauses do show {paused.trial.max()} trials, give --trial-boundaries pauses."
+    problem += f" How many of its {len(flashes)} flashes make a trial?"
+    return OptionsNeededError(problem, {"--trial-boundaries": []})
+
+
+def _as_asked(flashes: Flashes, boundaries: str) -> Flashes:
+    if boundaries == "stated" and flashes.trials_inferred:
+        raise InputError(
+            "--trial-boundaries is 'stated', but it has no trial numbers or marks. Leave it out."
         )
-    return _numbered(flashes, _joined(pieces, np.arange(len(pieces))[:: len(pieces) // count][1:]))
+    if boundaries == "pauses" and not np.isfinite(flashes.onset).all():
+        raise InputError("--trial-boundaries is 'pauses', but it has no onsets. Give the flashes in a trial.")
+    if not boundaries.isdecimal():
+        return _split_where_numbers_return(flashes) if boundaries == "stated" else _from_pauses(flashes)
+    if len(flashes) % int(boundaries):
+        warn(f"{len(flashes)} flashes are no whole number of trials of {boundaries}, so the last is shorter.")
+    place = np.argsort(np.argsort(flashes.onset, kind="stable"))
+    return replace(flashes, trial=place // int(boundaries) + 1, trials_inferred=False)
 
 
-def _comes_back(trial: Ints) -> bool:
-    return 0 < len(np.unique(trial)) <= int(np.count_nonzero(np.diff(trial)))
-
-
-def _numbered(flashes: Flashes, trials: list[Ints]) -> Flashes:
-    trial = np.empty(len(flashes), dtype=int)
-    for number, rows in enumerate(trials, 1):
-        trial[rows] = number
-    return replace(flashes, trial=trial)
-
-
-def _are_repetitions(flashes: Flashes, pieces: list[Ints]) -> bool:
-    if not flashes.keys:
-        return False
-    whole = [
-        len(rows) < _SEVERAL * flashes.sequence_length and flashes.lit[rows].any(axis=0).all()
-        for rows in pieces
-    ]
-    return bool(2 * sum(whole) > len(pieces))
-
-
-def _joined(pieces: list[Ints], firsts: Ints) -> list[Ints]:
-    """`firsts` are the pieces that begin a trial, other than the very first."""
-    return np.split(np.concatenate(pieces), np.cumsum([len(rows) for rows in pieces])[firsts - 1])
-
-
-def _by_rests(flashes: Flashes, repetitions: list[Ints]) -> list[Ints] | None:
-    """If the pauses are of two lengths, the long ones divide the trials."""
-    firsts, lasts = (flashes.onset[[rows[end] for rows in repetitions]] for end in (0, -1))
-    pauses = firsts[1:] - lasts[:-1]
-    long = pauses > _LONGER * np.quantile(pauses, 0.25)
-    trials = _joined(repetitions, np.flatnonzero(long) + 1)
-    counts = np.diff(np.flatnonzero(np.r_[True, long, True]))
-    # With no labels, only a steady number of repetitions tells this from a break between words.
-    borne_out = any(flashes.attended_keys) or len(set(counts[: max(2, len(counts) - 1)])) == 1
-    return (
-        trials
-        if long.any() and borne_out and all(fitting_keys(flashes, rows).any() for rows in trials)
-        else None
+def _split_where_numbers_return(flashes: Flashes) -> Flashes:
+    """Numbers begin again in each block or joined file. Epochs that were shuffled or sorted by class keep theirs."""
+    order = np.argsort(flashes.onset, kind="stable")
+    runs = np.split(order, run_starts(flashes.trial[order])[1:])
+    reordered = np.median(list(map(len, runs))) < _MIN_FLASHES or any(
+        flashes.target[run].min() == 1 for run in runs
     )
+    trial = np.empty(len(flashes), dtype=int)
+    trial[order] = np.repeat(np.arange(len(runs)) + 1, list(map(len, runs)))
+    return flashes if reordered else replace(flashes, trial=trial)
 
 
-def _by_keys(flashes: Flashes, repetitions: list[Ints]) -> list[Ints]:
-    """Repetitions for one key are one trial; or two, if there are twice as many as usual, as in a double letter."""
-    fits = np.array([fitting_keys(flashes, rows) for rows in repetitions])
-    unknown = fits.sum(axis=1) != 1
-    if unknown[:-1].any():
-        return repetitions
-    changes = np.flatnonzero(~(fits[1:] & fits[:-1]).any(axis=1)) + 1
-    runs = np.diff(np.r_[0, changes, len(repetitions)])
-    if runs[: max(1, len(runs) - 1)].min() < 2 or len(repetitions) == 2:  # Those may be a double letter.
-        return repetitions
-    # The last trial may have been broken off.
-    usual = math.gcd(*runs) if math.gcd(*runs) > 1 else math.gcd(*runs[:-1])
-    return _joined(repetitions, np.arange(usual, len(repetitions), usual) if usual > 1 else changes)
+def _from_pauses(flashes: Flashes) -> Flashes:
+    """If a pause follows each repetition, and the longer ones come at a steady count, only those end a trial."""
+    paused = replace(flashes, trial=trials_from_pauses(flashes.onset), trials_inferred=True)
+    pieces = paused.trials()
+    if len(pieces) < 2 or not _are_repetitions(paused):
+        return paused
+    pauses = np.array([flashes.onset[b[0]] - flashes.onset[a[-1]] for a, b in pairwise(pieces)])
+    trial = np.cumsum(np.r_[True, pauses > 1.5 * np.quantile(pauses, 0.25)])
+    grouped = replace(paused, trial=trial[paused.trial - 1])
+    counts = np.bincount(trial)[1:]
+    steady = len(set(counts[: max(2, len(counts) - 1)])) == 1 or _is_labelled(flashes)
+    return grouped if len(counts) > 1 and steady and not misfits(grouped) else paused
 
 
-def _mended(flashes: Flashes, pieces: list[Ints]) -> list[Ints]:
-    """Split what holds several keys, and join a trial that was held up in the midst of a repetition."""
-    length, trials = flashes.sequence_length, list[Ints]()
-    for rows in pieces:
-        parts = [rows]
-        if not fitting_keys(flashes, rows).any():
-            parts = _by_keys(flashes, np.split(rows, range(length, len(rows), length)))
-        trials += parts if all(fitting_keys(flashes, part).any() for part in parts) else [rows]
-    sizes = [len(rows) for rows in trials]
-    usual = max(sizes)
-    for at in range(len(trials) - 1, 0, -1):
-        both = np.concatenate(trials[at - 1 : at + 1])
-        steady = 2 * sizes.count(usual) >= len(sizes) - 2
-        if steady and len(both) == usual and sizes[at - 1] % length and fitting_keys(flashes, both).any():
-            trials[at - 1 : at + 1] = [both]
-    return trials
+def _is_labelled(flashes: Flashes) -> bool:
+    return bool((flashes.target == 1).any() or flashes.attended.any())
+
+
+def _are_repetitions(flashes: Flashes) -> bool:
+    """Return whether most trials are one repetition, which lights every key."""
+    limit = _SEVERAL * flashes.sequence_length if flashes.keys else 0
+    single = [len(rows) < limit and flashes.lit[rows].any(axis=0).all() for rows in flashes.trials()]
+    return bool(2 * sum(single) > len(single))
+
+
+def _repeats_keys(flashes: Flashes) -> bool:
+    """Return whether single repetitions mostly have the target of the one before, as those of one trial do."""
+    fits = np.array([fitting_keys(flashes, rows) for rows in flashes.trials()])
+    same = (fits[1:] == fits[:-1]).all(axis=1) & (fits[1:].sum(axis=1) == 1)
+    return len(same) > 2 and same.mean() >= 0.5 and _are_repetitions(flashes)
+
+
+def _doubt(paused: Flashes) -> str | None:
+    """Say why the pauses may not be the trial boundaries."""
+    if not np.isfinite(paused.onset).all():
+        return "it has neither onsets nor trial numbers"
+    sizes = [len(rows) for rows in paused.trials()]
+    usual, count = Counter(sizes).most_common(1)[0]
+    labelled = _is_labelled(paused)
+    if odd := misfits(paused):
+        return f"between two pauses, the targets of trial {odd[0]} fit no one key (check --grid and --order)"
+    if len(sizes) > 1 and _are_repetitions(paused) and (_repeats_keys(paused) or not labelled):
+        return "a pause follows every repetition"
+    if len(sizes) > count >= max(2, len(sizes) / 2) and sum(sizes) % usual == 0:
+        return f"most of its pauses come every {usual} flashes, but not all"
+    intervals = np.diff(np.sort(paused.onset))
+    if len(sizes) == 1 and not labelled and len(intervals):
+        too_long = usual > _MAX_REPETITIONS * paused.sequence_length
+        return (
+            "it has no pause of a second" if too_long or intervals.max() > 3 * np.median(intervals) else None
+        )
+    return None
+
+
+def _conflict(stated: Flashes) -> str | None:
+    """Say how the targets or the pauses contradict the stated trials."""
+    if _repeats_keys(stated):
+        return "each trial is one repetition, and most have the target of the one before"
+    paused = _from_pauses(stated)
+    timed = bool((stated.onset >= 0).all())  # A live recording gives a negative onset to a flash with no EEG.
+    if timed and paused.trial.max() > 1 and np.array_equal(paused.trial, stated.trial):
+        return None
+    if odd := misfits(stated):
+        return f"the targets of trial {odd[0]} fit no one key"
+    if not timed:
+        return None
+    return _joins_trials(stated, paused) or (None if misfits(paused) else _cuts_trials(stated, paused))
+
+
+def _joins_trials(stated: Flashes, paused: Flashes) -> str | None:
+    """A trial may hold rests between repetitions, or a hold-up if its length is usual. No other pause."""
+    trials = stated.trials()
+    pieces = [np.unique(paused.trial[rows], return_counts=True)[1] for rows in trials]
+    longest = max((sizes[0] for sizes in pieces if len(sizes) == 1), default=0)
+    if len(trials) > 1 and _is_labelled(stated) and len(set(map(len, trials))) == 1:
+        return None
+    for number, sizes in enumerate(pieces, 1):
+        held_up = len(trials) == 1 and len(sizes) == 2 and sizes[0] % stated.sequence_length
+        rests = abs(np.median(sizes) - stated.sequence_length) <= 1
+        if len(sizes) > 1 and sizes.sum() > longest and not (held_up or rests):
+            return f"trial {number} has {len(sizes)} runs of flashes with pauses between them"
+    return None
+
+
+def _cuts_trials(stated: Flashes, paused: Flashes) -> str | None:
+    trials = stated.trials()
+    soa = np.median(np.diff(np.sort(stated.onset))) if len(trials) > 1 else 0
+    single = len(trials) > 1 and _are_repetitions(stated)
+    for number, (before, rows) in enumerate(pairwise(trials), 2):
+        no_pause = stated.onset[rows[0]] - stated.onset[before[-1]] < 1.5 * soa
+        if no_pause and (single or paused.trial.max() > 1):
+            return f"trial {number} follows the one before with no pause"
+    sizes = [len(rows) for rows in paused.trials()]
+    grouped = 1 < len(sizes) < len(trials) and (
+        _is_labelled(stated) or len(set(sizes[:-1])) == 1 < len(sizes) - 1
+    )
+    return "each trial is one repetition, and the pauses group them" if single and grouped else None
+
+
+def _without_keys(flashes: Flashes) -> Flashes:
+    """Keep each flash's class, which needs no trials."""
+    target = flashes.target.copy()
+    for row in np.flatnonzero((target == UNKNOWN) & (flashes.attended != "")):
+        target[row] = flashes.attended[row] in flashes.lit_labels(int(row))
+    return Flashes.build(flashes.onset, target=target)

@@ -6,15 +6,16 @@ from decimal import Decimal
 
 import numpy as np
 
-from p300net.io.codes import Events, code_onsets
-from p300net.io.plausibility import TRIAL_NAME, is_declared
+from p300net.io.codes import MARKER_NAME, TRIAL_NAME, Events, code_onsets, run_starts
 from p300net.io.timeline import Timeline
-from p300net.recording import Floats, Ints
+from p300net.recording import Floats
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
 #: Scaling to a file's integers and back moves a code by less than this.
 _SLACK = 0.25
-_LOW_BYTE = 0xFF
+_LOWEST_STATUS_BIT = 128
+#: One flash follows another after this many samples at the least.
+_MIN_PERIOD = 5
 
 
 def exact(value: object) -> str:
@@ -30,34 +31,31 @@ def exact(value: object) -> str:
 
 
 def is_trigger(values: Floats) -> bool:
-    """Whatever a column is called, a few levels that come again and again are no EEG."""
+    """Return whether a column holds a few levels that come again and again, as no EEG does."""
     values = np.nan_to_num(values) if np.isnan(values[:: max(1, len(values) // 1000)]).any() else values
     changes = np.flatnonzero(values[1:] != values[:-1])
-    if not 0 < len(changes) < len(values) / 2:
+    if not 2 < len(changes) < len(values) / 2:
         return False
-    levels, rest = len(np.unique(values[changes])), np.median(values)
+    levels = np.unique(values[changes])
+    rest = np.median(values)
     railed = rest != 0 and (values == rest).mean() > 0.99
-    return levels <= 256 and len(changes) >= 3 * levels and not railed
+    # Quiet EEG that was rounded has few levels too, but it strays to both sides, at random moments.
+    periods = changes[2:] - changes[:-2]
+    erratic = np.quantile(periods, 0.05) < max(_MIN_PERIOD, 0.2 * float(np.median(periods)))
+    rounded_eeg = erratic and levels[0] < rest < levels[-1]
+    return len(levels) <= 256 and len(changes) >= 3 * len(levels) and not (railed or rounded_eeg)
 
 
-def channel_events(name: str, values: np.ndarray, timeline: Timeline) -> dict[str, Events]:
-    """By source. Bits that are held while codes come and go are a source of their own."""
-    values, sources = _whole(np.nan_to_num(values, posinf=0, neginf=0)), {}
-    counts = TRIAL_NAME.fullmatch(name)  # A trial's number has no resting level, and no bits of its own.
-    if (
-        not counts
-        and values.dtype.kind == "i"
-        and values.min(initial=0) >= 0
-        and (held := _held_bits(values))
-    ):
-        sources[f"{name} (held bits)"] = values & held
-        values = values & ~held
-    events = {}
-    for source, codes in {name: values if counts else _from_rest(values), **sources}.items():
-        rows = code_onsets(codes)
-        labels = [exact(code) if codes.dtype.kind == "i" else f"{code:.10g}" for code in codes[rows]]
-        events[source] = Events(timeline.at(rows), labels, sampled=True, declared=False)
-    return events
+def channel_events(name: str, values: np.ndarray, timeline: Timeline) -> Events:
+    """Return an event wherever a channel leaves its resting level or changes to another code."""
+    values = _whole(np.nan_to_num(values, posinf=0, neginf=0))
+    n_changes = np.count_nonzero(values[1:] != values[:-1])
+    per_row = n_changes > len(values) / (8 if values.all() else 2)
+    codes = values if TRIAL_NAME.fullmatch(name) else _from_rest(values)
+    counts_from_zero = TRIAL_NAME.fullmatch(name) and np.count_nonzero(codes) > len(codes) / 4
+    rows = run_starts(codes) if counts_from_zero else code_onsets(codes)
+    labels = [str(code) if codes.dtype.kind == "i" else f"{code:.10g}" for code in codes[rows]]
+    return Events(timeline.at(rows), labels, True, bool(MARKER_NAME.search(name)), bool(per_row))
 
 
 def _whole(values: np.ndarray) -> np.ndarray:
@@ -76,49 +74,24 @@ def _whole(values: np.ndarray) -> np.ndarray:
 
 
 def _from_rest(values: np.ndarray) -> np.ndarray:
-    """A channel that never is zero rests at its commonest value, and a pin may rest high."""
-    if len(values) and values.all():
-        levels, counts = np.unique(values, return_counts=True)
-        if counts.max() > len(values) / 3:
-            return values - levels[counts.argmax()]
-    elif len(values) and (values.min(), values.max()) == (0, 1) and values.mean() > 0.8:
-        return 1 - values
-    return values
-
-
-def _held_bits(values: Ints) -> int:
-    steps = values[np.r_[True, values[1:] != values[:-1]][: len(values)]]
-    low, high = steps & _LOW_BYTE, steps & ~_LOW_BYTE
-    # Buttons and an amplifier's status lie in the upper bytes, which stay while the low one pulses.
-    pulsing = (high[1:] == high[:-1]) & (high[1:] > 0) & ((low[1:] == 0) | (low[:-1] == 0))
-    if pulsing.sum() >= 2:
-        return int(np.bitwise_or.reduce(high[1:][pulsing])) & ~_coded(high, low)
-    held = 0
-    for bit in (1 << place for place in range(7, 1, -1)):
-        rest, on = low & (bit - 1), (low & bit) > 0
-        # One in the low byte must outlast two whole codes.
-        alone = np.flatnonzero(on & (rest == 0))
-        run = np.cumsum(~on)[alone]
-        if (run[2:] == run[:-2]).any():
-            held |= bit
-        elif on.any():
-            break
-    return held
-
-
-def _coded(high: Ints, low: Ints) -> int:
-    """The upper bits that are never set without the low byte, and so belong to the codes."""
-    return int(np.bitwise_or.reduce(high)) & ~int(np.bitwise_or.reduce(high[low == 0]))
+    """Set the resting level to zero. A pin may rest high, and an amplifier may hold status bits above its codes."""
+    if not len(values):
+        return values
+    if not values.all():
+        rests_high = (values.min(), values.max()) == (0, 1) and values.mean() > 0.8
+        return 1 - values if rests_high else values
+    levels, counts = np.unique(values, return_counts=True)
+    rest = levels[counts.argmax()]
+    if values.dtype.kind == "i" and rest >= _LOWEST_STATUS_BIT and ((levels & rest) == rest).all():
+        return values - rest
+    return np.where(values == rest, 0, values) if counts.max() > len(values) / 3 else values
 
 
 def pins(sources: Mapping[str, Events]) -> dict[str, Events]:
-    """Channels that are only ever on or off, as one source whose events are named for them."""
+    """Join the channels that are only ever on or off into one source, whose events are named for them."""
     own = {name: each for name, each in sources.items() if each.sampled and len(set(each.labels)) == 1}
     if len(own) < 2:
         return {}
-    short = {name: match[1] if (match := re.search(r"\((\w+)\)$", name)) else name for name in own}
-    labels = [short[name] for name, each in own.items() for _ in each.labels]
-    declared = any(is_declared(name, each) for name, each in own.items())
-    return {
-        "the pins": Events(np.concatenate([each.onsets for each in own.values()]), labels, declared=declared)
-    }
+    labels = [re.sub(r".*\((\w+)\)$", r"\1", name) for name, each in own.items() for _ in each.labels]
+    onsets = np.concatenate([each.onsets for each in own.values()])
+    return {"pins": Events(onsets, labels, declared=False)}

@@ -26,16 +26,17 @@ def events(other, target, extra=()):
     ],
 )
 def test_usual_conventions_are_recognised_and_named(other, target, words):
-    flashes, convention = interpret({"notes": events(other, target, ["99", "BAD_blink"])}, ReadOptions())
+    flashes, convention, _ = interpret({"notes": events(other, target, ["BAD_blink"])}, ReadOptions())
     assert flashes.target.tolist() == TARGET
     assert words in convention
 
 
 def test_ambiguous_events_are_listed_with_the_option_that_settles_them():
     sources = {"notes": events("1", "2", ["3"] * 4)}
-    with pytest.raises(InputError, match=r"'1' x12, '2' x4, '3' x4.*--target"):
+    with pytest.raises(InputError, match=r"(?s)1 +12 .*2 +4 .*3 +4 .*--target ___"):
         interpret(sources, ReadOptions())
-    assert interpret(sources, ReadOptions(target=("2",), non_target=("1",))).flashes.target.tolist() == TARGET
+    for ignored in ("3", "*"):
+        assert interpret(sources, ReadOptions(ignore=(ignored,))).flashes.target.tolist() == TARGET
 
 
 def test_sources_that_disagree_must_be_chosen_between():

@@ -10,7 +10,7 @@ from p300net.io.timeline import Timeline
 
 
 def read_flash_table(path):
-    return read_events_file(path, Timeline("", ReadOptions(rate=250)), ReadOptions())
+    return read_events_file(path, Timeline("", ReadOptions(rate=250)), ReadOptions()).completed()
 
 
 ROWS = [

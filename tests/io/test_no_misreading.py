@@ -95,7 +95,7 @@ def test_a_lookalike_gets_nothing_of_a_known_sets(cli, right, eeg, tmp_path):
 
 
 @pytest.mark.parametrize("codes", [(12141811, 12141812), (10**25 + 1, 10**25 + 2)])
-@pytest.mark.parametrize("name", ["Marker", "O1"])
+@pytest.mark.parametrize("name", ["Marker", "Ch9"])
 def test_long_codes_keep_every_digit(right, tmp_path, codes, name):
     frame = Oddball(256, codes=codes).table().rename(columns={"Marker": name})
     right(csv(frame, tmp_path / "a.csv"), "--target", codes[1], "--non-target", codes[0])
@@ -112,17 +112,26 @@ def test_edfs_scaling_and_unit_are_undone(right, eeg, tmp_path, ending, name, un
 
 
 @pytest.mark.parametrize("bits", [128, 256, 256 + 512, 1 << 20])
-@pytest.mark.parametrize("held", [slice(700, 1500), slice(0, None)])
-def test_held_bits_are_masked(right, eeg, tmp_path, bits, held):
+def test_status_bits_that_are_always_set_are_masked(right, eeg, tmp_path, bits):
+    status = ("Status", eeg.pulses() | bits, {"physical_range": (-8388608, 8388607)})
+    right(european(eeg, tmp_path / "a.bdf", status), *TOLD)
+
+
+def test_codes_with_a_buttons_bit_are_other_events_until_they_are_named(cli, right, eeg, tmp_path):
     status = eeg.pulses()
-    status[held] |= bits
-    right(european(eeg, tmp_path / "a.bdf", ("Status", status, {"physical_range": (-8388608, 8388607)})))
+    status[eeg.samples[10] - 9 : eeg.samples[20] - 9] |= 256
+    path = european(eeg, tmp_path / "a.bdf", ("Status", status, {"physical_range": (-8388608, 8388607)}))
+    assert re.search(r"257 +8 +\?", cli("inspect", path, *TOLD).error)
+    right(path, "--target", "2,258", "--non-target", "1,257")
 
 
-def test_responses_are_told_from_stimuli(cli, right, eeg, tmp_path):
+def test_responses_are_never_taken_for_stimuli(cli, right, eeg, tmp_path):
     frame = eeg.table()
     frame.loc[eeg.samples[eeg.target == 1] + 30, "Marker"] = 9
-    assert "taking '9' for responses" in right(csv(frame, tmp_path / "a.csv"))["events"][0]
+    path = csv(frame, tmp_path / "a.csv")
+    assert "whether the event '9' is a flash" in cli("inspect", path).error
+    right(path, "--ignore", 9)
+    right(path, *TOLD)
     frame["Marker"] = frame["Marker"].replace(2, 1)
     assert "not clear which events" in cli("inspect", csv(frame, tmp_path / "a.csv")).error
 
@@ -146,7 +155,7 @@ def test_pins_are_named(right, cli, eeg, tmp_path):
         "%OpenBCI Raw EXG Data\n%Sample Rate = 256 Hz\n",
     )
     right(path)
-    assert "'D11' x32, 'D12' x8" in cli("inspect", path, "--target", "D13").error
+    assert re.search(r"D11 +32 .*\n.*D12 +8", cli("inspect", path, "--target", "D13").error)
     right(path, "--target", "D12", "--non-target", "D11")
 
 
@@ -191,9 +200,10 @@ def test_mind_monitor_trains_with_no_gaps(cli, right, eeg, tmp_path):
     [
         (
             ("--target", "2,33", "--non-target", 1),
-            "--target names '33', but no event is called that. In Marker: '1' x32",
+            "--target names '33', but no event is called that",
         ),
         (("--target", 2, "--non-target", "1,7"), "--non-target names '7'"),
+        (("--ignore", 7), "--ignore names '7'"),
         (("--target", 7), "No event is called '7'"),
         (("--target", 2, "--non-target", "2,1"), "both"),
         (("--events", "Markr"), "its events are in: Marker"),

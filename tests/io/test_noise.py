@@ -14,7 +14,7 @@ from tests.io.writers import NOISES, Oddball, csv, european, noise
 @pytest.mark.parametrize("kind", NOISES)
 def test_an_unplugged_input_does_not_win_over_the_trigger(cli, tmp_path, kind):
     path = spellers.trigger(Run(spare=kind, text="IY"), tmp_path)
-    assert "give --grid" in cli("inspect", path).error
+    assert "--grid ___" in cli("inspect", path).error
     found = cli("inspect", path, "--grid", "classic", "--text", "IY", "--json").json
     assert (found["n_flashes"], found["n_targets"]) == (72, 12)
 
@@ -26,7 +26,7 @@ def test_an_aux_channels_noise_is_no_events(cli, tmp_path, kind):
     path = csv(frame, tmp_path / "a.txt", "%OpenBCI Raw EEG Data\n%\n%Sample Rate = 250.0 Hz\n", header=False)
     found = cli("inspect", path, "--json").json
     assert (found["n_flashes"], found["n_trials"], len(found["channels"])) == (0, 0, 8)
-    assert "Aux 2 is taken for noise" in found["warnings"][0]
+    assert "no events that could be flashes" in found["warnings"][0]
 
 
 @pytest.mark.parametrize("scale", [1, 125], ids=["in g", "in counts"])
@@ -35,17 +35,16 @@ def test_an_accelerometer_that_misses_some_readings_is_no_events(tmp_path, gap, 
     eeg = Oddball()
     motion = noise("motion", len(eeg.times), 250) * scale
     motion[gap] = 0
-    with pytest.raises(InputError, match="AUX is taken for noise"):
+    with pytest.raises(InputError, match=r"(?s)no events that could be flashes.*AUX"):
         read(csv(eeg.table(Marker=0, AUX=motion), tmp_path / "a.csv"))
 
 
 @pytest.mark.parametrize("kind", ["flicker", "rare flicker"])
-def test_a_declared_trigger_may_be_unplugged_too_and_events_overrules(tmp_path, kind):
+def test_a_declared_trigger_may_be_unplugged_too(tmp_path, kind):
     eeg = Oddball()
     path = csv(eeg.table(Marker=noise(kind, len(eeg.times), 250).astype(int)), tmp_path / "a.csv")
-    with pytest.raises(InputError, match="Marker is taken for noise"):
+    with pytest.raises(InputError, match=r"not clear which events|changes too fast"):
         read(path)
-    assert len(read(path, events="Marker").flashes) == len(read(path, target=("2",)).flashes) > 40
 
 
 @pytest.mark.parametrize("levels", [(1, 2), (1.65, 3.3)])
@@ -61,7 +60,7 @@ def test_a_declared_trigger_comes_before_a_channel_that_only_looks_like_one(tmp_
     run, other = Run(text="IY"), np.zeros(Run(text="IY").times.shape)
     other[17::90] = np.resize([1, 1, 1, 2], len(other[17::90]))
     path = european(run, tmp_path / "a.edf", ("Trigger", run.pulses(), {}), ("Ch9", other, {}))
-    with pytest.raises(InputError, match="give --grid"):
+    with pytest.raises(InputError, match="--grid ___"):
         read(path)
     assert len(read(path, grid="classic").flashes) == 72
     assert len(read(path, events="Ch9").flashes) == len(other[17::90])
@@ -71,7 +70,6 @@ def test_a_declared_trigger_comes_before_a_channel_that_only_looks_like_one(tmp_
 def test_a_file_of_markers_comes_before_such_a_channel_too(tmp_path, note):
     eeg = Oddball()
     path = csv(eeg.table(Marker=note * (eeg.times == 0.2), aux=np.roll(eeg.pulses(), 30)), tmp_path / "a.csv")
-    (tmp_path / "a_markers.csv").write_text("what,who\nstarted,me\n")
     np.testing.assert_allclose(read(path).flashes.onset, eeg.onsets + 30 / 250)
     csv(pd.DataFrame({"sample": eeg.samples, "value": eeg.labels}), tmp_path / "a_markers.csv")
     np.testing.assert_allclose(read(path).flashes.onset, eeg.onsets)
@@ -80,7 +78,7 @@ def test_a_file_of_markers_comes_before_such_a_channel_too(tmp_path, note):
 def test_another_channel_may_tell_the_classes_of_the_triggers_flashes(tmp_path):
     eeg = Oddball()
     path = european(eeg, tmp_path / "a.edf", ("Trigger", eeg.pulses(1), {}), ("Ch9", eeg.pulses(), {}))
-    assert read(path).flashes.target.tolist() == eeg.target.tolist()
+    assert read(path, events="Ch9").flashes.target.tolist() == eeg.target.tolist()
 
 
 def test_inspect_reports_a_recording_with_no_flashes(cli, tmp_path):

@@ -1,9 +1,9 @@
-"""A file's own marks make its trials. Without any, its pauses do, as far as its labels and repetitions agree."""
+"""A file's numbers or marks make its trials, and else its pauses. What the rest contradicts is refused."""
 
-import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import mne
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,9 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from p300net.errors import InputError, InputWarning
-from p300net.io.dataset import read, with_text
-from p300net.io.trials import checked
-from p300net.recording import Flashes, spelled_text
+from p300net.io.dataset import read
+from p300net.recording import spelled_text
 from tests.io import spellers, writers
 from tests.io.spellers import LINES, MARKED, UNMARKED, Run
 
@@ -53,16 +52,17 @@ def test_marked_trials_read_back_whatever_the_rests_and_pauses(write, run):
 @settings(max_examples=8)
 @given(runs([4]))
 def test_unmarked_trials_read_back_if_the_pauses_outlast_the_rests(write, run):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        assert assert_round_trip(write, run).flashes.trials_inferred
-    assert ["are inferred" in str(each.message) for each in caught] == [True] * (run.rest >= 1)
+    assert assert_round_trip(write, run).flashes.trials_inferred
 
 
 @pytest.mark.parametrize(("rest", "pause"), [(1.5, 1.5), (0, 0)])
-def test_labels_divide_the_trials_where_pauses_cannot(tmp_path, rest, pause):
-    with pytest.warns(InputWarning, match="labels show 5"):
-        found = read(spellers.openvibe_unmarked(Run(rest=rest, pause=pause), tmp_path), grid="classic")
-    assert spelled_text([found]) == "HELLO"
+def test_labels_alone_never_divide_the_trials_since_a_letter_may_be_doubled(cli, tmp_path, rest, pause):
+    path = spellers.openvibe_unmarked(run := Run(text="LLOO", rest=rest, pause=pause), tmp_path)
+    with pytest.warns(InputWarning, match="trial boundaries of run-signal.csv are unknown"):
+        flashes = read(path, grid="classic").flashes
+    assert (flashes.keys, flashes.target.tolist()) == ((), run.target.tolist())
+    assert cli("decode", "blank", path).error.rstrip().endswith("--trial-boundaries ___")
+    assert spelled_text([read(path, grid="classic", trial_boundaries=36)]) == "LLOO"
 
 
 def test_trials_of_one_repetition_stay_apart(tmp_path):
@@ -72,11 +72,18 @@ def test_trials_of_one_repetition_stay_apart(tmp_path):
     )
 
 
-def test_rests_that_cannot_be_told_from_pauses_are_a_warning(tmp_path):
-    with pytest.warns(InputWarning, match="15 trials of run.edf are inferred .* one repetition each"):
-        found = read(spellers.trigger(run := Run(rest=2, pause=2), tmp_path), grid="classic")
-    with pytest.warns(InputWarning, match="15 repetitions of run.edf are taken to be 3 for each"):
-        assert with_text([found], "HELLO")[0].flashes.target.tolist() == run.target.tolist()
+@pytest.mark.parametrize(
+    ("run", "cause"),
+    [
+        (Run(rest=2, pause=2), "a pause follows every repetition"),
+        (Run(pause=0.5), "no pause of a second"),
+        (Run(pause=0, repetitions=5), "no pause of a second"),
+    ],
+)
+def test_unlabelled_flashes_whose_pauses_show_no_trials_are_not_spelled(cli, tmp_path, run, cause):
+    command = ("inspect", spellers.trigger(run, tmp_path), "--grid", "classic", "--text", "HELLO", "--json")
+    assert cause in cli(*command).error
+    assert cli(*command, "--trial-boundaries", 12 * run.repetitions).json["n_targets"] == run.target.sum()
 
 
 def test_a_text_of_the_wrong_length_does_not_undo_what_the_rests_show(cli, tmp_path):
@@ -87,18 +94,23 @@ def test_a_text_of_the_wrong_length_does_not_undo_what_the_rests_show(cli, tmp_p
     )
 
 
-def test_a_hold_up_within_a_repetition_starts_no_trial(tmp_path):
+@pytest.mark.parametrize(
+    ("rows", "shift"), [(slice(41, 72), 1.5), (slice(108, None), -4)], ids=["a hold-up", "no pause within LL"]
+)
+def test_an_odd_pause_makes_no_trial_and_a_missing_one_joins_none(cli, tmp_path, rows, shift):
     run = Run()
-    run.onsets[41:72] += 1.5
-    with pytest.warns(InputWarning, match="would make 6"):
-        assert spelled_text([read(spellers.flash_table(run, tmp_path))]) == "HELLO"
+    run.onsets[rows] += shift
+    path = spellers.flash_table(run, tmp_path)
+    assert "most of its pauses come every 36 flashes" in cli("decode", "blank", path).error
+    assert spelled_text([read(path, trial_boundaries=36)]) == "HELLO"
 
 
 def test_labels_that_fit_no_key_are_a_warning(tmp_path):
     run = Run()
     run.target[40:44] = True
-    with pytest.warns(InputWarning, match="targets of trial 2 fit no one key"):
-        read(spellers.openvibe_unmarked(run, tmp_path), grid="classic")
+    for write in (spellers.openvibe_unmarked, spellers.ov):
+        with pytest.warns(InputWarning, match="targets of trial 2 fit no one key"):
+            assert read(write(run, tmp_path), grid="classic").flashes.target.tolist() == run.target.tolist()
 
 
 @pytest.mark.parametrize("rows", [slice(1), slice(None)], ids=["once for the run", "before every flash"])
@@ -112,7 +124,6 @@ def test_marks_that_are_of_no_selection_are_passed_over(tmp_path, rows):
     ("mark", "rows", "after"),
     [
         ("start trial", slice(1), -0.05),
-        ("start trial", slice(None, None, 12), -0.05),
         ("fixation", slice(None, None, 12), -0.05),
         ("trial end", slice(35, None, 36), 0.005),
     ],
@@ -129,8 +140,7 @@ def test_one_loose_mark_does_not_join_trials_that_have_rests(tmp_path):
     raw = (run := Run(rest=1)).raw()
     raw.annotations.append(run.onsets[0] - 0.05, 0, "start trial")
     raw.save(tmp_path / "a_raw.fif", verbose="error")
-    with pytest.warns(InputWarning, match="show 5"):
-        assert read(tmp_path / "a_raw.fif", grid="classic").flashes.trial.tolist() == run.trial.tolist()
+    assert read(tmp_path / "a_raw.fif", grid="classic").flashes.trial.tolist() == run.trial.tolist()
 
 
 @pytest.mark.parametrize("write", MARKED, ids=lambda write: write.__name__)
@@ -177,7 +187,7 @@ def test_trial_numbers_are_not_taken_for_the_flashes_codes(tmp_path, name, label
 def test_two_columns_that_would_light_other_keys_are_an_error(tmp_path):
     run = Run()
     path = beside_an_edf(run, tmp_path, place=np.arange(180) % 12 + 1, line=run.labels)
-    with pytest.raises(InputError, match=r"events disagree.*--events NAME"):
+    with pytest.raises(InputError, match=r"(?s)events disagree.*--events ___"):
         read(path, grid="classic")
 
 
@@ -190,8 +200,8 @@ def test_a_column_called_trial_may_hold_the_classes(tmp_path, told):
 
 @pytest.mark.parametrize(
     ("text", "numbers"),
-    [("HELLO", 3), ("HI", 3), ("HELLO", np.arange(180) // 12 + 1)],
-    ids=["the run", "a run of two", "each repetition"],
+    [("HELLO", 3), ("HI", 3), ("HELLO", np.arange(180) + 1)],
+    ids=["the run", "a run of two", "each flash"],
 )
 def test_a_trial_column_may_number_something_else(tmp_path, text, numbers):
     path = beside_an_edf(run := Run(text=text), tmp_path, trial=numbers, value=run.labels)
@@ -214,11 +224,13 @@ def test_a_column_called_trial_may_hold_a_third_code(tmp_path):
     assert read(path, target=("2",), non_target=("1",)).flashes.target.tolist() == eeg.target.tolist()
 
 
-def test_labels_bear_out_the_only_pause_among_numbered_repetitions(tmp_path):
+def test_numbered_repetitions_are_refused_even_with_one_pause(tmp_path):
     run = Run(text="HI")
     kind = np.where(run.target, "target", "nontarget")
     path = beside_an_edf(run, tmp_path, trial=np.arange(72) // 12 + 1, value=run.labels, kind=kind)
-    assert spelled_text([read(path, grid="classic")]) == "HI"
+    with pytest.raises(InputError, match=r"(?s)pauses show 2 trials.*--trial-boundaries pauses"):
+        read(path, grid="classic")
+    assert spelled_text([read(path, grid="classic", trial_boundaries="pauses")]) == "HI"
 
 
 @pytest.mark.parametrize("in_a_block", [2, 3, 4])
@@ -252,12 +264,11 @@ def test_rows_of_trial_zero_around_the_trials_make_no_class(tmp_path, text, befo
     assert read(path, target=("2",), non_target=("1",)).flashes.target.tolist() == run.target.tolist()
 
 
-def test_a_flash_table_whose_trial_numbers_begin_again_is_warned_of(tmp_path):
+def test_a_flash_table_whose_trial_numbers_begin_again_is_split_there(tmp_path):
     run = Run(text="CATDOG")
     table = pd.DataFrame({"onset": run.onsets, "trial": (run.trial - 1) % 3 + 1, "target": run.target * 1})
     table.to_csv(tmp_path / "run_events.tsv", sep="\t", index=False)
-    with pytest.warns(InputWarning, match="number comes back in run.edf"):
-        read(writers.european(run, tmp_path / "run.edf"))
+    assert read(writers.european(run, tmp_path / "run.edf")).flashes.trial.tolist() == run.trial.tolist()
 
 
 @pytest.mark.parametrize("pause", [0.5, 3])
@@ -272,8 +283,10 @@ def test_trial_numbers_that_begin_again_in_each_block_mark_the_trials(tmp_path, 
 def test_numbers_that_count_each_keys_repetitions_mark_no_trials(tmp_path):
     run = Run(text="CATDOG", rest=1.2, pause=4)
     path = beside_an_edf(run, tmp_path, trial=np.arange(216) // 12 % 3 + 1, value=run.labels)
-    with pytest.warns(InputWarning, match="inferred"):
-        assert read(path, grid="classic").flashes.trial.tolist() == run.trial.tolist()
+    with pytest.raises(InputError, match="each trial is one repetition, and the pauses group them"):
+        read(path, grid="classic")
+    for remedy in ({"trial_boundaries": "pauses"}, {"ignore": ("trial",)}):
+        assert read(path, grid="classic", **remedy).flashes.trial.tolist() == run.trial.tolist()
 
 
 def test_a_channel_that_counts_each_block_from_zero_loses_no_trial(tmp_path):
@@ -288,17 +301,100 @@ def test_a_channel_that_counts_each_block_from_zero_loses_no_trial(tmp_path):
 
 def test_a_block_of_one_trial_is_not_joined_to_the_next(tmp_path):
     run = Run(text="ACATDOG")
-    path = beside_an_edf(
-        run, tmp_path, trial=np.array([1, 1, 2, 3, 1, 2, 3])[run.trial - 1], value=run.labels
+    numbers = np.array([1, 1, 2, 3, 1, 2, 3])[run.trial - 1]
+    with pytest.raises(InputError, match="trial 1 has 2 runs of flashes"):
+        read(beside_an_edf(run, tmp_path, trial=numbers, value=run.labels), grid="classic")
+
+
+def table_of(run, columns, **changed):
+    lit = [" ".join(LINES[line]) for line in run.lines]
+    table = {
+        "onset": run.onsets,
+        "trial": run.trial,
+        "lit": lit,
+        "attended": run.attended,
+        "target": run.target * 1,
+    }
+    return pd.DataFrame(table | changed)[columns.split()]
+
+
+@pytest.mark.parametrize("labels", ["", "target", "attended"])
+@pytest.mark.parametrize(
+    "numbers",
+    [1, np.arange(180) // 72, np.arange(180) // 12, (np.arange(180) + 1) // 36, np.arange(180) % 2],
+    ids=["always 1", "runs", "repetitions", "one flash early", "in turns"],
+)
+def test_wrong_numbers_in_a_flash_table_are_refused(cli, tmp_path, numbers, labels):
+    table = table_of(run := Run(), f"onset trial lit {labels}", trial=numbers)
+    writers.csv(table, tmp_path / "run_events.tsv", sep="\t")
+    path = writers.european(run, tmp_path / "run.edf")
+    assert cli("decode", "blank", path).error.rstrip().endswith("run.edf --trial-boundaries pauses")
+    assert read(path, trial_boundaries="pauses").flashes.trial.tolist() == run.trial.tolist()
+
+
+def test_stated_numbers_hold_when_asked_to(tmp_path):
+    writers.csv(table_of(run := Run(), "onset trial lit", trial=1), tmp_path / "run_events.tsv", sep="\t")
+    path = writers.european(run, tmp_path / "run.edf")
+    assert len(read(path, trial_boundaries="stated").flashes.trials()) == 1
+    with pytest.raises(InputError, match="must be stated, pauses or the number of flashes"):
+        read(path, trial_boundaries=0)
+    with pytest.raises(InputError, match="has no trial numbers or marks"):
+        read(spellers.flash_table(run, tmp_path), trial_boundaries="stated")
+
+
+def epochs_of(table, folder):
+    values = np.random.default_rng(0).normal(0, 1e-5, (len(table), 2, 20))
+    info = mne.create_info(["Cz", "Pz"], 25, "eeg")
+    epochs = mne.EpochsArray(values, info, metadata=table.reset_index(drop=True), verbose="error")
+    epochs.save(folder / "a-epo.fif", verbose="error")
+    return folder / "a-epo.fif"
+
+
+@pytest.mark.parametrize("labels", ["", "attended"])
+@pytest.mark.parametrize("columns", ["onset trial", "onset", "trial"])
+def test_joined_epochs_are_split_where_onsets_or_numbers_go_back(tmp_path, columns, labels):
+    table = pd.concat([table_of(Run(text=text), f"{columns} lit {labels}") for text in ("ALL", "LOW")])
+    flashes = read(epochs_of(table, tmp_path)).flashes
+    assert flashes.trial.tolist() == np.repeat([1, 2, 3, 4, 5, 6], 36).tolist()
+    assert "".join(flashes.attended_keys) == ("ALLLOW" if labels else "")
+
+
+@pytest.mark.parametrize("order", ["shuffled", "by class"])
+@pytest.mark.parametrize("columns", ["onset trial", "onset", "trial"])
+def test_reordered_epochs_keep_their_trials(tmp_path, columns, order):
+    table = table_of(Run(), f"{columns} lit target attended")
+    table = (
+        table.sample(frac=1, random_state=0)
+        if order == "shuffled"
+        else table.sort_values("target", kind="stable")
     )
-    assert read(path, grid="classic").flashes.trial.tolist() == run.trial.tolist()
+    flashes = read(epochs_of(table, tmp_path)).flashes
+    assert sorted(flashes.attended_keys) == sorted("HELLO")
+    assert [len(rows) for rows in flashes.trials()] == [36] * 5
 
 
-def test_trial_numbers_that_come_back_are_warned_of_in_epochs_with_no_onsets():
-    with pytest.warns(InputWarning, match="number comes back"):
-        checked(Flashes.build([np.nan] * 8, trial=[1, 1, 2, 2] * 2), "a-epo.fif")
+def test_epochs_with_neither_onsets_nor_trials_train_but_do_not_spell(cli, tmp_path):
+    path = epochs_of(table_of(run := Run(), "lit attended"), tmp_path)
+    with pytest.warns(InputWarning, match="neither onsets nor trial numbers"):
+        flashes = read(path).flashes
+    assert (flashes.keys, flashes.target.tolist()) == ((), run.target.tolist())
+    assert "How many of its 180 flashes make a trial?" in cli("decode", "blank", path).error
+    assert spelled_text([read(path, trial_boundaries=36)]) == "HELLO"
 
 
-def test_runs_that_were_joined_with_their_own_onsets_have_no_number_that_comes_back():
-    flashes = Flashes.build([1, 2, 5, 6] * 2, trial=[1, 1, 2, 2, 3, 3, 4, 4])
-    assert len(checked(flashes, "a-epo.fif").trials()) == 4
+@pytest.mark.parametrize("stamp", [0, -1], ids=["at the stall's start", "at its end"])
+def test_flashes_that_share_an_onset_are_left_out_and_start_no_trial(tmp_path, stamp):
+    eeg = writers.Oddball()
+    eeg.onsets[10:18] = eeg.onsets[10:18][stamp]
+    with pytest.warns(InputWarning, match="8 flashes of run_raw.fif.gz share 1 onsets"):
+        flashes = read(writers.fif(eeg, tmp_path)).flashes
+    np.testing.assert_allclose(flashes.onset, np.delete(eeg.onsets, slice(10, 18)), atol=1e-4)
+    assert len(flashes.trials()) == 1
+
+
+def test_a_flash_that_was_logged_twice_counts_once(tmp_path):
+    table = table_of(run := Run(), "onset lit attended")
+    writers.csv(pd.concat([table, table[40:42]]), tmp_path / "run_events.tsv", sep="\t")
+    with pytest.warns(InputWarning, match="2 flashes of run.edf were logged twice"):
+        found = read(writers.european(run, tmp_path / "run.edf"))
+    assert (len(found.flashes), spelled_text([found])) == (180, "HELLO")

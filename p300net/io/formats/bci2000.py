@@ -12,7 +12,7 @@ from p300net.io.continuous import THE_FILE, Columns, assemble
 from p300net.io.formats.bci2000_header import CHECKERBOARD_LABELS, FLASHING, Header, quantity, read_header
 from p300net.io.options import ReadOptions, check_size, unlabelled_grid
 from p300net.io.timeline import Timeline
-from p300net.io.trials import Marks
+from p300net.io.trials import with_trials
 from p300net.paradigms.keyboard import SPACE, Keyboard
 from p300net.recording import Flashes, Ints, Recording
 
@@ -36,17 +36,18 @@ def read(file: Candidate, options: ReadOptions) -> Recording | None:
 
     stated = None if options.rate else (quantity(header.value("SamplingRate"), "SamplingRate"), THE_FILE)
     timeline, names = Timeline(file.name, options, stated), header.values("ChannelNames")
+    flashes = _flashes(header, samples["states"], timeline, options)
+    if (phase := _state(header, samples["states"], "PhaseInSequence")) is not None:
+        flashes = with_trials(flashes, timeline.at(code_onsets(phase == FLASHING)))
     columns = Columns(
         file.name,
         signal,
         timeline,
         names if all(names) and names != ["auto"] else [],
         units=["uV"] if header.values("SourceChGain") not in ([], ["auto"]) else [],
-        flashes=_flashes(header, samples["states"], timeline, options),
+        flashes=flashes,
         as_stated=True,
     )
-    if (phase := _state(header, samples["states"], "PhaseInSequence")) is not None:
-        columns.trial_marks = Marks(timeline.at(code_onsets(phase == FLASHING)))
     return assemble(columns, file.path, options)
 
 

@@ -13,10 +13,12 @@ import numpy as np
 
 from p300net.errors import InputError, InputWarning, warn
 from p300net.io.codes import Events
+from p300net.io.companions import bids_sidecar
 from p300net.io.continuous import THE_FILE, Columns, assemble
 from p300net.io.epoched import Stored, assemble_epochs
-from p300net.io.flash_table import FLASH_COLUMNS, flashes_from_columns, read_columns
+from p300net.io.flash_table import FLASH_COLUMNS, flashes_from_columns, numbers_of, read_columns
 from p300net.io.formats import bigp3bci
+from p300net.io.onsets import consecutive_runs
 from p300net.io.options import ReadOptions, check_size, known_unit
 from p300net.io.timeline import Timeline
 from p300net.io.triggers import channel_events
@@ -31,6 +33,8 @@ _CUT_SHORT = re.compile(
 _UNDO = {"µv": 1e6, "uv": 1e6, "mv": 1e3}
 #: BioSemi's amplifiers keep their own status above these bits.
 _BIOSEMI_CODES = 0xFFFF
+#: MOABB adds 2 to the flash codes in these channels, to keep them apart from the two classes.
+MOABB_FLASH = ("Flash", "Flash stim")
 
 
 @contextmanager
@@ -66,12 +70,12 @@ def _kinds(info: mne.Info, path: Path | None) -> list[str]:
     kinds = dict(zip(info.ch_names, info.get_channel_types(), strict=True)) | dict.fromkeys(
         info["bads"], "bad"
     )
-    if path and (table := path.with_name(re.sub(r"_eeg$", "", path.stem) + "_channels.tsv")).is_file():
+    if path and (table := bids_sidecar(path, "channels")):
         rows = read_columns(table, "name")
         for index, name in enumerate(rows["name"]):
             stated = rows["type"][index].lower().replace("trig", "stim") if "type" in rows else "eeg"
             if name in kinds:
-                kinds[name] = "bad" if "status" in rows and rows["status"][index] == "bad" else stated
+                kinds[name] = "bad" if "status" in rows and rows["status"][index].lower() == "bad" else stated
     return [kind if kind in ("eeg", "stim", "bad") else "misc" for kind in kinds.values()]
 
 
@@ -106,11 +110,17 @@ def from_raw(
     def timeline_at(sfreq: float) -> Timeline:
         return Timeline(name, ReadOptions(), (float(sfreq), THE_FILE))
 
-    def trigger(index: int) -> dict[str, Events]:
+    def trigger(index: int) -> Events:
         label = raw.ch_names[index]
         codes, sfreq = alone(label) if alone else (stated_values(raw, label), raw.info["sfreq"])
         if label == "Status" and np.abs(codes).max() > _BIOSEMI_CODES:
             codes = np.rint(codes).astype(np.int64) & _BIOSEMI_CODES
+        if (
+            label in MOABB_FLASH
+            and label.replace("Flash", "Target") in raw.ch_names
+            and not np.isin(codes, (1, 2)).any()
+        ):
+            codes = np.maximum(codes - 2, 0)
         return channel_events(label, codes, timeline_at(sfreq))
 
     notes = Events(raw.annotations.onset - raw.first_time, list(map(str, raw.annotations.description)))
@@ -158,5 +168,7 @@ def from_epochs(
         "V",
     )
     if set(columns) & set(FLASH_COLUMNS) and not (options.target or options.non_target):
-        stored.flashes = flashes_from_columns(columns)
+        timed = set(columns.get("onset", ())) - {"", "n/a"}
+        onsets = np.array(numbers_of("onset", columns["onset"])) if timed else np.full(len(values), np.nan)
+        stored.flashes = flashes_from_columns(columns, consecutive_runs(onsets))
     return assemble_epochs(stored, options)

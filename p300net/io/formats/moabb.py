@@ -4,12 +4,15 @@ import re
 import sys
 from contextlib import redirect_stdout
 from dataclasses import replace
+from typing import Any
 
 import mne
 
 from p300net.errors import InputError, first_line, how_to_install, suggest
-from p300net.io.formats.mne_objects import from_raw, quiet_mne
+from p300net.io.formats.arrays.guger import KEYBOARD as GUGER_KEYBOARD
+from p300net.io.formats.mne_objects import MOABB_FLASH, from_raw, quiet_mne
 from p300net.io.options import ReadOptions
+from p300net.paradigms.keyboard import Keyboard
 from p300net.recording import Recording
 
 
@@ -48,11 +51,7 @@ def read_moabb(spec: str, options: ReadOptions) -> list[Recording]:
         if session is not None and session not in sessions:
             raise InputError(f"{spec} names no session. {suggest(session, sessions)}")
         recordings = [
-            from_raw(
-                _unshifted(raw, dataset.interval[0]),
-                f"{name} person {person} session {key} run {number}",
-                options,
-            )
+            _read_run(raw, dataset, f"{name} person {person} session {key} run {number}", options)
             for key, runs in sessions.items()
             for number, raw in runs.items()
             if session in (None, key)
@@ -60,7 +59,20 @@ def read_moabb(spec: str, options: ReadOptions) -> list[Recording]:
     return [replace(recording, simulated=bool(fake)) for recording in recordings]
 
 
-def _unshifted(raw: mne.io.BaseRaw, start: float) -> mne.io.BaseRaw:
-    """MOABB moves each annotation to where its epoch would start."""
-    raw.annotations.onset -= int(start * raw.info["sfreq"]) / raw.info["sfreq"]
-    return raw
+def _read_run(raw: mne.io.BaseRaw, dataset: Any, name: str, options: ReadOptions) -> Recording:
+    """MOABB annotates every flash with its class, at the moment when its epoch would start."""
+    raw.annotations.onset -= int(dataset.interval[0] * raw.info["sfreq"]) / raw.info["sfreq"]
+    events = options.events or (None if options.target or options.non_target else "annotations")
+    return from_raw(raw, name, replace(options, events=events, usual_grid=_grid(raw, dataset.code)))
+
+
+def _grid(raw: mne.io.BaseRaw, dataset: str) -> tuple[Keyboard, str] | None:
+    """Return the keyboard and the order of its codes, if MOABB's loader keeps the codes."""
+    if dataset == "BNCI2015-003":
+        return GUGER_KEYBOARD, "columns"
+    if dataset in ("BNCI2014-008", "BNCI2014-009"):
+        return Keyboard.load("classic"), "rows"
+    channels = [name for name in MOABB_FLASH if name in raw.ch_names]
+    # In the other sets each code is one stimulus, whose symbol is not stated.
+    count = len(set(raw.get_data(channels[0])[0]) - {0}) if channels else 0
+    return (Keyboard(tuple(str(code + 1) for code in range(count)), count), "rows") if count > 1 else None

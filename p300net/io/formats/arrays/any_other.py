@@ -76,7 +76,7 @@ def read(file: Candidate, options: ReadOptions) -> Recording | None:
     columns = Columns(file.name, values, timeline, stated_names(len(values), beside, file.arrays))
     for name, vector in vectors.items():
         if name == options.events or is_trigger(vector):
-            columns.events |= channel_events(name, vector, timeline)
+            columns.events[name] = channel_events(name, vector, timeline)
     if options.events and options.events not in vectors and set(options.events.split(",")) <= set(others):
         table = [others[name] for name in options.events.split(",")]
         first = int(file_kind(file) == "a MATLAB file")

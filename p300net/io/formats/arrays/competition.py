@@ -13,7 +13,7 @@ from p300net.io.formats.arrays.stated import line_flashes, stated_names, stated_
 from p300net.io.formats.bci2000_header import FLASHING
 from p300net.io.options import ReadOptions
 from p300net.io.timeline import Timeline
-from p300net.io.trials import Marks
+from p300net.io.trials import with_trials
 from p300net.paradigms.keyboard import Keyboard
 from p300net.recording import Origin, Recording
 
@@ -47,9 +47,11 @@ def read(file: Candidate, options: ReadOptions) -> Recording | None:
         file.name, signal, timeline, names, flashes=flashes, origins={"grid": _LAYOUT}, as_stated=True
     )
     if segmented:
-        columns.trial_marks = Marks(timeline.at(states["starts"]))
+        columns.flashes = with_trials(flashes, timeline.at(states["starts"]))
     elif "PhaseInSequence" in states:
-        columns.trial_marks = Marks(timeline.at(code_onsets(states["PhaseInSequence"] == FLASHING)))
+        columns.flashes = with_trials(
+            flashes, timeline.at(code_onsets(states["PhaseInSequence"] == FLASHING))
+        )
     if own and len(names) != n_channels:
         columns.names, columns.origins["names"] = _CHANNELS.split(), _LAYOUT
     return assemble(columns, file.path, options)

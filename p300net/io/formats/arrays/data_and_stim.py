@@ -41,7 +41,7 @@ def read(file: Candidate, options: ReadOptions) -> Recording | None:
             f"It is {file_kind(file)} of data and stim, with no {own} to state the rate. Give --rate."
         )
     timeline = Timeline(file.name, options, stated)
-    events = channel_events("stim", stim, timeline)
+    events = {"stim": channel_events("stim", stim, timeline)}
     words = {
         exact(code): str(word) for word, code in ((described.get("stim") or {}).get("labels") or {}).items()
     }

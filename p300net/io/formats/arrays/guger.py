@@ -11,7 +11,7 @@ from p300net.paradigms.keyboard import Keyboard
 from p300net.recording import Origin, Recording
 
 _CHANNELS = "Fz Cz P3 Pz P4 PO7 Oz PO8"
-_KEYBOARD = Keyboard(tuple("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"), 6)
+KEYBOARD = Keyboard(tuple("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"), 6)
 _LAYOUT = Origin("the layout of Guger et al. 2009", assumed=True)
 _RATE = 256.0
 
@@ -41,7 +41,7 @@ def read(file: Candidate, options: ReadOptions) -> Recording | None:
     own = abs(rate / _RATE - 1) < 0.01 and rows[9].max() in (12, 36)
     timeline = Timeline(file.name, options, stated or ((_RATE, _LAYOUT) if own else None), stamps)
     flags = rows[10] if len(rows) > 10 else None
-    flashes = line_flashes(rows[9], flags, timeline, _KEYBOARD if own else None, "columns", options)
+    flashes = line_flashes(rows[9], flags, timeline, KEYBOARD if own else None, "columns", options)
     names = stated_names(8, file.arrays)
     columns = Columns(
         file.name, rows[1:9], timeline, names, flashes=flashes, origins={"grid": _LAYOUT}, as_stated=True

@@ -1,6 +1,7 @@
 """BciPy's sessions: `raw_data.csv`, with `triggers.txt` beside it."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -73,6 +74,8 @@ def read(file: Candidate, options: ReadOptions) -> Recording | None:
     labels, kinds, seconds = _triggers(file.path.with_name("triggers.txt"))
     offset = _static_offset(file) if options.clock_offset is None else None  # That option takes its place.
     seconds += offset[0] if offset else 0
+    if set(kinds) & set(BCIPY_CUES):  # Several inquiries in a row may have one target.
+        options = replace(options, trial_boundaries=options.trial_boundaries or "stated")
     table = Table(file, options)
     columns, rows = table.columns, np.flatnonzero(np.isin(kinds, _FLASHES))
     onsets = columns.timeline.place(columns.timeline.start + seconds, "triggers.txt")

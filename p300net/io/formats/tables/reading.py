@@ -10,12 +10,11 @@ import pandas as pd
 from p300net.channels import canonical, is_eeg, is_electrode, is_sensor, unreferenced
 from p300net.errors import InputError
 from p300net.io.candidate import Candidate
-from p300net.io.codes import Events
+from p300net.io.codes import MARKER_NAME, Events
 from p300net.io.continuous import Columns, assemble
 from p300net.io.formats.tables.cells import as_written, numbers_in, read_cells
 from p300net.io.formats.tables.layout import Layout
 from p300net.io.options import ReadOptions, check_size, known_unit
-from p300net.io.plausibility import MARKER_NAME
 from p300net.io.timeline import Rate, Timeline
 from p300net.io.triggers import channel_events, exact, is_trigger
 from p300net.recording import Floats, Ints, Origin, Recording
@@ -180,15 +179,17 @@ def _column_events(name: str, column: pd.Series, layout: Layout) -> dict[str, Ev
     """Their onsets are rows."""
     by_row = Timeline(name, ReadOptions(rate=1))
     if pd.api.types.is_numeric_dtype(column):
-        return channel_events(name, column.to_numpy(), by_row)
+        return {name: channel_events(name, column.to_numpy(), by_row)}
     index, levels = pd.factorize(as_written(column, layout))
     labels = [exact(level) for level in levels]
     if all(re.fullmatch(r"(-?\d{1,18})?", label, re.ASCII) for label in labels):
-        return channel_events(
-            name, np.array([int(label or 0) for label in labels], dtype=np.int64)[index], by_row
-        )
+        return {
+            name: channel_events(
+                name, np.array([int(label or 0) for label in labels], dtype=np.int64)[index], by_row
+            )
+        }
     if all(re.fullmatch(r"(-?\d{1,9}\.\d+|-?\d{0,9})", label, re.ASCII) and label != "-" for label in labels):
-        return channel_events(name, np.array([float(label or 0) for label in labels])[index], by_row)
+        return {name: channel_events(name, np.array([float(label or 0) for label in labels])[index], by_row)}
     starts = [
         row for row in np.flatnonzero(np.diff(index, prepend=-1)) if labels[index[row]] not in ("", "0")
     ]

@@ -1,0 +1,65 @@
+"""Check flash onsets: markers that stalled or were logged twice, and epochs that were joined from several runs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from p300net.errors import InputError, warn
+from p300net.recording import Bools, Flashes, Floats, pause_threshold, trials_from_pauses
+
+#: Flashes that are fewer seconds apart than this share an onset.
+_SAME_ONSET = 0.01
+
+
+def find_stalled(flashes: Flashes, name: str) -> tuple[Flashes, Bools]:
+    """Drop second copies of a flash, and return which of the rest share an onset and so have no true one.
+
+    Those are moved to follow the flash before them at the usual interval, so that they leave no false pause.
+    """
+    order = np.argsort(flashes.onset, kind="stable")
+    shared = np.diff(flashes.onset[order]) < _SAME_ONSET
+    shared &= flashes.onset[order[1:]] >= 0
+    if not shared.any():
+        return flashes, np.zeros(len(flashes), dtype=bool)
+    flashes = flashes[order]
+    group = np.cumsum(np.r_[True, ~shared])
+    size = np.bincount(group)[group]
+    same = (flashes.target[1:] == flashes.target[:-1]) & (flashes.lit[1:] == flashes.lit[:-1]).all(axis=1)
+    copy = np.r_[False, shared & same] & (size == 2)
+    stalled = (size > 1) & ~np.isin(group, group[copy])
+    if stalled.mean() > 0.5:
+        raise InputError(
+            f"{stalled.sum()} of its {len(flashes)} flashes share an onset with another. Check the onsets."
+        )
+    if copy.any():
+        warn(f"{copy.sum()} flashes of {name} were logged twice. Each is used once.")
+    if stalled.any():
+        warn(
+            f"{stalled.sum()} flashes of {name} share {len(set(group[stalled]))} onsets, as when the markers "
+            "stall. They are left out."
+        )
+    flashes, stalled = flashes[~copy], stalled[~copy]
+    onset = flashes.onset.copy()
+    soa = np.median(np.diff(onset[~stalled])) if (~stalled).sum() > 1 else 0
+    longest_stall = pause_threshold(onset) + soa * size[~copy]
+    for row in np.flatnonzero(stalled[1:]) + 1:
+        if onset[row] - onset[row - 1] < longest_stall[row]:
+            onset[row] = onset[row - 1] + soa
+    trial = trials_from_pauses(onset) if flashes.trials_inferred else flashes.trial
+    return replace(flashes, onset=onset, trial=trial), stalled
+
+
+def consecutive_runs(onsets: Floats) -> Floats:
+    """Where epochs were joined from runs whose onsets each start again, move each run to after the one before.
+
+    Epochs of one run that were shuffled or sorted by class keep their onsets: in time order, they do not collide.
+    """
+    steps = np.diff(onsets)
+    restarts = np.flatnonzero(steps < 0) + 1
+    if not 0 < len(restarts) < len(onsets) / 10:
+        return onsets
+    if (np.diff(np.sort(onsets)) < 0.6 * np.median(steps)).mean() < 0.01:
+        return onsets
+    shifts = np.zeros(len(onsets))
+    shifts[restarts] = 2 * pause_threshold(onsets[: restarts[0]]) + steps.max() - steps[restarts - 1]
+    return onsets + np.cumsum(shifts)

@@ -1,0 +1,144 @@
+"""Give every kind of event a role: flash, target, non-target, trial mark or ignored."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from p300net.io.codes import (
+    MIN_EVENTS,
+    SAME_MOMENT,
+    TRIAL_NAME,
+    Events,
+    distances,
+    is_named,
+    near,
+    normalised,
+)
+from p300net.io.conventions import NON_TARGET_WORDS, TARGET_WORDS, Reading, Sources
+from p300net.io.options import ReadOptions
+from p300net.io.trials import TRIAL_MARK
+from p300net.recording import UNKNOWN, EventRow, Flashes, pause_threshold
+
+NO_ROLE = "?"
+#: Normalised names that say that an event is no stimulus: a recorder's notes, responses and cues.
+_NO_STIMULUS = re.compile(
+    r"boundary|newsegment.*|bad.*|edge.*|/muse/.*|responses?(/.*)?|(button|key)press|button|prompt|fixation"
+    r"|(experiment|block|run|session|recording)(start|begin|stop|end)(s|ed)?|start|stop|end"
+)
+_CLASSES = {1: "target", 0: "non-target", UNKNOWN: "flash"}
+#: The event table joins the kinds of one source and role into one row, if there are more than this.
+_MAX_KINDS = 16
+
+#: An event this many usual intervals from the nearest flash could be the next flash.
+_BEAT = (0.7, 1.5)
+
+Role = tuple[str, str]  #: The role, and the reason for it.
+
+
+def is_ignored(source: str, label: str, options: ReadOptions) -> bool:
+    """Return whether `--ignore` names a normalised label or its source. A lone `*` is only for what is left."""
+    names = [name for name in options.ignore if name != "*"]
+    return bool(names) and (is_named(label, names) or is_named(normalised(source), names))
+
+
+def stated_role(source: str, label: str, options: ReadOptions) -> Role | None:
+    """Return the role of an event that is no flash, by its name or by `--ignore`."""
+    label = normalised(label)
+    if label in map(normalised, (*options.target, *options.non_target)):
+        return None
+    if is_ignored(source, label, options):
+        return "ignored", "--ignore"
+    if TRIAL_MARK.fullmatch(label):
+        return "trial mark", "its name"
+    if _NO_STIMULUS.fullmatch(label) and not is_named(label, options.target):
+        return "ignored", "its name"
+    return None
+
+
+def event_table(
+    sources: Sources, options: ReadOptions, reading: Reading | None = None, read_from: str = ""
+) -> list[EventRow]:
+    """List each kind of event with its role, or with `NO_ROLE` if it could be a flash that the reading lacks."""
+    table = []
+    for name, events in sources.items():
+        kinds = _kinds(events)
+        if TRIAL_NAME.fullmatch(name) and name != read_from:
+            found = dict.fromkeys(kinds, ("trial mark", "its source's name"))
+        else:
+            found = _roles(events, kinds, reading, name == read_from, options) if reading else {}
+        groups: dict[Role, list[str]] = defaultdict(list)
+        for label in kinds:
+            groups[stated_role(name, label, options) or found.get(label, (NO_ROLE, ""))].append(label)
+        for role, labels in groups.items():
+            shown = _MAX_KINDS if role[0] == NO_ROLE or len(labels) <= _MAX_KINDS else 2
+            table += [EventRow(name, label, len(kinds[label]), *role) for label in labels[:shown]]
+            if rest := [len(kinds[label]) for label in labels[shown:]]:
+                table.append(EventRow(name, f"({len(rest)} more kinds)", sum(rest), *role))
+    return table
+
+
+def _kinds(events: Events) -> dict[str, list[int]]:
+    """Return the rows of each label, the commonest first."""
+    kinds = defaultdict(list)
+    for row, label in enumerate(events.labels):
+        kinds[label].append(row)
+    return dict(sorted(kinds.items(), key=lambda kind: (-len(kind[1]), len(kind[0]), kind[0])))
+
+
+def _roles(
+    events: Events, kinds: dict[str, list[int]], reading: Reading, read: bool, options: ReadOptions
+) -> dict[str, Role]:
+    """Find roles from where the events lie among the flashes. `read` is whether those came from this source."""
+    if not (read or events.declared):
+        return dict.fromkeys(kinds, ("ignored", "not an event source"))
+    flashes = reading.flashes
+    at_flash = near(events.onsets, flashes.onset)
+    at_target = near(events.onsets, flashes.onset[flashes.target == 1])
+    own = [label for label, rows in kinds.items() if at_flash[rows].all()]
+    shares = {label: at_target[kinds[label]].mean() for label in own}
+    are_classes = at_target.any() and set(shares.values()) <= {0, 1}
+    roles = {label: (_CLASSES[int(shares[label]) if are_classes else UNKNOWN], "") for label in own}
+    if reading.exhaustive or (options.events and not read):
+        return dict.fromkeys(kinds, ("ignored", "the format" if reading.exhaustive else "--events")) | roles
+    if not read and len(events.labels) < MIN_EVENTS:
+        return dict.fromkeys(kinds, ("ignored", "a source of notes")) | roles
+
+    before, after = distances(events.onsets, flashes.onset)
+    soa = np.median(np.diff(flashes.onset)) if len(flashes) > 1 else 0
+    beats = np.minimum(before, after) / max(float(soa), SAME_MOMENT)
+    # An event close to a flash is no other flash. That only counts if the flashes themselves are beyond doubt.
+    certain = (options.target and options.non_target) or not (read or reading.by_count)
+    too_near = beats < _BEAT[0] if certain else at_flash
+    in_pause = (before + after > pause_threshold(flashes.onset)) & ((beats < _BEAT[0]) | (beats > _BEAT[1]))
+    pause = np.searchsorted(flashes.onset, events.onsets)
+    for label in kinds.keys() - roles.keys():
+        rows = [row for row in kinds[label] if not too_near[row]]
+        # A kind that comes twice in one pause may be the flashes of another block.
+        if in_pause[rows].all() and len(set(pause[rows])) == len(rows):
+            roles[label] = "ignored", "only in pauses" if in_pause[kinds[label]].all() else "between flashes"
+        elif "*" in options.ignore:
+            roles[label] = "ignored", "--ignore"
+    return roles
+
+
+def flash_rows(source: str, flashes: Flashes) -> list[EventRow]:
+    """Return the event table of a format that states its flashes."""
+    counts = {role: int((flashes.target == value).sum()) for value, role in _CLASSES.items()}
+    return [EventRow(source, "flash", count, role, "the format") for role, count in counts.items() if count]
+
+
+def suggested_options(table: list[EventRow], options: ReadOptions) -> dict[str, list[str]]:
+    """Return the options that would settle a table's roles, with the names that are known so far."""
+    unknown = [row for row in table if row.role == NO_ROLE]
+    suggested: dict[str, list[str]] = {}
+    if len({row.source for row in table}) > 1 and not options.events:
+        suggested["--events"] = []
+    for option, names in (("--target", TARGET_WORDS), ("--non-target", NON_TARGET_WORDS)):
+        labels = dict.fromkeys(row.event for row in table if is_named(normalised(row.event), names))
+        given = options.target if option == "--target" else options.non_target
+        suggested[option] = [*(given or labels)]
+    suggested["--ignore"] = [*options.ignore]
+    if sum(normalised(row.event).isdecimal() for row in unknown) > 3 and not options.grid:
+        suggested["--grid"] = []
+    return suggested
