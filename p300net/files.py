@@ -1,9 +1,8 @@
 """Reading text however it was saved, and writing files whole or not at all."""
 
-import codecs
 import errno
+import math
 import os
-import re
 import time
 import unicodedata
 from collections.abc import Callable, Iterator
@@ -12,59 +11,51 @@ from itertools import count
 from pathlib import Path
 from typing import TypeVar
 
+from charset_normalizer import from_bytes
+
 T = TypeVar("T")
 #: Seconds between tries, while a virus scanner or a sync program holds a file.
 _WAITS = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 #: These come of what a file is or holds, so they will not pass.
 _LASTING = (errno.ENOENT, errno.EISDIR, errno.ENOTDIR, errno.ELOOP)
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-#: What "surrogateescape" makes of a byte that is not UTF-8.
-_STRAY = re.compile("[\udc80-\udcff]")
-#: Signs of UTF-8. The gap is where Windows-1252's ß falls, with a quote or dash after it.
-_WIDE = re.compile("[\x80-\u07bf\u0800-\ud7ff\ue000-\U0010ffff]")
+UNICODE_ENCODINGS = ("utf_8", "utf_16", "utf_32")
 
 
 def encoding_of(data: bytes) -> str:
-    """The encoding of a text, or of its start: by its mark, else UTF-16, UTF-8 or Windows-1252.
+    """Return the encoding that a byte order mark declares, else UTF-8 if that is valid, else Windows-1252.
 
-    It is UTF-8 unless the bytes that break that outnumber the characters that bear it out.
+    Latin-1 takes the bytes that Windows-1252 lacks, so there is always a match. charset-normalizer is given
+    only one byte to rate for plausibility, because its ratings would overrule valid UTF-8 in short texts.
     """
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:512]
-    if head.count(0) > len(head) / 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    # These two begin UTF-8's Western letters, and end no word in Windows-1252: the text was cut there.
-    text = data.rstrip(b"\xc2\xc3").decode("utf-8", "surrogateescape")
-    strays = len(_STRAY.findall(text))
-    return "cp1252" if strays and strays > len(_WIDE.findall(text)) else "utf-8"
+    match = from_bytes(
+        data,
+        cp_isolation=[*UNICODE_ENCODINGS, "cp1252", "latin_1"],
+        preemptive_behaviour=False,
+        steps=1,
+        chunk_size=1,
+        threshold=math.inf,
+    )[0]
+    return "utf_8_sig" if match.bom and match.encoding == "utf_8" else match.encoding
 
 
-def decoded(data: bytes, errors: str = "replace") -> str:
-    """The text of these bytes. Stray bytes in UTF-8 are no error: they are read as Windows-1252."""
-    if not (encoding := encoding_of(data)).startswith("utf-8"):
-        return data.decode(encoding, errors)
-    decoder = codecs.getincrementaldecoder(encoding)("surrogateescape")
-    text = decoder.decode(data)
-    decoder.errors = errors  # for a last character that is cut short
-    text += decoder.decode(b"", final=True)
-    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
+def decoded(data: bytes) -> str:
+    """Return the text of a whole file's bytes."""
+    return data.decode(encoding_of(data))
+
+
+def whole_lines(data: bytes) -> bytes:
+    """Drop an unfinished last line, which may end inside a character. An even length keeps UTF-16 valid."""
+    end = max(data.rfind(b"\n"), data.rfind(b"\r")) + 1
+    return data[: end - end % 2] or data
 
 
 def with_plain_newlines(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_text(path: Path, errors: str = "replace") -> str:
+def read_text(path: Path) -> str:
     """A file's text, with plain newlines."""
-    return with_plain_newlines(decoded(path.read_bytes(), errors))
+    return with_plain_newlines(decoded(path.read_bytes()))
 
 
 def one_line(text: str, most: int) -> str:

@@ -23,7 +23,10 @@ def test_layers_apply_in_order(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_a_config_reads_the_same_however_it_was_saved(tmp_path, encoding):
-    (tmp_path / "é.yaml").write_bytes("# µV\r\nchannels:\r\n  names: [Cz, Électrode]\r\n".encode(encoding))
+    mark = "\ufeff" if encoding == "utf-16-be" else ""
+    (tmp_path / "é.yaml").write_bytes(
+        f"{mark}# µV\r\nchannels:\r\n  names: [Cz, Électrode]\r\n".encode(encoding)
+    )
     assert load_config(tmp_path / "é.yaml").channels.names == ["Cz", "Électrode"]
 
 

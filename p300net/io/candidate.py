@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from p300net.errors import InputError, warn
-from p300net.files import encoding_of
+from p300net.files import encoding_of, whole_lines
 from p300net.io.formats.arrays.loading import load_arrays
 from p300net.io.formats.tables.layout import Layout, find_layout
 from p300net.io.options import unpacking_limit
@@ -41,7 +41,7 @@ class Candidate:
 
     @cached_property
     def encoding(self) -> str:
-        return encoding_of(self.head)
+        return encoding_of(whole_lines(self.head))
 
     @cached_property
     def text(self) -> str:

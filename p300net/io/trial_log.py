@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from p300net.errors import InputError
-from p300net.files import read_text
+from p300net.files import encoding_of, whole_lines
 from p300net.io.flash_table import numbers_of, read_columns, table_beside
 from p300net.recording import Floats, Ints, Recording, TrialLog
 from p300net.trial_log import TaskRecord, TrialRecord
@@ -63,7 +63,8 @@ def describe_left_out(log: TrialLog) -> str:
 
 def _read_log(path: Path) -> tuple[TaskRecord, dict[int, TrialRecord]]:
     """Return the task, and the trials by number. A trial's later line replaces its earlier one."""
-    *lines, last = read_text(path).split("\n")
+    data = path.read_bytes()
+    *lines, last = data.decode(encoding_of(whole_lines(data)), "replace").split("\n")
     if last.rstrip().endswith("}") or not lines:  # Otherwise, a crash cut the last line short.
         lines.append(last)
     task = _parse(_TASK, lines[0], 1, path)

@@ -15,7 +15,16 @@ from urllib.parse import unquote
 from filelock import BaseFileLock
 
 from p300net.errors import InputError, first_line
-from p300net.files import one_line, passing_error, patiently, read_text, replacing, unused
+from p300net.files import (
+    UNICODE_ENCODINGS,
+    encoding_of,
+    one_line,
+    passing_error,
+    patiently,
+    read_text,
+    replacing,
+    unused,
+)
 
 T = TypeVar("T")
 #: By name: a text, a JSON object, or a function that makes the bytes.
@@ -49,7 +58,10 @@ def from_file_name(name: str) -> str:
 
 
 def sound_text(path: Path) -> str:
-    text = read_text(path, errors="strict")
+    # With one damaged byte, UTF-8 would be read as Windows-1252, and the next save would keep the wrong letters.
+    if not encoding_of(path.read_bytes()).startswith(UNICODE_ENCODINGS):
+        raise InputError("it is not valid UTF-8")
+    text = read_text(path)
     if any(sign < " " and sign not in "\n\t" for sign in set(text)):
         raise ValueError("it is not text")
     return text

@@ -6,15 +6,25 @@ import unicodedata
 from functools import cache, lru_cache
 from pathlib import Path
 
+from charset_normalizer import from_bytes
+from striprtf.striprtf import rtf_to_text
+
 from p300net.archives import open_archive, read_member
-from p300net.errors import InputError, warn
-from p300net.files import decoded, encoding_of, with_plain_newlines
-from p300net.writing.code_pages import CODE_PAGES, likeliest_code_page, unmarked_utf16
+from p300net.errors import InputError, first_line, warn
+from p300net.files import UNICODE_ENCODINGS, decoded, with_plain_newlines
 from p300net.writing.language_tags import base_language
-from p300net.writing.rtf import rtf_text
 
 MAX_TEXT_BYTES = 50_000_000
 _SAVE = "Save its text as a plain .txt file, in UTF-8."
+#: charset-normalizer tells these apart by their alphabets.
+_NON_LATIN_PAGES = ("cp1251", "koi8_r", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950")
+#: It confuses the Latin code pages with each other, so it is offered only the language's: by default, cp1252.
+_LATIN_PAGES = {
+    **dict.fromkeys(("bs", "cs", "hr", "hu", "pl", "ro", "sh", "sk", "sl"), "cp1250"),
+    **dict.fromkeys(("et", "lt", "lv"), "cp1257"),
+    "tr": "cp1254",
+    "vi": "cp1258",
+}
 #: What is not read, by how it begins.
 _OTHER_KINDS = {
     rb"%PDF-": "a PDF",
@@ -61,12 +71,7 @@ def _read(path: Path, size: int, modified: int, language: str | None) -> tuple[s
     if data.startswith(b"PK\3\4"):
         text = _office_text(path)
     elif re.match(rb"(\xef\xbb\xbf)?\s*\{\\rtf", data):
-        try:
-            text = rtf_text(data[data.index(b"{") :])
-        except LookupError as error:
-            raise InputError(
-                f"{path} is RTF in a code page that cannot be read ({error}). {_SAVE}"
-            ) from error
+        text = _rtf_text(data, path)
     else:
         text, guess = _plain_text(data, path, language)
     if _MARKUP.match(text) or path.suffix.lower() in (".html", ".htm"):
@@ -81,15 +86,22 @@ def _read(path: Path, size: int, modified: int, language: str | None) -> tuple[s
 
 
 def _plain_text(data: bytes, path: Path, language: str | None) -> tuple[str, str | None]:
-    text = decoded(data)
-    binary, legacy = _CONTROL.search(text), encoding_of(data) == "cp1252"
-    if (binary or legacy) and (encoding := unmarked_utf16(data, language)):
-        return data.decode(encoding, "replace"), None
-    if binary or not legacy:
-        return text, None
-    if not (page := likeliest_code_page(data, language)):
-        raise InputError(f"{path} is not in UTF-8, and no other encoding makes words of it. {_SAVE}")
-    return data.decode(page, "replace"), CODE_PAGES[page]
+    encodings = [*UNICODE_ENCODINGS, _LATIN_PAGES.get(language or "", "cp1252"), *_NON_LATIN_PAGES]
+    match = from_bytes(data, cp_isolation=encodings, preemptive_behaviour=False).best()
+    if match is None:
+        raise InputError(
+            f"{path} is binary, or is not in UTF-8 and no other encoding makes words of it. {_SAVE}"
+        )
+    return str(match), None if match.encoding in UNICODE_ENCODINGS else match.encoding
+
+
+def _rtf_text(data: bytes, path: Path) -> str:
+    try:
+        text = rtf_to_text(decoded(data))
+        # RTF writes an emoji as two UTF-16 surrogates, which striprtf does not join.
+        return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    except (ValueError, LookupError, TypeError, OverflowError) as error:
+        raise InputError(f"{path} is RTF that cannot be read ({first_line(error)}). {_SAVE}") from error
 
 
 def _office_text(path: Path) -> str:

@@ -31,7 +31,8 @@ def quoted(delimiter, rows=ROWS):
 
 SAVED = {
     "clean": CLEAN.encode(),
-    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")},
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "cp1252")},
+    "big-endian": f"\ufeff{CLEAN}".encode("utf-16-be"),
     "crlf": CLEAN.replace("\n", "\r\n").encode(),
     "blank rows": CLEAN.replace("\n", "\n\n\t\t\t\n").encode(),
     "title and comments": f"Session 3\n# by the bed\n{CLEAN}".encode(),
