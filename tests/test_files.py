@@ -5,6 +5,7 @@ import pytest
 from p300net.errors import InputError
 from p300net.files import encoding_of, read_text, whole_lines
 from p300net.io.flash_table import HEADER, read_columns, table_row
+from p300net.io.trial_log import _read_log
 from p300net.profiles.store import sound_text
 from p300net.yaml_files import load_mapping
 
@@ -77,6 +78,13 @@ def test_the_start_of_a_table_may_end_inside_a_character(encoding):
     data = f"\ufeff{RUSSIAN}.{RUSSIAN}{RUSSIAN}".encode(encoding)
     for cut in range(40, len(data)):
         assert data.decode(encoding_of(whole_lines(data[:cut]))).startswith(RUSSIAN)
+
+
+def test_a_trial_log_that_a_crash_cut_inside_a_character_keeps_its_keys(tmp_path):
+    task = '{"task": "copy", "keyboard": [["Ж", "Я"]]}'
+    trial = '{"trial": 1, "status": "completed", "flashes": 12, "attended": "Ж"}'
+    _, trials = _read_log(saved(tmp_path, f"{task}\n{trial}\n{trial}".encode()[:-3]))
+    assert trials[1].attended == "Ж"
 
 
 @pytest.mark.parametrize("version", ["1", '"1"', "1.0", "'1.0'", "' 1'"])

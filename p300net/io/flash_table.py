@@ -1,6 +1,5 @@
 """The flash table as text: `<name>_events.tsv`, or the metadata of MNE epochs."""
 
-import csv
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,6 +9,7 @@ import numpy as np
 
 from p300net.errors import InputError
 from p300net.files import read_text
+from p300net.io.delimited import DELIMITERS, split_cells
 from p300net.recording import UNKNOWN, Flashes
 
 FLASH_COLUMNS = ("lit", "attended", "target")
@@ -17,7 +17,6 @@ COLUMNS = ("onset", "trial", *FLASH_COLUMNS)
 HEADER = "onset\tduration\ttrial\tlit\tattended\ttarget\n"
 _MISSING = ("", "n/a")
 _TARGET_WORDS = {"1": 1, "true": 1, "0": 0, "false": 0, "": UNKNOWN, "n/a": UNKNOWN}
-_QUOTED = re.compile(r'"((?:[^"]|"")*)"')
 
 
 def table_beside(path: Path) -> Path:
@@ -52,20 +51,12 @@ def table_rows(flashes: Flashes) -> Iterator[str]:
         )
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    if delimiter != "\t":
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
-    # `"` is a key, and most programs write it bare. So only a cell that is quoted whole is unquoted.
-    cells = [cell.strip() for cell in line.split("\t")]
-    return [match[1].replace('""', '"').strip() if (match := _QUOTED.fullmatch(c)) else c for c in cells]
-
-
 def read_columns(path: Path, *headings: str) -> dict[str, list[str]]:
     """The cells under each heading. The header is the first line that has one of those given."""
     lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), 1) if line.strip()]
     for index, (_, line) in enumerate(lines):
-        for delimiter in "\t;,":
-            header = [cell.lower() for cell in _cells(line, delimiter)]
+        for delimiter in DELIMITERS:
+            header = [cell.lower() for cell in split_cells(line, delimiter)]
             if set(headings) & set(header):
                 return _columns_under(header, lines[index + 1 :], delimiter)
     raise InputError(f"There is no '{headings[0]}' column. Add a header that names it.")
@@ -77,7 +68,7 @@ def _columns_under(header: list[str], lines: list[tuple[int, str]], delimiter: s
     width = max(index for index, name in enumerate(header) if name) + 1
     rows = []
     for number, line in lines:
-        cells = _cells(line, delimiter)
+        cells = split_cells(line, delimiter)
         if not any(cells) or (line.startswith("#") and len(cells) < width):
             continue
         if len(cells) < width or any(cells[len(header) :]):

@@ -80,7 +80,7 @@ def _found(file: Candidate, options: ReadOptions) -> tuple[_Year, np.ndarray] | 
     if len(file.arrays) == 1:
         ((variable, value),) = file.arrays.items()
         years, rows = [year for year in _YEARS if variable in year.variables], np.asarray(value).T
-    elif not file.arrays and (layout := file.layout) and not layout.header and not layout.preamble.strip():
+    elif not file.arrays and (layout := file.layout) and not layout.header:
         years = [
             year
             for year in _YEARS

@@ -1,116 +1,86 @@
-"""Reading a table's cells, a piece at a time."""
+"""Load the columns of a table of samples with pandas, a chunk of rows at a time."""
 
 import io
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+import re
+from collections.abc import Mapping
 from typing import TextIO
 
 import numpy as np
 import pandas as pd
 
-from p300net.errors import InputError, first_line, warn
+from p300net.errors import InputError, first_line
 from p300net.io.candidate import Candidate
-from p300net.io.formats.tables.layout import Layout
+from p300net.io.delimited import escape_bare_quotes
+from p300net.io.formats.tables.layout import COMMENT, Layout
 from p300net.io.options import check_size
 from p300net.recording import Floats
 
-_FOOTER = r"\s*(total|sum|mean|average)\b"
-_ROWS_AT_ONCE = 20_000
+FLOAT32_EXACT = 2**24  # Larger whole numbers lose digits as float32.
+_NOT_A_SAMPLE = re.compile(rf"{COMMENT}|(?i:total|sum|mean|average)\b")
+_CHUNK_ROWS = 20_000
+
+
+class _CleanLines(io.TextIOBase):
+    """Lines with ASCII minus signs, and without the separators that a spreadsheet may leave at their ends."""
+
+    def __init__(self, stream: TextIO, layout: Layout) -> None:
+        self._stream = stream
+        self._delimiter = layout.delimiter
+        for _ in range(layout.skip):
+            stream.readline()
+
+    def read(self, size: int | None = -1) -> str:
+        padding = self._delimiter + " \n"
+        text = "".join([line.rstrip(padding) + "\n" for line in self._stream.readlines(size or -1)])
+        if '""' in text:  # Empty cells that are quoted.
+            text = re.sub(f'(?:[{self._delimiter}]"")++(\n?)', lambda match: match[1] or match[0], text)
+        return escape_bare_quotes(text, self._delimiter).replace("\N{MINUS SIGN}", "-")
+
+
+def read_cells(file: Candidate, layout: Layout, types: Mapping[int, type | None]) -> dict[int, pd.Series]:
+    """Return the columns in `types`: `str` keeps every digit, `np.float32` is for EEG, and None infers a type."""
+    chunks: dict[int, list[pd.Series]] = {at: [] for at in types}
+    with file.data.open(encoding=file.encoding, errors="replace") as stream:
+        try:
+            for chunk in pd.read_csv(
+                _CleanLines(stream, layout),
+                sep=layout.delimiter,
+                decimal=layout.decimal,
+                names=range(layout.n_columns),
+                index_col=False,
+                dtype={at: str for at in types if types[at] is str},
+                skipinitialspace=True,
+                chunksize=_CHUNK_ROWS,
+                low_memory=False,
+            ):
+                check_size(len(types), chunk.index.stop)
+                if not pd.api.types.is_numeric_dtype(chunk[0]):
+                    chunk = chunk.loc[[not _NOT_A_SAMPLE.match(str(cell)) for cell in chunk[0].tolist()]]
+                chunk = chunk.dropna(how="all")
+                for at, parts in chunks.items():
+                    parts.append(_compact(chunk[at]) if types[at] is np.float32 else chunk[at])
+        except pd.errors.ParserError as error:
+            raise InputError(
+                f"Its rows are uneven ({first_line(error)}, counted from the first sample). Correct that row."
+            ) from error
+    return {at: pd.concat(chunks.pop(at), ignore_index=True) for at in types}
+
+
+def _compact(cells: pd.Series) -> pd.Series:
+    """Use four bytes a sample or fewer, unless the cells could be event codes that would lose digits."""
+    if cells.dtype.kind == "f" and cells.abs().max() < FLOAT32_EXACT:
+        return cells.astype(np.float32)
+    return pd.to_numeric(cells, downcast="integer") if cells.dtype.kind == "i" else cells
 
 
 def numbers_in(cells: pd.Series, layout: Layout) -> pd.Series:
-    if pd.api.types.is_numeric_dtype(cells):
-        return cells.astype(float)
-    return pd.to_numeric(as_written(cells, layout), errors="coerce").astype(float)
-
-
-def as_written(cells: pd.Series, layout: Layout) -> pd.Series:
-    """Text in which numbers have their usual signs, and an empty cell is empty."""
-    text = (
-        cells.astype(object)
-        .where(cells.notna(), "")
-        .astype(str)
-        .str.strip()
-        .str.replace("\N{MINUS SIGN}", "-")
-    )
-    return (
-        text.str.replace(r"^(-?\d*),(\d+(?:[eE][-+]?\d+)?)$", r"\1.\2", regex=True)
-        if layout.decimal == ","
-        else text
-    )
-
-
-class _Trimmed(io.TextIOBase):
-    """Lines without the separators at their ends, of which a program or a spreadsheet may leave any number."""
-
-    def __init__(self, stream: TextIO, delimiter: str) -> None:
-        self._stream, self._ends = stream, delimiter + " \n"
-
-    def read(self, size: int | None = -1) -> str:
-        return "".join([line.rstrip(self._ends) + "\n" for line in self._stream.readlines(size or -1)])
-
-
-def _pieces(file: Candidate, layout: Layout, as_text: Collection[int]) -> Iterator[pd.DataFrame]:
-    check_size(layout.n_columns)
-    with file.data.open(encoding=file.encoding, errors="replace") as stream:
-        for _ in range(layout.skip):
-            stream.readline()
-        try:
-            for frame in pd.read_csv(
-                _Trimmed(stream, layout.delimiter),
-                sep=r"\s+" if layout.delimiter == " " else layout.delimiter,
-                decimal=layout.decimal,
-                names=range(layout.n_columns),
-                dtype=dict.fromkeys(as_text, str),
-                skipinitialspace=True,
-                chunksize=_ROWS_AT_ONCE,
-                low_memory=False,
-            ):
-                frame = frame.dropna(how="all")
-                if not pd.api.types.is_numeric_dtype(frame[0]):
-                    frame = frame[~frame[0].astype(str).str.match(_FOOTER + "|[%#]", case=False)]
-                yield frame
-        except pd.errors.ParserError as error:
-            raise InputError(
-                f"Its rows are uneven ({first_line(error)}, counted from the first sample). Mend it."
-            ) from error
+    """Return the cells as numbers, with NaN for any other cell."""
+    if cells.dtype.kind in "iuf":
+        return cells
+    return pd.to_numeric(cells.astype(str).str.replace(layout.decimal, "."), errors="coerce")
 
 
 def read_numbers(file: Candidate, layout: Layout) -> Floats:
-    """(columns, samples), with NaN for whatever is no number."""
-    return np.hstack([[numbers_in(frame[at], layout) for at in frame] for frame in _pieces(file, layout, ())])
-
-
-def read_cells(
-    file: Candidate,
-    layout: Layout,
-    names: Sequence[str],
-    eeg: list[int],
-    others: list[int],
-    as_text: Collection[int],
-) -> tuple[Floats, dict[int, pd.Series]]:
-    """The EEG as float32, and the other columns as they are. Those `as_text` keep every digit."""
-    pieces, kept, count = [], defaultdict(list), 0
-    for frame in _pieces(file, layout, as_text):
-        numbers = [numbers_in(frame[index], layout) for index in eeg]
-        for index, column in zip(eeg, numbers, strict=True):
-            if (bad := column.isna() & frame[index].notna()).any():
-                raise InputError(
-                    f"Sample {count + int(bad.to_numpy().argmax()) + 1} of column '{names[index]}' should be a "
-                    f"number, but is {str(frame[index][bad].iloc[0])[:40]!r}. Correct or remove it."
-                )
-        count += len(frame)
-        check_size(len(eeg), count)
-        with np.errstate(over="ignore"):
-            pieces.append(np.array(numbers, dtype=np.float32).reshape(len(eeg), len(frame)))
-        for index in others:
-            kept[index].append(frame[index])
-    values = np.hstack(pieces)
-    if (
-        values.size
-        and np.isnan(values[-1, -1])
-        and not np.isnan(values[0, -1])
-        and not np.isnan(values[-1, -2:]).all()
-    ):
-        warn(f"The last row of {file.name} is incomplete, so it was cut short. Reading what is there.")
-    return values, {index: pd.concat(parts, ignore_index=True) for index, parts in kept.items()}
+    """Return all the cells as (columns, samples), with NaN for any that is not a number."""
+    table = read_cells(file, layout, dict.fromkeys(range(layout.n_columns)))
+    return np.array([numbers_in(table[at], layout) for at in table], dtype=float)

@@ -13,7 +13,7 @@ _ENDING = re.compile(r"_ExG\.csv(\.gz)?$")
 
 
 def read(file: Candidate, options: ReadOptions) -> Recording | None:
-    if not (_ENDING.search(file.name) and file.text.lstrip('"').startswith("TimeStamp")):
+    if not (_ENDING.search(file.name) and file.layout and "TimeStamp" in (file.layout.header or ())):
         return None
     path = file.path.with_name(_ENDING.sub("_Meta.csv", file.name))
     try:

@@ -1,13 +1,21 @@
-"""Finding the header, the delimiter and the decimal mark of a table of samples."""
+"""Find the delimiter, the decimal mark and the header of a table of samples."""
 
-import csv
 import math
 import re
 from dataclasses import dataclass
+from itertools import compress, pairwise
+from statistics import median_high
 
-_NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?|[nN]a[nN]")
-DELIMITERS = ("\t", ";", ",", "|", " ")
-_LOOKED_AT = 30
+from p300net.files import with_plain_newlines
+from p300net.io.delimited import DELIMITERS, split_cells
+
+#: The start of a comment line. A spreadsheet's error, such as `#VALUE!`, is a cell.
+COMMENT = r"%|#(?![A-Z/0]+[!?]|N/A|#{3,}$)"
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|nan", re.IGNORECASE)
+_WORD = re.compile(r"(?![-+]?\.?\d).")
+_UNIT = re.compile(r"[(\[].*[)\]]|[mnµμu]?[vs]|sec|-?", re.IGNORECASE)
+_MAX_PREAMBLE_LINES = 500
+_N_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -15,11 +23,12 @@ class Layout:
     delimiter: str
     decimal: str
     header: list[str] | None
-    n_columns: int
-    skip: int  #: lines before the first sample
-    preamble: str
-    rows: list[list[str]]  #: the cells of the first samples
     units: list[str]  #: the cells of a row of units under the header
+    rows: list[list[str]]  #: the cells of the first samples
+    n_columns: int  #: not counting empty ones at the end
+    n_cells: int  #: in the first sample, counting those
+    skip: int  #: the number of lines before the first sample
+    preamble: str
 
     def number(self, row: int, column: int) -> float:
         try:
@@ -27,82 +36,90 @@ class Layout:
         except (ValueError, IndexError):
             return math.nan
 
+    def is_counter(self, column: int) -> bool:
+        """Whether the column counts the first samples. It may wrap around, and skip lost ones."""
+        steps = [self.number(row + 1, column) - self.number(row, column) for row in range(len(self.rows))]
+        return steps.count(1) > 0.7 * len(steps)
+
     @property
     def starts_with_time(self) -> bool:
         return 0 < self.number(1, 0) - self.number(0, 0) < 0.1
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        return line.split()
-    return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+def find_layout(start: str) -> Layout | None:
+    """Return the layout of a file that starts with this text, or None if it has no rows of numbers."""
+    lines = with_plain_newlines(start).replace("\N{MINUS SIGN}", "-").split("\n")
+    filled = [at for at, line in enumerate(lines[:_MAX_PREAMBLE_LINES]) if re.search(r"\w", line)]
+    # The delimiter is the one that gives a typical row the most numbers.
+    typical = {
+        each: median_high([_count_numbers(_row(lines[at], each)) for at in filled[-_N_ROWS:]] or [0])
+        for each in (*DELIMITERS, " ")
+    }
+    delimiter = max(typical, key=typical.__getitem__)
+    if typical[delimiter] < 2:
+        return None
+    rows = [_row(lines[at], delimiter) for at in filled]
+    is_sample = (2 * _count_numbers(cells) > typical[delimiter] for cells in rows)
+    first = next((at for at, pair in enumerate(pairwise(is_sample)) if all(pair)), len(rows) - 1)
+    samples = rows[first : first + _N_ROWS]
+    header, units, first = _find_header([lines[at] for at in filled[:first]], delimiter, samples)
+    skip = filled[first]
+    # Some programs add a marker column only once the first marker has come.
+    widest = max(lines[skip:], key=lambda line: line.rstrip(delimiter + " ").count(delimiter))
+    n_columns = max(map(len, [header or [], _row(widest, delimiter), rows[first], *samples]))
+    numbers = "".join(cell for cells in samples for cell in cells if _NUMBER.fullmatch(cell))
+    decimal = max(".,", key=numbers.count)
+    n_cells = len(split_cells(lines[skip], delimiter))
+    return Layout(
+        delimiter, decimal, header, units, samples, n_columns, n_cells, skip, "\n".join(lines[:skip])
+    )
 
 
-def _is_samples(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in filled)
-    return numbers >= 2 and 2 * numbers > len(filled)
+def _row(line: str, delimiter: str) -> list[str]:
+    cells = split_cells(line, delimiter)
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _count_numbers(cells: list[str]) -> int:
+    """Count a row's measurements. A comment has none."""
+    is_other = _is_numbering(cells) or re.match(COMMENT, "".join(cells[:1]))
+    return 0 if is_other else sum(1 for _ in filter(_NUMBER.fullmatch, cells))
+
+
+def _is_numbering(cells: list[str]) -> bool:
+    """Whether the row's numbers are 1, 2, 3, ... or 0, 1, 2, ..., as in a header that numbers its channels."""
+    numbers = list(filter(str.isdigit, cells))
+    counts = any(numbers == list(map(str, range(first, first + len(numbers)))) for first in (0, 1))
+    return counts and len(numbers) > max(2, len(cells) / 2)
 
 
 def _is_units(cells: list[str]) -> bool:
-    return all(re.fullmatch(r"[(\[].*[)\]]|[mnµμu]?[vs]|sec|-?", cell.lower()) for cell in cells)
+    return all(map(_UNIT.fullmatch, cells))
 
 
-def _is_under_header(cells: list[str], width: int, measured: list[int]) -> bool:
-    """A lone sample; or an event, which leaves most cells empty or has only its time and its name."""
-    filled, timed = sum(map(bool, cells)), re.fullmatch(r"\d[\d\s:.,/TZ+-]*", cells[0])
-    worded = any(cells[at] and not _NUMBER.fullmatch(cells[at]) for at in measured if at < len(cells))
-    if (worded and not timed) or cells[0].startswith("%") or _is_units(cells):
-        return False
-    return bool(2 * filled <= width < 2 * len(cells) or (timed and (filled <= 2 or _is_samples(cells))))
+def _find_header(
+    lines: list[str], delimiter: str, samples: list[list[str]]
+) -> tuple[list[str] | None, list[str], int]:
+    """Return the header among the lines above the samples, its units, and the index of the table's first row.
 
-
-def _header(above: list[list[str]], sample: list[list[str]]) -> tuple[list[str] | None, list[str], int]:
-    """The headings, the units under them, and how many of the rows above the run of samples are not the table's.
-
-    Rows that hold only an event may come straight after the header, or between the first samples.
+    The header is the last row that names the columns. The rows under it may hold units, events or incomplete
+    samples. A row that spans half the table or less is a title, and then there is no header.
     """
-    width = max(index for cells in sample for index, cell in enumerate(cells) if cell) + 1
-    columns = enumerate(zip(*sample, strict=False))
-    measured = [at for at, cells in columns if len({*cells}) > 3 and all(map(_NUMBER.fullmatch, cells))]
-    end = len(above)
-    while end > 1 and _is_under_header(above[end - 1], width, measured):
-        end -= 1
-    units = above[end - 1] if end > 1 and _is_units(above[end - 1]) else []
-    header = above[end - 1 - bool(units)] if end else []
-    titled = 2 * sum(map(bool, header)) <= width or header[0].startswith("%") or _is_samples(header)
-    return (None, [], len(above)) if titled else (header, units, end)
-
-
-def find_layout(start: str) -> Layout | None:
-    """From the first lines of a file. The samples begin at the first run of lines that are mostly numbers."""
-    lines = re.split(r"\r\n|\r|\n", start)
-    for delimiter in DELIMITERS:
-        rows = [
-            (at, cells)
-            for at, line in enumerate(lines[:500])
-            if any(cells := _cells(line[:100_000], delimiter))
-        ]
-        numeric = [_is_samples(cells) and not cells[0].startswith(("#", "%")) for _, cells in rows]
-        first = next((index for index in range(len(rows) - 1) if all(numeric[index : index + 2])), None)
-        if first is None:
+    width = len(samples[0])
+    varies = [len(set(column)) > len(samples) / 10 for column in zip(*samples, strict=False)]
+    for at, line in reversed(list(enumerate(lines))):
+        cells = _row(line.lstrip("#% "), delimiter)
+        if _is_units(cells) or (re.match(COMMENT, line.lstrip('"')) and len(cells) != width):
             continue
-        sample = [cells for _, cells in rows[first : first + _LOOKED_AT]]
-        header, units, skipped = _header([cells for _, cells in rows[:first]], sample)
-        skip = rows[skipped][0]
-        # Some programs add a marker column only once the first marker has come.
-        n_columns = max(len(header or ()), *(len(cells) for _, cells in rows[skipped:]))
-        if delimiter != " " and '"' not in start:
-            n_columns = max(n_columns, *(line.count(delimiter) + 1 for line in lines[skip:]))
-        commas = any("," in cell and _NUMBER.fullmatch(cell) for cells in sample for cell in cells)
-        return Layout(
-            delimiter,
-            "," if commas else ".",
-            header,
-            n_columns,
-            skip,
-            "\n".join(lines[:skip]),
-            sample,
-            units,
-        )
-    return None
+        is_word = [bool(_WORD.match(cell)) for cell in cells]
+        # An event's row begins with its time, or has its name in a column that is otherwise constant.
+        has_names = not cells[0][:1].isdigit() and any(compress(is_word, varies))
+        if has_names or sum(is_word) > width / 2 or (any(is_word) and _is_numbering(cells)):
+            if len(cells) <= width / 2 and not cells[0].lower().startswith("timestamp"):
+                break
+            header = split_cells(line.lstrip("#% "), delimiter)[: max(width, len(cells))]
+            units = [row for below in lines[at + 1 : at + 2] if _is_units(row := _row(below, delimiter))]
+            return header, units[0] if units else [], at + 1 + len(units)
+    return None, [], len(lines)

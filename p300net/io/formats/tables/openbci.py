@@ -13,7 +13,7 @@ _N_AUX = 3
 
 
 def read(file: Candidate, options: ReadOptions) -> Recording | None:
-    if not file.text.lstrip('"').startswith("%OpenBCI"):
+    if not (file.layout and "%OpenBCI" in file.layout.preamble):
         return None
     layout, names = layout_of(file), []
     if not layout.header:

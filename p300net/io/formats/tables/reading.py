@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from p300net.channels import canonical, is_eeg, is_electrode, is_sensor, unreferenced
-from p300net.errors import InputError
+from p300net.errors import InputError, warn
 from p300net.io.candidate import Candidate
-from p300net.io.codes import Events
+from p300net.io.codes import Events, code_onsets
 from p300net.io.continuous import Columns, assemble
-from p300net.io.formats.tables.cells import as_written, numbers_in, read_cells
+from p300net.io.formats.tables.cells import FLOAT32_EXACT, numbers_in, read_cells
 from p300net.io.formats.tables.layout import Layout
 from p300net.io.options import ReadOptions, check_size, known_unit
 from p300net.io.plausibility import MARKER_NAME
@@ -28,7 +28,9 @@ _STATED_RATE = re.compile(
 )
 _STATED_UNIT = re.compile(r"\bunits?\b[^\w\n]+(\w+)", re.IGNORECASE)
 _UNIT = re.compile(r"\s*[(\[]([mµμun]?V)[)\]]$")
-_UNNAMED = "Unnamed column {}"
+_CHANNEL = re.compile(r"eeg|exg|(ch|chan|channel|e)?[ _-]*\d", re.IGNORECASE)
+_MAX_STAMP = 1e20  # Larger than any time in nanoseconds.
+_CODE = re.compile(r"-?(\d{1,18}|\d{1,9}\.\d+)", re.ASCII)
 
 
 def layout_of(file: Candidate) -> Layout:
@@ -44,46 +46,44 @@ class Table:
     def __init__(
         self, file: Candidate, options: ReadOptions, names: Sequence[str] = (), rate: Rate | None = None
     ) -> None:
-        self._file, self._layout = file, (layout := layout_of(file))
+        self._file = file
+        layout = layout_of(file)
         told = options.channel_names
-        self._told = len(told) == layout.n_columns or (
-            not (names or layout.header) and len(told) == len(layout.rows[0])
+        is_unnamed = not (names or layout.header)
+        self._told = len(told) in (layout.n_columns, layout.n_cells) or (
+            is_unnamed and len(told) == len(layout.rows[0])
         )
+        if is_unnamed and not self._told:
+            raise InputError(
+                f"It has no header. Name its {layout.n_columns} columns with --channel-names, such as "
+                "time,EEG1,EEG2,marker."
+            )
+        self._layout = replace(layout, n_columns=max(layout.n_columns, len(told) * self._told))
         self._options = options = replace(options, channel_names=()) if self._told else options
-        headings = _distinct(
-            [name * (name != "-") for name in told] if self._told else names or layout.header or [], layout
-        )
+        headings = _headings([name * (name != "-") for name in told] if self._told else names, layout)
         self._names = [_UNIT.sub("", name) for name in headings]
-        values, eeg, others = self._read(self._eeg_columns())
-        # A row that holds an event and no EEG is no sample. Its event belongs to the next.
-        marked = np.zeros(values.shape[1], dtype=bool)
-        if (empty := np.isnan(values).all(axis=0)).any():
-            for name, column in others.items():
-                marked |= (
-                    bool(MARKER_NAME.search(name))
-                    & ~as_written(column, layout).map(exact).isin(["", "0"]).to_numpy()
-                )
-        sample = ~(empty & marked)
+        values, eeg, others = self._read()
+        # A row without EEG is no sample if it is a footer, or holds an event, which belongs to the next sample.
+        empty = np.asarray(np.isnan(values).all(axis=0))
+        sample = ~np.logical_and.accumulate(empty[::-1])[::-1]
+        if empty.any():
+            for name in filter(MARKER_NAME.search, others):
+                index, labels = _labels(others[name], layout)
+                sample &= ~empty | (labels == "0")[index]
         stamps, per_second = _timestamps({name: column[sample] for name, column in others.items()}, layout)
         timeline = Timeline(file.name, options, rate or _stated_rate(layout), stamps, per_second)
-        stated = _STATED_UNIT.search(layout.preamble)
         self.columns = Columns(
             file.name,
             values if sample.all() else values[:, sample],
             timeline,
             [self._names[at] for at in eeg],
             ["eeg"] * len(eeg),
-            [
-                _unit(headings[at], layout.units[at : at + 1]) or (stated and known_unit(stated[1]))
-                for at in eeg
-            ],
+            [_unit(headings[at], at, layout) for at in eeg],
             self._events(others, np.cumsum(sample) - sample, timeline),
-            not_eeg=[
-                name
-                for at, name in enumerate(self._names)
-                if name and at not in eeg and name[:7] != "Unnamed"
-            ],
+            not_eeg=[name for at, name in enumerate(self._names) if name and at not in eeg],
         )
+        if layout.header and any(headings[at] not in layout.header for at in eeg):
+            self.columns.origins["names"] = Origin("their order", assumed=True)
 
     def recording(self) -> Recording:
         if self._told:
@@ -103,30 +103,39 @@ class Table:
             and name.lower() != (self._options.events or "").lower()
             and (
                 {canonical(name), canonical(short[at])} & asked
-                or (is_eeg(name) and not _TIME.match(name) and (is_electrode(short[at]) or not electrodes))
+                or is_electrode(short[at])
+                or (is_eeg(name) and not (electrodes or _TIME.match(name) or self._layout.is_counter(at)))
             )
         ]
 
-    def _read(self, eeg: list[int]) -> tuple[Floats, list[int], dict[str, pd.Series]]:
-        names, chosen = self._names, (self._options.events or "").lower()
+    def _read(self) -> tuple[Floats, list[int], dict[str, pd.Series]]:
+        """Return the EEG as float32, the indices of its columns, and the columns that may hold times or events."""
+        names = self._names
+        candidates = self._eeg_columns()
+        chosen = (self._options.events or "").lower()
+        types: dict[int, type | None] = {}
+        for at, name in enumerate(names):
+            if at in candidates:
+                types[at] = np.float32
+            elif name and (name.lower() == chosen or not is_sensor(name)):
+                types[at] = str if MARKER_NAME.search(name) and not _TIME.match(name) else None
+        table = read_cells(self._file, self._layout, types)
+        eeg = [
+            at
+            for at in candidates
+            if _holds_eeg(names[at], table[at], self._layout, self._options.channel_names)
+        ]
         if not eeg:
             raise InputError(
                 f"None of its columns ({', '.join(names)}) seems to be EEG. Pick some with --channel-names."
             )
-        others = [
-            at
-            for at, name in enumerate(names)
-            if name and at not in eeg and (name.lower() == chosen or not is_sensor(name))
-        ]
-        as_text = [at for at in others if MARKER_NAME.search(names[at]) and not _TIME.match(names[at])]
-        values, cells = read_cells(self._file, self._layout, names, eeg, others, as_text)
-        # Codes in a column with an EEG's name may be too long for its float32.
-        exact_rows = [
-            row for row, own in enumerate(values) if is_trigger(own) and np.nanmax(np.abs(own)) >= 2**24
-        ]
-        if exact_rows and len(exact_rows) < len(eeg):
-            return self._read([at for row, at in enumerate(eeg) if row not in exact_rows])
-        return values, eeg, {names[at]: column for at, column in cells.items()}
+        with np.errstate(over="ignore"):
+            values = np.empty((len(eeg), len(table[eeg[0]])), np.float32)
+            for row, at in enumerate(eeg):
+                values[row] = numbers_in(table.pop(at), self._layout)
+        if np.isnan(values[-1, -2:]).tolist() == [False, True] and not np.isnan(values[0, -1]):
+            warn(f"The last row of {self._file.name} is incomplete. Reading what is there.")
+        return values, eeg, {names[at]: table[at] for at in table}
 
     def _events(self, others: dict[str, pd.Series], rows: Ints, timeline: Timeline) -> dict[str, Events]:
         layout, by_name = self._layout, {name.lower(): column for name, column in others.items()}
@@ -136,7 +145,7 @@ class Table:
                 by_name[name].dropna().astype(str).str.split(":").explode()
                 for name in ("event id", "event date")
             )
-            moments = numbers_in(dates, layout).to_numpy()
+            moments = numbers_in(dates, layout).to_numpy(float)
             if len(ids) != len(dates) or np.isnan(moments).any():
                 raise InputError(
                     "Its Event Id and Event Date columns do not match. Save it again from OpenViBE."
@@ -145,7 +154,8 @@ class Table:
         events: dict[str, Events] = {}
         for name, column in others.items():
             found = {} if _TIME.match(name) else _column_events(name, column, layout)
-            plausible = {own: each for own, each in found.items() if len(each.labels) < len(column) / 4}
+            # A column that changes all the time, such as a sample counter, marks no events in any of its bits.
+            plausible = found if found and len(found[name].labels) < len(column) / 4 else {}
             if name.startswith("Unnamed") and column.notna().any() and not plausible:
                 raise InputError(
                     f"Its header has {len(layout.header or ())} cells, but its rows have {layout.n_columns}. "
@@ -156,16 +166,40 @@ class Table:
         return events
 
 
-def _distinct(given: Sequence[str], layout: Layout) -> list[str]:
-    names = [
-        f"{name} ({at + 1})" if name and not is_eeg(name) and name in given[:at] else name
-        for at, name in enumerate(given)
-    ]
-    return names + [_UNNAMED.format(at + 1) for at in range(len(names), layout.n_columns)]
+def _headings(given: Sequence[str], layout: Layout) -> list[str]:
+    """Return a name for each column. Only EEG may have a name twice, and an empty name leaves a column out."""
+    names = list(given) or [re.sub(r"^Unnamed: \d+$", "", name) for name in layout.header or ()]
+    for at, name in enumerate(names):
+        if name and not is_eeg(name) and name in names[:at]:
+            names[at] = f"{name} ({at + 1})"
+        elif not (given or name or layout.is_counter(at) or np.isnan(layout.number(0, at))):
+            names[at] = f"EEG{1 + sum(is_eeg(each) for each in names[:at] if each)}"
+    return names + [f"Unnamed column {at + 1}" for at in range(len(names), layout.n_columns)]
 
 
-def _unit(heading: str, below: list[str]) -> str | None:
-    return known_unit(match[1] if (match := _UNIT.search(heading)) else "".join(below).strip("()[]"))
+def _holds_eeg(name: str, column: pd.Series, layout: Layout, asked: Sequence[str]) -> bool:
+    """Whether a column that could be EEG by its name holds EEG. Text in an EEG column is an error."""
+    numbers = numbers_in(column, layout)
+    text = column[numbers.isna()].dropna()
+    limits = [float(numbers.min()), float(numbers.max())]
+    is_named = is_electrode(name) or _CHANNEL.match(name) or canonical(name) in map(canonical, asked)
+    # Without a channel's name, a column of text is not EEG, and nor is a switch with one or two values.
+    if not is_named and (len(text) >= numbers.count() or numbers.dropna().isin(limits).all()):
+        return False
+    if len(text):
+        raise InputError(
+            f"Sample {text.index[0] + 1} of column '{name}' should be a number, "
+            f"but is {str(text.iloc[0])[:40]!r}. Correct or remove it."
+        )
+    # Long event codes would lose digits among the EEG's float32.
+    return not (max(map(abs, limits)) >= FLOAT32_EXACT and is_trigger(numbers.to_numpy()))
+
+
+def _unit(heading: str, column: int, layout: Layout) -> str | None:
+    """Return the unit in a column's heading, else in the row of units, else in the preamble."""
+    in_units = [cell.strip("()[]") for cell in layout.units[column : column + 1]]
+    stated = [*_UNIT.findall(heading), *in_units, *_STATED_UNIT.findall(layout.preamble)]
+    return next(filter(None, map(known_unit, stated)), None)
 
 
 def _stated_rate(layout: Layout) -> Rate | None:
@@ -181,27 +215,28 @@ def _column_events(name: str, column: pd.Series, layout: Layout) -> dict[str, Ev
     by_row = Timeline(name, ReadOptions(rate=1))
     if pd.api.types.is_numeric_dtype(column):
         return channel_events(name, column.to_numpy(), by_row)
-    index, levels = pd.factorize(as_written(column, layout))
-    labels = [exact(level) for level in levels]
-    if all(re.fullmatch(r"(-?\d{1,18})?", label, re.ASCII) for label in labels):
-        return channel_events(
-            name, np.array([int(label or 0) for label in labels], dtype=np.int64)[index], by_row
-        )
-    if all(re.fullmatch(r"(-?\d{1,9}\.\d+|-?\d{0,9})", label, re.ASCII) and label != "-" for label in labels):
-        return channel_events(name, np.array([float(label or 0) for label in labels])[index], by_row)
-    starts = [
-        row for row in np.flatnonzero(np.diff(index, prepend=-1)) if labels[index[row]] not in ("", "0")
-    ]
-    return {name: Events(np.array(starts, dtype=float), [labels[index[row]] for row in starts])}
+    index, labels = _labels(column, layout)
+    if all(map(_CODE.fullmatch, labels)):
+        return channel_events(name, pd.to_numeric(labels)[index], by_row)
+    starts = code_onsets(np.where((labels == "0")[index], 0, index + 2))
+    return {name: Events(starts.astype(float), labels[index[starts]].tolist())}
+
+
+def _labels(column: pd.Series, layout: Layout) -> tuple[Ints, np.ndarray]:
+    """Return each cell's index into the column's labels, and those. An empty cell has the label "0"."""
+    index, levels = pd.factorize(column)
+    cells = [re.sub(rf"^(-?\d+)[{layout.decimal}](\d+)$", r"\1.\2", str(level).strip()) for level in levels]
+    return index, np.array([exact(cell or 0) for cell in (*cells, "")], dtype=object)
 
 
 def _timestamps(others: dict[str, pd.Series], layout: Layout) -> tuple[Floats | None, float]:
     """The first column of times, and how many of its units make a second. Numbers come before dates."""
-    columns = {name: numbers_in(others[name], layout) for name in filter(_TIME.match, others)}
+    columns = {name: numbers_in(others[name], layout).astype(float) for name in filter(_TIME.match, others)}
     for name, stamps in sorted(columns.items(), key=lambda item: item[1].isna().mean() > 0.5):
         if stamps.isna().mean() > 0.5:
             stamps = _dates(others[name].astype(str))
-        if stamps.isna().mean() < 0.5 and 0 < np.ptp(stamps.dropna()) < np.inf:
+        stamps = stamps.where(stamps.abs() < _MAX_STAMP)
+        if stamps.isna().mean() < 0.5 and stamps.min() < stamps.max():
             times = stamps.interpolate(limit_direction="both").to_numpy()
             steps = np.diff(times)
             step = np.median(steps[steps > 0].tolist() or [0])
