@@ -210,6 +210,7 @@ class Provenance(NamedTuple):
     grid: Origin | None
     not_eeg: tuple[str, ...] = ()  #: the channels that were left out
     skipped_seconds: float = 0  #: of gaps that were too long to keep
+    interpolated: tuple[int, ...] = ()  #: the length in samples of each short gap that was interpolated
 
 
 @dataclass(frozen=True, eq=False)
@@ -269,7 +270,8 @@ class Recording:
         What messages call it, such as its file's name.
     signal : ndarray of float, shape (channels, samples)
         Unfiltered, in µV where the file states a unit, and NaN where nothing was recorded. If `epoch_times` is
-        set, the file held filtered epochs instead, and the shape is (flashes, channels, times).
+        set, the file held filtered epochs instead, and the shape is (flashes, channels, times). `read` interpolates
+        across gaps of up to about 50 ms.
     sfreq : float
         The sampling rate in Hz.
     channels : tuple[str, ...]

@@ -13,6 +13,8 @@ _SECONDS_SAMPLED = 60
 #: Root-mean-square µV between 1 and 20 Hz.
 _PLAUSIBLE = (0.5, 200)
 _NOISY_RATIO = 4
+#: A step of this many times a channel's median step is a jump, not EEG.
+_JUMP_RATIO = 50
 
 
 @dataclass(frozen=True)
@@ -35,25 +37,19 @@ def check_quality(recording: Recording) -> list[Finding]:
     if recording.epoch_times is None:
         stuck, missing, gaps = _faults(recording)
         pieces = _seconds(recording)
-        skipped = recording.provenance.skipped_seconds if recording.provenance else 0
-        if gaps.any():
-            add(
-                "gaps",
-                [],
-                f"Gaps: {int((np.diff(gaps, prepend=0) > 0).sum())}, "
-                f"of {gaps.sum() / recording.sfreq + skipped:.1f} s in all.",
-            )
+        if message := _describe_gaps(recording, gaps):
+            add("gaps", [], message)
         add("missing", missing > 0, "Missing samples on {}.")
     else:
         stuck, pieces = (
             faulty_epochs(signal).mean(axis=0),
             signal[:: max(1, len(signal) // 200)].astype(np.float64),
         )
-    pieces = np.nan_to_num(pieces, posinf=0, neginf=0)
+    steps = _usual_steps(pieces)
+    pieces = _without_missing(pieces)
     flat = (np.abs(np.median(pieces, axis=(0, 2))) < 1000) & (stuck > 0.5)
     add("flat", flat, "Flat: {}.")
     add("railed", (stuck > 0.01) & ~flat, "Railed, or stuck at one value: {}.")
-    steps = np.diff(pieces).transpose(1, 0, 2).reshape(len(recording.channels), -1)
     sizes = np.linalg.norm(steps, axis=1)
     alike = np.abs(steps @ steps.T) >= 0.99999 * np.outer(sizes, sizes)
     twins = [
@@ -89,6 +85,43 @@ def check_quality(recording: Recording) -> list[Finding]:
     if message := _irregular_flashes(recording):
         add("flashes", [], message)
     return found
+
+
+def _describe_gaps(recording: Recording, gaps: np.ndarray) -> str | None:
+    """Count the lost samples, whether they are NaN, interpolated or cut out."""
+    interpolated = recording.provenance.interpolated if recording.provenance else ()
+    skipped = recording.provenance.skipped_seconds if recording.provenance else 0
+    count = int((np.diff(gaps, prepend=0) > 0).sum()) + len(interpolated)
+    if not count:
+        return None
+    seconds = (gaps.sum() + sum(interpolated)) / recording.sfreq + skipped
+    message = f"Gaps: {count}, of {seconds:.{1 if seconds >= 0.1 else 3}f} s in all."
+    if interpolated:
+        message += f" Short enough to be interpolated: {len(interpolated)}, of {sum(interpolated)} samples."
+    return message
+
+
+def _usual_steps(pieces: Floats) -> Floats:
+    """Return the (channels, steps) from sample to sample, with zeros at the edges of gaps and at jumps.
+
+    On a large DC offset, one such edge outweighs all the EEG and makes every channel look alike.
+    """
+    with np.errstate(invalid="ignore"):
+        steps = np.diff(pieces).transpose(1, 0, 2).reshape(pieces.shape[1], -1)
+    steps = np.nan_to_num(steps, posinf=0, neginf=0)
+    jumps = np.zeros(steps.shape[1], dtype=bool)
+    for sizes in np.abs(steps):
+        if sizes.any():
+            jumps |= sizes > _JUMP_RATIO * np.median(sizes[sizes > 0])
+    steps[:, jumps] = 0
+    return steps
+
+
+def _without_missing(pieces: Floats) -> Floats:
+    """Replace each missing sample by the mean of its channel in its piece."""
+    known = np.isfinite(pieces)
+    sums = np.where(known, pieces, 0).sum(axis=2, keepdims=True)
+    return np.where(known, pieces, sums / np.maximum(known.sum(axis=2, keepdims=True), 1))
 
 
 def _same(pieces: Floats, first: int, second: int) -> bool:

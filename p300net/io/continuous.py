@@ -100,6 +100,7 @@ def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recor
         grid_origin(flashes, grid, options),
         (*columns.not_eeg, *picked.left_out),
         timeline.skipped,
+        timeline.interpolated,
     )
     recording = Recording(
         columns.name,

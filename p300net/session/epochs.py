@@ -64,7 +64,8 @@ class EpochQueue:
 
     def push(self, samples: Floats) -> None:
         """Take the (channels, samples) that the timeline has just settled."""
-        self._context.emit(Record(samples))
+        # The file keeps lost samples as NaN, so that it shows them. Reading it interpolates them again.
+        self._context.emit(Record(self._live.timeline.as_received(samples)))
         self._place()
         if self._filter:
             for at in range(0, samples.shape[1], self._buffer.size):

@@ -26,6 +26,7 @@ class Disconnected(NamedTuple):
 class Samples(NamedTuple):
     samples: Floats  #: (channels, samples), in µV
     stamps: Floats
+    counter: Floats | None = None  #: the amplifier's packet counter, if it has one
 
 
 class Epoch(NamedTuple):

@@ -91,8 +91,8 @@ class Session:
         """An event that has no case in the present state changes nothing."""
         context = self._context
         match event, self.state:
-            case events.Samples(samples, stamps), state if self.monitor.live:
-                settled = self.monitor.push(samples, stamps)
+            case events.Samples(samples, stamps, counter), state if self.monitor.live:
+                settled = self.monitor.push(samples, stamps, counter)
                 if isinstance(state, Task):
                     state.epochs.push(settled)
             case events.Epoch(epoch), Task() as task:

@@ -62,10 +62,10 @@ class SignalMonitor:
         self.match()
         return False
 
-    def push(self, samples: Floats, stamps: Floats) -> Floats:
+    def push(self, samples: Floats, stamps: Floats, counter: Floats | None) -> Floats:
         """Take (channels, samples) as they arrive, and return those that the timeline has settled."""
         assert self.live
-        settled = self.live.push(samples, stamps, self._context.now)
+        settled = self.live.push(samples, stamps, counter, self._context.now)
         self._history.append(settled[:, -self._history.size :])
         return settled
 

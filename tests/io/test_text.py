@@ -121,8 +121,8 @@ def test_openvibe(tmp_path, short):
 
 
 def test_lost_rows_become_a_gap(tmp_path, short, frame):
-    found = read_text(tmp_path, text(frame.drop(range(300, 312))))
-    assert np.flatnonzero(np.isnan(found.signal[0])).tolist() == list(range(300, 312))
+    found = read_text(tmp_path, text(frame.drop(range(300, 314))))
+    assert np.flatnonzero(np.isnan(found.signal[0])).tolist() == list(range(300, 314))
     np.testing.assert_allclose(found.flashes.onset, short.flashes.onset)
 
 

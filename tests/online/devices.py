@@ -65,7 +65,7 @@ class Headset:
                     self._look(self._markers)
             if chunk := self._person.read():
                 self.spoil(chunk)
-                push(self._outlet, *chunk)
+                push(self._outlet, chunk.samples, chunk.stamps)
 
     def __enter__(self):
         self._thread.start()

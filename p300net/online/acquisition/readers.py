@@ -89,10 +89,13 @@ class UnitFixer:
             self._held.append(chunk)
             if sum(len(held.stamps) for held in self._held) < _UNIT_SAMPLES:
                 return None
-            chunk, self._held = Chunk(*map(np.hstack, zip(*self._held, strict=True))), []
+            samples, stamps, counters = zip(*self._held, strict=True)
+            counter = None if chunk.counter is None else np.hstack(counters)
+            chunk = Chunk(np.hstack(samples), np.hstack(stamps), counter)
+            self._held = []
             if (step := typical_step(chunk.samples)) is None:
                 return chunk
             self._gain = 1e6 if step < VOLTS_BELOW else 1.0
             if self._gain != 1:
                 warn(f"The values of {self._name} are so small that they are taken to be volts.")
-        return chunk if self._gain == 1 else Chunk(chunk.samples * np.float32(self._gain), chunk.stamps)
+        return chunk if self._gain == 1 else chunk._replace(samples=chunk.samples * np.float32(self._gain))

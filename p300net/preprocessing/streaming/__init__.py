@@ -1,1 +1,1 @@
-"""A signal that arrives in chunks: its timeline, its delay and its quality. The caller tells the time."""
+"""A signal that arrives in chunks: its latest samples, its delay and its quality. The caller tells the time."""

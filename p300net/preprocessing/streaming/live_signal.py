@@ -9,8 +9,8 @@ from p300net.channels import renamed
 from p300net.preprocessing.ring import RingBuffer
 from p300net.preprocessing.streaming.delay import LeastDelay
 from p300net.preprocessing.streaming.quality import channel_quality, traces
-from p300net.preprocessing.streaming.timeline import Timeline
 from p300net.recording import Floats
+from p300net.timeline.live import LiveTimeline
 
 #: With no samples for this long, the signal counts as lost.
 SILENT_SECONDS = 1.0
@@ -30,19 +30,19 @@ class LiveSignal:
     def __init__(self, source: SourceInfo, rename: Mapping[str, str]) -> None:
         self.source, self.sfreq = source, source.sfreq
         self.channels = renamed(source.channels, rename, source.name)
-        self.timeline = Timeline(source.sfreq)
+        self.timeline = LiveTimeline(source.sfreq)
         self._second = max(8, round(source.sfreq))
         self._recent = RingBuffer(len(self.channels), _TRACE_SECONDS * self._second)
         self._heard_at = -np.inf
         self.delay = 0.0  #: seconds from the latest sample's stamp to its arrival
         self.least_delay = LeastDelay()
 
-    def push(self, samples: Floats, stamps: Floats, now: float) -> Floats:
+    def push(self, samples: Floats, stamps: Floats, counter: Floats | None, now: float) -> Floats:
         """The samples as they fall on the timeline."""
         self._heard_at, latest = now, float(stamps[-1])
         self.delay = now - latest
         self.least_delay.add(latest, now)
-        samples = self.timeline.push(samples, stamps)
+        samples = self.timeline.push(samples, stamps, counter)
         self._recent.append(samples[:, -self._recent.size :])
         return samples
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from p300net.online.acquisition import clocks
-from p300net.preprocessing.streaming.timeline import Timeline
+from p300net.timeline.live import LiveTimeline
 
 UNIX, RATE, CHUNK = 1.8e9, 250, 12
 TRUE = 100 + np.arange(60 * RATE) / RATE
@@ -33,7 +33,7 @@ def errors(monkeypatch, wall, sender, true=TRUE, late=none):
     rng, arrived = np.random.default_rng(0), true[0]
     monkeypatch.setattr(clocks, "now", lambda: arrived)
     monkeypatch.setattr(clocks, "time", SimpleNamespace(time=lambda: UNIX + arrived + wall(arrived)))
-    clock, timeline, found = clocks.UnixClock(), Timeline(RATE), []
+    clock, timeline, found = clocks.UnixClock(), LiveTimeline(RATE), []
     for moments in true.reshape(-1, CHUNK):
         arrived = max(arrived, moments[-1] + 0.03 + rng.exponential(0.003) + late(moments[-1]))
         timeline.push(np.zeros((1, CHUNK), np.float32), clock.convert(UNIX + moments + sender(moments)))

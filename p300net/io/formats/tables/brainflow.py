@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
+from p300net.brainflow_boards import channel_names
 from p300net.channels import numbered_names
 from p300net.errors import InputError
 from p300net.io.candidate import Candidate
@@ -72,15 +73,13 @@ def read(file: Candidate, options: ReadOptions) -> Recording | None:
     for sensor in _SENSORS:
         for at in board.get(f"{sensor}_channels", []):
             names[at] = f"{sensor} {at}"
-    special = {"package_num": "Counter", "battery": "Battery", "timestamp": "Timestamp", "marker": "Marker"}
+    special = {"package_num": "Packet", "battery": "Battery", "timestamp": "Timestamp", "marker": "Marker"}
     for field, label in special.items():
         if board.get(f"{field}_channel", width) < width:
             names[board[f"{field}_channel"]] = label
-    own = {each["eeg_names"] for each in boards.values() if each.get("eeg_names")}
+    own = {channel_names(*each) for each in boards.items()}
     rows = board["eeg_channels"]
-    labels = (
-        own.pop().split(",") if len(own) == 1 and (timely or options.board) else numbered_names(len(rows))
-    )
+    labels = own.pop() if len(own) == 1 and (timely or options.board) else numbered_names(len(rows))
     for at, label in zip(rows, labels, strict=False):
         names[at] = label
     origin = Origin(f"BrainFlow's board {name}")

@@ -16,6 +16,7 @@ READ_TIMEOUT = 0.1
 class Chunk(NamedTuple):
     samples: Floats  #: (channels, samples)
     stamps: Floats  #: a time for each, on the clock of `clocks.now`
+    counter: Floats | None = None  #: the packet counter of each, if the amplifier has one
 
 
 class Source(ABC):
@@ -58,7 +59,7 @@ class Renamed(Source):
 
     def read(self) -> Chunk | None:
         chunk = self._source.read()
-        return chunk and Chunk(chunk.samples[self._picks], chunk.stamps)
+        return chunk and chunk._replace(samples=chunk.samples[self._picks])
 
     def watch(self, message: Mapping[str, Any]) -> None:
         self._source.watch(message)

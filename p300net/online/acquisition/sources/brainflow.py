@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from p300net.brainflow_boards import channel_names, connection_option
 from p300net.channels import numbered_names
 from p300net.errors import InputError, first_line, suggest
 from p300net.io.brainflow_library import BoardIds, BoardShim, BrainFlowError, BrainFlowInputParams, board_id
@@ -46,13 +47,17 @@ class BrainFlowSource(Source):
             self._board.start_stream()
         except BrainFlowError as error:
             self.close()
+            option = connection_option(BoardIds(board_id(board)).name.lower())
+            remedy = f"check --board-option {option}=..." if option else "check its connection."
             raise InputError(
-                f"Cannot open {self.name} ({first_line(error)}). Switch it on, and check --board-option serial_port=..."
+                f"Cannot open {self.name} ({first_line(error)}). Switch it on, and {remedy}"
             ) from error
         self.simulated = self._board.get_board_id() == BoardIds.SYNTHETIC_BOARD
         self.sfreq = float(self._layout["sampling_rate"])
-        names, count = self._layout.get("eeg_names", "").split(","), len(self._layout["eeg_channels"])
-        self.channels = tuple(names) if len(names) == count and all(names) else numbered_names(count)
+        # For a playback or streaming board, this is the board that made the data.
+        self.channels = channel_names(BoardIds(self._board.get_board_id()).name.lower(), self._layout)
+        if self.channels == numbered_names(len(self.channels)):
+            self.assumption = "The positions of its electrodes are not known, so its channels are numbered."
         self._heard_at = now()
         self._clock = UnixClock()
 
@@ -68,7 +73,8 @@ class BrainFlowSource(Source):
             return None
         self._heard_at = now()
         stamps = self._clock.convert(data[self._layout["timestamp_channel"]])
-        return Chunk(data[self._layout["eeg_channels"]].astype(np.float32), stamps)
+        counter = data[self._layout["package_num_channel"]] if "package_num_channel" in self._layout else None
+        return Chunk(data[self._layout["eeg_channels"]].astype(np.float32), stamps, counter)
 
     def close(self) -> None:
         with suppress(BrainFlowError):  # A board that has vanished cannot be told to stop.

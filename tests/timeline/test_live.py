@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from p300net.preprocessing.streaming.timeline import MAX_GAP_SECONDS, Timeline
+from p300net.timeline.live import MAX_GAP_SECONDS, LiveTimeline
 
 
 def stream(stamps, size=10, timeline=None):
     """Push samples whose values are their own numbers."""
-    timeline = timeline or Timeline(250)
+    timeline = timeline or LiveTimeline(250)
     values = np.arange(len(stamps), dtype=np.float32)[None]
     return timeline, np.hstack(
         [
@@ -34,12 +34,15 @@ def test_a_stall_and_a_burst_lose_nothing():
     np.testing.assert_array_equal(stream(stamps, 100)[1], np.arange(3000))
 
 
-@pytest.mark.parametrize("lost", [12, 700])
+@pytest.mark.parametrize("lost", [12, 14, 700])
 @pytest.mark.parametrize("size", [1, 7, 500])
-def test_lost_samples_become_nan_in_their_place(lost, size):
+def test_lost_samples_keep_their_place_and_only_short_gaps_are_interpolated(lost, size):
     stamps = np.delete(np.arange(3000) / 250, slice(1003, 1003 + lost))
     timeline, out = stream(stamps, size)
-    assert np.flatnonzero(np.isnan(out)).tolist() == list(range(1003, 1003 + lost))
+    received = timeline.as_received(out[None])[0]
+    assert np.flatnonzero(np.isnan(received)).tolist() == list(range(1003, 1003 + lost))
+    assert np.isnan(out).sum() == (0 if lost == 12 else lost)
+    assert timeline.n_lost == lost
     assert timeline.position(10.0) == pytest.approx(2500)
 
 
