@@ -69,8 +69,13 @@ def test_any_bytes_give_text(tmp_path):
 
 @pytest.mark.parametrize("data", [RUSSIAN.encode() + b"\xff\n" + RUSSIAN.encode(), RUSSIAN.encode()[:-3]])
 def test_a_persons_text_with_a_damaged_byte_is_refused_and_not_garbled(tmp_path, data):
-    with pytest.raises(InputError, match="not valid UTF-8"):
+    with pytest.raises(InputError, match="partly UTF-8"):
         sound_text(saved(tmp_path, data))
+
+
+def test_phrases_that_a_carer_saved_as_windows_1252_still_open(tmp_path):
+    text = "Un café, s’il vous plaît.\n"
+    assert sound_text(saved(tmp_path, text.encode("cp1252"))) == text
 
 
 @pytest.mark.parametrize("encoding", ["utf_8", "utf_16_le", "utf_16_be"])

@@ -1,6 +1,5 @@
 """Events in a file of their own, beside the EEG."""
 
-import csv
 import re
 from itertools import compress
 from pathlib import Path
@@ -118,5 +117,5 @@ def read_events_file(path: Path, timeline: Timeline, options: ReadOptions) -> Fl
                 for name in others
             }
         return flashes_from_columns(columns, onsets)
-    except (InputError, csv.Error) as error:
+    except InputError as error:
         raise InputError(f"In {path.name}: {error}") from error

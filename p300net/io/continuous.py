@@ -95,7 +95,8 @@ def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recor
         grid_origin(flashes, columns.origins.get("grid", THE_FILE), options),
         (*columns.not_eeg, *picked.left_out),
         timeline.skipped,
-        events=tuple(table),
+        timeline.interpolated,
+        tuple(table),
     )
     recording = Recording(
         columns.name,

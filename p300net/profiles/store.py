@@ -58,9 +58,10 @@ def from_file_name(name: str) -> str:
 
 
 def sound_text(path: Path) -> str:
+    data = path.read_bytes()
     # With one damaged byte, UTF-8 would be read as Windows-1252, and the next save would keep the wrong letters.
-    if not encoding_of(path.read_bytes()).startswith(UNICODE_ENCODINGS):
-        raise InputError("it is not valid UTF-8")
+    if not encoding_of(data).startswith(UNICODE_ENCODINGS) and not data.decode("utf-8", "ignore").isascii():
+        raise InputError("it is partly UTF-8 and partly not")
     text = read_text(path)
     if any(sign < " " and sign not in "\n\t" for sign in set(text)):
         raise ValueError("it is not text")

@@ -28,6 +28,7 @@ _STATED_RATE = re.compile(
 _STATED_UNIT = re.compile(r"\bunits?\b[^\w\n]+(\w+)", re.IGNORECASE)
 _UNIT = re.compile(r"\s*[(\[]([mµμun]?V)[)\]]$")
 _CHANNEL = re.compile(r"eeg|exg|(ch|chan|channel|e)?[ _-]*\d", re.IGNORECASE)
+_COUNTERS = ("Sample Index", "Packet")  # The packet counters of OpenBCI's program and of BrainFlow.
 _MAX_STAMP = 1e20  # Larger than any time in nanoseconds.
 _CODE = re.compile(r"-?(\d{1,18}|\d{1,9}\.\d+)", re.ASCII)
 
@@ -70,7 +71,9 @@ class Table:
                 index, labels = _labels(others[name], layout)
                 sample &= ~empty | (labels == "0")[index]
         stamps, per_second = _timestamps({name: column[sample] for name, column in others.items()}, layout)
-        timeline = Timeline(file.name, options, rate or _stated_rate(layout), stamps, per_second)
+        counters = [numbers_in(others.pop(name), layout) for name in _COUNTERS if name in others]
+        counter = counters[0].to_numpy(float)[sample] if counters else None
+        timeline = Timeline(file.name, options, rate or _stated_rate(layout), stamps, per_second, counter)
         self.columns = Columns(
             file.name,
             values if sample.all() else values[:, sample],
@@ -116,7 +119,7 @@ class Table:
         for at, name in enumerate(names):
             if at in candidates:
                 types[at] = np.float32
-            elif name and (name.lower() == chosen or not is_sensor(name)):
+            elif name and (name.lower() == chosen or name in _COUNTERS or not is_sensor(name)):
                 types[at] = str if MARKER_NAME.search(name) and not _TIME.match(name) else None
         table = read_cells(self._file, self._layout, types)
         eeg = [
@@ -152,16 +155,16 @@ class Table:
             return {"Event Id": Events(timeline.place(moments, "Event Date"), list(map(exact, ids)))}
         events: dict[str, Events] = {}
         for name, column in others.items():
-            found = {} if _TIME.match(name) else _column_events(name, column, layout)
-            # A column that changes all the time, such as a sample counter, marks no events in any of its bits.
-            plausible = found if found and len(found[name].labels) < len(column) / 4 else {}
-            if name.startswith("Unnamed") and column.notna().any() and not plausible:
+            found = None if _TIME.match(name) else _column_events(name, column, layout)
+            # A column that changes all the time, such as a sample counter, marks no events.
+            marks_events = found is not None and len(found.labels) < len(column) / 4
+            if name.startswith("Unnamed") and column.notna().any() and not marks_events:
                 raise InputError(
                     f"Its header has {len(layout.header or ())} cells, but its rows have {layout.n_columns}. "
                     "Name every column with --channel-names."
                 )
-            for own, each in plausible.items():
-                events[own] = each._replace(onsets=timeline.at(rows[each.onsets.astype(int)]))
+            if found and (marks_events or found.declared):
+                events[name] = found._replace(onsets=timeline.at(rows[found.onsets.astype(int)]))
         return events
 
 
@@ -209,8 +212,8 @@ def _stated_rate(layout: Layout) -> Rate | None:
     return (float(match[1]) * (1000 if match[2] else 1), Origin("its header")) if match else None
 
 
-def _column_events(name: str, column: pd.Series, layout: Layout) -> dict[str, Events]:
-    """Their onsets are rows."""
+def _column_events(name: str, column: pd.Series, layout: Layout) -> Events:
+    """Return a column's events, with row numbers as their onsets."""
     by_row = Timeline(name, ReadOptions(rate=1))
     if pd.api.types.is_numeric_dtype(column):
         return channel_events(name, column.to_numpy(), by_row)
@@ -218,7 +221,7 @@ def _column_events(name: str, column: pd.Series, layout: Layout) -> dict[str, Ev
     if all(map(_CODE.fullmatch, labels)):
         return channel_events(name, pd.to_numeric(labels)[index], by_row)
     starts = code_onsets(np.where((labels == "0")[index], 0, index + 2))
-    return {name: Events(starts.astype(float), labels[index[starts]].tolist())}
+    return Events(starts.astype(float), labels[index[starts]].tolist())
 
 
 def _labels(column: pd.Series, layout: Layout) -> tuple[Ints, np.ndarray]:
