@@ -36,7 +36,7 @@ class OptionsNeededError(InputError):
         replaced = {at + step for at, word in enumerate(command) if word in self.suggested for step in (0, 1)}
         words = [word for at, word in enumerate(command) if at not in replaced]
         for option, names in self.suggested.items():
-            values = [name.replace(",", "") for name in names]
+            values = dict.fromkeys(name.replace(",", "") for name in names)
             words += [option, ",".join([*values, BLANK] if self.blank else values)]
         line = subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
         action = "Run" if command else "Add these options"

@@ -51,11 +51,16 @@ def interpret(all_sources: Sources, options: ReadOptions) -> Interpretation:
     if not readings:
         raise _no_reading(sources, options)
 
-    (name, reading), *others = readings.items()
-    if not all(_agree(reading.flashes, other.flashes) for _, other in others):
-        problem = f"Its events disagree: {' and '.join(readings)} give different flashes."
-        raise _refusal(problem, event_table(sources, options), options)
-    table = event_table(sources, options, reading, name)
+    tables = {name: event_table(sources, options, reading, name) for name, reading in readings.items()}
+    incomplete = {name for name, table in tables.items() if any(row.role == NO_ROLE for row in table)}
+    name = min(readings, key=incomplete.__contains__)
+    reading, table = readings[name], tables[name]
+    for source, other in readings.items():
+        # Stimulus codes may include the numbers of the classes, but those are then only some of the flashes.
+        is_part = source in incomplete and near(other.flashes.onset, reading.flashes.onset).all()
+        if not (is_part or _agree(reading.flashes, other.flashes)):
+            problem = f"Its events disagree: {name} and {source} give different flashes."
+            raise _refusal(problem, event_table(sources, options), options)
     if unknown := sorted((row for row in table if row.role == NO_ROLE), key=lambda row: row.source != name):
         raise _refusal(
             f"It is not clear whether the event {unknown[0].event[:60]!r} is a flash.", table, options
@@ -80,9 +85,8 @@ def stated_flashes(flashes: Flashes, source: str, convention: str, others: Sourc
     others = {
         name: _in_order(events) for name, events in others.items() if not events.sampled or events.declared
     }
-    return Interpretation(
-        flashes, convention, flash_rows(source, flashes) + event_table(others, ReadOptions(), reading)
-    )
+    table = event_table(others, ReadOptions(), reading)
+    return Interpretation(flashes, convention, flash_rows(source, flashes) + table)
 
 
 def _in_order(events: Events) -> Events:

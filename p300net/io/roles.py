@@ -1,7 +1,8 @@
 """Give every kind of event a role: flash, target, non-target, trial mark or ignored."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -65,8 +66,10 @@ def event_table(
         kinds = _kinds(events)
         if TRIAL_NAME.fullmatch(name) and name != read_from:
             found = dict.fromkeys(kinds, ("trial mark", "its source's name"))
+        elif reading:
+            found = _roles(events, kinds, reading, name == read_from, options)
         else:
-            found = _roles(events, kinds, reading, name == read_from, options) if reading else {}
+            found = _named_classes(kinds, options)
         groups: dict[Role, list[str]] = defaultdict(list)
         for label in kinds:
             groups[stated_role(name, label, options) or found.get(label, (NO_ROLE, ""))].append(label)
@@ -86,6 +89,13 @@ def _kinds(events: Events) -> dict[str, list[int]]:
     return dict(sorted(kinds.items(), key=lambda kind: (-len(kind[1]), len(kind[0]), kind[0])))
 
 
+def _named_classes(labels: Iterable[str], options: ReadOptions) -> dict[str, Role]:
+    named = {("non-target", "--non-target"): options.non_target, ("target", "--target"): options.target}
+    return {
+        label: role for role, names in named.items() for label in labels if is_named(normalised(label), names)
+    }
+
+
 def _roles(
     events: Events, kinds: dict[str, list[int]], reading: Reading, read: bool, options: ReadOptions
 ) -> dict[str, Role]:
@@ -103,6 +113,8 @@ def _roles(
         return dict.fromkeys(kinds, ("ignored", "the format" if reading.exhaustive else "--events")) | roles
     if not read and len(events.labels) < MIN_EVENTS:
         return dict.fromkeys(kinds, ("ignored", "a source of notes")) | roles
+    if not (read or at_target.any()) and _may_be_classes(events.select(at_flash), flashes):
+        roles = dict.fromkeys(own, ("ignored", "--ignore") if "*" in options.ignore else (NO_ROLE, ""))
 
     before, after = distances(events.onsets, flashes.onset)
     soa = np.median(np.diff(flashes.onset)) if len(flashes) > 1 else 0
@@ -120,6 +132,16 @@ def _roles(
         elif "*" in options.ignore:
             roles[label] = "ignored", "--ignore"
     return roles
+
+
+def _may_be_classes(events: Events, flashes: Flashes) -> bool:
+    """Return whether the flashes have a few labels that are uneven in count, or do not follow from the lit keys."""
+    rows = np.searchsorted(flashes.onset, events.onsets - SAME_MOMENT).clip(max=len(flashes) - 1)
+    groups = [flashes.lit[row].tobytes() for row in rows]
+    pairs = set(zip(groups, events.labels, strict=True))
+    counts = Counter(events.labels).values()
+    is_uneven = max(counts, default=0) > 1.5 * min(counts, default=0)
+    return len(counts) < len(set(groups)) and (is_uneven or len(pairs) > len(set(groups)))
 
 
 def flash_rows(source: str, flashes: Flashes) -> list[EventRow]:

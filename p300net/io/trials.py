@@ -198,7 +198,8 @@ def _joins_trials(stated: Flashes, paused: Flashes) -> str | None:
     trials = stated.trials()
     pieces = [np.unique(paused.trial[rows], return_counts=True)[1] for rows in trials]
     longest = max((sizes[0] for sizes in pieces if len(sizes) == 1), default=0)
-    if len(trials) > 1 and _is_labelled(stated) and len(set(map(len, trials))) == 1:
+    uneven_pauses = len(set(np.concatenate(pieces))) > 1
+    if len(trials) > 1 and _is_labelled(stated) and len(set(map(len, trials))) == 1 and uneven_pauses:
         return None
     for number, sizes in enumerate(pieces, 1):
         held_up = len(trials) == 1 and len(sizes) == 2 and sizes[0] % stated.sequence_length

@@ -11,7 +11,7 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 from p300net.cli import _parser
@@ -112,6 +112,17 @@ def test_a_targets_event_may_be_added_to_its_flashs(tmp_path):
     assert found.flashes.target.tolist() == eeg.target.tolist()
 
 
+def test_responses_with_the_classes_codes_do_not_replace_the_stimuli(cli, tmp_path):
+    eeg = Oddball()
+    codes = np.where(np.arange(40) % 5 == 1, 3, eeg.labels)
+    rows = [(onset, code, 0) for onset, code in zip(eeg.onsets, codes, strict=True)]
+    rows += [(onset + 0.1, "n/a", code) for onset, code in zip(eeg.onsets, eeg.labels, strict=True)]
+    path = with_events(
+        eeg, tmp_path, [(*row[:2], row[2] or "n/a") for row in rows], ("onset", "stim", "code")
+    )
+    assert "events disagree" in cli("inspect", path, "--target", 2, "--non-target", 1).error
+
+
 def test_inspect_lists_the_events_that_a_flash_table_overrules(cli, tmp_path):
     eeg = Oddball()
     eeg.raw().save(tmp_path / "a_raw.fif", verbose="error")
@@ -208,7 +219,7 @@ def add_unknown_events(run, names, kinds, random):
     return [*zip(run.onsets, names, strict=True), *rows], new
 
 
-@settings(max_examples=150)
+@settings(max_examples=150, phases=[Phase.generate])  # Shrinking would take minutes.
 @given(
     st.builds(
         Run, rate=st.just(128), text=st.text("AHL9", min_size=2, max_size=4), repetitions=st.integers(2, 3)
@@ -221,6 +232,9 @@ def add_unknown_events(run, names, kinds, random):
     st.sampled_from([None, *TRIAL_NUMBERS]),
     st.integers(0, 1000),
 )
+@example(Run(rate=128, text="AAHH"), ("1", "2"), [], [], "runs", 0)
+@example(Run(rate=128, text="HH", repetitions=2), ("1", "2"), ["after flashes"], [], None, 89)
+@example(Run(rate=128, text="AL"), ("1", "2"), ["after flashes", "in pauses", "--non-target"], [], None, 817)
 def test_the_result_is_the_truth_or_a_refusal_whose_command_gives_it(
     run, classes, kinds, spares, numbers, seed
 ):
