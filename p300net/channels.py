@@ -93,8 +93,9 @@ def match_channels(wanted: Sequence[str], present: Sequence[str], source: str) -
             f"taken to be {', '.join(wanted)}, in that order."
         )
         return list(range(len(wanted)))
+    needed = f"Channels {', '.join(missing)} are" if len(missing) > 1 else f"Channel {missing[0]} is"
     raise InputError(
-        f"Channel {', '.join(missing)} is needed, but {source} has {', '.join(present)}. "
+        f"{needed} needed, but {source} has {', '.join(present)}. "
         "Rename one with --rename OLD=NEW, or train on the channels that are there. "
         "--channel-names keeps one that was left out."
     )

@@ -83,7 +83,11 @@ def assemble(columns: Columns, path: Path | None, options: ReadOptions) -> Recor
         warn(f"{columns.name} has no flashes, so it cannot train or spell. {error} {remedy}")
         flashes, convention, table = Flashes.build([]), "", []
     _check_onsets(flashes, signal.shape[1] / timeline.sfreq, columns)
-    if path and log_beside(path).is_file() and not options.trial_boundaries:
+    if path and log_beside(path).is_file():
+        if options.trial_boundaries not in (None, "stated"):
+            raise InputError(
+                f"{log_beside(path).name} states its trials. Leave out --trial-boundaries, or move that file away."
+            )
         flashes = flashes.completed()  # The trial log says what happened.
     elif len(flashes):
         flashes, stalled = find_stalled(flashes, columns.name)

@@ -24,7 +24,7 @@ from p300net.io.options import ReadOptions
 from p300net.io.roles import NO_ROLE, event_table, flash_rows, is_ignored, stated_role, suggested_options
 from p300net.io.trials import misfits, trial_starts, with_trials
 from p300net.io.triggers import pins
-from p300net.recording import EventRow, Flashes, describe_events
+from p300net.recording import EventRow, Flashes, Floats, describe_events
 
 _EPOCH_ROWS = (
     "Each row seems to be an epoch, not a sample: {} changes too fast for flashes. Save the epochs as an array "
@@ -65,10 +65,7 @@ def interpret(all_sources: Sources, options: ReadOptions) -> Interpretation:
         raise _refusal(
             f"It is not clear whether the event {unknown[0].event[:60]!r} is a flash.", table, options
         )
-    if (
-        len(reading.flashes) > MIN_EVENTS
-        and SAME_MOMENT < np.median(np.diff(reading.flashes.onset)) < MIN_SOA
-    ):
+    if _are_too_fast(reading.flashes.onset):
         raise InputError(_EPOCH_ROWS.format(name))
 
     marks = {source: _not_ignored(source, events, options) for source, events in sources.items()}
@@ -148,10 +145,16 @@ def _readings(candidates: Sources, stimuli: Sources, options: ReadOptions) -> di
     return {}
 
 
+def _are_too_fast(onsets: Floats) -> bool:
+    return len(onsets) > MIN_EVENTS and bool(SAME_MOMENT < np.median(np.diff(onsets)) < MIN_SOA)
+
+
 def _no_reading(sources: Sources, options: ReadOptions) -> InputError:
     asked = options.events or ""
     chosen = {name: each for name, each in sources.items() if each.declared or name.lower() == asked.lower()}
-    if per_row := [name for name, events in chosen.items() if events.per_row]:
+    if per_row := [
+        name for name, each in chosen.items() if each.per_row or (each.sampled and _are_too_fast(each.onsets))
+    ]:
         return InputError(_EPOCH_ROWS.format(per_row[0]))
     table = event_table(sources, options)
     present = [events for name, events in sources.items() if not TRIAL_NAME.fullmatch(name)]

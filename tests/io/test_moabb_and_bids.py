@@ -88,6 +88,22 @@ def test_the_santa_lucia_sets(downloaded, tmp_path, year):
     assert spelled_text(read_dataset([f"moabb:BNCI2014_{year}:1:0"])) == "CAT"
 
 
+def test_the_berlin_sets_have_a_numbered_key_for_each_stimulus(downloaded, tmp_path):
+    flash = np.arange(90)
+    codes = np.concatenate([np.random.default_rng(seed).permutation(6) + 1 for seed in range(15)])
+    run = {
+        "X": np.random.default_rng(0).normal(0, 5, (8000, 3)),
+        "fs": 200,
+        "channels": cell(["Fz", "Cz", "Pz"]),
+        "classes": cell(["Target", "NonTarget"]),
+        "trial": 200 + 40 * flash + 800 * (flash // 30),
+        "y": np.where(codes == np.repeat([2, 6, 6], 30), 1, 2),
+        "y_stim": codes,
+    }
+    downloaded(mat(tmp_path / "RSVP_VPfat.mat", data=np.array([run, run])))
+    assert spelled_text(read_dataset(["moabb:BNCI2015_010:1"])) == "266266"
+
+
 def test_a_raw_that_was_saved_from_moabb(cli, tmp_path):
     import mne
 

@@ -157,6 +157,13 @@ def test_rows_of_epochs_are_not_read_as_samples(cli, tmp_path, told, rate):
     )
 
 
+@pytest.mark.parametrize("labels", [(0, 1), (1, 2), ("NonTarget", "Target")])
+def test_a_table_with_a_row_for_each_epoch(cli, tmp_path, labels):
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(360, 20))).add_prefix("ch")
+    table["label"] = np.take(labels, (np.arange(360) % 6 == 0) * 1)
+    assert "seems to be an epoch" in cli("inspect", csv(table, tmp_path / "a.csv"), "--rate", 250).error
+
+
 @pytest.mark.parametrize("names", [("Fz", "Cz", "Pz"), ("ch1", "ch2", "ch3")])
 @pytest.mark.parametrize("noise", [0.2, 0.3, 0.4])
 def test_a_quiet_channel_rounded_to_whole_microvolts_is_eeg(tmp_path, names, noise):

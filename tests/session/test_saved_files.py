@@ -244,6 +244,11 @@ def test_a_crash_leaves_the_last_trial_unfinished(lab):
         assert "".join(p300net.read(file)[0].flashes.attended_keys) == "LAABB"
 
 
+def test_other_trial_boundaries_than_the_logs_are_refused(lab):
+    with pytest.raises(InputError, match=r"01-copy_trials\.jsonl states its trials"):
+        p300net.read(latest_file(lab), trial_boundaries="pauses")
+
+
 def test_a_task_with_no_completed_trial_is_left_out(lab, cli):
     copying(lab, "X").trial("X", n_flashes=3)
     lab.ask("stop")
