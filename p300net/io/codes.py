@@ -20,6 +20,8 @@ MARKER_NAME = re.compile(
     r"mark|trig|trg|stim|sti ?\d|event|target|label|class|code|flash|annot|status|type|elements",
     re.IGNORECASE,
 )
+#: The names of the columns that say what kind of event a table's row is.
+KIND_NAME = re.compile(r"(trial|event|stim|stimulus)?[ _]?type|value|event")
 TRIAL_NAME = re.compile(r"trial[ _]?(n[or]?|num(ber)?|id|index)?", re.IGNORECASE)
 
 

@@ -1,28 +1,12 @@
-"""Events in a file of their own, beside the EEG."""
+"""Find the tables that belong to a recording."""
 
 import re
-from itertools import compress
 from pathlib import Path
 
-import numpy as np
-
-from p300net.errors import InputError, warn
 from p300net.files import encoding_of
-from p300net.io.codes import MARKER_NAME, Events
-from p300net.io.flash_table import (
-    FLASH_COLUMNS,
-    flashes_from_columns,
-    numbers_of,
-    read_columns,
-)
-from p300net.io.options import ReadOptions
-from p300net.io.timeline import Timeline
 from p300net.io.trial_log import LOG_ENDING
-from p300net.io.triggers import exact
-from p300net.recording import Flashes
 
 _EVENTS_NAME = re.compile(r"[_.-](events?|markers?|triggers?)\.(csv|tsv|txt)$", re.IGNORECASE)
-_ON_THE_CLOCK = ("timestamp", "timestamps", "time stamp", "time", "time (s)", "lsl_timestamp")
 #: OpenViBE 1 writes its stimulations to a second file, which the user names.
 _STIMULATIONS = re.compile(r"\W*time \(s\)\W+identifier\W+duration", re.IGNORECASE)
 _ROLE = re.compile(
@@ -84,38 +68,3 @@ def where_events_belong(path: Path | None) -> str:
     ):
         return f"If {stray.name} or another file holds its stimulations, call that {path.stem}_events.csv."
     return "If there were flashes, put a flash table, <name>_events.tsv, beside it."
-
-
-def read_events_file(path: Path, timeline: Timeline, options: ReadOptions) -> Flashes | dict[str, Events]:
-    """A flash table; or, from any other table of events, those in each of its columns."""
-    try:
-        columns = read_columns(
-            path, "onset", *() if path.name.endswith("_events.tsv") else ("sample", *_ON_THE_CLOCK)
-        )
-        timed = [cell.lower() != "n/a" for cell in columns.get("onset", ())]
-        if not all(timed):  # BIDS allows that.
-            warn(f"{timed.count(False)} rows of {path.name} have the onset n/a. They are left out.")
-            columns = {name: list(compress(cells, timed)) for name, cells in columns.items()}
-        if "onset" in columns and timeline.skipped:
-            raise InputError(
-                "Its onsets cannot be placed, since the EEG has gaps of hours. Split the EEG there."
-            )
-        told = options.events or options.target or options.non_target
-        if "onset" in columns and set(columns) & set(FLASH_COLUMNS) and not told:
-            return flashes_from_columns(columns, numbers_of("onset", columns["onset"]))
-        if "onset" in columns:
-            onsets = np.array(numbers_of("onset", columns["onset"]))
-        elif clock := next((name for name in _ON_THE_CLOCK if name in columns), None):
-            onsets = timeline.place(np.array(numbers_of(clock, columns[clock], 1e19)), path.name)
-        else:
-            onsets = timeline.at(np.array(numbers_of("sample", columns["sample"])))
-        others = [name for name in columns if name not in ("onset", "duration", "sample", *_ON_THE_CLOCK)]
-        if set(others) - {"trial"}:
-            declared = [name for name in others if MARKER_NAME.search(name) or name == "value"] or others
-            return {
-                name: Events(onsets, [*map(exact, columns[name])], declared=name in declared)
-                for name in others
-            }
-        return flashes_from_columns(columns, onsets)
-    except InputError as error:
-        raise InputError(f"In {path.name}: {error}") from error

@@ -11,7 +11,8 @@ import numpy as np
 from p300net.channels import is_electrode, is_sensor, unreferenced
 from p300net.errors import InputError, warn
 from p300net.io.codes import MIN_EVENTS, Events, NoFlashesError
-from p300net.io.companions import bids_sidecar, other_events_file, read_events_file, where_events_belong
+from p300net.io.companions import bids_sidecar, other_events_file, where_events_belong
+from p300net.io.event_files import read_events_file
 from p300net.io.events import Interpretation, interpret, stated_flashes
 from p300net.io.flash_table import table_beside
 from p300net.io.onsets import find_stalled

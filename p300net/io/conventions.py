@@ -15,14 +15,16 @@ from p300net.recording import Bools, Flashes, Floats, Ints
 
 Sources = Mapping[str, Events]
 
-TARGET_WORDS = ("target", "targets", "oddball", "rare", "deviant")
-NON_TARGET_WORDS = ("nontarget", "nontargets", "notarget", "standard", "frequent")
+TARGET_WORDS = ("target", "targets", "oddball", "rare", "infrequent", "deviant")
+NON_TARGET_WORDS = ("nontarget", "nontargets", "notarget", "nottarget", "standard", "frequent")
 #: The shortest stimulus onset asynchrony (SOA) in seconds: a little under three frames at 60 Hz.
 MIN_SOA = 0.045
 #: The shortest on an undeclared channel, which may hold a motion sensor that is read ten times a second.
 _MIN_UNDECLARED_SOA = 0.12
 #: Of two codes, the rarer is the target only if its share is below this.
 _MAX_TARGET_SHARE = 0.4
+#: Fewer codes than this may as well be a stimulus, a blank screen and a fixation cross.
+_MIN_SERIES = 4
 
 
 class Reading(NamedTuple):
@@ -101,12 +103,22 @@ def _flag(events: Events, sources: Sources, _: ReadOptions) -> Reading | None:
     """One source marks every flash, and another, called target, type or label, marks some of them."""
     for name, flags in sources.items():
         if re.search("target|type|label", name.lower()) and set(flags.labels) == {"1"}:
-            target = near(events.onsets, flags.onsets)
-            apart = (np.diff(events.onsets) > SAME_MOMENT).all()
-            if apart and target.sum() == len(flags.labels) < len(target) / 2:
-                flashes = Flashes.build(events.onsets, target=target)
+            onsets = events.onsets[_like_targets(events, near(events.onsets, flags.onsets))]
+            target = near(onsets, flags.onsets)
+            if (np.diff(onsets) > SAME_MOMENT).all() and target.sum() == len(flags.labels) < len(target) / 2:
+                flashes = Flashes.build(onsets, target=target)
                 return Reading(flashes, f"{name} marks the targets among the flashes")
     return None
+
+
+def _like_targets(events: Events, target: Bools) -> Bools:
+    """Return which events have a code that is sometimes a target, or one of a series of codes as common as those."""
+    _, kind, counts = np.unique(events.labels, return_inverse=True, return_counts=True)
+    flagged = np.isin(np.arange(len(counts)), kind[target])
+    if not flagged.any():
+        return target
+    alike = (counts >= counts[flagged].min() / 4) & (counts <= 2.5 * counts[flagged].max())
+    return (alike if alike.sum() >= _MIN_SERIES else flagged)[kind]
 
 
 def grid_codes(events: Events, options: ReadOptions) -> tuple[Ints, list[tuple[str, ...]]] | None:

@@ -19,12 +19,13 @@ from p300net.io.codes import (
     normalised,
 )
 from p300net.io.conventions import CONVENTIONS, MIN_SOA, Reading, Sources, grid_codes, named_by_user
+from p300net.io.onsets import without_lone_events
 from p300net.io.openvibe_codes import TRIAL_START, TRIAL_STOP
 from p300net.io.options import ReadOptions
 from p300net.io.roles import NO_ROLE, event_table, flash_rows, is_ignored, stated_role, suggested_options
 from p300net.io.trials import misfits, trial_starts, with_trials
 from p300net.io.triggers import pins
-from p300net.recording import EventRow, Flashes, Floats, describe_events
+from p300net.recording import EventRow, Flashes, Floats, Ints, describe_events
 
 _EPOCH_ROWS = (
     "Each row seems to be an epoch, not a sample: {} changes too fast for flashes. Save the epochs as an array "
@@ -67,11 +68,18 @@ def interpret(all_sources: Sources, options: ReadOptions) -> Interpretation:
         )
     if _are_too_fast(reading.flashes.onset):
         raise InputError(_EPOCH_ROWS.format(name))
+    if name in sources and sources[name].sampled and _alternate(reading.flashes.target):
+        raise InputError(
+            f"Targets and non-targets alternate in {name}. If it holds each marker until the next, repeated "
+            "flashes are lost: save each marker only at its flash. Otherwise check --target and --non-target."
+        )
 
     marks = {source: _not_ignored(source, events, options) for source, events in sources.items()}
     flashes = (
         reading.flashes if reading.flashes.keys else _with_keys(reading.flashes, stimuli, marks, options)
     )
+    if flashes.keys and not reading.exhaustive:
+        flashes = without_lone_events(flashes, name)
     flashes = with_trials(flashes, trial_starts(marks, flashes, name))
     return Interpretation(flashes, f"{reading.convention}, in {name}", table)
 
@@ -149,6 +157,10 @@ def _are_too_fast(onsets: Floats) -> bool:
     return len(onsets) > MIN_EVENTS and bool(SAME_MOMENT < np.median(np.diff(onsets)) < MIN_SOA)
 
 
+def _alternate(classes: Ints) -> bool:
+    return len(classes) > MIN_EVENTS and bool((np.diff(classes) != 0).mean() > 0.9)
+
+
 def _no_reading(sources: Sources, options: ReadOptions) -> InputError:
     asked = options.events or ""
     chosen = {name: each for name, each in sources.items() if each.declared or name.lower() == asked.lower()}
@@ -200,7 +212,8 @@ def _with_keys(flashes: Flashes, stimuli: Sources, marks: Sources, options: Read
     if options.grid and not keyed:
         table = describe_events(event_table(stimuli, options))
         raise InputError(
-            f"No events are codes for the grid {options.grid}. Change or leave out --grid.\n\n{table}"
+            f"No events are codes for the grid {options.grid}, which must count its lines or its keys from 1, with "
+            f"one at each flash. Change or leave out --grid, or list the lit keys in a flash table.\n\n{table}"
         )
     first = next(iter(keyed.values()), flashes)
     if not all(_agree(first, other) for other in keyed.values()):

@@ -47,9 +47,10 @@ def files_of(path: Path) -> list[Path]:
         if found := _recordings(filter(_is_recording, map(main_file, visible))):
             # Data sets are published in both forms, and OpenBCI's program saves each session twice.
             saved_twice = any(file.name.startswith("OpenBCI-RAW") for file in found)
+            tasks = [file for file in found if "_task-rest" not in file.name.lower()]  # BIDS's name for rest.
             return [
                 file
-                for file in found
+                for file in tasks or found
                 if not (file.suffix == ".csv" and file.with_suffix(".mat") in found)
                 and not (file.suffix == ".nedf" and file.with_suffix(".easy") in found)
                 and not (saved_twice and file.name.startswith("BrainFlow-RAW"))

@@ -15,7 +15,8 @@ from p300net.recording import UNKNOWN, Flashes
 FLASH_COLUMNS = ("lit", "attended", "target")
 COLUMNS = ("onset", "trial", *FLASH_COLUMNS)
 HEADER = "onset\tduration\ttrial\tlit\tattended\ttarget\n"
-_MISSING = ("", "n/a")
+MISSING = ("", "n/a")
+_COMMA_LIST = re.compile(r"[^\s,]+(, ?[^\s,]+)+")
 _TARGET_WORDS = {"1": 1, "true": 1, "0": 0, "false": 0, "": UNKNOWN, "n/a": UNKNOWN}
 
 
@@ -81,12 +82,12 @@ def _columns_under(header: list[str], lines: list[tuple[int, str]], delimiter: s
 
 def flashes_from_columns(columns: Mapping[str, Sequence[str]], onsets: ArrayLike) -> Flashes:
     """Build flashes from cells of text. Their labels are completed once their trials have been checked."""
-    used = {name: cells for name, cells in columns.items() if any(cell not in _MISSING for cell in cells)}
-    cleared = {name: ["" if cell in _MISSING else cell for cell in cells] for name, cells in used.items()}
+    used = {name: cells for name, cells in columns.items() if any(cell not in MISSING for cell in cells)}
+    cleared = {name: ["" if cell in MISSING else cell for cell in cells] for name, cells in used.items()}
     return Flashes.build(
         onsets,
         trial=numbers_of("trial", used["trial"]) if "trial" in used else None,
-        lit=[cell.split() for cell in cleared["lit"]] if "lit" in used else None,
+        lit=_lit_keys(cleared["lit"]) if "lit" in used else None,
         attended=cleared.get("attended"),
         target=_targets(used["target"]) if "target" in used else None,
         complete=False,
@@ -106,9 +107,24 @@ def numbers_of(name: str, cells: Sequence[str], most: float = 1e12) -> list[floa
     return numbers
 
 
+def _lit_keys(cells: Sequence[str]) -> list[list[str]]:
+    """Labels are separated by spaces. A comma is a key, unless it stands between the labels of every cell."""
+    if all(_COMMA_LIST.fullmatch(cell) for cell in cells if cell):
+        return [cell.replace(",", " ").split() for cell in cells]
+    return [cell.split() for cell in cells]
+
+
+def class_of(cell: str) -> int | None:
+    """Return 1, 0 or `UNKNOWN` for a cell of a `target` column, or None if it is none of those."""
+    return _TARGET_WORDS.get(re.sub(r"[.,]0+$", "", cell.lower()))
+
+
 def _targets(cells: Sequence[str]) -> list[int]:
-    words = [re.sub(r"[.,]0+$", "", cell.lower()) for cell in cells]
-    for row, word in enumerate(words):
-        if word not in _TARGET_WORDS:
-            raise InputError(f"The 'target' of flash {row + 1} should be 1 or 0, but is '{cells[row]}'.")
-    return [_TARGET_WORDS[word] for word in words]
+    classes = [class_of(cell) for cell in cells]
+    if None in classes:
+        row = classes.index(None)
+        raise InputError(
+            f"The 'target' of flash {row + 1} should be 1 or 0, but is '{cells[row]}'. Call a column of keys "
+            "'attended', or name the classes with --target and --non-target."
+        )
+    return [value for value in classes if value is not None]

@@ -1,11 +1,12 @@
 """Check flash onsets: markers that stalled or were logged twice, and epochs that were joined from several runs."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from p300net.errors import InputError, warn
-from p300net.recording import Bools, Flashes, Floats, pause_threshold, trials_from_pauses
+from p300net.recording import UNKNOWN, Bools, Flashes, Floats, Ints, pause_threshold, trials_from_pauses
 
 #: Flashes that are fewer seconds apart than this share an onset.
 _SAME_ONSET = 0.01
@@ -49,16 +50,42 @@ def find_stalled(flashes: Flashes, name: str) -> tuple[Flashes, Bools]:
     return replace(flashes, onset=onset, trial=trial), stalled
 
 
-def consecutive_runs(onsets: Floats) -> Floats:
+def without_lone_events(flashes: Flashes, source: str) -> Flashes:
+    """A cue may have the code of the row or column that it shows, but it has a pause on both sides."""
+    lone = np.bincount(run := trials_from_pauses(flashes.onset))[run] == 1
+    if not 0 < lone.mean() < 0.2:
+        return flashes
+    warn(f"{lone.sum()} codes in {source} stand alone in a pause, so they are taken for cues, not flashes.")
+    return flashes[~lone]
+
+
+def classes_of(flashes: Flashes) -> Ints:
+    """Return each flash's class, as far as its own row shows it."""
+    target = flashes.target.copy()
+    for row in np.flatnonzero((target == UNKNOWN) & (flashes.attended != "")):
+        target[row] = flashes.attended[row] in flashes.lit_labels(int(row))
+    return target
+
+
+def are_sorted(flashes: Flashes, runs: Sequence[Ints]) -> bool:
+    """Return whether these runs of rows come from sorting epochs by their class or their lit keys."""
+    target = classes_of(flashes)
+    one_group = [(flashes.lit[rows] == flashes.lit[rows[0]]).all() for rows in runs]
+    return any((target[rows] == 1).all() for rows in runs) or (bool(flashes.keys) and all(one_group))
+
+
+def consecutive_runs(flashes: Flashes) -> Floats:
     """Where epochs were joined from runs whose onsets each start again, move each run to after the one before.
 
-    Epochs of one run that were shuffled or sorted by class keep their onsets: in time order, they do not collide.
+    Epochs of one run that were shuffled or sorted keep their onsets: in time order, they do not collide.
     """
+    onsets = flashes.onset
     steps = np.diff(onsets)
     restarts = np.flatnonzero(steps < 0) + 1
     if not 0 < len(restarts) < len(onsets) / 10:
         return onsets
-    if (np.diff(np.sort(onsets)) < 0.6 * np.median(steps)).mean() < 0.01:
+    collide = np.diff(np.sort(onsets)) < 0.6 * np.median(steps)
+    if collide.mean() < 0.01 or are_sorted(flashes, np.split(np.arange(len(onsets)), restarts)):
         return onsets
     shifts = np.zeros(len(onsets))
     shifts[restarts] = 2 * pause_threshold(onsets[: restarts[0]]) + steps.max() - steps[restarts - 1]

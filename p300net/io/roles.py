@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from p300net.io.codes import (
+    KIND_NAME,
     MIN_EVENTS,
     SAME_MOMENT,
     TRIAL_NAME,
@@ -19,7 +20,7 @@ from p300net.io.codes import (
 from p300net.io.conventions import NON_TARGET_WORDS, TARGET_WORDS, Reading, Sources
 from p300net.io.options import ReadOptions
 from p300net.io.trials import TRIAL_MARK
-from p300net.recording import UNKNOWN, EventRow, Flashes, pause_threshold
+from p300net.recording import UNKNOWN, EventRow, Flashes, Floats, pause_threshold
 
 NO_ROLE = "?"
 #: Normalised names that say that an event is no stimulus: a recorder's notes, responses and cues.
@@ -30,11 +31,14 @@ _NO_STIMULUS = re.compile(
 _CLASSES = {1: "target", 0: "non-target", UNKNOWN: "flash"}
 #: The event table joins the kinds of one source and role into one row, if there are more than this.
 _MAX_KINDS = 16
+_MAX_UNKNOWN = 64  # The same, for kinds with no role.
 
 #: An event this many usual intervals from the nearest flash could be the next flash.
 _BEAT = (0.7, 1.5)
 
 Role = tuple[str, str]  #: The role, and the reason for it.
+_BY_NAME = ("ignored", "its name")
+_IN_SLOT = (NO_ROLE, "it comes where a flash is due")
 
 
 def is_ignored(source: str, label: str, options: ReadOptions) -> bool:
@@ -53,7 +57,7 @@ def stated_role(source: str, label: str, options: ReadOptions) -> Role | None:
     if TRIAL_MARK.fullmatch(label):
         return "trial mark", "its name"
     if _NO_STIMULUS.fullmatch(label) and not is_named(label, options.target):
-        return "ignored", "its name"
+        return _BY_NAME
     return None
 
 
@@ -67,14 +71,16 @@ def event_table(
         if TRIAL_NAME.fullmatch(name) and name != read_from:
             found = dict.fromkeys(kinds, ("trial mark", "its source's name"))
         elif reading:
-            found = _roles(events, kinds, reading, name == read_from, options)
+            found = _roles(name, events, kinds, reading, name == read_from, options)
         else:
             found = _named_classes(kinds, options)
         groups: dict[Role, list[str]] = defaultdict(list)
         for label in kinds:
-            groups[stated_role(name, label, options) or found.get(label, (NO_ROLE, ""))].append(label)
+            role = found.get(label, (NO_ROLE, ""))
+            stated = stated_role(name, label, options)
+            groups[role if not stated or (stated, role) == (_BY_NAME, _IN_SLOT) else stated].append(label)
         for role, labels in groups.items():
-            shown = _MAX_KINDS if role[0] == NO_ROLE or len(labels) <= _MAX_KINDS else 2
+            shown = _MAX_UNKNOWN if role[0] == NO_ROLE else len(labels) if len(labels) <= _MAX_KINDS else 2
             table += [EventRow(name, label, len(kinds[label]), *role) for label in labels[:shown]]
             if rest := [len(kinds[label]) for label in labels[shown:]]:
                 table.append(EventRow(name, f"({len(rest)} more kinds)", sum(rest), *role))
@@ -97,7 +103,7 @@ def _named_classes(labels: Iterable[str], options: ReadOptions) -> dict[str, Rol
 
 
 def _roles(
-    events: Events, kinds: dict[str, list[int]], reading: Reading, read: bool, options: ReadOptions
+    name: str, events: Events, kinds: dict[str, list[int]], reading: Reading, read: bool, options: ReadOptions
 ) -> dict[str, Role]:
     """Find roles from where the events lie among the flashes. `read` is whether those came from this source."""
     if not (read or events.declared):
@@ -115,6 +121,9 @@ def _roles(
         return dict.fromkeys(kinds, ("ignored", "a source of notes")) | roles
     if not (read or at_target.any()) and _may_be_classes(events.select(at_flash), flashes):
         roles = dict.fromkeys(own, ("ignored", "--ignore") if "*" in options.ignore else (NO_ROLE, ""))
+    elif not read and KIND_NAME.fullmatch(name) and len(own) > (2 if are_classes else 1):
+        off_beat = [label for label in own if _are_off_beat(events.onsets[kinds[label]], flashes.onset)]
+        roles |= dict.fromkeys(off_beat, (NO_ROLE, "it is off the beat"))
 
     before, after = distances(events.onsets, flashes.onset)
     soa = np.median(np.diff(flashes.onset)) if len(flashes) > 1 else 0
@@ -124,6 +133,7 @@ def _roles(
     too_near = beats < _BEAT[0] if certain else at_flash
     in_pause = (before + after > pause_threshold(flashes.onset)) & ((beats < _BEAT[0]) | (beats > _BEAT[1]))
     pause = np.searchsorted(flashes.onset, events.onsets)
+    in_slot = (np.abs(beats - 1) < 0.15) & (before + after < 3.3 * soa)
     for label in kinds.keys() - roles.keys():
         rows = [row for row in kinds[label] if not too_near[row]]
         # A kind that comes twice in one pause may be the flashes of another block.
@@ -131,7 +141,19 @@ def _roles(
             roles[label] = "ignored", "only in pauses" if in_pause[kinds[label]].all() else "between flashes"
         elif "*" in options.ignore:
             roles[label] = "ignored", "--ignore"
+        elif in_slot[rows].sum() > max(2, len(kinds[label]) / 2):
+            roles[label] = _IN_SLOT
     return roles
+
+
+def _are_off_beat(moments: Floats, onsets: Floats) -> bool:
+    """Return whether these flashes are much nearer to a neighbour than flashes usually are, as responses would be."""
+    if len(moments) < MIN_EVENTS:
+        return False
+    before = distances(moments - SAME_MOMENT, onsets)[0]
+    after = distances(moments + SAME_MOMENT, onsets)[1]
+    nearest = min(np.median(before), np.median(after)) + SAME_MOMENT
+    return bool(nearest < _BEAT[0] * np.quantile(np.diff(onsets), 0.6))
 
 
 def _may_be_classes(events: Events, flashes: Flashes) -> bool:

@@ -5,7 +5,6 @@ import numpy as np
 from p300net.errors import InputError, warn
 from p300net.io.options import ReadOptions, check_size
 from p300net.recording import Floats, Origin
-from p300net.timeline.clock import rate_of as rate_of
 from p300net.timeline.recorded import SampleGrid
 
 _SAME_RATE = 0.0015  # A stated rate stands if the timestamps are within this share of it.
@@ -32,16 +31,17 @@ class Timeline(SampleGrid):
         self.strays: dict[str, str] = {}  #: by source, how its events miss the EEG's clock
         if measured := self.measured_rate:
             if rate and self.contradicts(rate[0], _CLOCK_ERROR):
+                used = "The first is used." if options.rate else "The second is used; --rate says otherwise."
                 warn(
                     f"The rate of {name} is {rate[0]:g} Hz by {rate[1].source}, but {measured:.5g} Hz by its "
-                    f"timestamps. {'The first' if options.rate else 'The second'} is used; --rate says otherwise."
+                    f"timestamps. {used}"
                 )
             if not rate or (not options.rate and self.contradicts(rate[0], _SAME_RATE)):
                 rate = (measured, Origin("the timestamps"))
             elif rate[1].assumed:
                 rate = (rate[0], Origin("the timestamps"))
         if not rate:
-            raise InputError("It states no sampling rate, and has no times to show one. Give --rate.")
+            raise InputError("It states no sampling rate, and no timestamps show one. Give --rate.")
         if not 1 <= rate[0] <= 100_000:
             raise InputError(f"Its sampling rate seems to be {rate[0]:g} Hz, which cannot be. Give --rate.")
         self.origin = rate[1]

@@ -1,18 +1,19 @@
 """Divide flashes into trials: by a file's numbers or marks, else by its pauses. Each is checked against the rest."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
+from statistics import median_high
 
 import numpy as np
 
 from p300net.errors import InputError, OptionsNeededError, warn
 from p300net.io.codes import SAME_MOMENT, TRIAL_NAME, Events, run_starts
+from p300net.io.onsets import are_sorted, classes_of
 from p300net.io.openvibe_codes import TRIAL_START, TRIAL_STOP
 from p300net.io.options import ReadOptions
-from p300net.recording import UNKNOWN, Flashes, Floats, fitting_keys, trials_from_pauses
+from p300net.recording import Bools, Flashes, Floats, Ints, fitting_keys, pause_threshold, trials_from_pauses
 
 BCIPY_CUES = ("prompt", "fixation")
 _START = re.compile(
@@ -26,6 +27,8 @@ _MIN_FLASHES = 3
 _MAX_REPETITIONS = 20
 #: Flashes are several repetitions from this many repetitions' length on.
 _SEVERAL = 1.5
+#: Two runs of flashes have the same size within this share, since markers get lost and epochs rejected.
+_SAME_SIZE = 0.1
 
 
 def trial_starts(sources: Mapping[str, Events], flashes: Flashes, read_from: str = "") -> Floats | None:
@@ -76,7 +79,7 @@ def validate_trials(flashes: Flashes, name: str, options: ReadOptions) -> Flashe
                 f"The trial boundaries of {name} are unknown: {doubt}. It can train a detector, but not spell. "
                 "Give --trial-boundaries, or a flash table with a 'trial' column."
             )
-            return _without_keys(flashes)
+            return Flashes.build(flashes.onset, target=classes_of(flashes))
     if odd := misfits(flashes := flashes.completed()):
         warn(
             f"In {name}, the targets of trial {odd[0]} fit no one key. Check --grid, --order and the trials."
@@ -92,7 +95,8 @@ def _refusal(problem: str, flashes: Flashes) -> OptionsNeededError:
             problem += f" Its pauses show {paused.trial.max()} trials."
             return OptionsNeededError(problem, {"--trial-boundaries": ["pauses"]}, blank=False)
     elif np.isfinite(flashes.onset).all():
-        problem += f" If its pauses do show {paused.trial.max()} trials, give --trial-boundaries pauses."
+        count = f"{paused.trial.max()} trials" if paused.trial.max() > 1 else "one trial"
+        problem += f" If its pauses do show {count}, give --trial-boundaries pauses."
     problem += f" How many of its {len(flashes)} flashes make a trial?"
     return OptionsNeededError(problem, {"--trial-boundaries": []})
 
@@ -113,15 +117,14 @@ def _as_asked(flashes: Flashes, boundaries: str) -> Flashes:
 
 
 def _split_where_numbers_return(flashes: Flashes) -> Flashes:
-    """Numbers begin again in each block or joined file. Epochs that were shuffled or sorted by class keep theirs."""
+    """Numbers begin again in each block or joined file. Epochs that were shuffled or sorted keep theirs."""
     order = np.argsort(flashes.onset, kind="stable")
     runs = np.split(order, run_starts(flashes.trial[order])[1:])
-    reordered = np.median(list(map(len, runs))) < _MIN_FLASHES or any(
-        flashes.target[run].min() == 1 for run in runs
-    )
+    if np.median(list(map(len, runs))) < _MIN_FLASHES or are_sorted(flashes, runs):
+        return flashes
     trial = np.empty(len(flashes), dtype=int)
     trial[order] = np.repeat(np.arange(len(runs)) + 1, list(map(len, runs)))
-    return flashes if reordered else replace(flashes, trial=trial)
+    return replace(flashes, trial=trial)
 
 
 def _from_pauses(flashes: Flashes) -> Flashes:
@@ -156,25 +159,38 @@ def _repeats_keys(flashes: Flashes) -> bool:
     return len(same) > 2 and same.mean() >= 0.5 and _are_repetitions(flashes)
 
 
+def _usual_sizes(sizes: Ints) -> Bools:
+    """Return which runs of flashes have about the median size, if several do."""
+    usual = np.abs(sizes / median_high(sizes) - 1) <= _SAME_SIZE
+    return usual & (usual.sum() > 1)
+
+
+def _look_like_trials(sizes: Ints, flashes: Flashes) -> Bools:
+    """Return which runs of flashes are whole repetitions, or as long as the others. A hold-up leaves neither."""
+    return (sizes % flashes.sequence_length == 0) | _usual_sizes(sizes)
+
+
 def _doubt(paused: Flashes) -> str | None:
     """Say why the pauses may not be the trial boundaries."""
     if not np.isfinite(paused.onset).all():
         return "it has neither onsets nor trial numbers"
-    sizes = [len(rows) for rows in paused.trials()]
-    usual, count = Counter(sizes).most_common(1)[0]
-    labelled = _is_labelled(paused)
     if odd := misfits(paused):
         return f"between two pauses, the targets of trial {odd[0]} fit no one key (check --grid and --order)"
-    if len(sizes) > 1 and _are_repetitions(paused) and (_repeats_keys(paused) or not labelled):
+    trials = paused.trials()
+    if len(trials) > 1 and _are_repetitions(paused) and (_repeats_keys(paused) or not _is_labelled(paused)):
         return "a pause follows every repetition"
-    if len(sizes) > count >= max(2, len(sizes) / 2) and sum(sizes) % usual == 0:
-        return f"most of its pauses come every {usual} flashes, but not all"
-    intervals = np.diff(np.sort(paused.onset))
-    if len(sizes) == 1 and not labelled and len(intervals):
-        too_long = usual > _MAX_REPETITIONS * paused.sequence_length
-        return (
-            "it has no pause of a second" if too_long or intervals.max() > 3 * np.median(intervals) else None
-        )
+    sizes = np.array([len(rows) for rows in trials])
+    usual = _usual_sizes(sizes)
+    # The other runs may add up to whole trials, with or without the last, which could have been cut short.
+    others = np.array([sizes[~usual].sum(), sizes[:-1][~usual[:-1]].sum()]) / median_high(sizes)
+    if usual.mean() >= 0.5 and (np.abs(others - np.rint(others).clip(1)) < _SAME_SIZE).any():
+        return f"most of its pauses come every {median_high(sizes)} flashes, but not all"
+    fits = np.array([fitting_keys(paused, rows) for rows in trials])
+    may_go_on = (fits[1:] & fits[:-1]).any(axis=1) & ~_look_like_trials(sizes, paused)[:-1]
+    if may_go_on.any():
+        return f"the pause after flash {sizes.cumsum()[may_go_on.argmax()]} is in the midst of a repetition"
+    if _too_long(paused) or _joins_trials(paused, _at_short_pauses(paused)):
+        return "it has no pause of a second between some of its keys"
     return None
 
 
@@ -188,23 +204,51 @@ def _conflict(stated: Flashes) -> str | None:
         return None
     if odd := misfits(stated):
         return f"the targets of trial {odd[0]} fit no one key"
-    if not timed:
-        return None
-    return _joins_trials(stated, paused) or (None if misfits(paused) else _cuts_trials(stated, paused))
+    untimed = bool(np.isnan(stated.onset).all())
+    if untimed and stated.trial.max() > 1 and _are_repetitions(stated) and not _is_labelled(stated):
+        return "each trial is one repetition, and neither onsets nor targets confirm that"
+    if timed and (
+        conflict := _joins_trials(stated, paused.trial)
+        or _joins_trials(stated, _at_short_pauses(stated))
+        or (None if misfits(paused) else _cuts_trials(stated, paused))
+    ):
+        return conflict
+    sizes = np.bincount(stated.trial)[1:]
+    usual = median_high(sizes)
+    if usual > stated.sequence_length and sizes.max() > usual and not (sizes % usual).any():
+        return f"trial {sizes.argmax() + 1} has {sizes.max() // usual} times the usual flashes, like a doubled letter"
+    if (untimed or stated.trial.max() == 1) and _too_long(stated):
+        return f"a trial has over {_MAX_REPETITIONS} repetitions"
+    return None
 
 
-def _joins_trials(stated: Flashes, paused: Flashes) -> str | None:
-    """A trial may hold rests between repetitions, or a hold-up if its length is usual. No other pause."""
-    trials = stated.trials()
-    pieces = [np.unique(paused.trial[rows], return_counts=True)[1] for rows in trials]
-    longest = max((sizes[0] for sizes in pieces if len(sizes) == 1), default=0)
-    uneven_pauses = len(set(np.concatenate(pieces))) > 1
-    if len(trials) > 1 and _is_labelled(stated) and len(set(map(len, trials))) == 1 and uneven_pauses:
-        return None
-    for number, sizes in enumerate(pieces, 1):
-        held_up = len(trials) == 1 and len(sizes) == 2 and sizes[0] % stated.sequence_length
-        rests = abs(np.median(sizes) - stated.sequence_length) <= 1
-        if len(sizes) > 1 and sizes.sum() > longest and not (held_up or rests):
+def _too_long(flashes: Flashes) -> bool:
+    longest = np.bincount(flashes.trial).max()
+    return not _is_labelled(flashes) and longest > _MAX_REPETITIONS * flashes.sequence_length
+
+
+def _at_short_pauses(flashes: Flashes) -> Ints:
+    """Number the runs of flashes between intervals that are longer than one lost marker explains."""
+    onsets = np.sort(flashes.onset)
+    intervals = np.diff(onsets)
+    starts = onsets[1:][intervals > 2.5 * np.median(intervals)] if len(intervals) else intervals
+    return np.searchsorted(starts, flashes.onset, "right")
+
+
+def _joins_trials(flashes: Flashes, run: Ints) -> str | None:
+    """A trial may hold rests between its repetitions, hold-ups and rejected epochs, but no pauses between keys."""
+    trials = flashes.trials()
+    runs = [np.unique(run[rows], return_counts=True)[1] for rows in trials]
+    longest_whole = max((sizes[0] for sizes in runs if len(sizes) == 1), default=0)
+    are_trials = _look_like_trials(np.concatenate(runs), flashes).mean() > 0.5
+    between = [flashes.onset[later[0]] - flashes.onset[rows[-1]] for rows, later in pairwise(trials)]
+    key_pause = max(0.8 * float(np.median(between or [0])), pause_threshold(flashes.onset))
+    for number, (sizes, rows) in enumerate(zip(runs, trials, strict=True), 1):
+        are_rests = np.median(sizes) < _SEVERAL * flashes.sequence_length
+        held_up = len(trials) == 1 and len(sizes) == 2 and sizes[0] % flashes.sequence_length
+        if are_rests or held_up or sizes.sum() <= (1 + _SAME_SIZE) * longest_whole:
+            continue
+        if are_trials or (np.diff(flashes.onset[rows]).max() > key_pause and not _is_labelled(flashes)):
             return f"trial {number} has {len(sizes)} runs of flashes with pauses between them"
     return None
 
@@ -222,11 +266,3 @@ def _cuts_trials(stated: Flashes, paused: Flashes) -> str | None:
         _is_labelled(stated) or len(set(sizes[:-1])) == 1 < len(sizes) - 1
     )
     return "each trial is one repetition, and the pauses group them" if single and grouped else None
-
-
-def _without_keys(flashes: Flashes) -> Flashes:
-    """Keep each flash's class, which needs no trials."""
-    target = flashes.target.copy()
-    for row in np.flatnonzero((target == UNKNOWN) & (flashes.attended != "")):
-        target[row] = flashes.attended[row] in flashes.lit_labels(int(row))
-    return Flashes.build(flashes.onset, target=target)

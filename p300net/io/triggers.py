@@ -46,8 +46,8 @@ def is_trigger(values: Floats) -> bool:
     return len(levels) <= 256 and len(changes) >= 3 * len(levels) and not (railed or rounded_eeg)
 
 
-def channel_events(name: str, values: np.ndarray, timeline: Timeline) -> Events:
-    """Return an event wherever a channel leaves its resting level or changes to another code."""
+def channel_events(name: str, values: np.ndarray, timeline: Timeline | None = None) -> Events:
+    """Return an event wherever a channel takes a code. With no `timeline`, the onsets are row numbers."""
     values = _whole(np.nan_to_num(values, posinf=0, neginf=0))
     n_changes = np.count_nonzero(values[1:] != values[:-1])
     per_row = n_changes > len(values) / (8 if values.all() else 2)
@@ -55,7 +55,8 @@ def channel_events(name: str, values: np.ndarray, timeline: Timeline) -> Events:
     counts_from_zero = TRIAL_NAME.fullmatch(name) and np.count_nonzero(codes) > len(codes) / 4
     rows = run_starts(codes) if counts_from_zero else code_onsets(codes)
     labels = [str(code) if codes.dtype.kind == "i" else f"{code:.10g}" for code in codes[rows]]
-    return Events(timeline.at(rows), labels, True, bool(MARKER_NAME.search(name)), bool(per_row))
+    onsets = timeline.at(rows) if timeline else rows.astype(float)
+    return Events(onsets, labels, True, bool(MARKER_NAME.search(name)), bool(per_row))
 
 
 def _whole(values: np.ndarray) -> np.ndarray:

@@ -57,7 +57,8 @@ def fit_clock(numbers: Ints, stamps: Floats, period: float) -> Clock | None:
     stamps = stamps[ends] - stamps[0]
     counts = np.diff(numbers)
     seconds = np.diff(stamps)
-    period = _initial_period(numbers, stamps, _quantile(seconds / counts, 0.5))
+    local_period = _quantile(seconds / counts, 0.5)
+    period = _exact_period(counts, seconds) or _initial_period(numbers, stamps, local_period)
     for _ in range(2):
         if not period > 0:
             return None
@@ -119,6 +120,17 @@ def _in_backlog(numbers: Ints, stamps: Floats) -> Bools:
     falling = periods < (1 - _BACKLOG_SPEED) * _quantile(periods, 0.5)
     runs = np.cumsum(~falling)
     return np.append(falling & (np.bincount(runs, falling)[runs] >= _BACKLOG_ANCHORS), False)
+
+
+def _exact_period(counts: Ints, seconds: Floats) -> float | None:
+    """Return the period of timestamps with no jitter, whose delay only ever rises by whole samples."""
+    period = float((seconds / counts).min())
+    if not period > 0:
+        return None
+    samples = seconds / period
+    whole = np.rint(samples[np.abs(samples - np.rint(samples)) < 0.01].clip(max=1e9)).astype(int)
+    # Timestamps that were rounded to several samples also rise by whole samples, but by multiples of one step.
+    return period if len(whole) > 0.98 * len(samples) and np.gcd.reduce(whole) == 1 else None
 
 
 def _initial_period(numbers: Ints, stamps: Floats, local_period: float) -> float:

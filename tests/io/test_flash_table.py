@@ -4,7 +4,7 @@ import io
 import pytest
 
 from p300net.errors import InputError
-from p300net.io.companions import read_events_file
+from p300net.io.event_files import read_events_file
 from p300net.io.options import ReadOptions
 from p300net.io.timeline import Timeline
 

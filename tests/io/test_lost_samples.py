@@ -105,3 +105,18 @@ def test_an_openbci_file_uses_its_sample_index(tmp_path):
     assert_counted(
         read(csv(frame, tmp_path / "a.txt", "%OpenBCI Raw EXG Data\n%Sample Rate = 250 Hz\n")), eeg
     )
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_single_losses_among_exact_timestamps_do_not_change_the_rate(tmp_path, seed):
+    table = Oddball().table()
+    assert (
+        read(csv(table[np.random.default_rng(seed).random(len(table)) > 0.015], tmp_path / "a.csv")).sfreq
+        == 250
+    )
+
+
+def test_coarse_timestamps_are_no_losses(tmp_path):
+    table = Oddball(256, rest=7).table()
+    recording = read(csv(table.assign(timestamps=table.timestamps.round(1)), tmp_path / "a.csv"))
+    assert (recording.sfreq, recording.signal.shape[1]) == (256, len(table))

@@ -84,7 +84,7 @@ def test_models_and_streams_may_have_the_whole_names():
 def test_a_bipolar_montage_keeps_its_names(tmp_path):
     names = ("Fz-Cz", "C3-Cz", "Cz-Pz", "Pz-Oz")
     assert read(writers.table(Oddball(names=names), tmp_path)).channels == names
-    with pytest.raises(InputError, match="Channel Fz, Cz is needed"):
+    with pytest.raises(InputError, match="Channels Fz, Cz are needed"):
         match_channels(("Fz", "Cz"), names, "it")
 
 

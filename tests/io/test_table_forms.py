@@ -209,3 +209,68 @@ def test_an_incomplete_last_row_gives_a_warning(tmp_path):
     (tmp_path / "a.csv").write_text(Oddball().table().to_csv(index=False) + "1700000012.0,1.5")
     with pytest.warns(InputWarning, match="last row of a.csv is incomplete"):
         read(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize("first", [0, 1], ids=["with times", "without"])
+@pytest.mark.parametrize("quote", ['"', ""])
+def test_row_numbers_with_no_heading_shift_no_channel(tmp_path, first, quote):
+    header, *rows = csv(Oddball().table().iloc[:, first:], clean := tmp_path / "a.csv").read_text().split()
+    numbered = [f"{quote}{number}{quote},{row}" for number, row in enumerate(rows, 1)]
+    (tmp_path / "b.csv").write_text("\n".join([header, *numbered]))
+    assert_same_recording(read(tmp_path / "b.csv", rate=250), read(clean, rate=250))
+
+
+@pytest.mark.parametrize(
+    "units", ["s,microvolts,microvolts,microvolts,microvolts,code", "sec,µV,µV,µV,µV,n/a"]
+)
+def test_a_row_of_units_is_not_the_header(tmp_path, units):
+    header, *rows = csv(Oddball().table(), clean := tmp_path / "a.csv").read_text().split()
+    (tmp_path / "b.csv").write_text("\n".join([header, units, *rows]), encoding="utf-8")
+    assert_same_recording(read(tmp_path / "b.csv"), read(clean))
+
+
+def test_decimal_commas_after_rows_of_whole_numbers(tmp_path):
+    eeg = Oddball()
+    eeg.signal[:, :100] = eeg.signal[:, :100].round()
+    path = csv(eeg.table().iloc[:, 1:], tmp_path / "a.csv", sep=";", decimal=",", float_format="%g")
+    np.testing.assert_allclose(read(path, rate=250).signal, eeg.signal, atol=1e-3)
+
+
+def test_rows_of_nan_keep_later_samples_in_their_places(tmp_path):
+    eeg = Oddball()
+    eeg.signal[:, 500:750] = np.nan
+    csv(pd.DataFrame({"onset": eeg.onsets, "target": eeg.target}), tmp_path / "a_events.tsv")
+    path = csv(eeg.table().iloc[:, 1:-1], tmp_path / "a.csv", na_rep="NaN")
+    np.testing.assert_allclose(read(path, rate=250).signal, eeg.signal, atol=1e-3)
+
+
+@pytest.mark.parametrize("name", ["Marker", "kind"])
+def test_zero_is_a_class_among_empty_cells(tmp_path, name):
+    table = (eeg := Oddball()).table().drop(columns="Marker")
+    table.loc[eeg.samples, name] = eeg.target
+    assert read(csv(table, tmp_path / "a.csv")).flashes.target.tolist() == eeg.target.tolist()
+
+
+@pytest.mark.parametrize("codes", [(1, 2), ("standard", "target")])
+def test_markers_that_are_held_until_the_next_are_refused(tmp_path, codes):
+    table = (eeg := Oddball(codes=(1, 2))).table()
+    table["Marker"] = pd.Series(np.take(codes, eeg.target), eeg.samples, dtype=object).reindex(
+        table.index, method="ffill"
+    )
+    with pytest.raises(InputError, match="Targets and non-targets alternate in Marker"):
+        read(csv(table, tmp_path / "a.csv"), target=(str(codes[1]),), non_target=(str(codes[0]),))
+
+
+def test_a_column_of_reaction_times_is_not_eeg(tmp_path):
+    table = (eeg := Oddball(names=NUMBERED)).table(rt=0.0)
+    table.loc[eeg.samples, "rt"] = np.linspace(0.3, 0.6, 40)
+    assert read(csv(table, tmp_path / "a.csv")).channels == NUMBERED
+
+
+def test_a_column_of_target_flags_makes_no_flash_of_other_codes(tmp_path):
+    eeg = Oddball()
+    table = eeg.table(Marker=eeg.pulses(1), target=eeg.pulses(eeg.target))
+    table.loc[eeg.samples + 30, "Marker"] = 7
+    with pytest.raises(InputError, match="whether the event '7' is a flash"):
+        read(path := csv(table, tmp_path / "a.csv"))
+    assert read(path, ignore=("7",)).flashes.target.tolist() == eeg.target.tolist()

@@ -398,3 +398,59 @@ def test_a_flash_that_was_logged_twice_counts_once(tmp_path):
     with pytest.warns(InputWarning, match="2 flashes of run.edf were logged twice"):
         found = read(writers.european(run, tmp_path / "run.edf"))
     assert (len(found.flashes), spelled_text([found])) == (180, "HELLO")
+
+
+BLINKS = [*range(10, 20), *range(40, 50), *range(55, 57), *range(90, 100), *range(125, 135), *range(150, 160)]
+
+
+@pytest.mark.parametrize("labels", ["", "attended"])
+def test_rejected_epochs_do_not_contradict_the_trial_numbers(tmp_path, labels):
+    table = table_of(Run(), f"onset trial lit {labels}").drop(BLINKS)
+    assert read(epochs_of(table, tmp_path)).flashes.trial.tolist() == table.trial.tolist()
+
+
+@pytest.mark.parametrize("labels", ["", "attended"])
+@pytest.mark.parametrize(
+    ("missing", "hold_up"),
+    [(BLINKS, 0), ([130], 1.5), (range(156, 180), 1.5), (range(72, 180), 1.5)],
+    ids=["rejected epochs", "a lost marker", "a short last trial", "two trials"],
+)
+def test_a_gap_within_a_trial_doubles_no_letter(tmp_path, missing, hold_up, labels):
+    run = Run()
+    run.onsets[53:] += hold_up
+    with pytest.raises(InputError, match="trial boundaries are unknown"):
+        read(epochs_of(table_of(run, f"onset lit {labels}").drop(missing), tmp_path), needs_trials=True)
+
+
+@pytest.mark.parametrize(
+    ("run", "columns", "numbers"),
+    [
+        (Run(repetitions=5), "trial lit", 1),
+        (Run(), "trial lit", np.arange(180) // 12),
+        (Run(pause=0.3), "onset trial lit", 1),
+        (Run(pause=0.3), "onset lit", 1),
+        (Run(), "trial lit attended", np.repeat([1, 2, 3, 3, 4], 36)),
+        (Run(rest=2, pause=2), "onset trial lit attended", np.repeat([1, 2, 3, 3, 4], 36)),
+    ],
+)
+def test_wrong_trials_are_refused_without_a_long_pause_to_show_it(tmp_path, run, columns, numbers):
+    path = epochs_of(table_of(run, columns, trial=numbers), tmp_path)
+    with pytest.raises(InputError, match="--trial-boundaries ___"):
+        read(path, needs_trials=True)
+    assert read(path, trial_boundaries=12 * run.repetitions).flashes.trial.tolist() == run.trial.tolist()
+
+
+@pytest.mark.parametrize("key", ["lit", "target"])
+@pytest.mark.parametrize("columns", ["trial", "onset trial"])
+def test_sorted_epochs_with_no_target_column_keep_their_trials(tmp_path, columns, key):
+    table = table_of(Run(repetitions=12), f"{columns} lit attended target").sort_values(key, kind="stable")
+    flashes = read(epochs_of(table.drop(columns="target"), tmp_path)).flashes
+    assert [len(rows) for rows in flashes.trials()] == [144] * 5
+
+
+def test_a_balanced_set_of_epochs_keeps_its_onsets(tmp_path):
+    table = table_of(Run(repetitions=12), "onset target")
+    table = pd.concat(
+        [table[table.target == 1], table[table.target == 0].sample(120, random_state=0).sort_index()]
+    )
+    np.testing.assert_allclose(read(epochs_of(table, tmp_path)).flashes.onset, table.onset)

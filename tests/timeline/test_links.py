@@ -5,7 +5,8 @@ import pytest
 
 from p300net.errors import InputError, InputWarning
 from p300net.io.options import ReadOptions
-from p300net.io.timeline import Timeline, rate_of
+from p300net.io.timeline import Timeline
+from p300net.timeline.clock import rate_of
 from p300net.timeline.counter import count_losses
 from p300net.timeline.live import LiveTimeline
 from tests.timeline.links import START, STYLES, Link

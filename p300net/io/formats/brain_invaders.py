@@ -9,8 +9,9 @@ from p300net.io.candidate import Candidate
 from p300net.io.codes import Events, code_onsets
 from p300net.io.continuous import Columns, assemble
 from p300net.io.options import ReadOptions
-from p300net.io.timeline import Timeline, rate_of
+from p300net.io.timeline import Timeline
 from p300net.recording import Origin, Recording
+from p300net.timeline.clock import rate_of
 
 _17 = "F7 F3 Ground F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2"
 _16 = "Fp1 Fp2 {} T7 Cz T8 P7 P3 Pz P4 P8 O1 Oz O2"

@@ -152,8 +152,7 @@ def _events(name: str, stream: _Stream, timeline: Timeline) -> dict[str, Events]
         ):
             events[source] = Events(timeline.place(stream.stamps, name), list(map(exact, values)))
         elif not is_sensor(label) and ((values == 0).mean() > 0.5 or is_trigger(values)):
-            by_row = Timeline(name, ReadOptions(rate=1))
-            found = channel_events(source, values, by_row)
+            found = channel_events(source, values)
             events[source] = found._replace(
                 onsets=timeline.place(stream.stamps[found.onsets.astype(int)], name)
             )

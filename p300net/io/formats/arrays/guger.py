@@ -6,9 +6,10 @@ from p300net.io.candidate import Candidate
 from p300net.io.continuous import Columns, assemble
 from p300net.io.formats.arrays.stated import line_flashes, stated_names, stated_rate
 from p300net.io.options import ReadOptions
-from p300net.io.timeline import Timeline, rate_of
+from p300net.io.timeline import Timeline
 from p300net.paradigms.keyboard import Keyboard
 from p300net.recording import Origin, Recording
+from p300net.timeline.clock import rate_of
 
 _CHANNELS = "Fz Cz P3 Pz P4 PO7 Oz PO8"
 KEYBOARD = Keyboard(tuple("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"), 6)

@@ -10,8 +10,8 @@ from p300net.io.candidate import Candidate
 from p300net.io.formats.tables.cells import read_numbers
 from p300net.io.formats.tables.reading import Table, layout_of
 from p300net.io.options import ReadOptions
-from p300net.io.timeline import rate_of
 from p300net.recording import Origin, Recording
+from p300net.timeline.clock import rate_of
 
 Board = dict[str, Any]
 _UNIX_SECONDS = (1e9, 4e9)

@@ -34,6 +34,7 @@ class _CleanLines(io.TextIOBase):
         text = "".join([line.rstrip(padding) + "\n" for line in self._stream.readlines(size or -1)])
         if '""' in text:  # Empty cells that are quoted.
             text = re.sub(f'(?:[{self._delimiter}]"")++(\n?)', lambda match: match[1] or match[0], text)
+            text = re.sub('(?m)^""$', "", text)
         return escape_bare_quotes(text, self._delimiter).replace("\N{MINUS SIGN}", "-")
 
 
@@ -56,7 +57,6 @@ def read_cells(file: Candidate, layout: Layout, types: Mapping[int, type | None]
                 check_size(len(types), chunk.index.stop)
                 if not pd.api.types.is_numeric_dtype(chunk[0]):
                     chunk = chunk.loc[[not _NOT_A_SAMPLE.match(str(cell)) for cell in chunk[0].tolist()]]
-                chunk = chunk.dropna(how="all")
                 for at, parts in chunks.items():
                     parts.append(_compact(chunk[at]) if types[at] is np.float32 else chunk[at])
         except pd.errors.ParserError as error:

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from itertools import compress, pairwise
 from statistics import median_high
 
+from p300net.channels import is_electrode
 from p300net.files import with_plain_newlines
 from p300net.io.delimited import DELIMITERS, split_cells
 
 #: The start of a comment line. A spreadsheet's error, such as `#VALUE!`, is a cell.
 COMMENT = r"%|#(?![A-Z/0]+[!?]|N/A|#{3,}$)"
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|nan", re.IGNORECASE)
-_WORD = re.compile(r"(?![-+]?\.?\d).")
-_UNIT = re.compile(r"[(\[].*[)\]]|[mnµμu]?[vs]|sec|-?", re.IGNORECASE)
+_WORD = re.compile(r"(?![-+]?\.?\d|n/?a$|null$).", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[].*[)\]]|[mnµμu]?[vs]|sec(onds?)?|(micro|milli)?volts?|n/a|-?", re.IGNORECASE)
 _MAX_PREAMBLE_LINES = 500
 _N_ROWS = 30
 
@@ -64,10 +65,13 @@ def find_layout(start: str) -> Layout | None:
     samples = rows[first : first + _N_ROWS]
     header, units, first = _find_header([lines[at] for at in filled[:first]], delimiter, samples)
     skip = filled[first]
+    if header and _lacks_row_numbers(header, samples):
+        header = ["", *header]
     # Some programs add a marker column only once the first marker has come.
     widest = max(lines[skip:], key=lambda line: line.rstrip(delimiter + " ").count(delimiter))
     n_columns = max(map(len, [header or [], _row(widest, delimiter), rows[first], *samples]))
-    numbers = "".join(cell for cells in samples for cell in cells if _NUMBER.fullmatch(cell))
+    spread = [_row(line, delimiter) for line in lines[skip :: 1 + len(lines) // _N_ROWS]]
+    numbers = "".join(cell for cells in samples + spread for cell in cells if _NUMBER.fullmatch(cell))
     decimal = max(".,", key=numbers.count)
     n_cells = len(split_cells(lines[skip], delimiter))
     return Layout(
@@ -95,8 +99,17 @@ def _is_numbering(cells: list[str]) -> bool:
     return counts and len(numbers) > max(2, len(cells) / 2)
 
 
+def _lacks_row_numbers(header: list[str], samples: list[list[str]]) -> bool:
+    """R writes row numbers with no heading, so that a channel's or the time's heading stands above them."""
+    is_numbered = all(cells[:1] == [str(row)] for row, cells in enumerate(samples, 1))
+    is_other = is_electrode(header[0]) or re.match(r"(?i)time|eeg|ch\D{0,6}\d|[vx]\d", header[0])
+    return bool(is_numbered and is_other and all(len(cells) == len(header) + 1 for cells in samples))
+
+
 def _is_units(cells: list[str]) -> bool:
-    return all(map(_UNIT.fullmatch, cells))
+    """Whether the row holds units. That of one column, such as the markers', may be any word."""
+    others = [cell for cell in cells if not _UNIT.fullmatch(cell)]
+    return not others or (len(others) == 1 and not _NUMBER.fullmatch(others[0]) and sum(map(bool, cells)) > 3)
 
 
 def _find_header(

@@ -185,8 +185,8 @@ def _holds_eeg(name: str, column: pd.Series, layout: Layout, asked: Sequence[str
     text = column[numbers.isna()].dropna()
     limits = [float(numbers.min()), float(numbers.max())]
     is_named = is_electrode(name) or _CHANNEL.match(name) or canonical(name) in map(canonical, asked)
-    # Without a channel's name, a column of text is not EEG, and nor is a switch with one or two values.
-    if not is_named and (len(text) >= numbers.count() or numbers.dropna().isin(limits).all()):
+    # Without a channel's name, a column is not EEG if it is mostly text, empty or zero, or has only two values.
+    if not is_named and ((numbers.fillna(0) == 0).mean() > 0.75 or numbers.dropna().isin(limits).all()):
         return False
     if len(text):
         raise InputError(
@@ -214,14 +214,17 @@ def _stated_rate(layout: Layout) -> Rate | None:
 
 def _column_events(name: str, column: pd.Series, layout: Layout) -> Events:
     """Return a column's events, with row numbers as their onsets."""
-    by_row = Timeline(name, ReadOptions(rate=1))
-    if pd.api.types.is_numeric_dtype(column):
-        return channel_events(name, column.to_numpy(), by_row)
+    sparse_pair = column.count() < len(column) / 2 and column.nunique() == 2
+    if pd.api.types.is_numeric_dtype(column) and not sparse_pair:
+        return channel_events(name, column.to_numpy())
     index, labels = _labels(column, layout)
-    if all(map(_CODE.fullmatch, labels)):
-        return channel_events(name, pd.to_numeric(labels)[index], by_row)
-    starts = code_onsets(np.where((labels == "0")[index], 0, index + 2))
-    return Events(starts.astype(float), labels[index[starts]].tolist())
+    if sparse_pair and "0" in labels[:-1]:  # Among empty cells, 0 is one of the two classes.
+        starts = code_onsets(index + 1)
+    elif all(map(_CODE.fullmatch, labels)):
+        return channel_events(name, pd.to_numeric(labels)[index])
+    else:
+        starts = code_onsets(np.where((labels == "0")[index], 0, index + 2))
+    return Events(starts.astype(float), labels[index[starts]].tolist(), sampled=True)
 
 
 def _labels(column: pd.Series, layout: Layout) -> tuple[Ints, np.ndarray]:
