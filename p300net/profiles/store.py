@@ -1,5 +1,6 @@
 """The name and files of one person's folder. A file that is damaged or locked costs no other."""
 
+import codecs
 import json
 import os
 import re
@@ -60,8 +61,11 @@ def from_file_name(name: str) -> str:
 def sound_text(path: Path) -> str:
     data = path.read_bytes()
     # With one damaged byte, UTF-8 would be read as Windows-1252, and the next save would keep the wrong letters.
-    if not encoding_of(data).startswith(UNICODE_ENCODINGS) and not data.decode("utf-8", "ignore").isascii():
-        raise InputError("it is partly UTF-8 and partly not")
+    if not encoding_of(data).startswith(UNICODE_ENCODINGS):
+        text, length = codecs.utf_8_decode(data, "ignore", False)
+        is_cut_short = data[:length].isascii()
+        if is_cut_short or not text.isascii():
+            raise InputError("it is partly UTF-8 and partly not")
     text = read_text(path)
     if any(sign < " " and sign not in "\n\t" for sign in set(text)):
         raise ValueError("it is not text")

@@ -63,7 +63,7 @@ def test_a_run_on_many_caps_serves_another_that_overlaps(cli, people, spelling, 
 
 def test_a_model_of_one_cap_goes_to_another_only_with_a_learner(detector, spelling):
     other = [capped(spelling, "PO7 T7 Pz Cz Oz")]
-    with pytest.raises(InputError, match="is needed"):
+    with pytest.raises(InputError, match="are needed"):
         p300net.decode(detector, other)
     with pytest.warns(InputWarning, match="Only those are used"):
         assert p300net.decode(detector, other, adapt=True).revised == 'H="I'
