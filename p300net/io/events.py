@@ -23,7 +23,8 @@ from p300net.io.onsets import without_lone_events
 from p300net.io.openvibe_codes import TRIAL_START, TRIAL_STOP
 from p300net.io.options import ReadOptions
 from p300net.io.roles import NO_ROLE, event_table, flash_rows, is_ignored, stated_role, suggested_options
-from p300net.io.trials import misfits, trial_starts, with_trials
+from p300net.io.trial_checks import misfits
+from p300net.io.trials import trial_starts, with_trials
 from p300net.io.triggers import pins
 from p300net.recording import EventRow, Flashes, Floats, Ints, describe_events
 

@@ -29,9 +29,11 @@ def runs(pauses):
     )
 
 
-def assert_round_trip(write, run):
+def assert_round_trip(write, run, **options):
     with TemporaryDirectory() as folder:
-        found = read(write(run, Path(folder)), grid=None if write is spellers.flash_table else "classic")
+        found = read(
+            write(run, Path(folder)), grid=None if write is spellers.flash_table else "classic", **options
+        )
     assert found.channels == ("Fz", "Cz", "Pz", "Oz")
     np.testing.assert_allclose(found.flashes.onset, run.onsets, atol=0.5 / run.rate)
     assert found.flashes.trial.tolist() == run.trial.tolist()
@@ -101,7 +103,7 @@ def test_an_odd_pause_makes_no_trial_and_a_missing_one_joins_none(cli, tmp_path,
     run = Run()
     run.onsets[rows] += shift
     path = spellers.flash_table(run, tmp_path)
-    assert "most of its pauses come every 36 flashes" in cli("decode", "blank", path).error
+    assert "and a median of 36" in cli("decode", "blank", path).error
     assert spelled_text([read(path, trial_boundaries=36)]) == "HELLO"
 
 
@@ -149,7 +151,13 @@ def test_a_hold_up_does_not_overrule_a_files_own_marks(write, text, repetitions,
     run = Run(text=text, repetitions=repetitions, pause=0.5)
     run.samples[held_up:] += 300
     run.onsets = run.samples / run.rate
-    assert_round_trip(write, run)
+    if repetitions == 1 and write in (spellers.ov_unlabelled, spellers.trial_column, spellers.events_table):
+        # With no labels, this is just how two keys with numbered repetitions would look.
+        with pytest.raises(InputError, match="the pauses group them"):
+            assert_round_trip(write, run)
+        assert_round_trip(write, run, trial_boundaries="stated")
+    else:
+        assert_round_trip(write, run)
 
 
 def test_inspect_says_whether_trials_were_inferred_and_finds_no_fault_in_rests(cli, tmp_path):
@@ -412,12 +420,19 @@ def test_rejected_epochs_do_not_contradict_the_trial_numbers(tmp_path, labels):
 @pytest.mark.parametrize("labels", ["", "attended"])
 @pytest.mark.parametrize(
     ("missing", "hold_up"),
-    [(BLINKS, 0), ([130], 1.5), (range(156, 180), 1.5), (range(72, 180), 1.5)],
-    ids=["rejected epochs", "a lost marker", "a short last trial", "two trials"],
+    [(BLINKS, 53), ([130], 53), (range(156, 180), 53), (range(72, 180), 53), (range(72, 180), 60), ([], 179)],
+    ids=[
+        "rejected epochs",
+        "a lost marker",
+        "a short last trial",
+        "two trials",
+        "between repetitions",
+        "at the end",
+    ],
 )
 def test_a_gap_within_a_trial_doubles_no_letter(tmp_path, missing, hold_up, labels):
     run = Run()
-    run.onsets[53:] += hold_up
+    run.onsets[hold_up:] += 1.5
     with pytest.raises(InputError, match="trial boundaries are unknown"):
         read(epochs_of(table_of(run, f"onset lit {labels}").drop(missing), tmp_path), needs_trials=True)
 
@@ -454,3 +469,11 @@ def test_a_balanced_set_of_epochs_keeps_its_onsets(tmp_path):
         [table[table.target == 1], table[table.target == 0].sample(120, random_state=0).sort_index()]
     )
     np.testing.assert_allclose(read(epochs_of(table, tmp_path)).flashes.onset, table.onset)
+
+
+def test_rejected_epochs_do_not_hide_that_the_numbers_count_runs(tmp_path):
+    run = Run(text="CATDOG", pause=2.5)
+    run.onsets[108:] += 20
+    table = table_of(run, "onset trial lit", trial=np.arange(216) // 108).drop(BLINKS)
+    with pytest.raises(InputError, match="runs of flashes with pauses between them"):
+        read(epochs_of(table, tmp_path))
