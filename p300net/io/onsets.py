@@ -62,8 +62,9 @@ def without_lone_events(flashes: Flashes, source: str) -> Flashes:
 def classes_of(flashes: Flashes) -> Ints:
     """Return each flash's class, as far as its own row shows it."""
     target = flashes.target.copy()
-    for row in np.flatnonzero((target == UNKNOWN) & (flashes.attended != "")):
-        target[row] = flashes.attended[row] in flashes.lit_labels(int(row))
+    for key in set(flashes.attended) - {""}:
+        rows = (flashes.attended == key) & (target == UNKNOWN)
+        target[rows] = flashes.lit[rows, flashes.keys.index(key)] if key in flashes.keys else 0
     return target
 
 

@@ -116,7 +116,8 @@ def _split_where_numbers_return(flashes: Flashes) -> Flashes:
     """Numbers begin again in each block or joined file. Epochs that were shuffled or sorted keep theirs."""
     order = np.argsort(flashes.onset, kind="stable")
     runs = np.split(order, run_starts(flashes.trial[order])[1:])
-    if np.median(list(map(len, runs))) < _MIN_FLASHES or are_sorted(flashes, runs):
+    never_return = len(runs) == len(np.unique(flashes.trial))
+    if never_return or np.median(list(map(len, runs))) < _MIN_FLASHES or are_sorted(flashes, runs):
         return flashes
     trial = np.empty(len(flashes), dtype=int)
     trial[order] = np.repeat(np.arange(len(runs)) + 1, list(map(len, runs)))
