@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from p300net.errors import InputError, warn
-from p300net.io.codes import KIND_NAME, MARKER_NAME, Events
+from p300net.io.codes import KIND_NAME, MARKER_NAME, Events, normalised
 from p300net.io.flash_table import (
     FLASH_COLUMNS,
     MISSING,
@@ -16,7 +16,7 @@ from p300net.io.flash_table import (
     read_columns,
 )
 from p300net.io.options import ReadOptions
-from p300net.io.roles import stated_role
+from p300net.io.roles import is_ignored, is_other_kind
 from p300net.io.timeline import Timeline
 from p300net.io.triggers import exact
 from p300net.recording import UNKNOWN, Flashes, Floats
@@ -61,21 +61,22 @@ def _keep_rows(table: Table, keep: list[bool], problem: str) -> Table:
 
 def _clear_other_events(table: Table, options: ReadOptions) -> Table:
     """A response's or a cue's row may repeat its trial's class or code. Clear those cells, so that it is no flash."""
-    other_rows: set[int] = set()
-    kept = {name: table[name] for name in ("onset", "sample", *_ON_THE_CLOCK, "trial") if name in table}
-    kinds = {}
+    kinds: dict[str, set[str]] = {}
     for name in filter(KIND_NAME.fullmatch, table):
         options.use("ignore")
-        kinds[name] = {label for label in set(table[name]) if stated_role("", label, options)}
-        other_rows.update(row for row, label in enumerate(table[name]) if label in kinds[name])
-    return {
-        name: kept.get(name)
-        or [
-            "n/a" if row in other_rows and cell not in kinds.get(name, ()) else cell
-            for row, cell in enumerate(cells)
+        labels = set(table[name])
+        if "lit" in table:  # A row that lights keys is a flash, whatever it is called.
+            kinds[name] = {label for label in labels if is_ignored("", normalised(label), options)}
+        else:
+            kinds[name] = {label for label in labels if is_other_kind(label, options)}
+    rows = {row for name in kinds for row, label in enumerate(table[name]) if label in kinds[name]}
+    cleared = dict(table)
+    for name in table.keys() - {"onset", "sample", *_ON_THE_CLOCK, "trial"} if rows else ():
+        own = kinds.get(name, set())
+        cleared[name] = [
+            "n/a" if row in rows and cell not in own else cell for row, cell in enumerate(table[name])
         ]
-        for name, cells in table.items()
-    }
+    return cleared
 
 
 def _are_flashes(table: Table) -> list[bool]:

@@ -80,7 +80,7 @@ def interpret(all_sources: Sources, options: ReadOptions) -> Interpretation:
         reading.flashes if reading.flashes.keys else _with_keys(reading.flashes, stimuli, marks, options)
     )
     if flashes.keys and not reading.exhaustive:
-        flashes = without_lone_events(flashes, name)
+        flashes = _with_attended(without_lone_events(flashes, name), sources)
     flashes = with_trials(flashes, trial_starts(marks, flashes, name))
     return Interpretation(flashes, f"{reading.convention}, in {name}", table)
 
@@ -221,6 +221,15 @@ def _with_keys(flashes: Flashes, stimuli: Sources, marks: Sources, options: Read
         message = f"Its events disagree: {' and '.join(keyed)} light different keys. Ignore one of them."
         raise OptionsNeededError(message, {"--ignore": [*options.ignore]})
     return first
+
+
+def _with_attended(flashes: Flashes, sources: Sources) -> Flashes:
+    """Take the attended keys from a source called `attended`, if it names a key at each flash."""
+    if events := sources.get("attended"):
+        labels = events.select(near(events.onsets, flashes.onset)).labels
+        if len(labels) == len(flashes) and set(labels) <= set(flashes.keys):
+            return replace(flashes, attended=np.array(labels, dtype=object))
+    return flashes
 
 
 def _with_symbols(flashes: Flashes, events: Events, marks: Sources) -> Flashes | None:

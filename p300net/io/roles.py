@@ -16,6 +16,7 @@ from p300net.io.codes import (
     is_named,
     near,
     normalised,
+    run_starts,
 )
 from p300net.io.conventions import NON_TARGET_WORDS, TARGET_WORDS, Reading, Sources
 from p300net.io.options import ReadOptions
@@ -23,9 +24,11 @@ from p300net.io.trials import TRIAL_MARK
 from p300net.recording import UNKNOWN, EventRow, Flashes, Floats, pause_threshold
 
 NO_ROLE = "?"
-#: Normalised names that say that an event is no stimulus: a recorder's notes, responses and cues.
-_NO_STIMULUS = re.compile(
-    r"boundary|newsegment.*|bad.*|edge.*|/muse/.*|responses?(/.*)?|(button|key)press|button|prompt|fixation"
+#: Normalised names of responses and cues.
+_RESPONSE_OR_CUE = re.compile(r"responses?(/.*)?|(button|key)press|button|prompt|fixation")
+#: Those of a recorder's notes, some of which could also be a key's label.
+_NOTE = re.compile(
+    r"boundary|newsegment.*|bad.*|edge.*|/muse/.*"
     r"|(experiment|block|run|session|recording)(start|begin|stop|end)(s|ed)?|start|stop|end"
 )
 _CLASSES = {1: "target", 0: "non-target", UNKNOWN: "flash"}
@@ -56,9 +59,15 @@ def stated_role(source: str, label: str, options: ReadOptions) -> Role | None:
         return "ignored", "--ignore"
     if TRIAL_MARK.fullmatch(label):
         return "trial mark", "its name"
-    if _NO_STIMULUS.fullmatch(label) and not is_named(label, options.target):
+    if (_RESPONSE_OR_CUE.fullmatch(label) or _NOTE.fullmatch(label)) and not is_named(label, options.target):
         return _BY_NAME
     return None
+
+
+def is_other_kind(label: str, options: ReadOptions) -> bool:
+    """Return whether a table's row of this kind is no flash, even if its other cells name a class."""
+    role = stated_role("", label, options)
+    return role is not None and not (role == _BY_NAME and _NOTE.fullmatch(normalised(label)))
 
 
 def event_table(
@@ -78,7 +87,11 @@ def event_table(
         for label in kinds:
             role = found.get(label, (NO_ROLE, ""))
             stated = stated_role(name, label, options)
-            groups[role if not stated or (stated, role) == (_BY_NAME, _IN_SLOT) else stated].append(label)
+            # A key may be called Stop, and then that name comes with its flashes.
+            labels_flashes = role[0] in _CLASSES.values() and len(kinds[label]) >= MIN_EVENTS
+            is_key = labels_flashes and name != read_from and not is_other_kind(label, options)
+            is_overruled = stated == _BY_NAME and (role == _IN_SLOT or is_key)
+            groups[stated if stated and not is_overruled else role].append(label)
         for role, labels in groups.items():
             shown = _MAX_UNKNOWN if role[0] == NO_ROLE else len(labels) if len(labels) <= _MAX_KINDS else 2
             table += [EventRow(name, label, len(kinds[label]), *role) for label in labels[:shown]]
@@ -147,12 +160,12 @@ def _roles(
 
 
 def _are_off_beat(moments: Floats, onsets: Floats) -> bool:
-    """Return whether these flashes are much nearer to a neighbour than flashes usually are, as responses would be."""
+    """Return whether nearly all these flashes are unusually near to another, as responses would be."""
     if len(moments) < MIN_EVENTS:
         return False
     before = distances(moments - SAME_MOMENT, onsets)[0]
     after = distances(moments + SAME_MOMENT, onsets)[1]
-    nearest = min(np.median(before), np.median(after)) + SAME_MOMENT
+    nearest = min(np.quantile(before, 0.9), np.quantile(after, 0.9)) + SAME_MOMENT
     return bool(nearest < _BEAT[0] * np.quantile(np.diff(onsets), 0.6))
 
 
@@ -163,7 +176,9 @@ def _may_be_classes(events: Events, flashes: Flashes) -> bool:
     pairs = set(zip(groups, events.labels, strict=True))
     counts = Counter(events.labels).values()
     is_uneven = max(counts, default=0) > 1.5 * min(counts, default=0)
-    return len(counts) < len(set(groups)) and (is_uneven or len(pairs) > len(set(groups)))
+    # A condition or a prompted key stays the same through a trial.
+    varies = len(run_starts(np.array(events.labels))) > max(flashes.trial.max(), len(groups) / 20)
+    return varies and len(counts) < len(set(groups)) and (is_uneven or len(pairs) > len(set(groups)))
 
 
 def flash_rows(source: str, flashes: Flashes) -> list[EventRow]:

@@ -91,3 +91,37 @@ def test_a_bids_folders_runs_of_rest_are_left_out(tmp_path):
         sep="\t",
     )
     assert [each.name for each in read_dataset([tmp_path])] == ["sub-01_task-p3_eeg.edf"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_jittered_stimuli_of_many_codes_and_names_are_all_flashes(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    onsets = 1 + np.cumsum(random.uniform(0.1, 0.5, 200))
+    target = random.random(200) < 0.2
+    names = random.choice(["Stop", "End", "Start", *"ABCDEFGHIJK"], 200)
+    table = {"onset": onsets, "trial_type": np.where(target, "target", "standard"), "value": names}
+    assert read(beside(Oddball(rest=9), tmp_path, table)).flashes.target.tolist() == target.tolist()
+
+
+def test_a_row_that_lights_keys_is_a_flash_whatever_it_is_called(tmp_path):
+    run = Run()
+    lit = [" ".join(LINES[line]) for line in run.lines]
+    kinds = np.where(run.trial == 2, "response", "stop")
+    path = beside(
+        run, tmp_path, {"onset": run.onsets, "lit": lit, "attended": run.attended, "trial_type": kinds}
+    )
+    assert spelled_text([read(path)]) == "HELLO"
+
+
+def test_codes_beside_a_condition_and_the_attended_keys(tmp_path):
+    run = Run()
+    conditions = np.where(run.trial < 3, "train", "test")
+    table = {"onset": run.onsets, "value": run.labels, "trial_type": conditions, "attended": run.attended}
+    assert_flashes_of(run, read(beside(run, tmp_path, table), grid="classic"))
+
+
+def test_a_key_called_stop_is_listed_among_the_flashes(tmp_path):
+    eeg = Oddball()
+    table = {"onset": eeg.onsets, "target": eeg.target, "value": np.resize(["Yes", "No", "Stop", "Help"], 40)}
+    events = read(beside(eeg, tmp_path, table)).provenance.events
+    assert [row.role for row in events if row.event == "Stop"] == ["flash"]

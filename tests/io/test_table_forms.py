@@ -274,3 +274,16 @@ def test_a_column_of_target_flags_makes_no_flash_of_other_codes(tmp_path):
     with pytest.raises(InputError, match="whether the event '7' is a flash"):
         read(path := csv(table, tmp_path / "a.csv"))
     assert read(path, ignore=("7",)).flashes.target.tolist() == eeg.target.tolist()
+
+
+def test_a_column_of_right_answers_gives_no_classes(tmp_path):
+    table = (eeg := Oddball()).table()
+    table.loc[eeg.samples, "correct"] = (np.arange(40) % 7 > 0) * 1
+    assert read(csv(table, tmp_path / "a.csv")).flashes.target.tolist() == eeg.target.tolist()
+
+
+def test_a_zero_that_ends_each_marker_is_no_event(tmp_path):
+    table = (eeg := Oddball()).table(Marker=np.nan, target=eeg.pulses(eeg.target))
+    table.loc[eeg.samples, "Marker"] = 1
+    table.loc[eeg.samples + 25, "Marker"] = 0
+    assert read(csv(table, tmp_path / "a.csv")).flashes.target.tolist() == eeg.target.tolist()

@@ -218,12 +218,15 @@ def _column_events(name: str, column: pd.Series, layout: Layout) -> Events:
     if pd.api.types.is_numeric_dtype(column) and not sparse_pair:
         return channel_events(name, column.to_numpy())
     index, labels = _labels(column, layout)
-    if sparse_pair and "0" in labels[:-1]:  # Among empty cells, 0 is one of the two classes.
+    if sparse_pair and "0" in labels[:-1]:
         starts = code_onsets(index + 1)
-    elif all(map(_CODE.fullmatch, labels)):
+        # Among empty cells, 0 is one of two classes, unless it just ends each marker.
+        if (np.diff(index[starts]) == 0).any():
+            is_declared = bool(MARKER_NAME.search(name))
+            return Events(starts.astype(float), labels[index[starts]].tolist(), True, is_declared)
+    if all(map(_CODE.fullmatch, labels)):
         return channel_events(name, pd.to_numeric(labels)[index])
-    else:
-        starts = code_onsets(np.where((labels == "0")[index], 0, index + 2))
+    starts = code_onsets(np.where((labels == "0")[index], 0, index + 2))
     return Events(starts.astype(float), labels[index[starts]].tolist(), sampled=True)
 
 
