@@ -192,17 +192,23 @@ def _renumber(labels: NDArray[Any], onset: Floats) -> Ints:
     return np.argsort(np.argsort(first))[np.searchsorted(distinct, labels)] + 1
 
 
+def median_soa(onset: Floats) -> float:
+    """Return the median stimulus onset asynchrony in seconds, or 0 if there are fewer than two flashes."""
+    return float(np.median(np.diff(np.sort(onset)))) if len(onset) > 1 else 0.0
+
+
 def pause_threshold(onset: Floats) -> float:
     """Return the seconds between two flashes above which there is a pause: 1, or three usual intervals."""
-    return max(1.0, 3 * float(np.median(np.diff(np.sort(onset))))) if len(onset) > 1 else 1.0
+    return max(1.0, 3 * median_soa(onset))
 
 
-def trials_from_pauses(onset: Floats) -> Ints:
+def trials_from_pauses(onset: Floats, threshold: float | None = None) -> Ints:
+    """Start a trial after each interval of over `threshold` seconds, which is `pause_threshold` by default."""
     trial = np.ones(len(onset), dtype=int)
     if len(onset) > 1 and np.isfinite(onset).all():
         order = np.argsort(onset, kind="stable")
         gaps = np.diff(onset[order])
-        trial[order[1:]] += np.cumsum(gaps > pause_threshold(onset))
+        trial[order[1:]] += np.cumsum(gaps > (pause_threshold(onset) if threshold is None else threshold))
     return trial
 
 

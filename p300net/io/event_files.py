@@ -23,24 +23,25 @@ from p300net.recording import UNKNOWN, Flashes, Floats
 
 Table = dict[str, list[str]]
 _ON_THE_CLOCK = ("timestamp", "timestamps", "time stamp", "time", "time (s)", "lsl_timestamp")
+_TIMES = ("onset", "sample", *_ON_THE_CLOCK)
 _CLASS_NAMES = {1: "target", 0: "non-target", UNKNOWN: "n/a"}
 
 
 def read_events_file(path: Path, timeline: Timeline, options: ReadOptions) -> Flashes | dict[str, Events]:
     """Return a flash table's flashes; or, from any other table, the events in each of its columns."""
-    times = ("onset",) if path.name.endswith("_events.tsv") else ("onset", "sample", *_ON_THE_CLOCK)
+    times = ("onset",) if path.name.endswith("_events.tsv") else _TIMES
     try:
         table = read_columns(path, *times)
         if "onset" in table:  # BIDS allows an unknown onset.
             timed = [cell.lower() != "n/a" for cell in table["onset"]]
             table = _keep_rows(table, timed, f"of {path.name} have the onset n/a")
         table = _clear_other_events(table, options)
-        names = [name for name in table if name not in ("onset", "duration", "sample", *_ON_THE_CLOCK)]
+        names = [name for name in table if name not in ("duration", *_TIMES)]
         told = options.events or options.target or options.non_target
         has_kinds = any(map(KIND_NAME.fullmatch, names))
         is_flash_table = "lit" in table or (set(names) & set(FLASH_COLUMNS) and not has_kinds)
         if ("onset" in table and is_flash_table and not told) or set(names) <= {"trial"}:
-            table = _keep_rows(table, _are_flashes(table), f"of {path.name} light no key")
+            table = _without_unlit_rows(table, path.name)
             return flashes_from_columns(table, _onsets(table, timeline, path.name))
         onsets = _onsets(table, timeline, path.name)
     except InputError as error:
@@ -70,8 +71,10 @@ def _clear_other_events(table: Table, options: ReadOptions) -> Table:
         else:
             kinds[name] = {label for label in labels if is_other_kind(label, options)}
     rows = {row for name in kinds for row, label in enumerate(table[name]) if label in kinds[name]}
+    if not rows:
+        return table
     cleared = dict(table)
-    for name in table.keys() - {"onset", "sample", *_ON_THE_CLOCK, "trial"} if rows else ():
+    for name in table.keys() - {*_TIMES, "trial"}:
         own = kinds.get(name, set())
         cleared[name] = [
             "n/a" if row in rows and cell not in own else cell for row, cell in enumerate(table[name])
@@ -79,13 +82,14 @@ def _clear_other_events(table: Table, options: ReadOptions) -> Table:
     return cleared
 
 
-def _are_flashes(table: Table) -> list[bool]:
-    """Where some rows list lit keys, one with neither keys nor a class is a cue or a note."""
+def _without_unlit_rows(table: Table, source: str) -> Table:
+    """Where some rows list lit keys, drop those with neither keys nor a class. They are cues or notes."""
     lit = [cell not in MISSING for cell in table.get("lit", ())]
+    if not any(lit):
+        return table
     classes = table.get("target", [""] * len(lit))
-    return (
-        [is_lit or cell not in MISSING for is_lit, cell in zip(lit, classes, strict=True)] if any(lit) else []
-    )
+    keep = [is_lit or cell not in MISSING for is_lit, cell in zip(lit, classes, strict=True)]
+    return _keep_rows(table, keep, f"of {source} light no key")
 
 
 def _onsets(table: Table, timeline: Timeline, source: str) -> Floats:

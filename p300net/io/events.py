@@ -26,7 +26,7 @@ from p300net.io.roles import NO_ROLE, event_table, flash_rows, is_ignored, state
 from p300net.io.trial_checks import misfits
 from p300net.io.trials import trial_starts, with_trials
 from p300net.io.triggers import pins
-from p300net.recording import EventRow, Flashes, Floats, Ints, describe_events
+from p300net.recording import EventRow, Flashes, Floats, Ints, describe_events, median_soa
 
 _EPOCH_ROWS = (
     "Each row seems to be an epoch, not a sample: {} changes too fast for flashes. Save the epochs as an array "
@@ -155,20 +155,21 @@ def _readings(candidates: Sources, stimuli: Sources, options: ReadOptions) -> di
 
 
 def _are_too_fast(onsets: Floats) -> bool:
-    return len(onsets) > MIN_EVENTS and bool(SAME_MOMENT < np.median(np.diff(onsets)) < MIN_SOA)
+    """Return whether these events follow each other faster than a screen can flash."""
+    return len(onsets) > MIN_EVENTS and SAME_MOMENT < median_soa(onsets) < MIN_SOA
 
 
 def _alternate(classes: Ints) -> bool:
+    """Return whether nearly every flash has another class than the one before."""
     return len(classes) > MIN_EVENTS and bool((np.diff(classes) != 0).mean() > 0.9)
 
 
 def _no_reading(sources: Sources, options: ReadOptions) -> InputError:
     asked = options.events or ""
     chosen = {name: each for name, each in sources.items() if each.declared or name.lower() == asked.lower()}
-    if per_row := [
-        name for name, each in chosen.items() if each.per_row or (each.sampled and _are_too_fast(each.onsets))
-    ]:
-        return InputError(_EPOCH_ROWS.format(per_row[0]))
+    for name, events in chosen.items():
+        if events.per_row or (events.sampled and _are_too_fast(events.onsets)):
+            return InputError(_EPOCH_ROWS.format(name))
     table = event_table(sources, options)
     present = [events for name, events in sources.items() if not TRIAL_NAME.fullmatch(name)]
     names = (*options.target, *options.non_target)

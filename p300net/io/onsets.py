@@ -6,7 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from p300net.errors import InputError, warn
-from p300net.recording import UNKNOWN, Bools, Flashes, Floats, Ints, pause_threshold, trials_from_pauses
+from p300net.recording import (
+    UNKNOWN,
+    Bools,
+    Flashes,
+    Ints,
+    median_soa,
+    pause_threshold,
+    trials_from_pauses,
+)
 
 #: Flashes that are fewer seconds apart than this share an onset.
 _SAME_ONSET = 0.01
@@ -41,7 +49,7 @@ def find_stalled(flashes: Flashes, name: str) -> tuple[Flashes, Bools]:
         )
     flashes, stalled = flashes[~copy], stalled[~copy]
     onset = flashes.onset.copy()
-    soa = np.median(np.diff(onset[~stalled])) if (~stalled).sum() > 1 else 0
+    soa = median_soa(onset[~stalled])
     longest_stall = pause_threshold(onset) + soa * size[~copy]
     for row in np.flatnonzero(stalled[1:]) + 1:
         if onset[row] - onset[row - 1] < longest_stall[row]:
@@ -51,8 +59,9 @@ def find_stalled(flashes: Flashes, name: str) -> tuple[Flashes, Bools]:
 
 
 def without_lone_events(flashes: Flashes, source: str) -> Flashes:
-    """A cue may have the code of the row or column that it shows, but it has a pause on both sides."""
-    lone = np.bincount(run := trials_from_pauses(flashes.onset))[run] == 1
+    """Drop the events with a pause on both sides. They are cues that have the code of a row or a column."""
+    run = trials_from_pauses(flashes.onset)
+    lone = np.bincount(run)[run] == 1
     if not 0 < lone.mean() < 0.2:
         return flashes
     warn(f"{lone.sum()} codes in {source} stand alone in a pause, so they are taken for cues, not flashes.")
@@ -75,7 +84,7 @@ def are_sorted(flashes: Flashes, runs: Sequence[Ints]) -> bool:
     return any((target[rows] == 1).all() for rows in runs) or (bool(flashes.keys) and all(one_group))
 
 
-def consecutive_runs(flashes: Flashes) -> Floats:
+def consecutive_runs(flashes: Flashes) -> Flashes:
     """Where epochs were joined from runs whose onsets each start again, move each run to after the one before.
 
     Epochs of one run that were shuffled or sorted keep their onsets: in time order, they do not collide.
@@ -84,10 +93,13 @@ def consecutive_runs(flashes: Flashes) -> Floats:
     steps = np.diff(onsets)
     restarts = np.flatnonzero(steps < 0) + 1
     if not 0 < len(restarts) < len(onsets) / 10:
-        return onsets
+        return flashes
     collide = np.diff(np.sort(onsets)) < 0.6 * np.median(steps)
     if collide.mean() < 0.01 or are_sorted(flashes, np.split(np.arange(len(onsets)), restarts)):
-        return onsets
+        return flashes
     shifts = np.zeros(len(onsets))
     shifts[restarts] = 2 * pause_threshold(onsets[: restarts[0]]) + steps.max() - steps[restarts - 1]
-    return onsets + np.cumsum(shifts)
+    moved = replace(flashes, onset=onsets + np.cumsum(shifts))
+    return (
+        replace(moved, trial=trials_from_pauses(moved.onset)) if moved.trials_inferred else moved.renumbered()
+    )

@@ -21,7 +21,7 @@ from p300net.io.codes import (
 from p300net.io.conventions import NON_TARGET_WORDS, TARGET_WORDS, Reading, Sources
 from p300net.io.options import ReadOptions
 from p300net.io.trials import TRIAL_MARK
-from p300net.recording import UNKNOWN, EventRow, Flashes, Floats, pause_threshold
+from p300net.recording import UNKNOWN, EventRow, Flashes, Floats, median_soa, pause_threshold
 
 NO_ROLE = "?"
 #: Normalised names of responses and cues.
@@ -86,18 +86,25 @@ def event_table(
         groups: dict[Role, list[str]] = defaultdict(list)
         for label in kinds:
             role = found.get(label, (NO_ROLE, ""))
-            stated = stated_role(name, label, options)
             # A key may be called Stop, and then that name comes with its flashes.
             labels_flashes = role[0] in _CLASSES.values() and len(kinds[label]) >= MIN_EVENTS
             is_key = labels_flashes and name != read_from and not is_other_kind(label, options)
+            stated = stated_role(name, label, options)
             is_overruled = stated == _BY_NAME and (role == _IN_SLOT or is_key)
             groups[stated if stated and not is_overruled else role].append(label)
         for role, labels in groups.items():
-            shown = _MAX_UNKNOWN if role[0] == NO_ROLE else len(labels) if len(labels) <= _MAX_KINDS else 2
+            shown = _n_shown(role, len(labels))
             table += [EventRow(name, label, len(kinds[label]), *role) for label in labels[:shown]]
             if rest := [len(kinds[label]) for label in labels[shown:]]:
                 table.append(EventRow(name, f"({len(rest)} more kinds)", sum(rest), *role))
     return table
+
+
+def _n_shown(role: Role, n_kinds: int) -> int:
+    """Return how many kinds of one source and role get a row of their own."""
+    if role[0] == NO_ROLE:
+        return _MAX_UNKNOWN
+    return n_kinds if n_kinds <= _MAX_KINDS else 2
 
 
 def _kinds(events: Events) -> dict[str, list[int]]:
@@ -139,8 +146,8 @@ def _roles(
         roles |= dict.fromkeys(off_beat, (NO_ROLE, "it is off the beat"))
 
     before, after = distances(events.onsets, flashes.onset)
-    soa = np.median(np.diff(flashes.onset)) if len(flashes) > 1 else 0
-    beats = np.minimum(before, after) / max(float(soa), SAME_MOMENT)
+    soa = median_soa(flashes.onset)
+    beats = np.minimum(before, after) / max(soa, SAME_MOMENT)
     # An event close to a flash is no other flash. That only counts if the flashes themselves are beyond doubt.
     certain = (options.target and options.non_target) or not (read or reading.by_count)
     too_near = beats < _BEAT[0] if certain else at_flash

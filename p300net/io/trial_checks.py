@@ -5,11 +5,19 @@ from statistics import median_high
 
 import numpy as np
 
-from p300net.recording import Bools, Flashes, Ints, fitting_keys, pause_threshold
+from p300net.recording import (
+    Bools,
+    Flashes,
+    Ints,
+    fitting_keys,
+    median_soa,
+    pause_threshold,
+    trials_from_pauses,
+)
 
-#: No speller shows more repetitions than this for one key.
+#: An unlabelled trial with more repetitions than this probably holds several keys.
 _MAX_REPETITIONS = 20
-#: Flashes are several repetitions from this many repetitions' length on.
+#: From this many times a length on, flashes count as several repetitions or trials, not one.
 _SEVERAL = 1.5
 #: Two runs of flashes have the same size within this share, since markers get lost and epochs rejected.
 _SAME_SIZE = 0.1
@@ -62,7 +70,9 @@ def doubt_about_pauses(paused: Flashes) -> str | None:
     is_part = may_go_on & (is_short | ~_look_like_trials(sizes, paused))
     is_several = (ratios > _SEVERAL) & (np.abs(ratios - np.rint(ratios)) < _SAME_SIZE)
     if len(odd_sizes := sizes[is_part | is_several]):
-        return f"its pauses are uneven, with {odd_sizes[0]} flashes between two and a median of {median_high(sizes)}"
+        return (
+            f"its uneven pauses give a trial of {odd_sizes[0]} flashes and a median of {median_high(sizes)}"
+        )
     if _too_long(paused) or _joins_trials(paused, _at_short_pauses(paused)):
         return "it has no pause of a second between some of its keys"
     return None
@@ -96,25 +106,26 @@ def conflict_with_stated(stated: Flashes, paused: Flashes) -> str | None:
 
 
 def _too_long(flashes: Flashes) -> bool:
+    """Return whether an unlabelled trial has too many repetitions for one key."""
     longest = np.bincount(flashes.trial).max()
     return not is_labelled(flashes) and longest > _MAX_REPETITIONS * flashes.sequence_length
 
 
 def _at_short_pauses(flashes: Flashes) -> Ints:
     """Number the runs of flashes between intervals that are longer than one lost marker explains."""
-    onsets = np.sort(flashes.onset)
-    intervals = np.diff(onsets)
-    starts = onsets[1:][intervals > 2.5 * np.median(intervals)] if len(intervals) else intervals
-    return np.searchsorted(starts, flashes.onset, "right")
+    return trials_from_pauses(flashes.onset, 2.5 * median_soa(flashes.onset))
 
 
 def _joins_trials(flashes: Flashes, run: Ints) -> str | None:
-    """A trial may hold rests between its repetitions, hold-ups and rejected epochs, but no pauses between keys."""
+    """Say which trial seems to hold several keys, given the number of each flash's `run` between two pauses.
+
+    Rests between repetitions, hold-ups and rejected epochs also divide a trial into runs, and are allowed.
+    """
     trials = flashes.trials()
     runs = [np.unique(run[rows], return_counts=True)[1] for rows in trials]
     longest_whole = max((sizes[0] for sizes in runs if len(sizes) == 1), default=0)
     like_trials = _look_like_trials(np.concatenate(runs), flashes)
-    counts = np.bincount(np.repeat(np.arange(len(runs)), list(map(len, runs))), like_trials)
+    like_by_trial = np.split(like_trials, np.cumsum([len(sizes) for sizes in runs])[:-1])
     for number, (sizes, rows) in enumerate(zip(runs, trials, strict=True), 1):
         are_even = (np.abs(sizes - np.median(sizes)) <= 2).mean() > 0.5
         are_rests = are_even and np.median(sizes) < _SEVERAL * flashes.sequence_length
@@ -122,7 +133,7 @@ def _joins_trials(flashes: Flashes, run: Ints) -> str | None:
         held_up = len(trials) == 1 and len(sizes) == 2 and is_midway
         if are_rests or held_up or sizes.sum() <= (1 + _SAME_SIZE) * longest_whole:
             continue
-        are_trials = counts[number - 1] > 1 and like_trials.mean() > 0.5
+        are_trials = like_by_trial[number - 1].sum() > 1 and like_trials.mean() > 0.5
         if are_trials or (not is_labelled(flashes) and _has_pause(flashes[rows])):
             return f"trial {number} has {len(sizes)} runs of flashes with pauses between them"
     return None
@@ -133,14 +144,15 @@ def _has_pause(trial: Flashes) -> bool:
     counts = trial.lit.sum(axis=0)  # With no flash missing, all keys are lit equally often.
     missing = (counts.max() / counts.mean() - 1) * len(trial)
     intervals = np.diff(trial.onset)
-    soa = np.median(intervals)
+    soa = median_soa(trial.onset)
     gaps = intervals[intervals > pause_threshold(trial.onset)] - soa
     return bool(gaps.sum() > missing * soa + 1)
 
 
 def _cuts_trials(stated: Flashes, paused: Flashes) -> str | None:
+    """Say how the stated trials divide flashes that the pauses keep together."""
     trials = stated.trials()
-    soa = np.median(np.diff(np.sort(stated.onset))) if len(trials) > 1 else 0
+    soa = median_soa(stated.onset)
     single = len(trials) > 1 and are_repetitions(stated)
     for number, (before, rows) in enumerate(pairwise(trials), 2):
         no_pause = stated.onset[rows[0]] - stated.onset[before[-1]] < 1.5 * soa

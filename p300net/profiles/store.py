@@ -25,6 +25,7 @@ from p300net.files import (
     read_text,
     replacing,
     unused,
+    with_plain_newlines,
 )
 
 T = TypeVar("T")
@@ -60,13 +61,14 @@ def from_file_name(name: str) -> str:
 
 def sound_text(path: Path) -> str:
     data = path.read_bytes()
+    encoding = encoding_of(data)
     # With one damaged byte, UTF-8 would be read as Windows-1252, and the next save would keep the wrong letters.
-    if not encoding_of(data).startswith(UNICODE_ENCODINGS):
+    if not encoding.startswith(UNICODE_ENCODINGS):
         text, length = codecs.utf_8_decode(data, "ignore", False)
         is_cut_short = data[:length].isascii()
         if is_cut_short or not text.isascii():
             raise InputError("it is partly UTF-8 and partly not")
-    text = read_text(path)
+    text = with_plain_newlines(data.decode(encoding))
     if any(sign < " " and sign not in "\n\t" for sign in set(text)):
         raise ValueError("it is not text")
     return text

@@ -170,6 +170,5 @@ def from_epochs(
     if set(columns) & set(FLASH_COLUMNS) and not (options.target or options.non_target):
         timed = set(columns.get("onset", ())) - {"", "n/a"}
         onsets = np.array(numbers_of("onset", columns["onset"])) if timed else np.full(len(values), np.nan)
-        onsets = consecutive_runs(flashes_from_columns(columns, onsets))
-        stored.flashes = flashes_from_columns(columns, onsets)
+        stored.flashes = consecutive_runs(flashes_from_columns(columns, onsets))
     return assemble_epochs(stored, options)

@@ -65,7 +65,7 @@ def find_layout(start: str) -> Layout | None:
     samples = rows[first : first + _N_ROWS]
     header, units, first = _find_header([lines[at] for at in filled[:first]], delimiter, samples)
     skip = filled[first]
-    if header and _lacks_row_numbers(header, samples):
+    if header and _lacks_first_heading(header, samples):
         header = ["", *header]
     # Some programs add a marker column only once the first marker has come.
     widest = max(lines[skip:], key=lambda line: line.rstrip(delimiter + " ").count(delimiter))
@@ -99,11 +99,11 @@ def _is_numbering(cells: list[str]) -> bool:
     return counts and len(numbers) > max(2, len(cells) / 2)
 
 
-def _lacks_row_numbers(header: list[str], samples: list[list[str]]) -> bool:
-    """R writes row numbers with no heading, so that a channel's or the time's heading stands above them."""
+def _lacks_first_heading(header: list[str], samples: list[list[str]]) -> bool:
+    """Whether the first column holds row numbers with no heading of their own, as R writes them."""
     is_numbered = all(cells[:1] == [str(row)] for row, cells in enumerate(samples, 1))
-    is_other = is_electrode(header[0]) or re.match(r"(?i)time|eeg|ch\D{0,6}\d|[vx]\d", header[0])
-    return bool(is_numbered and is_other and all(len(cells) == len(header) + 1 for cells in samples))
+    names_data = is_electrode(header[0]) or re.match(r"(?i)time|eeg|ch\D{0,6}\d|[vx]\d", header[0])
+    return bool(is_numbered and names_data and all(len(cells) == len(header) + 1 for cells in samples))
 
 
 def _is_units(cells: list[str]) -> bool:
