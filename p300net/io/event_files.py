@@ -64,7 +64,6 @@ def _clear_other_events(table: Table, options: ReadOptions) -> Table:
     """A response's or a cue's row may repeat its trial's class or code. Clear those cells, so that it is no flash."""
     kinds: dict[str, set[str]] = {}
     for name in filter(KIND_NAME.fullmatch, table):
-        options.use("ignore")
         labels = set(table[name])
         if "lit" in table:  # A row that lights keys is a flash, whatever it is called.
             kinds[name] = {label for label in labels if is_ignored("", normalised(label), options)}
@@ -73,6 +72,7 @@ def _clear_other_events(table: Table, options: ReadOptions) -> Table:
     rows = {row for name in kinds for row, label in enumerate(table[name]) if label in kinds[name]}
     if not rows:
         return table
+    options.use("ignore")
     cleared = dict(table)
     for name in table.keys() - {*_TIMES, "trial"}:
         own = kinds.get(name, set())

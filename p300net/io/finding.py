@@ -47,7 +47,7 @@ def files_of(path: Path) -> list[Path]:
         if found := _recordings(filter(_is_recording, map(main_file, visible))):
             # Data sets are published in both forms, and OpenBCI's program saves each session twice.
             saved_twice = any(file.name.startswith("OpenBCI-RAW") for file in found)
-            tasks = [file for file in found if "_task-rest" not in file.name.lower()]  # BIDS's name for rest.
+            tasks = [file for file in found if "_task-rest_" not in file.name.lower()]  # As BIDS calls rest.
             return [
                 file
                 for file in tasks or found

@@ -113,6 +113,29 @@ def test_a_row_that_lights_keys_is_a_flash_whatever_it_is_called(tmp_path):
     assert spelled_text([read(path)]) == "HELLO"
 
 
+def test_ignore_must_name_some_rows_of_a_flash_table(tmp_path):
+    run = Run()
+    lit = [" ".join(LINES[line]) for line in run.lines]
+    kinds = np.where(run.trial == 1, "practice", "test")
+    path = beside(
+        run, tmp_path, {"onset": run.onsets, "lit": lit, "attended": run.attended, "trial_type": kinds}
+    )
+    with pytest.warns(InputWarning, match="36 rows of run_events.tsv"):
+        assert spelled_text([read(path, ignore=("practice",))]) == "ELLO"
+    with pytest.raises(InputError, match="--ignore practise would be ignored"):
+        read(path, ignore=("practise",))
+
+
+def test_a_task_whose_name_only_begins_with_rest_is_read(tmp_path):
+    (folder := tmp_path / "sub-01/eeg").mkdir(parents=True)
+    eeg = Oddball()
+    for task in ("p3", "restart"):
+        european(eeg, folder / f"sub-01_task-{task}_eeg.edf")
+        events = pd.DataFrame({"onset": eeg.onsets, "value": eeg.labels})
+        csv(events, folder / f"sub-01_task-{task}_events.tsv", sep="\t")
+    assert len(read_dataset([tmp_path])) == 2
+
+
 def test_codes_beside_a_condition_and_the_attended_keys(tmp_path):
     run = Run()
     conditions = np.where(run.trial < 3, "train", "test")
